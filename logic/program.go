@@ -1,0 +1,185 @@
+package logic
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strconv"
+)
+
+// A Position is a place in a source file. Lines and columns count from 1; 0 means unknown.
+type Position struct {
+	File         string
+	Line, Column int
+}
+
+// String writes p as file:line:column, leaving out what is unknown.
+func (p Position) String() string {
+	text := p.File
+	if p.Line > 0 {
+		text += ":" + strconv.Itoa(p.Line)
+		if p.Column > 0 {
+			text += ":" + strconv.Itoa(p.Column)
+		}
+	}
+	return text
+}
+
+// A Location is a point of control. A program's locations are numbered from 0.
+type Location int32
+
+// A Label says what the source calls a location, and where it is.
+type Label struct {
+	Name     string
+	Position Position
+}
+
+// A Role says where a [Local] gets its value.
+type Role uint8
+
+const (
+	// Chosen is real nondeterminism: every value that satisfies the guard gives a step.
+	Chosen Role = iota
+	// Defined is a name for Local.Value, so that a shared subterm is written once.
+	Defined
+	// Abstracted stands for a value that the model lacks, such as a heap read. Proofs and
+	// counterexamples must both hold for every value that satisfies Local.Given.
+	Abstracted
+)
+
+// A Local is a value that lives for one transition.
+type Local struct {
+	Role Role
+	// Name is the source's name for the value or, if it is abstracted, a phrase such as "a heap read".
+	Name     string
+	Position Position
+	// Value defines a Defined local, from the program's variables and earlier locals.
+	Value Term
+	// Given is true of an Abstracted local's real value in every state. It may mention the
+	// program's variables, this local and earlier ones, and some value must always satisfy it.
+	Given Formula
+}
+
+// An Update gives a variable a new value.
+type Update struct {
+	Var   Var
+	Value Term
+}
+
+// A Transition is an edge of a program. Its guard and updates speak of the state before the step
+// and of its locals, the i'th as LocalVar(i). All updates happen at once, and a variable without
+// one keeps its value.
+type Transition struct {
+	From, To Location
+	Locals   []Local
+	Guard    Formula
+	Updates  []Update // in order of variables, once NewProgram has seen them
+	Position Position
+	// Uncertain marks an edge that the real program may lack. Proofs must cover it, and
+	// counterexamples may not take it.
+	Uncertain bool
+}
+
+// Assigned returns the value that t gives v, or false if t leaves v alone.
+func (t *Transition) Assigned(v Var) (Term, bool) {
+	i, found := slices.BinarySearchFunc(t.Updates, v, func(u Update, v Var) int { return cmp.Compare(u.Var, v) })
+	if !found {
+		return Term{}, false
+	}
+	return t.Updates[i].Value, true
+}
+
+// A Draft is the material for [NewProgram].
+type Draft struct {
+	File        string   // where the program came from
+	Variables   []string // names, by Var
+	Locations   []Label  // by Location
+	Start       Location
+	Transitions []Transition
+	// Assumptions are sentences on what the front end took for granted.
+	Assumptions []string
+}
+
+// A Program is a graph of locations whose edges carry guards and updates over unbounded integers.
+// A run begins at the start location with arbitrary values.
+type Program struct {
+	draft    Draft
+	outgoing [][]int
+}
+
+// NewProgram takes the draft over, checks that it is well formed and returns it as a program.
+func NewProgram(draft Draft) (*Program, error) {
+	p := &Program{draft: draft, outgoing: make([][]int, len(draft.Locations))}
+	if !p.has(draft.Start) {
+		return nil, fmt.Errorf("start location %d does not exist", draft.Start)
+	}
+	byVar := func(a, b Update) int { return cmp.Compare(a.Var, b.Var) }
+	for i := range draft.Transitions {
+		t := &draft.Transitions[i]
+		if !slices.IsSortedFunc(t.Updates, byVar) {
+			t.Updates = slices.SortedFunc(slices.Values(t.Updates), byVar)
+		}
+		if err := p.checkTransition(t); err != nil {
+			return nil, fmt.Errorf("transition %d: %w", i, err)
+		}
+		p.outgoing[t.From] = append(p.outgoing[t.From], i)
+	}
+	return p, nil
+}
+
+func (p *Program) has(l Location) bool { return l >= 0 && int(l) < len(p.draft.Locations) }
+
+func (p *Program) checkTransition(t *Transition) (err error) {
+	if !p.has(t.From) || !p.has(t.To) {
+		return fmt.Errorf("location %d or %d does not exist", t.From, t.To)
+	}
+	locals := 0
+	inScope := func(v Var) {
+		if v < Var(-locals) || int(v) >= len(p.draft.Variables) {
+			err = fmt.Errorf("variable %v is not in scope", v)
+		}
+	}
+	for _, local := range t.Locals {
+		local.Value.Visit(inScope)
+		locals++
+		local.Given.Visit(inScope)
+	}
+	t.Guard.Visit(inScope)
+	for i, u := range t.Updates {
+		if u.Var < 0 || i > 0 && t.Updates[i-1].Var == u.Var {
+			return fmt.Errorf("variable %v is local or updated twice", u.Var)
+		}
+		inScope(u.Var)
+		u.Value.Visit(inScope)
+	}
+	return err
+}
+
+// File returns the name of the file that p came from.
+func (p *Program) File() string { return p.draft.File }
+
+// Variables returns the names of the variables, by Var.
+func (p *Program) Variables() []string { return p.draft.Variables }
+
+// Locations returns the labels of the locations, by Location.
+func (p *Program) Locations() []Label { return p.draft.Locations }
+
+// Start returns the location where runs begin. Edges may enter it.
+func (p *Program) Start() Location { return p.draft.Start }
+
+// Transitions returns the edges.
+func (p *Program) Transitions() []Transition { return p.draft.Transitions }
+
+// Outgoing returns the indices of the transitions that leave l.
+func (p *Program) Outgoing(l Location) []int { return p.outgoing[l] }
+
+// Assumptions returns what the front end took for granted, a sentence each.
+func (p *Program) Assumptions() []string { return p.draft.Assumptions }
+
+// Name returns the source's name for v, or its number if p has no such variable.
+func (p *Program) Name(v Var) string {
+	if v >= 0 && int(v) < len(p.draft.Variables) {
+		return p.draft.Variables[v]
+	}
+	return v.String()
+}
