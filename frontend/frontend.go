@@ -1,0 +1,139 @@
+// Package frontend reads programs and properties, and writes programs in other formats.
+//
+// [Load] and [Read] translate a file into a [logic.Program]. The translation is deterministic and
+// does not depend on the file's path. [ParseProperty] reads a claim about that program.
+package frontend
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+
+	"github.com/t2verify/t2verify/frontend/internal/source"
+	"github.com/t2verify/t2verify/logic"
+)
+
+// Ints says what the integer types of C mean.
+type Ints string
+
+// The meanings of C's integers. The zero value means MathInts.
+const (
+	MathInts    Ints = "math"    // arithmetic whose overflow C leaves undefined is unbounded
+	MachineInts Ints = "machine" // everything wraps at its width
+)
+
+// Options say how to read a program. All but Format concern C, C++ and LLVM IR alone.
+type Options struct {
+	Format    Format   // empty to go by the extension, or else by the content
+	Ints      Ints     // the meaning of integer types
+	Entry     string   // the function where runs begin; empty for main
+	Clang     string   // the compiler to run; empty for the one on PATH
+	ClangArgs []string // further arguments for the compiler
+}
+
+// An Error is a fault in the input. It has a Position, a Message and the text of the Line, and
+// prints that line with a caret under the column.
+type Error = source.Error
+
+// An UnsupportedError reports legal input that cannot be modelled, so that the verdict is unknown.
+// It has a Position and names the Construct.
+type UnsupportedError = source.UnsupportedError
+
+// Load reads the program in the file at path.
+func Load(ctx context.Context, path string, options Options) (*logic.Program, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, unreadable(path, err)
+	}
+	defer file.Close()
+	info, err := file.Stat()
+	switch {
+	case err != nil:
+		return nil, unreadable(path, err)
+	case info.IsDir():
+		return nil, fileError(path, "this is a folder, not a file")
+	case info.Size() > source.MaxBytes:
+		return nil, tooLarge(path)
+	}
+	return read(ctx, path, file, int(info.Size()), options)
+}
+
+// Read reads a program from r. The name appears in positions, and its extension tells the format.
+// Read returns when ctx ends, even if a call of r.Read is still blocked.
+func Read(ctx context.Context, name string, r io.Reader, options Options) (*logic.Program, error) {
+	return read(ctx, name, r, 0, options)
+}
+
+// SourceText decodes a file as the front ends do, so that lines and columns agree with theirs. It
+// accepts UTF-8, UTF-16, UTF-32 and Latin-1, and returns UTF-8 whose lines end in "\n".
+func SourceText(data []byte) (string, error) { return source.Decode(data) }
+
+func read(ctx context.Context, name string, r io.Reader, sizeHint int, options Options) (*logic.Program, error) {
+	data, err := readAll(ctx, name, r, sizeHint)
+	if err != nil {
+		return nil, err
+	}
+	format := options.Format
+	if format == "" {
+		if format, err = detect(name, data); err != nil {
+			return nil, err
+		}
+	}
+	switch format {
+	case C, CPP, LLVM, Bitcode:
+		return loadC(ctx, name, data, format, options)
+	}
+	parse := parser(format)
+	if parse == nil {
+		return nil, fmt.Errorf("cannot read the format %q; use t2, smt2, ari, c, cpp, ll or bc", format)
+	}
+	text, err := source.Decode(data)
+	if err != nil {
+		return nil, fileError(name, err.Error())
+	}
+	return parse(ctx, source.NewFile(name, text))
+}
+
+// readAll reads in a goroutine because a pipe may stay silent past the time limit.
+func readAll(ctx context.Context, name string, r io.Reader, sizeHint int) ([]byte, error) {
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	buffer := bytes.NewBuffer(make([]byte, 0, sizeHint+bytes.MinRead))
+	done := make(chan error, 1)
+	go func() {
+		_, err := buffer.ReadFrom(io.LimitReader(r, source.MaxBytes+1))
+		done <- err
+	}()
+	select {
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	case err := <-done:
+		if err != nil {
+			return nil, unreadable(name, err)
+		}
+	}
+	if buffer.Len() > source.MaxBytes {
+		return nil, tooLarge(name)
+	}
+	return buffer.Bytes(), nil
+}
+
+func fileError(name, message string) error {
+	return &Error{Position: logic.Position{File: name}, Message: message}
+}
+
+func tooLarge(name string) error {
+	return fileError(name, fmt.Sprintf("the input is larger than %d MiB, which is the limit", source.MaxBytes>>20))
+}
+
+func unreadable(name string, err error) error {
+	if withPath, ok := errors.AsType[*fs.PathError](err); ok {
+		err = withPath.Err
+	}
+	return fmt.Errorf("%s: %w", name, err)
+}
