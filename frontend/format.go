@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/t2verify/t2verify/frontend/internal/source"
+	"github.com/t2verify/t2verify/frontend/internal/t2"
 	"github.com/t2verify/t2verify/logic"
 )
 
@@ -111,6 +112,8 @@ func skipComments(text string) string {
 // parser returns the reader of a format that needs no compiler, or nil.
 func parser(format Format) func(context.Context, *source.File) (*logic.Program, error) {
 	switch format {
+	case T2:
+		return t2.Parse
 	}
 	return nil
 }

@@ -59,9 +59,13 @@ func (f *File) Position(offset int) logic.Position {
 
 // Errorf returns an [Error] at a byte offset.
 func (f *File) Errorf(offset int, format string, args ...any) error {
-	position := f.Position(offset)
+	return f.ErrorAt(f.Position(offset), fmt.Sprintf(format, args...))
+}
+
+// ErrorAt returns an [Error] at a position that [File.Position] gave.
+func (f *File) ErrorAt(position logic.Position, message string) error {
 	line, _, _ := strings.Cut(f.Text[f.lineStarts[position.Line-1]:], "\n")
-	return &Error{Position: position, Message: fmt.Sprintf(format, args...), Line: line}
+	return &Error{Position: position, Message: message, Line: line}
 }
 
 // Unsupported returns an [UnsupportedError] at a byte offset.

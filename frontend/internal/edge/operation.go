@@ -1,0 +1,61 @@
+// This file writes operations as constraints on fresh variables.
+
+package edge
+
+import "github.com/t2verify/t2verify/logic"
+
+// Operation returns o as a term, without its coefficient.
+func Operation(o logic.Operation) logic.Term {
+	switch o.Operator {
+	case logic.Product:
+		return o.Left.Mul(o.Right)
+	case logic.Quotient:
+		return o.Left.Div(o.Right)
+	case logic.Remainder:
+		return o.Left.Mod(o.Right)
+	default:
+		return logic.If(o.Condition, o.Left, o.Right)
+	}
+}
+
+// MapOperations rebuilds t from the inside out, with every operation replaced by its image.
+func MapOperations(t logic.Term, image func(logic.Operation) logic.Term) logic.Term {
+	if len(t.Operations()) == 0 {
+		return t
+	}
+	summands := []logic.Term{logic.Linear(t.Constant(), append([]logic.Monomial(nil), t.Monomials()...))}
+	for _, o := range t.Operations() {
+		o.Condition = MapFormula(o.Condition, image)
+		o.Left, o.Right = MapOperations(o.Left, image), MapOperations(o.Right, image)
+		summands = append(summands, image(o).Scale(o.Coefficient))
+	}
+	return logic.Sum(summands...)
+}
+
+// MapFormula applies [MapOperations] to the terms of f.
+func MapFormula(f logic.Formula, image func(logic.Operation) logic.Term) logic.Formula {
+	return f.MapAtoms(func(atom logic.Formula) logic.Formula { return atom.WithTerm(MapOperations(atom.Term(), image)) })
+}
+
+// Characterise returns a term over v for the value of o, which is no product, and a constraint
+// that exactly one v satisfies. Neither adds an operation, except a product with the divisor.
+func Characterise(o logic.Operation, v logic.Var) (logic.Term, logic.Formula) {
+	value, zero := v.Term(), logic.Term{}
+	if o.Operator == logic.Conditional {
+		return value, logic.Or(
+			logic.And(o.Condition, logic.Eq(value, o.Left)),
+			logic.And(logic.Not(o.Condition), logic.Eq(value, o.Right)))
+	}
+	remainder := o.Left.Sub(o.Right.Mul(value))
+	below := logic.Or(logic.Lt(remainder, o.Right), logic.Lt(remainder, o.Right.Neg()))
+	if o.Right.IsConstant() {
+		below = logic.Lt(remainder, logic.Const(o.Right.Constant().Abs()))
+	}
+	constraint := logic.Or(
+		logic.And(logic.Eq(o.Right, zero), logic.Eq(value, zero)),
+		logic.And(logic.Ge(remainder, zero), below))
+	if o.Operator == logic.Remainder {
+		return remainder, constraint
+	}
+	return value, constraint
+}
