@@ -9,6 +9,8 @@ import (
 	"regexp"
 	"strings"
 
+	"github.com/t2verify/t2verify/frontend/internal/ari"
+	"github.com/t2verify/t2verify/frontend/internal/its"
 	"github.com/t2verify/t2verify/frontend/internal/source"
 	"github.com/t2verify/t2verify/frontend/internal/t2"
 	"github.com/t2verify/t2verify/logic"
@@ -114,6 +116,10 @@ func parser(format Format) func(context.Context, *source.File) (*logic.Program, 
 	switch format {
 	case T2:
 		return t2.Parse
+	case SMT2:
+		return its.Parse
+	case ARI:
+		return ari.Parse
 	}
 	return nil
 }

@@ -4,7 +4,9 @@ package frontend
 
 import (
 	"errors"
+	"fmt"
 
+	"github.com/t2verify/t2verify/frontend/internal/formula"
 	"github.com/t2verify/t2verify/logic"
 )
 
@@ -16,15 +18,40 @@ type PropertySpec struct {
 	Fairness []string      // pairs "(p, q)", for every kind but Safety
 }
 
-// ParseProperty reads a property of p.
+// ParseProperty reads a property of p. A fault in its text is an [*Error].
+//
+// The result's formula is a state formula: an LTL formula gets an outermost A, and so does a CTL*
+// formula with a path operator under no quantifier.
 func ParseProperty(p *logic.Program, spec PropertySpec) (logic.Property, error) {
-	if spec.Kind == logic.Termination && len(spec.Fairness) == 0 {
-		return logic.Property{}, nil
+	if spec.Initial != logic.AllInitial && spec.Kind != logic.CTL && spec.Kind != logic.CTLStar {
+		return logic.Property{}, errors.New("--initial some applies to --ctl and --ctlstar only")
 	}
-	for l, label := range p.Locations() {
-		if spec.Kind == logic.Safety && label.Name == spec.Text {
-			return logic.Property{Kind: logic.Safety, Location: logic.Location(l)}, nil
+	property := logic.Property{Kind: spec.Kind, Initial: spec.Initial}
+	var err error
+	switch spec.Kind {
+	case logic.Termination:
+		if spec.Text != "" {
+			err = errors.New("--termination takes no formula")
 		}
+	case logic.Safety:
+		if len(spec.Fairness) > 0 {
+			return logic.Property{}, errors.New(`--fairness does not apply to --safety; use --ctl "AG !at(location)"`)
+		}
+		property.Location, err = formula.Location(p, spec.Text)
+	case logic.CTL, logic.LTL, logic.CTLStar:
+		property.Formula, err = formula.Parse(p, spec.Kind, spec.Text)
+	default:
+		err = fmt.Errorf("unknown kind of property %d", spec.Kind)
 	}
-	return logic.Property{}, errors.New("cannot read this property")
+	if err != nil {
+		return logic.Property{}, err
+	}
+	for _, text := range spec.Fairness {
+		pair, err := formula.Fairness(p, text)
+		if err != nil {
+			return logic.Property{}, err
+		}
+		property.Fairness = append(property.Fairness, pair)
+	}
+	return property, nil
 }

@@ -74,3 +74,11 @@ func (g *Graph) Add(t logic.Transition) error {
 	g.Transitions = append(g.Transitions, t)
 	return nil
 }
+
+// Fresh adds a location that the source lacks, once all of the source's are declared.
+func (g *Graph) Fresh(name string, offset int) logic.Location {
+	for g.Has(name) {
+		name += "_"
+	}
+	return g.Declare(name, offset)
+}

@@ -45,7 +45,7 @@ var symbols = [...][2]string{
 // scan returns the first token at or after the offset.
 func (p *Parser) scan(offset int) Token {
 	text := p.file.Text
-	offset, closed := skipSpace(text, offset)
+	offset, closed := p.skipSpace(offset)
 	rest := text[offset:]
 	token := func(kind Kind, spelling string, length int) Token {
 		return Token{kind, spelling, offset, offset + length}
@@ -85,11 +85,14 @@ func (p *Parser) scan(offset int) Token {
 }
 
 // skipSpace passes spaces and comments. It stops at a comment that is not closed.
-func skipSpace(text string, offset int) (end int, closed bool) {
+func (p *Parser) skipSpace(offset int) (end int, closed bool) {
+	text := p.file.Text
 	for offset < len(text) {
 		switch rest := text[offset:]; {
 		case rest[0] == ' ' || '\t' <= rest[0] && rest[0] <= '\r':
 			offset++
+		case p.temporal != nil: // a comment would silently cut off "x // 2 > 0"
+			return offset, true
 		case rest[0] == '#' || strings.HasPrefix(rest, "//"):
 			comment, _, _ := strings.Cut(rest, "\n")
 			offset += len(comment)
