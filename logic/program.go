@@ -96,6 +96,7 @@ type Draft struct {
 	Locations   []Label  // by Location
 	Start       Location
 	Transitions []Transition
+	Procedures  []Procedure
 	// Assumptions are sentences on what the front end took for granted.
 	Assumptions []string
 }
@@ -123,6 +124,9 @@ func NewProgram(draft Draft) (*Program, error) {
 			return nil, fmt.Errorf("transition %d: %w", i, err)
 		}
 		p.outgoing[t.From] = append(p.outgoing[t.From], i)
+	}
+	if err := p.checkProcedures(); err != nil {
+		return nil, err
 	}
 	return p, nil
 }
