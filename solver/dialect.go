@@ -67,7 +67,8 @@ func (p *process) prepare() error {
 	case Z3:
 		// No logic is as fast as any that has both integers and reals.
 	case CVC5:
-		setup += "(set-option :incremental true)\n(set-logic QF_NIRA)\n"
+		// With its simplifier, cvc5 puts needless assumptions into cores, and is no faster.
+		setup += "(set-option :incremental true)\n(set-option :simplification none)\n(set-logic QF_NIRA)\n"
 	default:
 		setup += "(set-logic ALL)\n"
 	}
