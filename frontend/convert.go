@@ -3,13 +3,43 @@
 package frontend
 
 import (
+	"errors"
 	"fmt"
 	"io"
 
+	"github.com/t2verify/t2verify/frontend/internal/export"
 	"github.com/t2verify/t2verify/logic"
 )
 
-// Convert writes p to w in another format.
+// Convert writes p to w as T2, SMT2, ARI, CHC or DOT. CHC needs a safety property of p, DOT marks
+// the location of one, and the others do not use the property.
+//
+// The output has the same runs as p. Names that the format does not allow are changed. If the format
+// cannot express p, as with an abstracted value, Convert writes nothing and returns an [*Error].
 func Convert(w io.Writer, p *logic.Program, to Format, property logic.Property) error {
-	return fmt.Errorf("cannot write the format %q", to)
+	var write func(*logic.Program) string
+	switch to {
+	case T2:
+		write = export.T2
+	case SMT2:
+		write = export.SMT2
+	case ARI:
+		write = export.ARI
+	case DOT:
+		write = func(p *logic.Program) string { return export.DOT(p, property) }
+	case CHC:
+		if property.Kind != logic.Safety || property.Location < 0 || int(property.Location) >= len(p.Locations()) {
+			return errors.New("the format chc states a safety problem; name the location with --safety")
+		}
+		write = func(p *logic.Program) string { return export.CHC(p, property.Location) }
+	default:
+		return fmt.Errorf("cannot write the format %q; use t2, smt2, ari, chc or dot", to)
+	}
+	if to != DOT {
+		if err := export.CheckExact(p, string(to)); err != nil {
+			return err
+		}
+	}
+	_, err := io.WriteString(w, write(p))
+	return err
 }

@@ -38,7 +38,9 @@ func linearise(vars []logic.Var, f logic.Formula, fresh func() logic.Var) ([]log
 	}
 	linear := true
 	var constraints []logic.Formula
-	f = edge.MapFormula(f, func(o logic.Operation) logic.Term {
+	var image func(logic.Operation) logic.Term
+	image = func(o logic.Operation) logic.Term {
+		o = edge.MapOperands(o, image)
 		term := edge.Operation(o)
 		if !slices.ContainsFunc(edge.Occurrences(term), func(v logic.Var) bool { return bound[v] }) {
 			return term
@@ -51,7 +53,8 @@ func linearise(vars []logic.Var, f logic.Formula, fresh func() logic.Var) ([]log
 		value, constraint := edge.Characterise(o, v)
 		vars, bound[v], constraints = append(vars, v), true, append(constraints, constraint)
 		return value
-	})
+	}
+	f = edge.MapFormula(f, image)
 	return vars, logic.And(append(constraints, f)...), linear
 }
 

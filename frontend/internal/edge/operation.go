@@ -18,18 +18,31 @@ func Operation(o logic.Operation) logic.Term {
 	}
 }
 
-// MapOperations rebuilds t from the inside out, with every operation replaced by its image.
+// Truncated returns C's quotient or remainder, given Euclid's. They agree on a dividend that is not
+// negative, and C's are symmetric about 0.
+func Truncated(operator logic.Operator, dividend, divisor logic.Term) logic.Term {
+	euclid := func(t logic.Term) logic.Term {
+		return Operation(logic.Operation{Operator: operator, Left: t, Right: divisor})
+	}
+	return logic.If(logic.Ge(dividend, logic.Term{}), euclid(dividend), euclid(dividend.Neg()).Neg())
+}
+
+// MapOperations replaces each outermost operation of t by its image.
 func MapOperations(t logic.Term, image func(logic.Operation) logic.Term) logic.Term {
 	if len(t.Operations()) == 0 {
 		return t
 	}
 	summands := []logic.Term{logic.Linear(t.Constant(), append([]logic.Monomial(nil), t.Monomials()...))}
 	for _, o := range t.Operations() {
-		o.Condition = MapFormula(o.Condition, image)
-		o.Left, o.Right = MapOperations(o.Left, image), MapOperations(o.Right, image)
 		summands = append(summands, image(o).Scale(o.Coefficient))
 	}
 	return logic.Sum(summands...)
+}
+
+// MapOperands applies [MapOperations] to the operands of o.
+func MapOperands(o logic.Operation, image func(logic.Operation) logic.Term) logic.Operation {
+	o.Condition, o.Left, o.Right = MapFormula(o.Condition, image), MapOperations(o.Left, image), MapOperations(o.Right, image)
+	return o
 }
 
 // MapFormula applies [MapOperations] to the terms of f.

@@ -99,33 +99,30 @@ func (t *Translator) chain(n *Node) logic.Term {
 }
 
 func (t *Translator) divide(n *Node, dividend, divisor logic.Term) logic.Term {
-	truncating := n.Op == TruncDiv || n.Op == TruncRem
-	if !divisor.IsConstant() {
+	const phrase = "a division by zero"
+	operator := logic.Quotient
+	if n.Op == TruncRem || n.Op == Mod {
+		operator = logic.Remainder
+	}
+	truncating, defined := n.Op == TruncDiv || n.Op == TruncRem, nonZeroConstant(divisor)
+	if truncating || !defined {
+		dividend = t.Edge.Share("", dividend)
+	}
+	if !defined {
 		divisor = t.Edge.Share("", divisor)
 	}
-	euclid := logic.Term.Div
-	if n.Op == TruncRem || n.Op == Mod {
-		euclid = logic.Term.Mod
-	}
+	value := edge.Operation(logic.Operation{Operator: operator, Left: dividend, Right: divisor})
 	if truncating {
-		dividend = t.Edge.Share("", dividend)
+		value = edge.Truncated(operator, dividend, divisor)
 	}
-	value := euclid(dividend, divisor)
-	if truncating {
-		// Euclid and C agree on a dividend that is not negative, and C is symmetric about 0.
-		value = logic.If(logic.Ge(dividend, logic.Term{}), value, euclid(dividend.Neg(), divisor).Neg())
-	}
-	if nonZeroConstant(divisor) {
-		return value
-	}
-	const phrase = "a division by zero"
 	var undefined logic.Var
-	if position := t.Position(n.Offset); truncating {
-		undefined = t.Edge.Choose(phrase, position)
-	} else {
-		dividend = t.Edge.Share("", dividend)
-		value = euclid(dividend, divisor)
-		undefined = t.Edge.Abstract(phrase, position, edge.Occurrences(dividend))
+	switch {
+	case defined:
+		return value
+	case truncating:
+		undefined = t.Edge.Choose(phrase, t.Position(n.Offset))
+	default:
+		undefined = t.Edge.Abstract(phrase, t.Position(n.Offset), edge.Occurrences(dividend))
 	}
 	return logic.If(logic.Eq(divisor, logic.Term{}), undefined.Term(), value)
 }
