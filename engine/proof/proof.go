@@ -1,0 +1,96 @@
+// Package proof holds certificates and the checker that decides whether to believe them.
+//
+// The checker tests a certificate against the program as the front end produced it. It imports no
+// search code, asks only quantifier-free questions, and relies only on the answer "unsat".
+package proof
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/t2verify/t2verify/engine/internal/argument"
+	"github.com/t2verify/t2verify/engine/internal/question"
+	"github.com/t2verify/t2verify/logic"
+	"github.com/t2verify/t2verify/solver"
+)
+
+// A Certificate claims that a property of one program holds, or that it fails, and says why.
+// Nothing it says is to be believed until [Certificate.Validate] accepts it.
+type Certificate struct {
+	program *logic.Program
+	body    *argument.Certificate
+}
+
+// New wraps what an engine has found. It serves package engine; others get certificates from
+// there or from [Parse].
+func New(p *logic.Program, body *argument.Certificate) *Certificate { return &Certificate{p, body} }
+
+// Property returns the property that c is about.
+func (c *Certificate) Property() logic.Property { return c.body.Property }
+
+// Holds reports whether c claims that the property holds, not that it fails.
+func (c *Certificate) Holds() bool { return c.body.Holds }
+
+// A RejectedError says that a certificate is wrong.
+type RejectedError struct {
+	Obligation string // the one that it does not meet
+}
+
+func (e *RejectedError) Error() string { return "certificate rejected: " + e.Obligation }
+
+func reject(format string, arguments ...any) error {
+	return &RejectedError{fmt.Sprintf(format, arguments...)}
+}
+
+// An UndecidedError says that the solver could not tell whether a certificate is right.
+type UndecidedError struct {
+	Obligation string
+	Cause      error
+}
+
+func (e *UndecidedError) Error() string {
+	return fmt.Sprintf("the solver could not tell whether %s: %v", e.Obligation, e.Cause)
+}
+
+// Unwrap returns the cause.
+func (e *UndecidedError) Unwrap() error { return e.Cause }
+
+// Validate returns nil if c proves its claim, and otherwise a [*RejectedError] or an [*UndecidedError].
+func (c *Certificate) Validate(ctx context.Context, pool *solver.Pool) error {
+	var owed obligations
+	if err := owed.certificate(ctx, c.program, c.body); err != nil {
+		return err
+	}
+	return owed.discharge(ctx, pool)
+}
+
+func (o *obligations) certificate(ctx context.Context, p *logic.Program, c *argument.Certificate) error {
+	var q *question.Question
+	switch c.Property.Kind {
+	case logic.Termination:
+		q = question.Termination(p, c.Property.Fairness)
+	case logic.Safety:
+		q = question.Reachability(p, c.Property.Location)
+	default:
+		return reject("the property is of an unknown kind")
+	}
+	if c.Holds != (c.Answer.Universal != nil) {
+		return reject("the argument is for the opposite verdict")
+	}
+	return o.answer(ctx, q, c.Answer)
+}
+
+// answer owes that a settles q for its start location.
+func (o *obligations) answer(ctx context.Context, q *question.Question, a argument.Answer) error {
+	p := q.Program
+	switch {
+	case (a.Universal == nil) == (a.Existential == nil):
+		return reject("an answer needs exactly one argument")
+	case a.Universal != nil:
+		o.add(logic.Not(a.Universal.Region(p, p.Start())), func() string { return "every start state lies in a node" })
+		return o.universal(ctx, q, a.Universal)
+	case !a.Existential.Region(p, p.Start()).Eval(a.Start):
+		return reject("the start state does not lie in a node")
+	}
+	return o.existential(ctx, q, a.Existential)
+}
