@@ -1,0 +1,60 @@
+// Package portfolio runs techniques side by side until one succeeds.
+package portfolio
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"runtime/debug"
+
+	"github.com/t2verify/t2verify/engine/internal/journal"
+	"github.com/t2verify/t2verify/solver"
+)
+
+// A Technique looks for a result, and returns an error to give up.
+type Technique[Result any] struct {
+	Name string
+	Run  func(context.Context) (Result, error)
+}
+
+// Race runs each technique under a solver account of its own, so that they share the solvers' time
+// fairly. The first result cancels the rest. Race returns as soon as the context ends, without
+// waiting for them to notice. If all give up, it returns their errors in the techniques' order.
+func Race[Result any](ctx context.Context, techniques ...Technique[Result]) (Result, error) {
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	type outcome struct {
+		index  int
+		result Result
+		err    error
+	}
+	outcomes := make(chan outcome, len(techniques))
+	for i, t := range techniques {
+		go func() {
+			o := outcome{index: i}
+			defer func() {
+				if fault := recover(); fault != nil {
+					o.err = fmt.Errorf("internal error in %s: %v", t.Name, fault)
+					journal.Bug(ctx, fmt.Errorf("%w\n%s", o.err, debug.Stack()))
+				}
+				outcomes <- o
+			}()
+			o.result, o.err = t.Run(solver.WithAccount(ctx, t.Name))
+		}()
+	}
+	var none Result
+	errs := make([]error, len(techniques))
+	for range techniques {
+		select {
+		case o := <-outcomes:
+			if o.err == nil {
+				return o.result, nil
+			}
+			journal.Printf(ctx, "%s gives up: %v", techniques[o.index].Name, o.err)
+			errs[o.index] = o.err
+		case <-ctx.Done():
+			return none, errors.Join(context.Cause(ctx), errors.Join(errs...))
+		}
+	}
+	return none, errors.Join(errs...)
+}

@@ -1,0 +1,118 @@
+package termination
+
+// This file searches for refinements of the control flow under which a loop can be ranked.
+
+import (
+	"context"
+	"iter"
+	"slices"
+	"time"
+
+	"github.com/t2verify/t2verify/engine/internal/flow"
+	"github.com/t2verify/t2verify/engine/internal/invariant"
+	"github.com/t2verify/t2verify/engine/internal/journal"
+	"github.com/t2verify/t2verify/engine/internal/rank"
+	"github.com/t2verify/t2verify/engine/internal/refine"
+)
+
+// An effort bounds the search.
+type effort struct {
+	depth      int           // refinements on top of each other
+	predicates int           // tried one at a time
+	vertices   int           // that a loop may grow by
+	slice      time.Duration // for one attempt
+}
+
+// refining gives each open loop its turn, and keeps a refinement only if it closes the whole loop.
+func (t Prover) refining(e effort) Stage {
+	return func(ctx context.Context, p *rank.Progress) *rank.Progress {
+		for i := 0; i < len(p.Open) && ctx.Err() == nil; {
+			if closed := t.closeLoop(ctx, p, p.Open[i], e); closed != nil {
+				p = closed
+			} else {
+				i++
+			}
+		}
+		return p
+	}
+}
+
+// closeLoop returns a proof in which the loop is no longer open, or nil.
+func (t Prover) closeLoop(ctx context.Context, p *rank.Progress, loop rank.Loop, e effort) *rank.Progress {
+	var unfinished []*rank.Progress
+	for name, refinement := range refinements(p.Graph, loop, e.predicates) {
+		attempt, cancel := context.WithTimeout(ctx, e.slice)
+		refined := t.attempt(attempt, p, loop, refinement, e)
+		cancel()
+		if ctx.Err() != nil {
+			return nil
+		}
+		if refined == nil {
+			continue
+		}
+		journal.Printf(ctx, "refining the loop at %s by %s leaves %d of its %d rules", p.Graph.Label(loop[0].From), name, size(refined), len(loop))
+		if len(refined.Open) == 0 {
+			return rejoin(refined, p, loop)
+		}
+		unfinished = append(unfinished, refined)
+	}
+	if e.depth--; e.depth == 0 {
+		return nil
+	}
+	slices.SortStableFunc(unfinished, func(a, b *rank.Progress) int { return size(a) - size(b) })
+	for _, refined := range unfinished[:min(len(unfinished), 4)] {
+		for refined != nil && len(refined.Open) > 0 {
+			refined = t.closeLoop(ctx, refined, refined.Open[0], e)
+		}
+		if refined != nil {
+			return rejoin(refined, p, loop)
+		}
+	}
+	return nil
+}
+
+// attempt refines and ranks one loop. In the proof that it returns, only what is left of that loop is open.
+func (t Prover) attempt(ctx context.Context, p *rank.Progress, loop rank.Loop, refinement refine.Refinement, e effort) *rank.Progress {
+	defer journal.Phase(ctx, "refinement")()
+	refined := refine.Apply(ctx, p, loop, refinement, len(flow.Ends(loop))*2+e.vertices)
+	if refined == nil {
+		return nil
+	}
+	isNew := func(v int) bool { return v >= len(p.Graph.Vertices) }
+	rank.Synthesis{}.Remove(ctx, refined, 0)
+	if len(refined.Open) > 0 {
+		invariant.Search{Pool: t.Pool, Vertices: isNew}.Relations(ctx, refined.Graph)
+		refined.Refresh()
+		t.ranking(2)(ctx, refined)
+	}
+	return refined
+}
+
+// rejoin opens, in a proof that has closed the loop, the other loops that were open before.
+func rejoin(closed, before *rank.Progress, loop rank.Loop) *rank.Progress {
+	closed.Open = slices.DeleteFunc(slices.Clone(before.Open), func(other rank.Loop) bool { return other[0] == loop[0] })
+	closed.Refresh()
+	return closed
+}
+
+func size(p *rank.Progress) (rules int) {
+	for _, loop := range p.Open {
+		rules += len(loop)
+	}
+	return rules
+}
+
+func refinements(g *flow.Graph, loop rank.Loop, most int) iter.Seq2[string, refine.Refinement] {
+	return func(yield func(string, refine.Refinement) bool) {
+		if !yield("the rule last taken", refine.ByArrival(g, loop)) ||
+			!yield("what is known of its conditions", refine.ByKnowledge(g, refine.Conditions(g, loop))) {
+			return
+		}
+		predicates := refine.Predicates(g, loop)
+		for _, f := range predicates[:min(most, len(predicates))] {
+			if !yield(f.Text(g.Question.Program.Name), refine.ByTruth(g, f)) {
+				return
+			}
+		}
+	}
+}

@@ -1,0 +1,106 @@
+package engine
+
+// This file keeps track of how far a check has got: the techniques share it, and it explains an
+// unknown verdict.
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/t2verify/t2verify/engine/internal/flow"
+	"github.com/t2verify/t2verify/engine/internal/rank"
+	"github.com/t2verify/t2verify/logic"
+)
+
+type standing struct {
+	mutex     sync.Mutex
+	program   *logic.Program
+	loops     []logic.Location     // all that lie on a cycle
+	remaining []logic.Location     // those not yet proved
+	open      map[*flow.Route]bool // the rules that may still repeat for ever; nil if all
+	doubts    []string
+}
+
+// begin records the loops of g, none of them proved.
+func (s *standing) begin(g *flow.Graph) {
+	loops := rank.NewProgress(g).OpenLocations()
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	s.program, s.loops, s.remaining = g.Question.Program, loops, loops
+}
+
+// record notes what a proof has closed. A rule that any proof has closed stays closed.
+func (s *standing) record(p *rank.Progress) {
+	remaining := p.OpenLocations()
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	open := map[*flow.Route]bool{}
+	for _, r := range slices.Concat(p.Open...) {
+		open[r.Route] = s.open == nil || s.open[r.Route]
+	}
+	if s.open = open; len(remaining) < len(s.remaining) {
+		s.remaining = remaining
+	}
+}
+
+func (s *standing) mayRepeat(r *flow.Rule) bool {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	return s.open == nil || s.open[r.Route]
+}
+
+// doubt notes something that stood in the way of a verdict.
+func (s *standing) doubt(err error) {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	if len(s.doubts) < 3 && !slices.Contains(s.doubts, err.Error()) {
+		s.doubts = append(s.doubts, err.Error())
+	}
+}
+
+func (s *standing) reason(ctx context.Context, err error) string {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	parts := []string{strings.ReplaceAll(err.Error(), "\n", "; ")}
+	switch {
+	case errors.Is(ctx.Err(), context.DeadlineExceeded):
+		parts[0] = "out of time"
+	case ctx.Err() != nil:
+		parts[0] = "interrupted"
+	}
+	if len(s.remaining) > 0 {
+		proved := slices.DeleteFunc(slices.Clone(s.loops), func(l logic.Location) bool {
+			_, remains := slices.BinarySearch(s.remaining, l)
+			return remains
+		})
+		parts = append(parts, "loops proved: "+s.list(proved), "loops remaining: "+s.list(s.remaining))
+	}
+	for _, doubt := range s.doubts {
+		if !strings.Contains(parts[0], doubt) {
+			parts = append(parts, doubt)
+		}
+	}
+	return strings.Join(parts, "; ")
+}
+
+func (s *standing) list(locations []logic.Location) string {
+	const most = 8
+	if len(locations) == 0 {
+		return "none"
+	}
+	var names []string
+	for _, l := range locations[:min(most, len(locations))] {
+		label := s.program.Locations()[l]
+		if names = append(names, label.Name); label.Position.Line > 0 {
+			names[len(names)-1] += fmt.Sprintf(" (line %d)", label.Position.Line)
+		}
+	}
+	if len(locations) > most {
+		names = append(names, fmt.Sprintf("and %d more", len(locations)-most))
+	}
+	return strings.Join(names, ", ")
+}

@@ -1,0 +1,58 @@
+package engine
+
+// This file is the strategy for termination: which techniques run side by side.
+
+import (
+	"context"
+	"errors"
+
+	"github.com/t2verify/t2verify/engine/internal/argument"
+	"github.com/t2verify/t2verify/engine/internal/explore"
+	"github.com/t2verify/t2verify/engine/internal/flow"
+	"github.com/t2verify/t2verify/engine/internal/journal"
+	"github.com/t2verify/t2verify/engine/internal/portfolio"
+	"github.com/t2verify/t2verify/engine/internal/question"
+	"github.com/t2verify/t2verify/engine/internal/termination"
+)
+
+func (c *check) termination(ctx context.Context) (*argument.Certificate, error) {
+	g, err := simplify(ctx, question.Termination(c.program, c.property.Fairness))
+	if err != nil {
+		return nil, err
+	}
+	c.standing.begin(g)
+	begun := termination.Begin(ctx, g)
+	c.standing.record(begun)
+	techniques := []technique{{Name: "ranking", Run: func(ctx context.Context) (*argument.Certificate, error) {
+		prover := termination.Prover{Pool: c.Pool, Report: c.standing.record}
+		p := prover.Run(ctx, begun, append(prover.Plain(), prover.Thorough()...)...)
+		if len(p.Open) > 0 {
+			return nil, errors.New("no ranking function was found")
+		}
+		return c.conclude(ctx, argument.Answer{Universal: p.Argument()})
+	}}}
+	if len(begun.Open) > 0 && !c.NoNonterm {
+		techniques = append(techniques, c.exploration(g))
+	}
+	return portfolio.Race(ctx, techniques...)
+}
+
+func (c *check) exploration(g *flow.Graph) technique {
+	return technique{Name: "exploration", Run: func(ctx context.Context) (*argument.Certificate, error) {
+		answer, err := explore.Search{Pool: c.Pool, Graph: g, MayRepeat: c.standing.mayRepeat, Doubt: c.standing.doubt}.Run(ctx)
+		if err != nil {
+			return nil, err
+		}
+		return c.conclude(ctx, answer)
+	}}
+}
+
+func simplify(ctx context.Context, q *question.Question) (*flow.Graph, error) {
+	defer journal.Phase(ctx, "simplification")()
+	g, err := flow.Build(ctx, q)
+	if err == nil {
+		journal.Printf(ctx, "simplified %d locations and %d transitions to %d and %d",
+			len(q.Program.Locations()), len(q.Program.Transitions()), len(g.Vertices)-2, len(g.Rules))
+	}
+	return g, err
+}
