@@ -14,6 +14,7 @@ import (
 	"github.com/t2verify/t2verify/engine/internal/journal"
 	"github.com/t2verify/t2verify/engine/internal/portfolio"
 	"github.com/t2verify/t2verify/engine/internal/question"
+	"github.com/t2verify/t2verify/engine/internal/safety"
 	"github.com/t2verify/t2verify/engine/proof"
 	"github.com/t2verify/t2verify/logic"
 	"github.com/t2verify/t2verify/solver"
@@ -24,6 +25,12 @@ import (
 type Options struct {
 	// Pool supplies the solvers. Many checks may share one.
 	Pool *solver.Pool
+	// SafetyEngine answers reachability questions, for safety and inside the refinement loop.
+	SafetyEngine SafetyEngine
+	// Ranking is the kind of termination argument.
+	Ranking Ranking
+	// NoPreprocess leaves every loop to the refinement loop, without first removing any by ranking.
+	NoPreprocess bool
 	// NoNonterm switches the search for infinite runs off.
 	NoNonterm bool
 	// Log, if not nil, gets each proof step, and Activity the name of each phase as it begins. Calls
@@ -71,9 +78,13 @@ func Check(ctx context.Context, program *logic.Program, property logic.Property,
 		defer pool.Close()
 		options.Pool = pool
 	}
+	reachability, err := options.reachability(ctx)
+	if err != nil {
+		return nil, err
+	}
 	notes := &journal.Journal{Log: options.Log, Activity: options.Activity}
 	ctx = notes.Attach(ctx)
-	c := &check{Options: options, program: program, property: property}
+	c := &check{Options: options, program: program, property: property, reachability: reachability}
 	body, err := portfolio.Race(ctx, technique{Name: "main", Run: c.decide})
 	result := &Result{Verdict: Unknown}
 	switch {
@@ -94,6 +105,8 @@ type check struct {
 	program  *logic.Program
 	property logic.Property
 	standing standing
+	// reachability is the engine that SafetyEngine names.
+	reachability safety.Engine
 }
 
 // A technique returns only certificates that have passed [check.validate].

@@ -1,19 +1,124 @@
 package engine
 
-// This file is the strategy for safety.
+// This file is the strategy for safety, and the choice of the engine that answers.
 
 import (
 	"context"
+	"errors"
+	"fmt"
+	"slices"
 
 	"github.com/t2verify/t2verify/engine/internal/argument"
+	"github.com/t2verify/t2verify/engine/internal/flow"
 	"github.com/t2verify/t2verify/engine/internal/portfolio"
 	"github.com/t2verify/t2verify/engine/internal/question"
+	"github.com/t2verify/t2verify/engine/internal/safety"
+	"github.com/t2verify/t2verify/engine/internal/witness"
 )
+
+// A SafetyEngine is a way to answer reachability questions. The zero value means Auto.
+type SafetyEngine string
+
+// The safety engines. Spacer and GPDR need z3.
+const (
+	// Auto tries cheap invariants, and then races the engines that the solver has.
+	Auto SafetyEngine = "auto"
+	// Spacer is z3's solver for Horn clauses.
+	Spacer SafetyEngine = "spacer"
+	// GPDR is the same solver in its mode for generalised property directed reachability.
+	GPDR SafetyEngine = "gpdr"
+	// Impact is lazy abstraction with interpolants.
+	Impact SafetyEngine = "impact"
+	// BMC is bounded model checking. It proves safety only where the runs are of bounded length.
+	BMC SafetyEngine = "bmc"
+)
+
+// A Ranking is a kind of termination argument. The zero value means Lexicographic.
+type Ranking string
+
+// The kinds of termination argument.
+const (
+	// Lexicographic arguments have a tuple of terms that falls on every turn of a loop.
+	Lexicographic Ranking = "lexicographic"
+	// Disjunctive arguments have a set of terms, one of which falls over any number of turns.
+	Disjunctive Ranking = "disjunctive"
+)
+
+// reachability returns the safety engine, or an error if the options ask for what cannot be had.
+func (o Options) reachability(ctx context.Context) (safety.Engine, error) {
+	if !slices.Contains([]Ranking{"", Lexicographic, Disjunctive}, o.Ranking) {
+		return nil, fmt.Errorf("there is no ranking %q: use lexicographic or disjunctive", o.Ranking)
+	}
+	if err := safety.Available(ctx, o.Pool, safety.Name(o.SafetyEngine)); err != nil {
+		return nil, err
+	}
+	return safety.New(safety.Name(o.SafetyEngine))
+}
 
 func (c *check) safety(ctx context.Context) (*argument.Certificate, error) {
 	g, err := simplify(ctx, question.Reachability(c.program, c.property.Location))
 	if err != nil {
 		return nil, err
 	}
-	return portfolio.Race(ctx, c.exploration(g))
+	return c.reach(ctx, g)
+}
+
+// reach asks the safety engine. If its run is not real for every abstracted value, it asks for another.
+func (c *check) reach(ctx context.Context, g *flow.Graph) (*argument.Certificate, error) {
+	result, err := c.reachability.Check(ctx, c.Pool, g)
+	if err != nil {
+		return nil, err
+	}
+	if result.Trace == nil {
+		return c.conclude(ctx, argument.Answer{Universal: safety.Argument(g, result.Invariants)})
+	}
+	answer, err := witness.Reach(ctx, c.Pool, g, *result.Trace)
+	if err == nil {
+		return c.conclude(ctx, answer)
+	}
+	abstraction, ok := errors.AsType[*witness.AbstractionError](err)
+	if !ok {
+		return nil, err
+	}
+	c.standing.doubt(err)
+	wary := distrust(g, result.Trace, abstraction)
+	if wary == nil {
+		return nil, err
+	}
+	techniques := []technique{{Name: "safety", Run: func(ctx context.Context) (*argument.Certificate, error) {
+		body, err := c.reach(ctx, wary)
+		if errors.Is(err, safety.ErrUncertain) {
+			err = abstraction
+		}
+		return body, err
+	}}}
+	if c.SafetyEngine == "" || c.SafetyEngine == Auto {
+		// A rule that failed on this run may serve on another, where its abstracted value does not matter.
+		techniques = append(techniques, c.exploration(g))
+	}
+	return portfolio.Race(ctx, techniques...)
+}
+
+// distrust returns g with the rules that are to blame for a failed trace made uncertain, or nil if
+// there are none. A rule names only one of its abstracted values, so all of the trace's are suspects
+// when none is the one that failed.
+func distrust(g *flow.Graph, trace *flow.Trace, failure *witness.AbstractionError) *flow.Graph {
+	suspects := slices.DeleteFunc(slices.Clone(trace.Rules), func(r *flow.Rule) bool { return r.Abstracted == nil })
+	if i := slices.IndexFunc(suspects, func(r *flow.Rule) bool { return r.Abstracted == failure.Local }); i >= 0 {
+		suspects = suspects[i : i+1]
+	}
+	wary := g.Clone()
+	for i, r := range g.Rules {
+		if !r.Uncertain && slices.ContainsFunc(suspects, func(s *flow.Rule) bool {
+			return s == r || s.Route.Shape == flow.Repetition && s.Abstracted == r.Abstracted
+		}) {
+			uncertain := *r
+			uncertain.Uncertain = true
+			wary.Rules[i] = &uncertain
+		}
+	}
+	if slices.Equal(wary.Rules, g.Rules) {
+		return nil
+	}
+	return wary
 }

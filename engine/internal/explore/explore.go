@@ -28,6 +28,8 @@ type Search struct {
 	MayRepeat func(*flow.Rule) bool
 	// Doubt, if not nil, is told of each run that was found but could not be confirmed.
 	Doubt func(error)
+	// reached, if not nil, gets the first run to the target, which is then not made an argument.
+	reached *flow.Trace
 }
 
 type walker struct {
@@ -142,6 +144,10 @@ func (w *walker) choices() []*flow.Rule {
 func (w *walker) conclude(ctx context.Context, strategy *witness.Strategy, set logic.Formula, node *witness.Node) {
 	trace, ok := w.meets(ctx, set)
 	if !ok {
+		return
+	}
+	if w.reached != nil {
+		*w.reached, w.answer = trace, &argument.Answer{}
 		return
 	}
 	answer, err := strategy.Answer(ctx, w.Pool, w.Graph, trace, node)
