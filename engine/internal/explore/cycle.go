@@ -14,115 +14,117 @@ import (
 	"github.com/t2verify/t2verify/engine/internal/witness"
 )
 
-// A cycle is what is known of one sequence of rules. The cycles form a tree that is read from the
+// A suffix is what is known of one sequence of rules. The suffixes form a tree that is read from the
 // end of a path backwards.
-type cycle struct {
-	longer map[*flow.Rule]*cycle
-	met    int
-	rule   *flow.Rule // the sequence as one rule, once met; nil if it cannot be taken twice
-	// accelerated holds the rules for many turns, one for each direction found.
+type suffix struct {
+	longer map[*flow.Rule]*suffix
+	rule   *flow.Rule // the sequence as one rule; nil if that is too large
+	// For a sequence that is a cycle: how often the walks have closed it, whether it can be taken
+	// twice running, and the rules for many turns of it, one for each direction found.
+	met         int
+	repeatable  bool
 	accelerated []*flow.Rule
 }
 
-// A recurrence is a set of states from which a cycle can be taken for ever.
-type recurrence struct {
-	set   lia.Cube
-	cycle *flow.Rule
+// after returns the suffix that has r in front of s.
+func (s *suffix) after(r *flow.Rule) *suffix {
+	if s.longer[r] == nil {
+		longer := &suffix{rule: r}
+		if s.rule != nil {
+			longer.rule = flow.Compose([]*flow.Rule{r, s.rule})
+		}
+		if s.longer == nil {
+			s.longer = map[*flow.Rule]*suffix{}
+		}
+		s.longer[r] = longer
+	}
+	return s.longer[r]
 }
 
 const (
-	longestCycle = 64
-	mostTurns    = 3 // how many earlier visits of a vertex begin a cycle
+	longestCycle   = 48
+	mostCycles     = 3 // examined at one stop
+	mostDirections = 3
 )
 
-// examineCycles tries to end the search at the end of the path. Failing that it returns the
-// accelerated rules to take next.
-func (w *walker) examineCycles(ctx context.Context) (shortcuts []*flow.Rule) {
-	for _, known := range w.sets[w.last().vertex] {
-		if w.enter(ctx, known); w.answer != nil {
-			return nil
-		}
-	}
-	var rules []*flow.Rule
-	node, turns := w.cycles, 0
-	for i := len(w.stops) - 1; i > 0 && len(rules) < longestCycle && turns < mostTurns; i-- {
+// examineCycles tries to end the search at the end of the path, by staying on a cycle for ever. It
+// returns the accelerations of the shortest cycle that has any, and that cycle's length.
+func (w *walker) examineCycles(ctx context.Context) (shortcuts []*flow.Rule, length int) {
+	s, examined, mayRepeat := w.suffixes, 0, true
+	for i := len(w.stops) - 1; i > 0 && len(w.stops)-i <= longestCycle && examined < mostCycles; i-- {
 		r := w.stops[i].rule
-		if rules = slices.Insert(rules, 0, r); node.longer[r] == nil {
-			if node.longer == nil {
-				node.longer = map[*flow.Rule]*cycle{}
-			}
-			node.longer[r] = &cycle{}
+		if s = s.after(r); s.rule == nil || ctx.Err() != nil {
+			break
 		}
-		if node = node.longer[r]; r.From != w.last().vertex {
+		if mayRepeat = mayRepeat && w.mayRepeat(r); r.From != w.last().vertex || w.isRedundant(i) {
 			continue
 		}
-		if r.Route.Shape == flow.Repetition {
-			continue // the cycle is not whole without the turn that was accelerated
+		if s.met++; s.met == 1 {
+			twice := s.rule.Then(s.rule)
+			s.repeatable = twice != nil && !lia.Refuted(twice.Guard)
 		}
-		if turns++; isCovered(rules) {
+		if !s.repeatable {
 			continue
 		}
-		if node.met++; node.met == 1 {
-			node.rule = repeatable(rules)
-		}
-		if node.rule == nil {
-			continue
-		}
+		examined++
 		// The solver's effort on one cycle grows with the logarithm of how often it is met.
-		due := node.met&(node.met-1) == 0
-		if due && flow.Unanswered(rules...) == 0 && !slices.ContainsFunc(rules, func(r *flow.Rule) bool { return !w.mayRepeat(r) }) {
-			if w.recur(ctx, node.rule); w.answer != nil {
-				return nil
+		due := s.met&(s.met-1) == 0
+		if due && mayRepeat && flow.Unanswered(s.rule) == 0 {
+			if w.recur(ctx, s.rule); w.answer != nil {
+				return nil, 0
 			}
 		}
-		if shortcuts == nil && w.last().rule.Route.Shape != flow.Repetition {
+		if shortcuts == nil {
 			if due {
-				w.accelerate(ctx, node)
+				w.accelerate(ctx, s)
 			}
-			shortcuts = node.accelerated
+			shortcuts, length = s.accelerated, len(w.stops)-i
 		}
 	}
-	return shortcuts
+	return shortcuts, length
 }
 
-// isCovered reports whether the rules are one turn of a loop followed by its acceleration.
-func isCovered(rules []*flow.Rule) bool {
-	last := rules[len(rules)-1]
-	return last.Route.Shape == flow.Repetition && len(rules) > 1 && !slices.ContainsFunc(rules[1:len(rules)-1], func(r *flow.Rule) bool { return r.From == last.From })
-}
-
-func repeatable(rules []*flow.Rule) *flow.Rule {
-	whole := flow.Compose(rules)
-	if whole == nil {
-		return nil
+// isRedundant reports whether the path from its i'th rule on is only more turns of a shorter cycle.
+func (w *walker) isRedundant(i int) bool {
+	var rules []*flow.Rule
+	for _, s := range w.stops[i:] {
+		rules = append(rules, s.rule)
 	}
-	if twice := whole.Then(whole); twice == nil || lia.Refuted(twice.Guard) {
-		return nil
+	if len(rules) == 1 {
+		return rules[0].Route.Shape == flow.Repetition
 	}
-	return whole
+	// Two halves that are the same may still matter, as when a turn flips a sign.
+	for period := 1; 2*period < len(rules); period++ {
+		if len(rules)%period == 0 && slices.Equal(rules[period:], rules[:len(rules)-period]) {
+			return true
+		}
+	}
+	return false
 }
 
-func (w *walker) recur(ctx context.Context, r *flow.Rule) {
+// recur looks for a recurrent set of the cycle that meets the states at the end of the path.
+func (w *walker) recur(ctx context.Context, cycle *flow.Rule) {
 	here := recur.Context{Pool: w.Pool, Session: w.session, State: w.last().value, Fresh: w.fresh}
-	if set, found := here.Cycle(ctx, r); found {
-		journal.Printf(ctx, "recurrent set at %s: %s", w.Graph.Label(r.From), set.Formula().Text(w.Graph.Question.Program.Name))
-		w.enter(ctx, recurrence{set, r})
+	set, found := here.Cycle(ctx, cycle)
+	if !found {
+		return
 	}
-}
-
-func (w *walker) enter(ctx context.Context, known recurrence) {
+	journal.Printf(ctx, "recurrent set at %s: %s", w.Graph.Label(cycle.From), set.Formula().Text(w.Graph.Question.Program.Name))
 	strategy := witness.New(w.Graph.Question)
-	node := strategy.Node(w.Graph.Vertices[known.cycle.From].Location, known.set.Formula())
-	strategy.Connect(node, known.cycle, node)
-	w.conclude(ctx, strategy, known.set.Formula(), node)
+	node := strategy.Node(w.Graph.Vertices[cycle.From].Location, set.Formula())
+	strategy.Connect(node, cycle, node)
+	w.conclude(ctx, strategy, set.Formula(), node)
 }
 
-func (w *walker) accelerate(ctx context.Context, c *cycle) {
-	many := accelerate.Counting(c.rule)
-	if many == nil {
-		many = accelerate.From(ctx, w.session, c.rule, w.last().value, w.fresh)
+func (w *walker) accelerate(ctx context.Context, s *suffix) {
+	if len(s.accelerated) == mostDirections {
+		return
 	}
-	if many != nil && len(c.accelerated) < 3 && !slices.ContainsFunc(c.accelerated, func(r *flow.Rule) bool { return r.Guard.Formula().Compare(many.Guard.Formula()) == 0 }) {
-		c.accelerated = append(c.accelerated, many)
+	many := accelerate.Counting(s.rule)
+	if many == nil {
+		many = accelerate.From(ctx, w.session, s.rule, w.last().value, w.fresh)
+	}
+	if many != nil && !slices.ContainsFunc(s.accelerated, func(r *flow.Rule) bool { return slices.EqualFunc(r.Guard, many.Guard, lia.Same) }) {
+		s.accelerated = append(s.accelerated, many)
 	}
 }

@@ -38,10 +38,9 @@ type walker struct {
 	random   *rand.Rand
 	outgoing [][]*flow.Rule
 	taken    map[*flow.Rule]int // in all walks
-	cycles   *cycle
-	sets     map[int][]recurrence // by vertex
-	steps    int                  // left in this walk
-	cutShort bool                 // some path of this walk was not followed to its end
+	suffixes *suffix
+	steps    int  // left in this walk
+	cutShort bool // some path of this walk was not followed to its end
 	answer   *argument.Answer
 }
 
@@ -54,7 +53,7 @@ func (s Search) Run(ctx context.Context) (argument.Answer, error) {
 	session := s.Pool.Session()
 	defer session.Close()
 	w := &walker{Search: s, path: newPath(s.Graph, session), random: rand.New(rand.NewPCG(1, 2)),
-		taken: map[*flow.Rule]int{}, cycles: &cycle{}, sets: map[int][]recurrence{}}
+		taken: map[*flow.Rule]int{}, suffixes: &suffix{}}
 	for walk := 1; ctx.Err() == nil; walk++ {
 		w.aim()
 		w.steps, w.cutShort = (16+2*len(s.Graph.Vertices))*luby(walk), false
@@ -104,28 +103,43 @@ func (w *walker) mayRepeat(r *flow.Rule) bool {
 
 // visit explores from the end of the path, and leaves the path as it was.
 func (w *walker) visit(ctx context.Context) {
-	here := len(w.stops)
 	if w.last().vertex == flow.Target {
 		strategy := witness.New(w.Graph.Question)
 		w.conclude(ctx, strategy, logic.True(), strategy.Node(w.Graph.Question.Target, logic.True()))
 		return
 	}
-	shortcut := w.examineCycles(ctx)
-	for _, r := range slices.Concat(shortcut, w.choices()) {
-		if w.answer != nil {
-			return
-		}
-		if w.steps <= 0 || ctx.Err() != nil {
-			w.cutShort = true
-			return
-		}
-		if w.take(ctx, r) {
-			w.steps--
-			w.taken[r]++
-			w.visit(ctx)
-			w.truncate(here)
+	// An accelerated rule takes the place of the turn that suggested it, or else follows that turn.
+	shortcuts, length := w.examineCycles(ctx)
+	for _, r := range shortcuts {
+		turn := w.truncate(len(w.stops) - length)
+		replaced := w.follow(ctx, r)
+		if w.restore(turn); replaced || w.follow(ctx, r) {
+			w.cutShort = true // acceleration may have lost some runs
+			if w.random.IntN(4) > 0 {
+				return
+			}
 		}
 	}
+	for _, r := range w.choices() {
+		w.follow(ctx, r)
+	}
+}
+
+// follow explores by way of the rule, and reports whether it could be taken.
+func (w *walker) follow(ctx context.Context, r *flow.Rule) bool {
+	if w.answer != nil || w.steps <= 0 || ctx.Err() != nil {
+		w.cutShort = true
+		return false
+	}
+	here := len(w.stops)
+	if !w.take(ctx, r) {
+		return false
+	}
+	w.steps--
+	w.taken[r]++
+	w.visit(ctx)
+	w.truncate(here)
+	return true
 }
 
 // choices returns the rules to try from the end of the path, in a random order that favours those

@@ -5,6 +5,7 @@ package explore
 
 import (
 	"context"
+	"slices"
 	"time"
 
 	"github.com/t2verify/t2verify/engine/internal/flow"
@@ -17,7 +18,8 @@ const queryLimit = time.Second
 
 // A stop is the symbolic state after a rule.
 type stop struct {
-	rule   *flow.Rule // nil at the entry
+	rule   *flow.Rule    // nil at the entry
+	guard  logic.Formula // the rule's, in symbols
 	vertex int
 	store  map[logic.Var]logic.Term
 	model  logic.Valuation // of the path up to here; shared with other stops, so never written to
@@ -60,7 +62,7 @@ func (p *path) take(ctx context.Context, r *flow.Rule) bool {
 		return false
 	}
 	p.symbols += r.Temps
-	next := &stop{rule: r, vertex: r.To, store: map[logic.Var]logic.Term{}, model: from.model}
+	next := &stop{rule: r, guard: guard, vertex: r.To, store: map[logic.Var]logic.Term{}, model: from.model}
 	for _, v := range p.graph.Vertices[r.To].Live {
 		if value, updated := r.Value(v); updated {
 			next.store[v] = value.Substitute(before)
@@ -99,12 +101,23 @@ func (s *stop) fold(guard logic.Formula) {
 	}
 }
 
-// truncate shortens the path to the given number of stops.
-func (p *path) truncate(n int) {
-	for len(p.stops) > n {
+// truncate shortens the path to the given number of stops, and returns the others.
+func (p *path) truncate(n int) []*stop {
+	rest := slices.Clone(p.stops[n:])
+	for range rest {
 		p.session.Pop()
-		p.stops = p.stops[:len(p.stops)-1]
 	}
+	p.stops = p.stops[:n]
+	return rest
+}
+
+// restore undoes truncate.
+func (p *path) restore(rest []*stop) {
+	for _, s := range rest {
+		p.session.Push()
+		p.session.Assert(s.guard)
+	}
+	p.stops = append(p.stops, rest...)
 }
 
 // meets returns a run along the path that ends in the set, if there is one.
