@@ -3,12 +3,41 @@
 package frontend
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 
+	"github.com/t2verify/t2verify/frontend/internal/clang"
+	"github.com/t2verify/t2verify/frontend/internal/llvm"
+	"github.com/t2verify/t2verify/frontend/internal/lower"
+	"github.com/t2verify/t2verify/frontend/internal/source"
 	"github.com/t2verify/t2verify/logic"
 )
 
-func loadC(_ context.Context, name string, _ []byte, format Format, _ Options) (*logic.Program, error) {
-	return nil, fmt.Errorf("%s: cannot read the format %q", name, format)
+func loadC(ctx context.Context, name string, data []byte, format Format, options Options) (*logic.Program, error) {
+	overflow, known := map[Ints]lower.Overflow{MathInts: lower.Unbounded, MachineInts: lower.Wrapping}[cmp.Or(options.Ints, MathInts)]
+	if !known {
+		return nil, fmt.Errorf("integers cannot be %q; use %s or %s", options.Ints, MathInts, MachineInts)
+	}
+	module, err := readModule(ctx, name, data, format, clang.Compiler{Path: options.Clang, Arguments: options.ClangArgs})
+	if err != nil {
+		return nil, err
+	}
+	return lower.Translate(ctx, module, lower.Options{File: name, Entry: cmp.Or(options.Entry, "main"), Overflow: overflow})
+}
+
+func readModule(ctx context.Context, name string, data []byte, format Format, compiler clang.Compiler) (*llvm.Module, error) {
+	if format == Bitcode {
+		return compiler.Compile(ctx, clang.Bitcode, name, data)
+	}
+	text, err := source.Decode(data)
+	switch {
+	case err != nil:
+		return nil, fileError(name, err.Error())
+	case format == LLVM:
+		return llvm.Parse(ctx, name, text)
+	case format == CPP:
+		return compiler.Compile(ctx, clang.CPP, name, []byte(text))
+	}
+	return compiler.Compile(ctx, clang.C, name, []byte(text))
 }

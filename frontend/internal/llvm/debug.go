@@ -1,0 +1,219 @@
+// This file reads metadata, and from it the source's names, lines and types.
+
+package llvm
+
+import (
+	"strconv"
+	"strings"
+
+	"github.com/t2verify/t2verify/logic"
+)
+
+// A node is metadata: a reference, a word or string, a tuple, or a record with named fields.
+type node struct {
+	reference string
+	text      string // the word or string, or the kind of record
+	items     []*node
+	names     []string // of the items of a record
+}
+
+func (p *parser) metadata() *node {
+	defer p.nest()()
+	p.accept("distinct")
+	n := &node{}
+	item := func() {
+		if p.token.kind == labelToken {
+			n.names = append(n.names, p.next().text)
+		}
+		n.items = append(n.items, p.metadata())
+	}
+	if p.token.kind != metaToken {
+		for !p.atEnd() && !p.is(",") && !p.is(")") && !p.is("}") && (n.text == "" || !p.token.first) {
+			n.text += p.token.text
+			p.skip()
+		}
+		return n
+	}
+	switch name := p.next().text; {
+	case name == "" && p.accept("{"):
+		p.list("}", item)
+	case strings.HasPrefix(name, "DI") && p.accept("("):
+		n.text = name
+		p.list(")", item)
+	default:
+		n.reference = name
+	}
+	return n
+}
+
+// debugInfo holds all metadata. It comes last in a module, so what depends on it waits.
+type debugInfo struct {
+	nodes   map[string]*node
+	pending []func()
+}
+
+func (d *debugInfo) later(attach func()) { d.pending = append(d.pending, attach) }
+
+// resolve follows a reference. What is missing becomes an empty node.
+func (d *debugInfo) resolve(n *node) *node {
+	if n != nil && n.reference != "" {
+		n = d.nodes[n.reference]
+	}
+	if n == nil {
+		return &node{}
+	}
+	return n
+}
+
+func (d *debugInfo) field(n *node, name string) *node {
+	n = d.resolve(n)
+	for i, candidate := range n.names {
+		if candidate == name {
+			return d.resolve(n.items[i])
+		}
+	}
+	return d.resolve(nil)
+}
+
+func (d *debugInfo) text(n *node, name string) string { return d.field(n, name).text }
+
+func (d *debugInfo) number(n *node, name string) int64 {
+	value, _ := strconv.ParseInt(d.text(n, name), 10, 56)
+	return max(value, 0)
+}
+
+func (d *debugInfo) position(n *node) logic.Position {
+	file := d.field(n, "file")
+	if file.text == "" {
+		file = d.field(d.field(n, "scope"), "file")
+	}
+	return logic.Position{File: d.text(file, "filename"), Line: int(d.number(n, "line")), Column: int(d.number(n, "column"))}
+}
+
+func (d *debugInfo) locate(instructions []*Instruction, location *node) {
+	for _, i := range instructions {
+		if location != nil {
+			i.Position = d.position(location)
+			i.Flags |= Located
+		}
+	}
+}
+
+// describe runs after locate. Lines of the IR would mislead among lines of the source, so it
+// removes them.
+func (d *debugInfo) describe(f *Function, subprogram *node) {
+	if d.text(subprogram, "name") == "" {
+		return
+	}
+	f.SourceName, f.Position = d.text(subprogram, "name"), d.position(subprogram)
+	if types := d.field(d.field(subprogram, "type"), "types"); len(types.items) > 0 {
+		_, f.ResultSign = d.member(types.items[0], 0, f.Result.Bytes()*8, 0)
+	}
+	for _, parameter := range f.Parameters {
+		parameter.Position = f.Position
+	}
+	for _, b := range f.Blocks {
+		for _, i := range b.Instructions {
+			if !i.Flags.Has(Located) || i.Position.Line == 0 {
+				i.Position = logic.Position{}
+			}
+		}
+	}
+}
+
+// A Sign says how the source reads the bits of an integer.
+type Sign uint8
+
+// The signs.
+const (
+	UnknownSign Sign = iota
+	Signed           // also pointers
+	Unsigned
+	Boolean
+)
+
+// A Variable is a variable of the source.
+type Variable struct {
+	Name     string
+	Function string // empty at file scope
+	Position logic.Position
+
+	debug *debugInfo
+	kind  *node
+}
+
+func (d *debugInfo) variable(n *node) *Variable {
+	name := d.text(n, "name")
+	if name == "" || name != "this" && strings.Contains(d.text(n, "flags"), "DIFlagArtificial") {
+		return nil
+	}
+	v := &Variable{Name: name, Position: d.position(n), debug: d, kind: d.field(n, "type")}
+	for depth := 0; depth < maxDepth && v.Function == "" && len(d.resolve(n).items) > 0; depth++ {
+		if n = d.field(n, "scope"); n.text == "DISubprogram" {
+			v.Function = d.text(n, "name")
+		}
+	}
+	return v
+}
+
+// Member names the integer or pointer that fills the given bytes of v, such as "s.cell[2]".
+// The sign is unknown if there is none.
+func (v *Variable) Member(offset, size int64) (string, Sign) {
+	path, sign := v.debug.member(v.kind, offset*8, size*8, 0)
+	return v.Name + path, sign
+}
+
+// underlying looks through typedefs, qualifiers and enumerations.
+func (d *debugInfo) underlying(t *node) *node {
+	const transparent = "DW_TAG_typedef DW_TAG_const_type DW_TAG_volatile_type DW_TAG_restrict_type DW_TAG_atomic_type DW_TAG_enumeration_type"
+	for depth := 0; depth < maxDepth && among(d.text(t, "tag"), transparent); depth++ {
+		t = d.field(t, "baseType")
+	}
+	return t
+}
+
+// member works in bits.
+func (d *debugInfo) member(t *node, offset, size int64, depth int) (string, Sign) {
+	t = d.underlying(t)
+	switch tag, encoding := d.text(t, "tag"), d.text(t, "encoding"); {
+	case depth > maxDepth:
+	case tag == "DW_TAG_array_type":
+		return d.element(t, offset, size, depth)
+	case among(tag, "DW_TAG_structure_type DW_TAG_class_type DW_TAG_union_type"):
+		for _, m := range d.field(t, "elements").items {
+			start, name := d.number(m, "offset"), d.text(m, "name")
+			if d.text(m, "tag") != "DW_TAG_member" || strings.Contains(d.text(m, "flags"), "DIFlagBitField") ||
+				offset < start || offset+size > start+d.number(m, "size") {
+				continue
+			}
+			path, sign := d.member(d.field(m, "baseType"), offset-start, size, depth+1)
+			return strings.TrimSuffix("."+name, ".") + path, sign
+		}
+	case offset != 0 || size != d.number(t, "size"):
+	case encoding == "DW_ATE_boolean":
+		return "", Boolean
+	case among(encoding, "DW_ATE_unsigned DW_ATE_unsigned_char DW_ATE_UTF"):
+		return "", Unsigned
+	case among(encoding, "DW_ATE_signed DW_ATE_signed_char") || among(tag, "DW_TAG_pointer_type DW_TAG_reference_type"):
+		return "", Signed
+	}
+	return "", UnknownSign
+}
+
+func (d *debugInfo) element(array *node, offset, size int64, depth int) (string, Sign) {
+	element := d.underlying(d.field(array, "baseType"))
+	stride, dimensions := d.number(element, "size"), d.field(array, "elements").items
+	if stride == 0 {
+		return "", UnknownSign
+	}
+	path, sign := d.member(element, offset%stride, size, depth+1)
+	index := offset / stride
+	for i := len(dimensions) - 1; i > 0; i-- {
+		count := d.number(dimensions[i], "count")
+		if count == 0 {
+			return "", UnknownSign
+		}
+		path, index = "["+strconv.FormatInt(index%count, 10)+"]"+path, index/count
+	}
+	return "[" + strconv.FormatInt(index, 10) + "]" + path, sign
+}

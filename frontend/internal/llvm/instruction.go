@@ -1,0 +1,310 @@
+// This file reads the blocks and instructions of a function.
+
+package llvm
+
+import (
+	"strconv"
+	"strings"
+)
+
+// A body holds the names of one function, which may be used before they are defined.
+type body struct {
+	function  *Function
+	registers map[string]*Instruction
+	blocks    map[string]*Block
+	unnamed   int // the number that the next value without a name gets
+	uses      []use
+	jumps     []token
+}
+
+type use struct {
+	name token
+	as   *Type
+}
+
+func (p *parser) register(name string) *Instruction {
+	if p.body.registers[name] == nil {
+		p.body.registers[name] = &Instruction{}
+	}
+	return p.body.registers[name]
+}
+
+func (p *parser) defineRegister(name token, instruction Instruction) *Instruction {
+	slot := p.register(name.text)
+	if slot.Opcode != "" {
+		p.failAt(name, "%%%s is defined twice", name.text)
+	}
+	if n, err := strconv.Atoi(name.text); err == nil {
+		p.body.unnamed = n + 1
+	}
+	*slot = instruction
+	return slot
+}
+
+func (p *parser) block(name string) *Block {
+	if p.body.blocks[name] == nil {
+		p.body.blocks[name] = &Block{}
+	}
+	return p.body.blocks[name]
+}
+
+func (p *parser) target() *Block {
+	p.accept("label")
+	if p.token.kind != localToken {
+		p.expected("a label")
+	}
+	p.body.jumps = append(p.body.jumps, p.token)
+	return p.block(p.next().text)
+}
+
+func (p *parser) blocks() {
+	f := p.body.function
+	for p.running() && (len(f.Blocks) == 0 || !p.is("}")) {
+		name := token{text: strconv.Itoa(p.body.unnamed), line: p.token.line}
+		if p.token.kind == labelToken {
+			name = p.next()
+		}
+		b := p.block(name.text)
+		if len(b.Instructions) > 0 {
+			p.failAt(name, "the block %s is defined twice, or a block lacks its label", name.text)
+		}
+		f.Blocks = append(f.Blocks, b)
+		for ended := false; !ended && p.running(); {
+			ended = p.statement(b)
+		}
+	}
+	p.expect("}")
+	for _, t := range p.body.jumps {
+		if len(p.block(t.text).Instructions) == 0 {
+			p.failAt(t, "the block %%%s is not defined", t.text)
+		}
+	}
+	for _, u := range p.body.uses {
+		switch defined := p.register(u.name.text); {
+		case defined.Opcode == "":
+			p.failAt(u.name, "%%%s is not defined", u.name.text)
+		case defined.Type != nil && defined.Type != u.as && (u.as.IsScalar() || defined.Type.IsScalar()):
+			p.failAt(u.name, "%%%s is used with another type than it has", u.name.text)
+		case defined.Type == nil:
+			defined.Type = u.as
+		}
+	}
+	for _, b := range f.Blocks {
+		for _, i := range b.Instructions {
+			if i.Type == nil {
+				i.Type = p.voidType()
+			}
+		}
+	}
+}
+
+// statement reads an instruction or a debug record, and reports whether it ends the block.
+func (p *parser) statement(b *Block) bool {
+	start := p.token
+	if start.kind == localToken {
+		p.next()
+		p.expect("=")
+	}
+	for p.accept("tail") || p.accept("musttail") || p.accept("notail") {
+	}
+	if p.token.kind != wordToken {
+		p.expected("an instruction")
+		return true
+	}
+	i := Instruction{Opcode: p.next().text, Position: p.position(start)}
+	if record, found := strings.CutPrefix(i.Opcode, "#dbg_"); found {
+		p.debugRecord(b, record)
+		return false
+	}
+	if i.Opcode == "call" && p.is("void") {
+		if callee := p.peek(); callee.kind == globalToken && strings.HasPrefix(callee.text, "llvm.dbg.") {
+			p.next()
+			p.debugRecord(b, strings.TrimPrefix(p.next().text, "llvm.dbg."))
+			return false
+		}
+	}
+	p.operands(&i)
+	added := []*Instruction{&i}
+	if start.kind == localToken {
+		added[0] = p.defineRegister(start, i)
+	}
+	if i.Opcode == "invoke" {
+		added = append(added, &Instruction{Opcode: "br", Targets: i.Targets, Position: i.Position})
+		added[0].Opcode, added[0].Targets = "call", nil
+	}
+	attached := p.restOfLine()
+	if attached.instrumentation {
+		added[0].Flags |= Instrumentation
+	}
+	b.Instructions = append(b.Instructions, added...)
+	p.debug.later(func() { p.debug.locate(added, attached.debug) })
+	return among(added[len(added)-1].Opcode, "br ret switch unreachable resume indirectbr callbr catchswitch catchret cleanupret")
+}
+
+// debugRecord reads the arguments of a debug record or intrinsic, and keeps declarations and labels.
+func (p *parser) debugRecord(b *Block, kind string) {
+	var address Value
+	var nodes []*node
+	p.expect("(")
+	p.list(")", func() {
+		if p.accept("metadata"); p.atType() {
+			address = p.typedValue()
+		} else {
+			nodes = append(nodes, p.metadata())
+		}
+	})
+	p.restOfLine()
+	switch {
+	case kind == "declare" && address.Kind == Register && len(nodes) > 1 && len(nodes[1].items) == 0:
+		// An expression with operations would put the variable somewhere else.
+		p.debug.later(func() { address.Instruction.Source = p.debug.variable(nodes[0]) })
+	case kind == "label" && len(nodes) > 0:
+		p.debug.later(func() { b.Label = p.debug.text(nodes[0], "name") })
+	}
+}
+
+const (
+	binaryOpcodes = "add sub mul udiv sdiv urem srem shl lshr ashr and or xor fadd fsub fmul fdiv frem"
+	castOpcodes   = "trunc zext sext ptrtoint inttoptr bitcast addrspacecast fptrunc fpext fptoui fptosi uitofp sitofp"
+)
+
+// operands reads what follows the opcode. It leaves the type nil where only the uses tell it.
+func (p *parser) operands(i *Instruction) {
+	switch op := i.Opcode; {
+	case op == "icmp" || op == "fcmp" || among(op, binaryOpcodes):
+		for !p.atEnd() && !p.atType() {
+			i.Predicate = p.token.text
+			i.Flags |= p.flag()
+		}
+		left := p.typedValue()
+		p.expect(",")
+		if p.body == nil || p.depth > 0 { // a constant expression repeats the type
+			p.parseType()
+		}
+		i.Type, i.Operands = left.Type, []Value{left, p.value(left.Type)}
+		if op == "icmp" && !among(i.Predicate, "eq ne slt sle sgt sge ult ule ugt uge") {
+			p.expected("a predicate before the operands")
+		}
+		if strings.HasSuffix(op, "cmp") && left.Type.Kind != Vector {
+			i.Type = p.scalarType(Integer, 1)
+		}
+	case among(op, castOpcodes):
+		p.skipToType()
+		i.Operands = []Value{p.typedValue()}
+		p.expect("to")
+		i.Type = p.parseType()
+	case op == "call" || op == "invoke":
+		p.call(i)
+	case among(op, "alloca load getelementptr store"):
+		p.access(i)
+	case op == "select":
+		p.valueList(i, 3)
+		i.Type = i.Operands[1].Type
+	case op == "freeze":
+		p.valueList(i, 1)
+		i.Type = i.Operands[0].Type
+	case among(op, "fneg extractvalue insertvalue extractelement insertelement shufflevector va_arg"):
+		p.skipToType()
+		i.Operands = []Value{p.typedValue()}
+		if strings.HasPrefix(op, "insert") {
+			p.expect(",")
+			i.Operands = append(i.Operands, p.typedValue())
+		}
+	default:
+		p.control(i)
+	}
+}
+
+// valueList reads typed values up to the first attribute, and at least the given number.
+func (p *parser) valueList(i *Instruction, atLeast int) {
+	i.Flags |= p.skipToType()
+	for {
+		p.accept("inrange")
+		i.Operands = append(i.Operands, p.typedValue())
+		if len(i.Operands) < atLeast {
+			p.expect(",")
+		} else if !p.accept(",") || !p.atType() && !p.is("inrange") {
+			return
+		}
+	}
+}
+
+func (p *parser) access(i *Instruction) {
+	if i.Opcode == "store" {
+		p.valueList(i, 2)
+		return
+	}
+	i.Flags = p.skipToType()
+	i.Type, i.Element = p.pointerType(), p.parseType()
+	if i.Opcode != "alloca" {
+		p.expect(",")
+		p.valueList(i, 1)
+	} else if p.accept(",") && p.atType() {
+		p.valueList(i, 1)
+	}
+	if i.Opcode == "load" {
+		i.Type, i.Element = i.Element, nil
+	}
+}
+
+func (p *parser) call(i *Instruction) {
+	p.skipToType()
+	if i.Type = p.parseType(); i.Type.Kind == signature {
+		i.Type = i.Type.Element
+	}
+	callee := p.value(p.pointerType())
+	p.expect("(")
+	p.list(")", func() { i.Operands = append(i.Operands, p.typedValue()) })
+	i.Operands = append(i.Operands, callee)
+	if i.Opcode == "invoke" {
+		p.skipTo("to")
+		i.Targets = []*Block{p.target()}
+	}
+}
+
+func (p *parser) skipTo(word string) {
+	for !p.atEnd() && !p.accept(word) {
+		p.skip()
+	}
+}
+
+func (p *parser) control(i *Instruction) {
+	switch i.Opcode {
+	case "ret":
+		if !p.accept("void") {
+			i.Operands = []Value{p.typedValue()}
+		}
+	case "br":
+		if !p.is("label") {
+			i.Operands = []Value{p.typedValue()}
+			p.expect(",")
+			i.Targets = []*Block{p.target()}
+			p.expect(",")
+		}
+		i.Targets = append(i.Targets, p.target())
+	case "switch":
+		for more := true; more; more = !p.atEnd() && !p.accept("]") {
+			i.Operands = append(i.Operands, p.typedValue())
+			p.expect(",")
+			if i.Targets = append(i.Targets, p.target()); len(i.Targets) == 1 {
+				p.expect("[")
+			}
+		}
+	case "phi":
+		p.skipToType()
+		i.Type = p.parseType()
+		for p.accept("[") {
+			i.Operands = append(i.Operands, p.value(i.Type))
+			p.expect(",")
+			i.Targets = append(i.Targets, p.target())
+			p.expect("]")
+			p.accept(",")
+		}
+	case "landingpad":
+		for p.restOfLine(); p.accept("cleanup") || p.accept("catch") || p.accept("filter"); {
+			p.restOfLine()
+		}
+	case "callbr":
+		p.skipTo("to")
+	}
+}

@@ -1,0 +1,127 @@
+// Package llvm reads textual LLVM IR, with typed pointers and debug intrinsics (LLVM 14) or with
+// opaque pointers and debug records (LLVM 19). It keeps what a verifier needs: instructions, the
+// layout of types, and the source's names, lines and signedness. It drops attributes and linkage.
+package llvm
+
+import "github.com/t2verify/t2verify/logic"
+
+// A Module is one translation unit.
+type Module struct {
+	Globals []*Global // data and functions, in the order of their definitions
+}
+
+// A Global is a symbol: data, a function or another name for one.
+type Global struct {
+	Name        string
+	Function    *Function // nil for data
+	Type        *Type     // of the data
+	Initializer *Value    // nil if the data is defined elsewhere
+	Constant    bool
+	Source      *Variable // nil without debug information
+
+	alias   *Value
+	defined bool
+}
+
+// A Function is a definition or, if it has no blocks, a declaration.
+type Function struct {
+	Name       string // the linker's name
+	SourceName string
+	Position   logic.Position
+	Result     *Type
+	ResultSign Sign
+	Parameters []*Instruction // each with the opcode "parameter"
+	Blocks     []*Block       // the entry first
+}
+
+// A Block is a sequence of instructions, of which only the last has Targets, phi nodes apart.
+type Block struct {
+	Instructions []*Instruction
+	Label        string // the source's label, if one starts the block
+}
+
+// Terminator returns the last instruction of b.
+func (b *Block) Terminator() *Instruction { return b.Instructions[len(b.Instructions)-1] }
+
+// An Instruction is an instruction, a parameter or a constant expression. Operands come in the
+// order of the text, except that a call's callee is last. An instruction that this package does
+// not know has its opcode and no operands.
+type Instruction struct {
+	Opcode   string
+	Type     *Type // of the result
+	Operands []Value
+	// Targets are a terminator's successors, the default of a switch first, or a phi node's
+	// predecessors. An invoke becomes a call and a jump, which leaves the handler unreachable.
+	Targets []*Block
+	// Element is what an alloca allocates, a getelementptr indexes or a byval parameter copies.
+	Element   *Type
+	Predicate string // of a comparison
+	Flags     Flags
+	Position  logic.Position
+	Source    *Variable // the variable that lives where the result points
+}
+
+// Flags are the markers of an instruction that change its meaning.
+type Flags uint8
+
+// The flags.
+const (
+	NoSignedWrap Flags = 1 << iota
+	Exact
+	Volatile
+	Instrumentation // a sanitizer added the instruction
+	Located         // the position comes from debug information
+)
+
+// Has reports whether the flag is set.
+func (f Flags) Has(flag Flags) bool { return f&flag != 0 }
+
+// A ValueKind tells the form of a [Value].
+type ValueKind uint8
+
+// The kinds of value.
+const (
+	Unknown    ValueKind = iota // undef, poison, a float or metadata
+	Register                    // the result of Instruction
+	Expression                  // the constant expression Instruction
+	Number                      // Int, read as signed; null and zeroinitializer are 0
+	Symbol                      // the address of Global
+	Aggregate                   // Elements
+	Text                        // Bytes
+	Assembly                    // inline assembly, as a callee
+)
+
+// A Value is an operand.
+type Value struct {
+	Kind        ValueKind
+	Type        *Type
+	Instruction *Instruction
+	Int         logic.Int
+	Elements    []Value
+	Bytes       string
+
+	global *Global
+}
+
+// Global returns the symbol that v is the address of, seen through casts and aliases, or nil.
+func (v Value) Global() *Global {
+	for range maxDepth {
+		switch {
+		case v.Kind == Expression && v.Instruction.Opcode == "bitcast":
+			v = v.Instruction.Operands[0]
+		case v.Kind != Symbol:
+			return nil
+		case v.global.alias == nil:
+			return v.global
+		default:
+			v = *v.global.alias
+		}
+	}
+	return nil
+}
+
+// Callee returns the operand that a call instruction calls.
+func (i *Instruction) Callee() Value { return i.Operands[len(i.Operands)-1] }
+
+// Arguments returns the arguments of a call instruction.
+func (i *Instruction) Arguments() []Value { return i.Operands[:len(i.Operands)-1] }
