@@ -86,7 +86,7 @@ func (g *Graph) onward(e *Edge) (edges []*Edge) {
 	}
 	decides := len(e.To.edges) == 1
 	for _, next := range e.To.edges {
-		if !g.silent(next) || len(next.Locals) > 0 || e.mustPrecede(next) {
+		if !g.silent(next) || len(next.Locals) > 0 || next.To.Fleeting || e.mustPrecede(next) {
 			return nil
 		}
 		next.Guard.Visit(func(v logic.Var) {
