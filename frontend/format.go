@@ -62,12 +62,9 @@ func detect(name string, data []byte) (Format, error) {
 	if bytes.HasPrefix(data, []byte("BC\xc0\xde")) || bytes.HasPrefix(data, []byte("\xde\xc0\x17\x0b")) {
 		return Bitcode, nil
 	}
-	text, err := source.Decode(data)
+	text, err := decode(name, data)
 	if err != nil {
-		return "", fileError(name, err.Error())
-	}
-	if strings.TrimSpace(text) == "" {
-		return "", fileError(name, "the input is empty")
+		return "", err
 	}
 	if format := byContent(text); format != "" {
 		return format, nil

@@ -12,6 +12,8 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"runtime/debug"
+	"strings"
 
 	"github.com/t2verify/t2verify/frontend/internal/source"
 	"github.com/t2verify/t2verify/logic"
@@ -73,13 +75,13 @@ func Read(ctx context.Context, name string, r io.Reader, options Options) (*logi
 func SourceText(data []byte) (string, error) { return source.Decode(data) }
 
 func read(ctx context.Context, name string, r io.Reader, sizeHint int, options Options) (*logic.Program, error) {
-	data, err := readAll(ctx, name, r, sizeHint)
+	data, err := untilDone(ctx, func() ([]byte, error) { return readAll(name, r, sizeHint) })
 	if err != nil {
 		return nil, err
 	}
 	format := options.Format
 	if format == "" {
-		if format, err = detect(name, data); err != nil {
+		if format, err = untilDone(ctx, func() (Format, error) { return detect(name, data) }); err != nil {
 			return nil, err
 		}
 	}
@@ -91,36 +93,63 @@ func read(ctx context.Context, name string, r io.Reader, sizeHint int, options O
 	if parse == nil {
 		return nil, fmt.Errorf("cannot read the format %q; use t2, smt2, ari, c, cpp, ll or bc", format)
 	}
-	text, err := source.Decode(data)
-	if err != nil {
-		return nil, fileError(name, err.Error())
-	}
-	return parse(ctx, source.NewFile(name, text))
+	return untilDone(ctx, func() (*logic.Program, error) {
+		text, err := decode(name, data)
+		if err != nil {
+			return nil, err
+		}
+		return parse(ctx, source.NewFile(name, text))
+	})
 }
 
-// readAll reads in a goroutine because a pipe may stay silent past the time limit.
-func readAll(ctx context.Context, name string, r io.Reader, sizeHint int) ([]byte, error) {
+// untilDone returns the result of work, unless ctx ends first. A pipe may stay silent past the time
+// limit, and on a huge file a parser may take seconds between two looks at its context.
+func untilDone[T any](ctx context.Context, work func() (T, error)) (T, error) {
+	var none T
 	if err := ctx.Err(); err != nil {
-		return nil, err
+		return none, err
 	}
-	buffer := bytes.NewBuffer(make([]byte, 0, sizeHint+bytes.MinRead))
+	var result T
 	done := make(chan error, 1)
 	go func() {
-		_, err := buffer.ReadFrom(io.LimitReader(r, source.MaxBytes+1))
-		done <- err
+		var err error
+		// No caller could recover a panic of this goroutine, and one bad file must not end a batch.
+		defer func() {
+			if cause := recover(); cause != nil {
+				err = fmt.Errorf("internal error: %v\n%s", cause, debug.Stack())
+			}
+			done <- err
+		}()
+		result, err = work()
 	}()
 	select {
 	case <-ctx.Done():
-		return nil, ctx.Err()
+		return none, ctx.Err()
 	case err := <-done:
-		if err != nil {
-			return nil, unreadable(name, err)
-		}
+		return result, err
+	}
+}
+
+func readAll(name string, r io.Reader, sizeHint int) ([]byte, error) {
+	buffer := bytes.NewBuffer(make([]byte, 0, sizeHint+bytes.MinRead))
+	if _, err := buffer.ReadFrom(io.LimitReader(r, source.MaxBytes+1)); err != nil {
+		return nil, unreadable(name, err)
 	}
 	if buffer.Len() > source.MaxBytes {
 		return nil, tooLarge(name)
 	}
 	return buffer.Bytes(), nil
+}
+
+func decode(name string, data []byte) (string, error) {
+	text, err := source.Decode(data)
+	if err != nil {
+		return "", fileError(name, err.Error())
+	}
+	if strings.TrimSpace(text) == "" {
+		return "", fileError(name, "the input is empty")
+	}
+	return text, nil
 }
 
 func fileError(name, message string) error {

@@ -11,17 +11,21 @@ import (
 	"github.com/t2verify/t2verify/logic"
 )
 
-// maxSize bounds the result of eliminating one variable, as [edge.Size] counts.
-const maxSize = 20_000
+// The limits, as [edge.Size] counts.
+const (
+	maxSize = 20_000    // of the result of eliminating one variable
+	maxWork = 2_000_000 // the sizes of the formulas that the variables are eliminated from, added up
+)
 
 // Eliminate returns a formula without vars that holds where some values of them satisfy f. It
 // returns false if one of them occurs nonlinearly, the result is too large, or ctx has ended.
 // It calls fresh for variables that occur nowhere else; the result has none of them.
 func Eliminate(ctx context.Context, vars []logic.Var, f logic.Formula, fresh func() logic.Var) (logic.Formula, bool) {
 	vars, f, ok := linearise(vars, f, fresh)
+	work := 0
 	// Later variables are defined from earlier ones, so they often have an equation.
 	for _, v := range slices.Backward(vars) {
-		if !ok || ctx.Err() != nil {
+		if work += edge.Size(f); !ok || work > maxWork || ctx.Err() != nil {
 			return f, false
 		}
 		f, ok = exists(v, f)

@@ -37,6 +37,7 @@ type Parser struct {
 	temporal *Temporal // nil in a program
 	previous Token
 	depth    int
+	tokens   int // in the current outermost expression
 	err      error
 }
 
@@ -83,6 +84,11 @@ func (p *Parser) Advance() Token {
 	if p.Token.Kind == Illegal {
 		p.Failf(p.Token.Offset, "%s", p.Token.Text)
 	}
+	if p.depth == 0 {
+		p.tokens = 0
+	} else if p.tokens++; p.tokens > source.MaxTokens {
+		p.Failf(token.Offset, "this expression has more than %d tokens, which is the limit", source.MaxTokens)
+	}
 	return token
 }
 
@@ -110,7 +116,7 @@ func quoteRune(r rune) string { return strconv.Quote(string(r)) }
 // Expression reads a term or a formula.
 func (p *Parser) Expression() *expr.Node { return p.climb(looseUntilLevel) }
 
-// descend counts a level of nesting. The outermost expression and an atom's operands are free.
+// descend counts a level of nesting. A few are free, for the outermost expression and an atom's operands.
 func (p *Parser) descend() {
 	const free = 4
 	if p.depth++; p.depth > source.MaxNesting+free {
@@ -227,7 +233,7 @@ func (p *Parser) operand(lowest level) *expr.Node {
 // group reads an expression between the next token and the closing bracket.
 func (p *Parser) group(closing string) *expr.Node {
 	// A bracket that is itself an operand has been counted by the call that reads the operand.
-	if !p.previous.Is("(") && !p.previous.Is("[") {
+	if p.depth > 1 && !p.previous.Is("(") && !p.previous.Is("[") {
 		p.depth--
 		defer func() { p.depth++ }()
 	}

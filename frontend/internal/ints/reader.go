@@ -67,25 +67,13 @@ type Reader struct {
 
 // NewReader returns a reader for the file, and the file's S-expressions.
 func NewReader(ctx context.Context, file *source.File) (*Reader, []smtlib.Node, error) {
-	// Parsing cannot be interrupted, so it is left behind when the time is up.
-	var nodes []smtlib.Node
-	done := make(chan error, 1)
-	go func() {
-		var err error
-		nodes, err = smtlib.Parse(file.Text)
-		done <- err
-	}()
-	select {
-	case <-ctx.Done():
-		return nil, nil, ctx.Err()
-	case err := <-done:
-		if syntax, ok := errors.AsType[*smtlib.SyntaxError](err); ok {
-			err = file.Errorf(syntax.Offset, "%s", syntax.Message)
-		}
-		r := &Reader{Graph: edge.NewGraph(file), Scope: map[string]*Variable{}, Foreign: map[string]bool{}, ctx: ctx, file: file}
-		r.translator = expr.Translator{Context: ctx, Edge: &r.builder, Position: file.Position}
-		return r, nodes, err
+	nodes, err := smtlib.Parse(file.Text)
+	if syntax, ok := errors.AsType[*smtlib.SyntaxError](err); ok {
+		err = file.Errorf(syntax.Offset, "%s", syntax.Message)
 	}
+	r := &Reader{Graph: edge.NewGraph(file), Scope: map[string]*Variable{}, Foreign: map[string]bool{}, ctx: ctx, file: file}
+	r.translator = expr.Translator{Context: ctx, Edge: &r.builder, Position: file.Position}
+	return r, nodes, err
 }
 
 // Failed reports whether there has been an error or the context has ended.

@@ -16,6 +16,7 @@ import (
 const (
 	MaxBytes   = 256 << 20 // of a file
 	MaxNesting = 100_000   // of brackets and operators
+	MaxTokens  = 2_000_000 // of one infix expression, whose tree takes far more memory than its text
 	MaxDigits  = 100_000   // of a literal, since reading one takes quadratic time
 )
 
