@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/t2verify/t2verify/engine/internal/argument"
+	"github.com/t2verify/t2verify/engine/internal/explain"
 	"github.com/t2verify/t2verify/engine/internal/journal"
 	"github.com/t2verify/t2verify/engine/internal/portfolio"
 	"github.com/t2verify/t2verify/engine/internal/question"
@@ -62,6 +63,9 @@ type Result struct {
 	Phases map[string]time.Duration
 	// Bugs lists faults of ours that the search survived, such as rejected certificates.
 	Bugs []string
+
+	program *logic.Program
+	body    *argument.Certificate // of the Certificate
 }
 
 // Check proves or refutes the property of the program. When the context ends it returns at once,
@@ -94,6 +98,10 @@ func Check(ctx context.Context, program *logic.Program, property logic.Property,
 		result.Verdict, result.Certificate = Holds, proof.New(program, body)
 	default:
 		result.Verdict, result.Certificate = Fails, proof.New(program, body)
+	}
+	if err == nil {
+		result.program, result.body = program, body
+		result.Warnings = append(result.Warnings, explain.Warnings(ctx, c.Pool, program, body)...)
 	}
 	result.Phases, result.Bugs = notes.Close()
 	return result, nil

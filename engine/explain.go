@@ -1,0 +1,52 @@
+package engine
+
+// This file shows people a result: why it is so, and what the engines made of the program.
+
+import (
+	"context"
+
+	"github.com/t2verify/t2verify/engine/internal/explain"
+	"github.com/t2verify/t2verify/engine/internal/question"
+	"github.com/t2verify/t2verify/logic"
+	"github.com/t2verify/t2verify/solver"
+)
+
+// An Explanation says why a property holds or fails, with the names and lines of the source.
+//
+// Its Lines are the whole of it as text. Its Notes say what is claimed at each location, such as
+// an invariant or a rank. If it exhibits a run, States are that run, Variables those that matter to
+// it, and Transitions the indices of those that it takes.
+type Explanation = explain.Explanation
+
+// A State is one state of a run: a Location and the Values of the variables there. Skipped counts
+// the turns of a loop that are left out just before it, after which a value that no guard depends
+// on may be missing. Forever is true within the loop that the run never leaves.
+type State = explain.State
+
+// Explain retells the certificate of a result from [Check], and returns nil if there is none. It
+// spends up to a few seconds of the pool's time on making the explanation short, and is less
+// thorough once the context has ended.
+func (r *Result) Explain(ctx context.Context, pool *solver.Pool) *Explanation {
+	if r.body == nil {
+		return nil
+	}
+	return explain.Certificate(solver.WithAccount(ctx, "explanation"), pool, r.program, r.body)
+}
+
+// Simplify returns the program as the engines first see it: chained between its loop heads, and
+// sliced to the variables that can reach a guard. It is for looking at. For a temporal property it
+// is the graph that a proof of termination would start from.
+func Simplify(ctx context.Context, program *logic.Program, property logic.Property) (*logic.Program, error) {
+	if err := question.CheckProperty(program, property); err != nil {
+		return nil, err
+	}
+	q := question.Termination(program, property.Fairness)
+	if property.Kind == logic.Safety {
+		q = question.Reachability(program, property.Location)
+	}
+	g, err := simplify(ctx, q)
+	if err != nil {
+		return nil, err
+	}
+	return explain.Program(g)
+}

@@ -1,0 +1,155 @@
+package explain
+
+// This file runs an existential argument, which is a strategy, from its start state.
+
+import (
+	"context"
+	"slices"
+	"time"
+
+	"github.com/t2verify/t2verify/engine/internal/argument"
+	"github.com/t2verify/t2verify/engine/internal/digraph"
+	"github.com/t2verify/t2verify/engine/internal/question"
+	"github.com/t2verify/t2verify/logic"
+	"github.com/t2verify/t2verify/solver"
+)
+
+const (
+	// mostValues bounds the run: its length times the number of its variables.
+	mostValues = 2_000_000
+	mostEvents = 50_000
+	// sampleTurns is how often the run goes round the loop that it never leaves.
+	sampleTurns = 3
+	runningTime = 3 * time.Second
+)
+
+// An ending says why a run was not followed further.
+type ending uint8
+
+const (
+	abandoned ending = iota // it is too long, or its values too large
+	arrived                 // at the target
+	looping                 // for ever, among the nodes of the last one's component
+)
+
+// An execution is a run of a strategy.
+type execution struct {
+	ctx       context.Context
+	pool      *solver.Pool
+	question  *question.Question
+	strategy  *argument.Existential
+	component []int // of each node, in the graph of moves
+
+	node   int
+	values store
+	visits []visit
+	events []event
+	// arrivals has, for each node, the times at which the run was there.
+	arrivals map[int][]arrival
+	ending   ending
+}
+
+type arrival struct {
+	events int // how many came before
+	values store
+}
+
+func execute(ctx context.Context, pool *solver.Pool, q *question.Question, answer argument.Answer) *execution {
+	ctx, cancel := context.WithTimeout(ctx, runningTime)
+	defer cancel()
+	e := &execution{ctx: ctx, pool: pool, question: q, strategy: answer.Existential, values: store{}, arrivals: map[int][]arrival{}}
+	for v, n := range answer.Start {
+		e.values[v] = logic.Const(n)
+	}
+	start := q.Program.Start()
+	e.node = slices.IndexFunc(e.strategy.Nodes, func(n argument.ExistentialNode) bool {
+		return n.Location == start && n.Formula.Substitute(e.values.value).IsTrue()
+	})
+	if e.node != none {
+		e.visits = []visit{{location: start, values: e.values, transition: none, node: e.node}}
+		e.ending = e.follow()
+	}
+	return e
+}
+
+func (e *execution) follow() ending {
+	final := e.finalComponents()
+	began, head := time.Now(), none
+	for len(e.events) < mostEvents && len(e.visits)*len(e.values) < mostValues {
+		if e.strategy.Nodes[e.node].Location == e.question.Target {
+			return arrived
+		}
+		e.arrivals[e.node] = append(e.arrivals[e.node], arrival{len(e.events), e.values})
+		if head == none && final[e.component[e.node]] {
+			head = e.node
+		}
+		turns := len(e.arrivals[e.node]) - 1
+		if head != none && (turns >= sampleTurns && e.node == head || turns > 20*sampleTurns) {
+			break
+		}
+		// Steps need no solver, so a short run is followed even after the context has ended.
+		if e.ctx.Err() != nil && time.Since(began) > 100*time.Millisecond {
+			break
+		}
+		if e.node != head && e.skip() == endless {
+			return looping
+		}
+		if !e.step() {
+			break
+		}
+	}
+	if head != none {
+		return looping
+	}
+	return abandoned
+}
+
+// finalComponents numbers the components, and marks those that no move leaves.
+func (e *execution) finalComponents() []bool {
+	graph := make(digraph.Graph, len(e.strategy.Nodes))
+	for i, n := range e.strategy.Nodes {
+		for _, m := range n.Moves {
+			graph.Add(i, m.To)
+		}
+	}
+	var count int
+	e.component, count = graph.Components()
+	final := slices.Repeat([]bool{true}, count)
+	for from, successors := range graph {
+		for _, to := range successors {
+			final[e.component[from]] = final[e.component[from]] && e.component[from] == e.component[to]
+		}
+	}
+	return final
+}
+
+// step takes the first move that works.
+func (e *execution) step() bool {
+	for i, m := range e.strategy.Nodes[e.node].Moves {
+		if p := play(e.question, e.strategy, e.node, i, e.values, e.pick); p.works.IsTrue() {
+			e.events = append(e.events, event{node: e.node, move: i, abstracted: p.abstracted})
+			e.visits = append(e.visits, p.visits...)
+			e.node, e.values = m.To, p.after
+			return true
+		}
+	}
+	return false
+}
+
+// pick returns some value that an abstracted local can have. The strategy works for all of them.
+func (e *execution) pick(_ int, known func() logic.Formula) logic.Term {
+	f := known()
+	if f.Eval(nil) {
+		return logic.Term{}
+	}
+	return logic.Const(e.pool.Solve(e.ctx, f, solver.Query{Model: true}).Model[logic.LocalVar(0)])
+}
+
+// loopStart returns the index of the first visit of the loop that the run never leaves.
+func (e *execution) loopStart() int {
+	i := len(e.visits)
+	for i > 1 && e.component[e.visits[i-1].node] == e.component[e.node] {
+		i--
+	}
+	return i - 1
+}

@@ -1,0 +1,208 @@
+package explain
+
+// This file words existential arguments: the path with its values, and the loop with its recurrent set.
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/t2verify/t2verify/engine/internal/argument"
+	"github.com/t2verify/t2verify/engine/internal/lia"
+	"github.com/t2verify/t2verify/engine/internal/question"
+	"github.com/t2verify/t2verify/logic"
+	"github.com/t2verify/t2verify/solver"
+)
+
+// run explains an answer that has an existential argument.
+func (w *writer) run(q *question.Question, answer argument.Answer) {
+	e := execute(w.ctx, w.pool, q, answer)
+	w.tabulate(e)
+	switch e.ending {
+	case arrived:
+		w.printf("path to %s:", w.place(q.Target))
+		w.path(w.States)
+		w.note(q.Target, "reached")
+	case looping:
+		start := e.loopStart()
+		for i := start; i < len(w.States); i++ {
+			w.States[i].Forever = true
+		}
+		if start > 0 {
+			w.printf("path to the loop:")
+			w.path(w.States[:start+1])
+		}
+		w.recurrence(e)
+		w.path(w.States[start:])
+		w.printf("  and so on")
+	case abandoned:
+		w.printf("the run is too long to follow to its end; it begins:")
+		w.path(w.States)
+	}
+}
+
+func (w *writer) tabulate(e *execution) {
+	taken := map[int]bool{}
+	for _, v := range e.visits {
+		taken[v.transition] = true
+	}
+	delete(taken, none)
+	w.Transitions = slices.Sorted(maps.Keys(taken))
+	w.Variables = w.relevant()
+	for _, v := range e.visits {
+		state := State{Location: v.location, Values: logic.Valuation{}, Skipped: v.skipped}
+		for _, variable := range w.Variables {
+			if value := v.values[variable]; value.IsConstant() {
+				state.Values[variable] = value.Constant()
+			}
+		}
+		w.States = append(w.States, state)
+	}
+}
+
+// fewVariables can all be shown, whether they matter or not.
+const fewVariables = 6
+
+// relevant returns the variables on which the guards of the run or the property depend.
+func (w *writer) relevant() []logic.Var {
+	needed := map[logic.Var]bool{}
+	need := func(v logic.Var) {
+		if v >= 0 {
+			needed[v] = true
+		}
+	}
+	if count := len(w.program.Variables()); count <= fewVariables {
+		for v := range count {
+			need(logic.Var(v))
+		}
+	}
+	var mention func(t *logic.Temporal)
+	mention = func(t *logic.Temporal) {
+		t.Condition.Visit(need)
+		for _, operand := range t.Operands {
+			mention(operand)
+		}
+	}
+	if w.property.Formula != nil {
+		mention(w.property.Formula)
+	}
+	for _, pair := range w.property.Fairness {
+		mention(pair.Request)
+		mention(pair.Response)
+	}
+	for count := -1; count < len(needed); {
+		count = len(needed)
+		for _, i := range slices.Backward(w.Transitions) {
+			t := &w.program.Transitions()[i]
+			t.Guard.Visit(need)
+			for _, local := range t.Locals {
+				local.Value.Visit(need)
+			}
+			for _, u := range t.Updates {
+				if needed[u.Var] {
+					u.Value.Visit(need)
+				}
+			}
+		}
+	}
+	return slices.Sorted(maps.Keys(needed))
+}
+
+// recurrence words the loop of a run that never ends.
+func (w *writer) recurrence(e *execution) {
+	sets := map[logic.Location][]logic.Formula{}
+	for i, n := range e.strategy.Nodes {
+		if e.component[i] == e.component[e.node] && !lia.Mentions(n.Formula, w.isGhost) {
+			sets[n.Location] = append(sets[n.Location], n.Formula)
+		}
+	}
+	for l, cases := range sets {
+		w.note(l, "can repeat for ever from every state"+w.clause(" with ", union(cases)))
+	}
+	loop := e.visits[e.loopStart():]
+	if i := slices.IndexFunc(loop, func(v visit) bool { return sets[v.location] != nil }); i >= 0 {
+		w.printf("loop at %s: %s:", w.place(loop[i].location), w.Notes[loop[i].location][0])
+	} else {
+		w.printf("loop at %s: can repeat for ever:", w.place(loop[0].location))
+	}
+}
+
+// mostLines bounds a path as text. Its middle is left out.
+const mostLines = 60
+
+// path prints the first state whole, and of the others what has changed. It passes over a step
+// that neither changes a value nor leaves its line of the source.
+func (w *writer) path(states []State) {
+	var shown []int
+	labels := w.program.Locations()
+	for i, s := range states {
+		if i == 0 || i == len(states)-1 || s.Skipped.Sign() > 0 || w.changes(states[i-1].Values, s.Values) != "" ||
+			labels[s.Location].Position.Line == 0 || labels[s.Location].Position.Line != labels[states[i-1].Location].Position.Line {
+			shown = append(shown, i)
+		}
+	}
+	var before logic.Valuation
+	for k := 0; k < len(shown); k++ {
+		if k == mostLines/2 && len(shown) > mostLines+1 {
+			k, before = len(shown)-mostLines/2, nil
+			w.printf("  ... %d lines left out ...", len(shown)-mostLines)
+		}
+		s := states[shown[k]]
+		if s.Skipped.Sign() > 0 {
+			w.printf("  ... %s more turns of this loop ...", s.Skipped)
+		}
+		w.printf("  %s%s", w.place(s.Location), w.changes(before, s.Values))
+		before = s.Values
+	}
+}
+
+func (w *writer) changes(before, after logic.Valuation) string {
+	var parts []string
+	for _, v := range w.Variables {
+		old, wasKnown := before[v]
+		switch value, known := after[v]; {
+		case known && (!wasKnown || old.Cmp(value) != 0):
+			parts = append(parts, w.name(v)+" = "+value.String())
+		case wasKnown && !known:
+			parts = append(parts, w.name(v)+" = ?")
+		}
+	}
+	if len(parts) == 0 {
+		return ""
+	}
+	return ": " + strings.Join(parts, ", ")
+}
+
+// Warnings returns what the user should know of a checked certificate even without an explanation:
+// that its infinite run is an empty self-loop, with which some generators mark a program's end.
+func Warnings(ctx context.Context, pool *solver.Pool, p *logic.Program, c *argument.Certificate) []string {
+	if c.Property.Kind != logic.Termination || c.Answer.Existential == nil {
+		return nil
+	}
+	isEmpty := func(i int) bool {
+		t := &p.Transitions()[i]
+		return t.From == t.To && t.Guard.IsTrue() &&
+			!slices.ContainsFunc(t.Updates, func(u logic.Update) bool { return u.Value.Compare(u.Var.Term()) != 0 })
+	}
+	suspect := false
+	for _, n := range c.Answer.Existential.Nodes {
+		for _, m := range n.Moves {
+			suspect = suspect || slices.ContainsFunc(m.Steps, func(s argument.Step) bool { return isEmpty(s.Transition) })
+		}
+	}
+	if !suspect {
+		return nil
+	}
+	e := execute(ctx, pool, question.Termination(p, c.Property.Fairness), c.Answer)
+	if e.ending != looping {
+		return nil
+	}
+	loop := e.visits[e.loopStart():]
+	if slices.ContainsFunc(loop[1:], func(v visit) bool { return v.transition == none || !isEmpty(v.transition) }) {
+		return nil
+	}
+	return []string{fmt.Sprintf("the witness is an empty self-loop at %s; if that only marks the end of the program, remove it",
+		place(p, loop[0].location))}
+}

@@ -1,0 +1,111 @@
+// Package explain retells a checked certificate for people, with the names and lines of the source.
+//
+// Nothing here decides a verdict. Every statement is derived from the certificate, and where one is
+// made simpler than the certificate has it, the checker has accepted the simpler one too.
+package explain
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strconv"
+
+	"github.com/t2verify/t2verify/engine/internal/argument"
+	"github.com/t2verify/t2verify/engine/internal/question"
+	"github.com/t2verify/t2verify/engine/proof"
+	"github.com/t2verify/t2verify/logic"
+	"github.com/t2verify/t2verify/solver"
+)
+
+// An Explanation says why a property holds or fails.
+type Explanation struct {
+	// Lines are the whole explanation as text. A line that begins with spaces belongs to the one above.
+	Lines []string
+	// Notes say what the argument claims at each location, such as an invariant or a rank.
+	Notes map[logic.Location][]string
+	// States are the run that the argument exhibits, if it has one, and Variables those that matter to it.
+	States    []State
+	Variables []logic.Var
+	// Transitions are the indices of those that the run takes, in rising order.
+	Transitions []int
+}
+
+// A State is one state of a run.
+type State struct {
+	Location logic.Location
+	// Values lacks a variable whose value was not worked out, because no guard of the run depends on it.
+	Values logic.Valuation
+	// Skipped counts the turns of a loop that are left out just before this state.
+	Skipped logic.Int
+	// Forever is true within the loop that the run never leaves.
+	Forever bool
+}
+
+// Certificate explains c, which must have passed the checker. Once the context has ended it gives
+// what it can without a solver.
+func Certificate(ctx context.Context, pool *solver.Pool, p *logic.Program, c *argument.Certificate) *Explanation {
+	w := &writer{ctx: ctx, pool: pool, program: p, property: c.Property}
+	w.Notes = map[logic.Location][]string{}
+	accepts := func(ctx context.Context, u *argument.Universal) bool {
+		changed := *c
+		changed.Answer.Universal = u
+		return proof.New(p, &changed).Validate(ctx, pool) == nil
+	}
+	switch {
+	case c.Answer.Existential != nil && c.Property.Kind == logic.Termination:
+		w.run(question.Termination(p, c.Property.Fairness), c.Answer)
+	case c.Answer.Existential != nil && c.Property.Kind == logic.Safety:
+		w.run(question.Reachability(p, c.Property.Location), c.Answer)
+	case c.Answer.Universal != nil && c.Property.Kind == logic.Termination:
+		w.ranks(thin(ctx, c.Answer.Universal, accepts))
+	case c.Answer.Universal != nil && c.Property.Kind == logic.Safety:
+		w.invariants(thin(ctx, c.Answer.Universal, accepts))
+	}
+	return &w.Explanation
+}
+
+// A writer puts an explanation together.
+type writer struct {
+	Explanation
+	ctx      context.Context
+	pool     *solver.Pool
+	program  *logic.Program
+	property logic.Property
+	ghosts   map[logic.Var]string // names for those that have a better one than their number
+}
+
+func (w *writer) printf(format string, arguments ...any) {
+	w.Lines = append(w.Lines, fmt.Sprintf(format, arguments...))
+}
+
+func (w *writer) note(l logic.Location, text string) {
+	if !slices.Contains(w.Notes[l], text) {
+		w.Notes[l] = append(w.Notes[l], text)
+	}
+}
+
+func (w *writer) isGhost(v logic.Var) bool { return int(v) >= len(w.program.Variables()) }
+
+func (w *writer) name(v logic.Var) string {
+	if !w.isGhost(v) {
+		return w.program.Name(v)
+	}
+	if name, named := w.ghosts[v]; named {
+		return name
+	}
+	return "ghost#" + strconv.Itoa(int(v)-len(w.program.Variables())+1)
+}
+
+func (w *writer) place(l logic.Location) string { return place(w.program, l) }
+
+// place names a location and its line, and its file if that is not the program's own.
+func place(p *logic.Program, l logic.Location) string {
+	switch label := p.Locations()[l]; {
+	case label.Position.Line == 0:
+		return label.Name
+	case label.Position.File != "" && label.Position.File != p.File():
+		return fmt.Sprintf("%s (%s:%d)", label.Name, label.Position.File, label.Position.Line)
+	default:
+		return fmt.Sprintf("%s (line %d)", label.Name, label.Position.Line)
+	}
+}

@@ -1,0 +1,201 @@
+package explain
+
+// This file words universal arguments: invariants for safety, and ranks for termination.
+//
+// Between two visits to a node its rank falls, and the first component to fall is not one that is
+// constant there. So the constants, which order the loops and cases, can go unsaid.
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/t2verify/t2verify/engine/internal/argument"
+	"github.com/t2verify/t2verify/engine/internal/digraph"
+	"github.com/t2verify/t2verify/engine/internal/lia"
+	"github.com/t2verify/t2verify/logic"
+)
+
+// byLocation groups the nodes that are not false. The locations come in the order of the source.
+func (w *writer) byLocation(u *argument.Universal) ([]logic.Location, map[logic.Location][]argument.UniversalNode) {
+	nodes := map[logic.Location][]argument.UniversalNode{}
+	w.ghosts = map[logic.Var]string{}
+	for _, n := range u.Nodes {
+		group := nodes[n.Location]
+		if !n.Formula.IsFalse() {
+			group = append(group, n)
+		}
+		nodes[n.Location] = group
+		for _, update := range n.Ghosts {
+			if read := lia.Variables(update.Value); len(read) > 0 && !slices.ContainsFunc(read, w.isGhost) {
+				w.ghosts[update.Var] = "old(" + update.Value.Text(w.name) + ")"
+			}
+		}
+	}
+	labels := w.program.Locations()
+	return slices.SortedFunc(maps.Keys(nodes), func(a, b logic.Location) int {
+		return cmp.Or(cmp.Compare(labels[a].Position.Line, labels[b].Position.Line), cmp.Compare(a, b))
+	}), nodes
+}
+
+// factor splits the nodes' formulas into what all of them say and the rest of each.
+func factor(nodes []argument.UniversalNode) (shared logic.Formula, rests []logic.Formula) {
+	isShared := func(f logic.Formula) bool {
+		return !slices.ContainsFunc(nodes, func(n argument.UniversalNode) bool {
+			return !slices.ContainsFunc(conjuncts(n.Formula), func(g logic.Formula) bool { return lia.Same(f, g) })
+		})
+	}
+	var common []logic.Formula
+	for _, n := range nodes {
+		var rest []logic.Formula
+		for _, f := range conjuncts(n.Formula) {
+			if isShared(f) {
+				common = append(common, f)
+			} else {
+				rest = append(rest, f)
+			}
+		}
+		rests = append(rests, lia.NewCube(rest...).Formula())
+	}
+	return lia.NewCube(common...).Formula(), rests
+}
+
+// union returns the disjunction of the cases, without those that another covers.
+func union(cases []logic.Formula) logic.Formula {
+	var cubes []lia.Cube
+	for _, f := range cases {
+		cube := lia.NewCube(f)
+		for i := 0; i < len(cubes); i++ {
+			if joined, joins := lia.Union(cubes[i], cube); joins {
+				cube, cubes, i = joined, slices.Delete(cubes, i, i+1), -1
+			}
+		}
+		cubes = append(cubes, cube)
+	}
+	merged := make([]logic.Formula, len(cubes))
+	for i, cube := range cubes {
+		merged[i] = cube.Formula()
+	}
+	return logic.Or(merged...)
+}
+
+func (w *writer) invariants(u *argument.Universal) {
+	locations, nodes := w.byLocation(u)
+	for _, l := range locations {
+		w.invariant(l, nodes[l])
+	}
+	if target := w.place(w.property.Location); len(w.Lines) == 0 {
+		w.printf("no path to %s can be taken, whatever the values", target)
+	} else {
+		w.printf("so no path to %s can be taken", target)
+	}
+	w.note(w.property.Location, "never reached")
+}
+
+func (w *writer) invariant(l logic.Location, nodes []argument.UniversalNode) {
+	shared, rests := factor(nodes)
+	switch f := logic.And(shared, union(rests)); {
+	case f.IsFalse():
+		w.printf("%s is never reached", w.place(l))
+		w.note(l, "never reached")
+	case !f.IsTrue():
+		w.printf("at %s: always %s", w.place(l), f.Text(w.name))
+		w.note(l, "always "+f.Text(w.name))
+	}
+}
+
+func (w *writer) ranks(u *argument.Universal) {
+	locations, nodes := w.byLocation(u)
+	cyclic := onCycle(w.program)
+	for _, l := range locations {
+		if cyclic[l] && len(nodes[l]) > 0 {
+			w.loop(l, nodes[l])
+		} else if cyclic[l] || len(nodes[l]) > 0 {
+			w.invariant(l, nodes[l])
+		}
+	}
+	if len(w.Lines) == 0 {
+		w.printf("no run reaches a loop")
+	}
+}
+
+func onCycle(p *logic.Program) []bool {
+	graph := make(digraph.Graph, len(p.Locations()))
+	for _, t := range p.Transitions() {
+		graph.Add(int(t.From), int(t.To))
+	}
+	component, _ := graph.Components()
+	cyclic := make([]bool, len(graph))
+	for _, t := range p.Transitions() {
+		cyclic[t.From] = cyclic[t.From] || component[t.From] == component[t.To]
+	}
+	return cyclic
+}
+
+// loop words the nodes of one location. Those with the same rank make one case.
+func (w *writer) loop(l logic.Location, nodes []argument.UniversalNode) {
+	shared, rests := factor(nodes)
+	var ranks []string
+	cases := map[string][]logic.Formula{}
+	for i, n := range nodes {
+		rank := w.rank(n.Rank)
+		if cases[rank] = append(cases[rank], rests[i]); len(cases[rank]) == 1 {
+			ranks = append(ranks, rank)
+		}
+	}
+	if len(nodes) == 1 {
+		text := ranks[0] + w.clause(", given ", shared)
+		w.printf("loop at %s: %s", w.place(l), text)
+		w.note(l, text)
+		return
+	}
+	// A rank is only known to fall between visits in the same case, so cases are not merged.
+	w.printf("loop at %s, from one visit to the next in the same case%s:", w.place(l), w.clause(", given ", shared))
+	if !shared.IsTrue() {
+		w.note(l, "always "+shared.Text(w.name))
+	}
+	for _, rank := range ranks {
+		var conditions []string
+		for _, f := range cases[rank] {
+			if text := cmp.Or(w.clause("case ", f), "other cases"); !slices.Contains(conditions, text) {
+				conditions = append(conditions, text)
+			}
+		}
+		text := strings.Join(conditions, "; ") + ": " + rank
+		w.printf("  %s", text)
+		w.note(l, text)
+	}
+}
+
+func (w *writer) clause(opening string, f logic.Formula) string {
+	if f.IsTrue() {
+		return ""
+	}
+	return opening + f.Text(w.name)
+}
+
+func (w *writer) rank(rank argument.Rank) string {
+	var forms, bounds, sentences []string
+	for _, c := range rank {
+		switch {
+		case c.IsPair:
+			pair := w.property.Fairness[c.Pair]
+			sentences = append(sentences, fmt.Sprintf("the turn is unfair (it meets %s and never %s)",
+				pair.Request.Text(w.program), pair.Response.Text(w.program)))
+		case !c.Term.IsConstant():
+			m := measureOf(c.Term)
+			form := m.form.Text(w.name)
+			forms, bounds = append(forms, form), append(bounds, m.bound.String())
+			sentences = append(sentences, form+" decreases and is at least "+m.bound.String())
+		}
+	}
+	switch {
+	case len(sentences) == 0:
+		return "control never comes back"
+	case len(forms) > 1 && len(forms) == len(sentences):
+		return fmt.Sprintf("(%s) decreases lexicographically, with lower bounds (%s)", strings.Join(forms, ", "), strings.Join(bounds, ", "))
+	}
+	return strings.Join(sentences, ", or else ")
+}
