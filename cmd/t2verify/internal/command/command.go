@@ -35,10 +35,10 @@ func Run(arguments []string, s Streams) int {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
 	var flags []cli.Flag
-	for _, name := range strings.Fields("safety ctl ltl ctlstar initial solver solver-cmd timeout certificate format ints entry clang cflags dump-smt") {
+	for _, name := range strings.Fields("safety ctl ltl ctlstar initial solver solver-cmd timeout certificate format ints entry clang cflags dump-smt safety-engine ranking") {
 		flags = append(flags, &cli.StringFlag{Name: name})
 	}
-	switches := strings.Fields("termination log stats no-nonterm")
+	switches := strings.Fields("termination log stats no-nonterm no-preprocess")
 	for _, name := range switches {
 		flags = append(flags, &cli.BoolFlag{Name: name})
 	}
@@ -115,7 +115,8 @@ func run(c *cli.Context, s Streams) (int, error) {
 		if err != nil {
 			return 3, err
 		}
-		options := engine.Options{Pool: pool, NoNonterm: c.Bool("no-nonterm")}
+		options := engine.Options{Pool: pool, NoNonterm: c.Bool("no-nonterm"), NoPreprocess: c.Bool("no-preprocess"),
+			SafetyEngine: engine.SafetyEngine(c.String("safety-engine")), Ranking: engine.Ranking(c.String("ranking"))}
 		if c.Bool("log") {
 			options.Log = func(line string) { fmt.Fprintf(s.Err, "%7.3f %s\n", time.Since(start).Seconds(), line) }
 		}
