@@ -5,11 +5,13 @@ package engine
 import (
 	"context"
 	"errors"
+	"time"
 
 	"github.com/t2verify/t2verify/engine/internal/argument"
 	"github.com/t2verify/t2verify/engine/internal/explore"
 	"github.com/t2verify/t2verify/engine/internal/flow"
 	"github.com/t2verify/t2verify/engine/internal/journal"
+	"github.com/t2verify/t2verify/engine/internal/lasso"
 	"github.com/t2verify/t2verify/engine/internal/portfolio"
 	"github.com/t2verify/t2verify/engine/internal/question"
 	"github.com/t2verify/t2verify/engine/internal/termination"
@@ -32,7 +34,7 @@ func (c *check) termination(ctx context.Context) (*argument.Certificate, error) 
 		return c.conclude(ctx, argument.Answer{Universal: p.Argument()})
 	}}}
 	if len(begun.Open) > 0 && !c.NoNonterm {
-		techniques = append(techniques, c.exploration(g))
+		techniques = append(techniques, c.exploration(g), c.lassos(g))
 	}
 	return portfolio.Race(ctx, techniques...)
 }
@@ -40,6 +42,16 @@ func (c *check) termination(ctx context.Context) (*argument.Certificate, error) 
 func (c *check) exploration(g *flow.Graph) technique {
 	return technique{Name: "exploration", Run: func(ctx context.Context) (*argument.Certificate, error) {
 		answer, err := explore.Search{Pool: c.Pool, Graph: g, MayRepeat: c.standing.mayRepeat, Doubt: c.standing.doubt}.Run(ctx)
+		if err != nil {
+			return nil, err
+		}
+		return c.conclude(ctx, answer)
+	}}
+}
+
+func (c *check) lassos(g *flow.Graph) technique {
+	return technique{Name: "lassos", Delay: 300 * time.Millisecond, Run: func(ctx context.Context) (*argument.Certificate, error) {
+		answer, err := lasso.Find(ctx, c.Pool, g, c.standing.mayRepeat)
 		if err != nil {
 			return nil, err
 		}

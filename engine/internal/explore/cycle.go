@@ -74,9 +74,9 @@ func (w *walker) examineCycles(ctx context.Context) (shortcuts []*flow.Rule, len
 				return nil, 0
 			}
 		}
-		if shortcuts == nil {
+		if shortcuts == nil && w.addsToItsLoops(i) {
 			if due {
-				w.accelerate(ctx, s)
+				w.accelerate(ctx, s, w.stops[i:])
 			}
 			shortcuts, length = s.accelerated, len(w.stops)-i
 		}
@@ -102,6 +102,16 @@ func (w *walker) isRedundant(i int) bool {
 	return false
 }
 
+// addsToItsLoops reports whether the path from its i'th rule on takes some rule outside the loops
+// that it accelerates. If not, accelerating it would only say the same again.
+func (w *walker) addsToItsLoops(i int) bool {
+	return slices.ContainsFunc(w.stops[i:], func(s *stop) bool {
+		return w.bodies[s.rule] == nil && !slices.ContainsFunc(w.stops[i:], func(loop *stop) bool {
+			return slices.Contains(w.bodies[loop.rule], s.rule)
+		})
+	})
+}
+
 // recur looks for a recurrent set of the cycle that meets the states at the end of the path.
 func (w *walker) recur(ctx context.Context, cycle *flow.Rule) {
 	here := recur.Context{Pool: w.Pool, Session: w.session, State: w.last().value, Fresh: w.fresh}
@@ -116,7 +126,7 @@ func (w *walker) recur(ctx context.Context, cycle *flow.Rule) {
 	w.conclude(ctx, strategy, set.Formula(), node)
 }
 
-func (w *walker) accelerate(ctx context.Context, s *suffix) {
+func (w *walker) accelerate(ctx context.Context, s *suffix, turn []*stop) {
 	if len(s.accelerated) == mostDirections {
 		return
 	}
@@ -126,5 +136,8 @@ func (w *walker) accelerate(ctx context.Context, s *suffix) {
 	}
 	if many != nil && !slices.ContainsFunc(s.accelerated, func(r *flow.Rule) bool { return slices.EqualFunc(r.Guard, many.Guard, lia.Same) }) {
 		s.accelerated = append(s.accelerated, many)
+		for _, step := range turn {
+			w.bodies[many] = append(append(w.bodies[many], step.rule), w.bodies[step.rule]...)
+		}
 	}
 }

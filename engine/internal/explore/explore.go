@@ -39,8 +39,9 @@ type walker struct {
 	outgoing [][]*flow.Rule
 	taken    map[*flow.Rule]int // in all walks
 	suffixes *suffix
-	steps    int  // left in this walk
-	cutShort bool // some path of this walk was not followed to its end
+	bodies   map[*flow.Rule][]*flow.Rule // the rules within each accelerated one
+	steps    int                         // left in this walk
+	cutShort bool                        // some path of this walk was not followed to its end
 	answer   *argument.Answer
 }
 
@@ -53,7 +54,7 @@ func (s Search) Run(ctx context.Context) (argument.Answer, error) {
 	session := s.Pool.Session()
 	defer session.Close()
 	w := &walker{Search: s, path: newPath(s.Graph, session), random: rand.New(rand.NewPCG(1, 2)),
-		taken: map[*flow.Rule]int{}, suffixes: &suffix{}}
+		taken: map[*flow.Rule]int{}, suffixes: &suffix{}, bodies: map[*flow.Rule][]*flow.Rule{}}
 	for walk := 1; ctx.Err() == nil; walk++ {
 		w.aim()
 		w.steps, w.cutShort = (16+2*len(s.Graph.Vertices))*luby(walk), false

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"runtime/debug"
+	"time"
 
 	"github.com/t2verify/t2verify/engine/internal/journal"
 	"github.com/t2verify/t2verify/solver"
@@ -15,6 +16,9 @@ import (
 type Technique[Result any] struct {
 	Name string
 	Run  func(context.Context) (Result, error)
+	// Delay holds the technique back, so that problems that others solve at once do not pay for it.
+	// It ends early when another technique gives up.
+	Delay time.Duration
 }
 
 // Race runs each technique under a solver account of its own, so that they share the solvers' time
@@ -29,6 +33,8 @@ func Race[Result any](ctx context.Context, techniques ...Technique[Result]) (Res
 		err    error
 	}
 	outcomes := make(chan outcome, len(techniques))
+	hurry, hurryUp := context.WithCancel(ctx)
+	defer hurryUp()
 	for i, t := range techniques {
 		go func() {
 			o := outcome{index: i}
@@ -39,7 +45,13 @@ func Race[Result any](ctx context.Context, techniques ...Technique[Result]) (Res
 				}
 				outcomes <- o
 			}()
-			o.result, o.err = t.Run(solver.WithAccount(ctx, t.Name))
+			select {
+			case <-time.After(t.Delay):
+			case <-hurry.Done():
+			}
+			if o.err = context.Cause(ctx); o.err == nil {
+				o.result, o.err = t.Run(solver.WithAccount(ctx, t.Name))
+			}
 		}()
 	}
 	var none Result
@@ -52,6 +64,7 @@ func Race[Result any](ctx context.Context, techniques ...Technique[Result]) (Res
 			}
 			journal.Printf(ctx, "%s gives up: %v", techniques[o.index].Name, o.err)
 			errs[o.index] = o.err
+			hurryUp()
 		case <-ctx.Done():
 			return none, errors.Join(context.Cause(ctx), errors.Join(errs...))
 		}
