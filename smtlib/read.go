@@ -69,6 +69,7 @@ type value struct {
 	term        logic.Term
 	formula     logic.Formula
 	size, depth int
+	degree      int // as a polynomial, at most
 }
 
 const (
@@ -77,21 +78,26 @@ const (
 	// tens of nanoseconds.
 	baseSize, sizePerByte = 1 << 18, 4
 	baseWork, workPerByte = 1 << 22, 32
+	// Without let, each factor of a product takes some bytes. With it, a few squarings give a
+	// power that nobody can evaluate.
+	baseDegree, bytesPerDegree = 64, 3
 )
 
 type reader struct {
-	variable func(name string) (logic.Var, bool)
-	bound    map[string][]value // by let, innermost last
-	nesting  int
-	maxSize  int
-	work     int64 // what is left
+	variable  func(name string) (logic.Var, bool)
+	bound     map[string][]value // by let, innermost last
+	nesting   int
+	maxSize   int
+	maxDegree int
+	work      int64 // what is left
 }
 
 func newReader(textLength int, variable func(string) (logic.Var, bool)) *reader {
 	return &reader{
-		variable: variable,
-		maxSize:  baseSize + sizePerByte*textLength,
-		work:     baseWork + workPerByte*int64(textLength),
+		variable:  variable,
+		maxSize:   baseSize + sizePerByte*textLength,
+		maxDegree: baseDegree + textLength/bytesPerDegree,
+		work:      baseWork + workPerByte*int64(textLength),
 	}
 }
 
@@ -145,7 +151,7 @@ func (r *reader) symbol(n Node) (value, error) {
 		return values[len(values)-1], nil
 	}
 	if v, known := r.variable(n.Text); known {
-		return value{term: v.Term(), size: 1}, nil
+		return value{term: v.Term(), size: 1, degree: 1}, nil
 	}
 	switch n.Text {
 	case "true":
@@ -211,7 +217,7 @@ func isGuardedDivision(n Node) bool {
 
 func (r *reader) application(n Node) (value, error) {
 	operands := make([]value, len(n.Items)-1)
-	size, depth := 1, 0
+	size, depth, degree := 1, 0, 0
 	for i, item := range n.Items[1:] {
 		operand, err := r.read(item)
 		if err != nil {
@@ -219,7 +225,12 @@ func (r *reader) application(n Node) (value, error) {
 		}
 		operands[i] = operand
 		size, depth = size+operand.size, max(depth, operand.depth+1)
-		if size > r.maxSize {
+		if n.Items[0].Text == "*" {
+			degree += operand.degree
+		} else {
+			degree = max(degree, operand.degree)
+		}
+		if size > r.maxSize || degree > r.maxDegree {
 			return value{}, tooLarge(n)
 		}
 	}
@@ -228,7 +239,7 @@ func (r *reader) application(n Node) (value, error) {
 	}
 	result, err := r.apply(n, operands)
 	// So far the result measures only what the operator added, such as copies of its operands.
-	result.size, result.depth = result.size+size, result.depth+depth
+	result.size, result.depth, result.degree = result.size+size, result.depth+depth, degree
 	if err == nil && (r.work < 0 || result.size > r.maxSize || result.depth > maxDepth) {
 		return value{}, tooLarge(n)
 	}
