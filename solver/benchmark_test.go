@@ -1,12 +1,14 @@
 package solver
 
 import (
+	"context"
 	"fmt"
 	"math/rand/v2"
 	"os/exec"
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/t2verify/t2verify/logic"
 	"github.com/t2verify/t2verify/smtlib"
@@ -136,4 +138,20 @@ func BenchmarkStart(b *testing.B) {
 			}
 		})
 	}
+}
+
+// BenchmarkShare reports the share of the one slot that small queries get beside queries of a second.
+func BenchmarkShare(b *testing.B) {
+	p, f := open(b, Config{Name: Z3, Jobs: 1}), small()
+	go func(ctx context.Context) {
+		for ctx.Err() == nil {
+			p.Solve(ctx, hard(), Query{Limit: time.Second})
+		}
+	}(WithAccount(b.Context(), "long"))
+	ctx := WithAccount(b.Context(), "quick")
+	for b.Loop() {
+		expect(b, p.Solve(ctx, f, Query{}), Sat)
+	}
+	quick, long := usage(p, "quick").Seconds, usage(p, "long").Seconds
+	b.ReportMetric(100*quick/(quick+long), "%share")
 }

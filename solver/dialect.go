@@ -55,9 +55,11 @@ func (p *process) attempt(commands string) (string, error) {
 	return reply, err
 }
 
+const coresOption = "(set-option :produce-unsat-assumptions true)\n"
+
 // prepare makes the process ready for plain queries.
 func (p *process) prepare() error {
-	reply, err := p.attempt("(set-option :produce-unsat-assumptions true)\n")
+	reply, err := p.attempt(coresOption)
 	if err != nil {
 		return err
 	}
@@ -69,6 +71,7 @@ func (p *process) prepare() error {
 	case CVC5:
 		// With its simplifier, cvc5 puts needless assumptions into cores, and is no faster.
 		setup += "(set-option :incremental true)\n(set-option :simplification none)\n(set-logic QF_NIRA)\n"
+		p.stack.reset = "(reset)\n" + coresOption + setup
 	default:
 		setup += "(set-logic ALL)\n"
 	}

@@ -55,6 +55,9 @@ const hornSetup = `(set-option :produce-proofs true)
 
 // SolveHorn solves the system. The limit is as in a [Query], and applies anew to the check of
 // the solution against each clause.
+//
+// The GPDR of z3 4.8.12 often calls an unsafe system safe. When its solution fails the check, the
+// problem goes to Spacer, with a limit of its own.
 func (p *Pool) SolveHorn(ctx context.Context, system smtlib.HornSystem, engine HornEngine, limit time.Duration) HornAnswer {
 	if err := wellFormed(system); err != nil {
 		return HornAnswer{Reason: err}
@@ -66,10 +69,18 @@ func (p *Pool) SolveHorn(ctx context.Context, system smtlib.HornSystem, engine H
 	if id.name != Z3 {
 		return HornAnswer{Reason: fmt.Errorf("%s has no engine for Horn clauses; z3 has", id.name)}
 	}
+	answer := p.askHorn(ctx, system, engine, limit)
+	if engine == GPDR && errors.Is(answer.Reason, errBadModel) {
+		return p.askHorn(ctx, system, Spacer, limit)
+	}
+	return answer
+}
+
+func (p *Pool) askHorn(ctx context.Context, system smtlib.HornSystem, engine HornEngine, limit time.Duration) HornAnswer {
 	var status Status
 	var witness string
 	commands := system.Commands()
-	if _, err = p.run(ctx, task{role: horn, limit: limit, work: func(t *turn) (err error) {
+	if _, err := p.run(ctx, task{role: horn, limit: limit, work: func(t *turn) (err error) {
 		status, witness, err = t.process.solveHorn(commands, engine)
 		return err
 	}}); err != nil {

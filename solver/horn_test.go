@@ -3,7 +3,9 @@ package solver
 import (
 	"errors"
 	"fmt"
+	"math/rand/v2"
 	"os/exec"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -76,6 +78,53 @@ func TestHornShapes(t *testing.T) {
 			t.Errorf("%s: got %+v, want %v with %d facts", name, answer, c.status, c.facts)
 		}
 	}
+}
+
+// With z3's default options, derivations can skip steps. And the GPDR of z3 4.8.12
+// calls two of the unsafe systems safe.
+func TestRandomSystemsGiveWholeDerivations(t *testing.T) {
+	p, random := open(t, z3()), rand.New(rand.NewPCG(3, 3))
+	const predicates = 4
+	seen := map[Status]int{}
+	for range 30 {
+		system := smtlib.HornSystem{Arities: slices.Repeat([]int{2}, predicates)}
+		system.Clauses = []smtlib.HornClause{{Head: at(0, logic.Num(0), logic.Num(0))}}
+		for i := range 2 * predicates {
+			moved := func(j int) logic.Term { return v(j).Add(logic.Num(random.Int64N(3))) }
+			system.Clauses = append(system.Clauses, smtlib.HornClause{
+				Body:       []smtlib.Application{*at(i%predicates, v(0), v(1))},
+				Constraint: logic.And(atMost(0, random.Int64N(5)), atMost(1, 4)),
+				Head:       at((i+1+i/predicates*random.IntN(predicates))%predicates, moved(0), moved(1)),
+			})
+		}
+		query := smtlib.HornClause{Body: []smtlib.Application{*at(predicates-1, v(0), v(1))}, Constraint: atLeast(1, 3)}
+		system.Clauses = append(system.Clauses, query)
+		answer := p.SolveHorn(t.Context(), system, HornEngine(random.IntN(2)), 0)
+		seen[answer.Status]++
+		if answer.Status == Unknown || answer.Status == Unsat && !isWhole(system, answer.Derivation) {
+			t.Errorf("got %+v for\n%s", answer, system.Script())
+		}
+	}
+	if seen[Sat] == 0 || seen[Unsat] == 0 {
+		t.Errorf("got %v", seen)
+	}
+}
+
+// isWhole reports whether each fact follows from the one before, and false from the last.
+func isWhole(system smtlib.HornSystem, facts []Fact) bool {
+	for i, fact := range facts {
+		state := logic.Valuation{0: fact.Values[0], 1: fact.Values[1]}
+		if !slices.ContainsFunc(system.Clauses[1:], func(c smtlib.HornClause) bool {
+			if c.Body[0].Predicate != fact.Predicate || !c.Constraint.Eval(state) || (c.Head == nil) != (i == len(facts)-1) {
+				return false
+			}
+			return c.Head == nil || c.Head.Predicate == facts[i+1].Predicate && slices.EqualFunc(c.Head.Arguments, facts[i+1].Values,
+				func(argument logic.Term, value logic.Int) bool { return argument.Eval(state).Cmp(value) == 0 })
+		}) {
+			return false
+		}
+	}
+	return len(facts) > 0 && fmt.Sprint(facts[0]) == "{0 [0 0]}"
 }
 
 func TestHornWorksAgainAfterItsLimit(t *testing.T) {

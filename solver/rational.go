@@ -54,6 +54,7 @@ func (p *process) solveRational(c smtlib.Constraint, unknowns []logic.Var) (Rati
 	for _, v := range unknowns {
 		declare(&script, smtlib.Unknown(v), "Real")
 	}
+	c.Visit(func(logic.Var) { p.stack.weight++ })
 	check := checkSat
 	if p.name == Z3 && len(unknowns) >= eliminationThreshold {
 		check = "(check-sat-using (then simplify solve-eqs smt))\n"

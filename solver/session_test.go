@@ -166,6 +166,22 @@ func TestSessionSendsOnlyWhatIsNew(t *testing.T) {
 	}
 }
 
+func TestCVC5IsResetAsItAgesAndKeepsTheSession(t *testing.T) {
+	directory := t.TempDir()
+	s := open(t, Config{Name: CVC5, DumpDir: directory}).Session()
+	s.Assert(atLeast(9, 1))
+	for range 200 {
+		answer := s.Check(t.Context(), Query{Assume: []logic.Formula{small(), atMost(9, 0)}, Core: true})
+		if answer.Status != Unsat || !slices.Equal(answer.Core, []int{1}) {
+			t.Fatalf("got %+v", answer)
+		}
+	}
+	expect(t, s.Check(t.Context(), Query{Model: true}), Sat)
+	if resets := countDumped(t, directory, "(reset)"); resets == 0 || resets > 10 {
+		t.Errorf("reset %d times", resets)
+	}
+}
+
 func TestLongSessionGetsAProcessOfItsOwn(t *testing.T) {
 	p := open(t, z3())
 	s := p.Session()

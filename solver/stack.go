@@ -35,10 +35,16 @@ type stack struct {
 	lasting    int // how many scopes outlive the last query
 	bytes      int // of the assertions
 	replayed   int // bytes that some process had been sent before
+
+	// cvc5 never forgets an arithmetic variable or atom, so each query is slower than the last.
+	// For such a solver, reset starts it afresh.
+	reset  string
+	litter int // occurrences of variables in what has been popped since then
+	weight int // and in what has not
 }
 
 // A scope records the size of the stack at a push.
-type scope struct{ assertions, variables, bytes int }
+type scope struct{ assertions, variables, bytes, weight int }
 
 // distrust has everything popped and asserted afresh before the next query.
 func (s *stack) distrust() { s.lasting, s.session = 0, nil }
@@ -64,7 +70,7 @@ func (s *stack) takeWaste() time.Duration {
 
 func (s *stack) push(script *strings.Builder) {
 	script.WriteString("(push 1)\n")
-	s.scopes = append(s.scopes, scope{len(s.assertions), len(s.variables), s.bytes})
+	s.scopes = append(s.scopes, scope{len(s.assertions), len(s.variables), s.bytes, s.weight})
 }
 
 // popTo leaves that many scopes.
@@ -77,6 +83,7 @@ func (s *stack) popTo(script *strings.Builder, scopes int) {
 	for _, v := range s.variables[before.variables:] {
 		delete(s.declared, v)
 	}
+	s.litter, s.weight = s.litter+s.weight-before.weight, before.weight
 	s.assertions = slices.Delete(s.assertions, before.assertions, len(s.assertions))
 	s.variables, s.bytes, s.scopes = s.variables[:before.variables], before.bytes, s.scopes[:scopes]
 }
@@ -93,6 +100,14 @@ func (s *stack) restore(script *strings.Builder, session *Session, top *assertio
 		height = s.scopes[kept].assertions
 	}
 	s.popTo(script, kept)
+	// A reset costs a few small queries, and a replay of what was kept.
+	const tolerated, perKept = 600, 4
+	fresh := s.reset != "" && s.litter > tolerated+perKept*s.weight
+	if fresh {
+		s.popTo(script, 0)
+		script.WriteString(s.reset)
+		s.litter, height = 0, 0
+	}
 
 	var missing []*assertion
 	for a := top; a != nil && a.index >= height; a = a.below {
@@ -105,7 +120,7 @@ func (s *stack) restore(script *strings.Builder, session *Session, top *assertio
 		start := script.Len()
 		s.assert(script, "", a.formula, "")
 		s.assertions, s.bytes = append(s.assertions, a), s.bytes+script.Len()-start
-		if a.sent.Swap(true) {
+		if a.sent.Swap(true) && !fresh {
 			s.replayed += script.Len() - start
 		}
 	}
@@ -118,6 +133,7 @@ func (s *stack) assert(script *strings.Builder, before string, f logic.Formula, 
 		s.declared = map[logic.Var]bool{}
 	}
 	f.Visit(func(v logic.Var) {
+		s.weight++
 		if !s.declared[v] {
 			s.declared[v], s.variables = true, append(s.variables, v)
 			declare(script, v.String(), "Int")
