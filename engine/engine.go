@@ -115,12 +115,17 @@ type check struct {
 	standing standing
 	// reachability is the engine that SafetyEngine names.
 	reachability safety.Engine
+	// summarised is nil unless program steps over recursive calls.
+	summarised *summarised
 }
 
 // A technique returns only certificates that have passed [check.validate].
 type technique = portfolio.Technique[*argument.Certificate]
 
 func (c *check) decide(ctx context.Context) (*argument.Certificate, error) {
+	if len(c.program.Procedures()) > 0 && question.MayStepOver(c.property) {
+		return c.recursion(ctx)
+	}
 	switch c.property.Kind {
 	case logic.Termination:
 		return c.termination(ctx)
@@ -134,7 +139,7 @@ func (c *check) decide(ctx context.Context) (*argument.Certificate, error) {
 // validate returns the certificate if the checker accepts it.
 func (c *check) validate(ctx context.Context, body *argument.Certificate) (*argument.Certificate, error) {
 	defer journal.Phase(ctx, "checking")()
-	err := proof.New(c.program, body).Validate(ctx, c.Pool)
+	err := proof.New(c.certified(body), body).Validate(ctx, c.Pool)
 	if err == nil {
 		return body, nil
 	}

@@ -19,7 +19,8 @@ type Procedure struct {
 	Outputs []Var
 	// MayStop is false if every call returns or runs for ever.
 	MayStop bool
-	Calls   []Call
+	// Calls are in the order of the edges out of Exit: each edge returns from one call.
+	Calls []Call
 }
 
 // A Call is a place where a [Procedure] is called. The only edge out of From goes to the
@@ -33,12 +34,16 @@ func (p *Program) Procedures() []Procedure { return p.draft.Procedures }
 
 func (p *Program) checkProcedures() error {
 	foreign := func(v Var) bool { return v < 0 || int(v) >= len(p.draft.Variables) }
+	exits := map[Location]bool{}
 	for _, f := range p.draft.Procedures {
-		stray := func(c Call) bool { return !p.has(c.From) || !p.has(c.To) || !p.justJumps(c.From, f.Entry) }
-		if !p.has(f.Entry) || !p.has(f.Exit) || slices.ContainsFunc(f.Calls, stray) ||
-			slices.ContainsFunc(f.Inputs, foreign) || slices.ContainsFunc(f.Outputs, foreign) {
-			return fmt.Errorf("procedure %s has a location, variable or call that does not exist", f.Name)
+		returnsFrom := func(edge int, c Call) bool {
+			return p.has(c.From) && p.justJumps(c.From, f.Entry) && p.draft.Transitions[edge].To == c.To && c.To != f.Entry
 		}
+		if !p.has(f.Entry) || !p.has(f.Exit) || exits[f.Exit] || !slices.EqualFunc(p.outgoing[f.Exit], f.Calls, returnsFrom) ||
+			slices.ContainsFunc(f.Inputs, foreign) || slices.ContainsFunc(f.Outputs, foreign) {
+			return fmt.Errorf("the locations, variables or calls of procedure %s do not fit the graph", f.Name)
+		}
+		exits[f.Exit] = true
 	}
 	return nil
 }

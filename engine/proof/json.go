@@ -27,10 +27,11 @@ type headerJSON struct {
 
 type certificateJSON struct {
 	headerJSON
-	Program  string       `json:"program"`
-	Property propertyJSON `json:"property"`
-	Verdict  string       `json:"verdict"`
-	Answer   answerJSON   `json:"answer"`
+	Program   string         `json:"program"`
+	Property  propertyJSON   `json:"property"`
+	Verdict   string         `json:"verdict"`
+	Answer    answerJSON     `json:"answer"`
+	Summaries *summariesJSON `json:"summaries,omitempty"`
 }
 
 // MarshalJSON writes c in the current version of the format.
@@ -41,6 +42,7 @@ func (c *Certificate) MarshalJSON() ([]byte, error) {
 		Property:   writeProperty(c.body.Property),
 		Verdict:    "fails",
 		Answer:     writeAnswer(c.body.Answer),
+		Summaries:  writeSummaries(c.body.Summaries),
 	}
 	if c.body.Holds {
 		file.Verdict = "holds"
@@ -77,6 +79,7 @@ func Parse(data []byte, p *logic.Program) (*Certificate, error) {
 	r := reader{program: p}
 	r.require(file.Verdict == "holds" || file.Verdict == "fails", "the verdict is neither holds nor fails")
 	body := &argument.Certificate{Property: r.property(file.Property), Holds: file.Verdict == "holds", Answer: r.answer(file.Answer)}
+	body.Summaries = r.summaries(file.Summaries)
 	if r.err != nil {
 		return nil, fmt.Errorf("malformed certificate: %w", r.err)
 	}
@@ -99,6 +102,7 @@ func fingerprint(p *logic.Program) string {
 			fmt.Fprintf(hash, "update %d %s\n", u.Var, smtlib.Term(u.Value))
 		}
 	}
+	fingerprintProcedures(hash, p)
 	return fmt.Sprintf("sha256:%x", hash.Sum(nil))
 }
 

@@ -65,6 +65,10 @@ func (c *Certificate) Validate(ctx context.Context, pool *solver.Pool) error {
 }
 
 func (o *obligations) certificate(ctx context.Context, p *logic.Program, c *argument.Certificate) error {
+	p, err := o.summaries(ctx, p, c)
+	if err != nil {
+		return err
+	}
 	var q *question.Question
 	switch c.Property.Kind {
 	case logic.Termination:

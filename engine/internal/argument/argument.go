@@ -15,6 +15,8 @@ type Certificate struct {
 	Holds    bool
 	// Answer settles the property's question for the program's start location.
 	Answer Answer
+	// Summaries is nil unless the answer steps over recursive calls.
+	Summaries *Summaries
 }
 
 // An Answer settles a question for the start location, with exactly one of its two arguments.

@@ -181,6 +181,7 @@ func Warnings(ctx context.Context, pool *solver.Pool, p *logic.Program, c *argum
 	if c.Property.Kind != logic.Termination || c.Answer.Existential == nil {
 		return nil
 	}
+	p = subject(p, c)
 	isEmpty := func(i int) bool {
 		t := &p.Transitions()[i]
 		return t.From == t.To && t.Guard.IsTrue() &&

@@ -51,16 +51,18 @@ func Certificate(ctx context.Context, pool *solver.Pool, p *logic.Program, c *ar
 		changed.Answer.Universal = u
 		return proof.New(p, &changed).Validate(ctx, pool) == nil
 	}
+	w.program = subject(p, c)
 	switch {
 	case c.Answer.Existential != nil && c.Property.Kind == logic.Termination:
-		w.run(question.Termination(p, c.Property.Fairness), c.Answer)
+		w.run(question.Termination(w.program, c.Property.Fairness), c.Answer)
 	case c.Answer.Existential != nil && c.Property.Kind == logic.Safety:
-		w.run(question.Reachability(p, c.Property.Location), c.Answer)
+		w.run(question.Reachability(w.program, c.Property.Location), c.Answer)
 	case c.Answer.Universal != nil && c.Property.Kind == logic.Termination:
 		w.ranks(thin(ctx, c.Answer.Universal, accepts))
 	case c.Answer.Universal != nil && c.Property.Kind == logic.Safety:
 		w.invariants(thin(ctx, c.Answer.Universal, accepts))
 	}
+	w.summaries(p, c.Summaries)
 	return &w.Explanation
 }
 
