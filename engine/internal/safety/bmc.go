@@ -21,6 +21,16 @@ var bmc = search{BMC, unroll}
 // errExhausted says that the unrolling holds every path, and that none reaches the target.
 var errExhausted = errors.New("no path leads to the target")
 
+// unrollOrExplain proves safety too, where the paths run out. An unrolling that is unsatisfiable is
+// no certificate, so the interpolants of those finitely many paths are taken as its invariants.
+func unrollOrExplain(ctx context.Context, pool *solver.Pool, g *flow.Graph) (finding, error) {
+	found, err := unroll(ctx, pool, g)
+	if errors.Is(err, errExhausted) {
+		return interpolate(ctx, pool, g)
+	}
+	return found, err
+}
+
 // A visit is a vertex in one layer.
 type visit struct {
 	vertex   int

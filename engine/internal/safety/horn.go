@@ -28,7 +28,7 @@ func (h horn) run(ctx context.Context, pool *solver.Pool, g *flow.Graph) (findin
 	case solver.Unknown:
 		return found, answer.Reason
 	case solver.Sat:
-		found.invariants = slices.Repeat([]logic.Formula{logic.False()}, len(g.Vertices))
+		found.invariants = unreached(g)
 		for predicate, v := range vertices {
 			found.invariants[v] = answer.Solution[predicate].Substitute(func(i logic.Var) (logic.Term, bool) {
 				return g.Vertices[v].Live[i].Term(), true

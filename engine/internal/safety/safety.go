@@ -13,7 +13,6 @@ import (
 
 	"github.com/t2verify/t2verify/engine/internal/argument"
 	"github.com/t2verify/t2verify/engine/internal/flow"
-	"github.com/t2verify/t2verify/engine/internal/journal"
 	"github.com/t2verify/t2verify/logic"
 	"github.com/t2verify/t2verify/solver"
 )
@@ -55,8 +54,10 @@ func New(name Name) (Engine, error) {
 		return certain(spacer.check), nil
 	case GPDR:
 		return certain(gpdr.check), nil
+	case Impact:
+		return certain(interpolation.check), nil
 	case BMC:
-		return certain(bmc.check), nil
+		return certain(search{BMC, unrollOrExplain}.check), nil
 	}
 	return nil, fmt.Errorf("there is no safety engine %q: use auto, spacer, gpdr, impact or bmc", name)
 }
@@ -105,58 +106,4 @@ func (check certain) Check(ctx context.Context, pool *solver.Pool, g *flow.Graph
 		return Result{}, ErrUncertain
 	}
 	return result, err
-}
-
-// A search is the core of an engine. It gets a graph from [focus] that has rules.
-type search struct {
-	name Name
-	run  func(context.Context, *solver.Pool, *flow.Graph) (finding, error)
-}
-
-// A finding has invariants by vertex, or else the stops of a run after the entry.
-type finding struct {
-	invariants []logic.Formula
-	stops      []stop
-}
-
-func (s search) check(ctx context.Context, pool *solver.Pool, g *flow.Graph) (Result, error) {
-	defer journal.Phase(ctx, string(s.name))()
-	part, leads := focus(g)
-	found := finding{invariants: slices.Repeat([]logic.Formula{logic.False()}, len(g.Vertices))}
-	if len(part.Rules) > 0 {
-		var err error
-		if found, err = s.run(ctx, pool, part); err != nil {
-			return Result{}, err
-		}
-	}
-	if found.invariants == nil {
-		journal.Printf(ctx, "%s finds a run of %d steps", s.name, len(found.stops))
-		trace, err := replay(ctx, pool, g, found.stops)
-		return Result{Trace: trace}, err
-	}
-	journal.Printf(ctx, "%s finds invariants", s.name)
-	for v := range found.invariants {
-		if v == flow.Entry || !leads[v] {
-			found.invariants[v] = logic.True()
-		}
-	}
-	found.invariants[flow.Target] = logic.False()
-	return Result{Invariants: found.invariants}, nil
-}
-
-// focus returns the graph of the rules on paths from the entry to the target, in which only what
-// can reach one of their guards is live; and the vertices that lead to the target. The rules keep
-// their updates of variables that are no longer live.
-func focus(g *flow.Graph) (part *flow.Graph, leads []bool) {
-	edges := g.Edges(g.Rules)
-	from, to := edges.Distances(flow.Entry), edges.Reverse().Distances(flow.Target)
-	part = g.Clone()
-	part.Rules = slices.DeleteFunc(part.Rules, func(r *flow.Rule) bool { return from[r.From] < 0 || to[r.To] < 0 })
-	sliced := part.Clone()
-	sliced.Slice()
-	leads = make([]bool, len(g.Vertices))
-	for v, x := range sliced.Vertices {
-		part.Vertices[v].Live, part.Vertices[v].Invariant, leads[v] = x.Live, x.Invariant.Filter(x.IsLive), to[v] >= 0
-	}
-	return part, leads
 }
