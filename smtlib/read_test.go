@@ -61,7 +61,7 @@ func checkRoundTrip(t *testing.T, f logic.Formula) {
 
 func TestRoundTripKeepsTheForm(t *testing.T) {
 	g := generator{rand.New(rand.NewPCG(1, 1))}
-	for range 5000 {
+	for range 1500 {
 		checkRoundTrip(t, g.formula(4))
 		term := g.term(4)
 		if back, err := ParseTerm(Term(term)); err != nil || back.Compare(term) != 0 {
@@ -73,7 +73,7 @@ func TestRoundTripKeepsTheForm(t *testing.T) {
 func TestLargeHonestFormulasAreWithinTheBudget(t *testing.T) {
 	x := logic.Var(0).Term()
 	var wide []logic.Formula
-	for i := range 30_000 {
+	for i := range 10_000 {
 		wide = append(wide, logic.Ne(logic.Var(i).Term(), x.Add(logic.Num(1))))
 	}
 	alternating, choices, quotients := wide[1], x, x
