@@ -28,6 +28,7 @@ type headerJSON struct {
 type certificateJSON struct {
 	headerJSON
 	Program   string         `json:"program"`
+	Reading   Reading        `json:"reading,omitzero"`
 	Property  propertyJSON   `json:"property"`
 	Verdict   string         `json:"verdict"`
 	Answer    answerJSON     `json:"answer"`
@@ -39,6 +40,7 @@ func (c *Certificate) MarshalJSON() ([]byte, error) {
 	file := certificateJSON{
 		headerJSON: headerJSON{formatName, formatVersion},
 		Program:    fingerprint(c.program),
+		Reading:    c.reading,
 		Property:   writeProperty(c.body.Property),
 		Verdict:    "fails",
 		Answer:     writeAnswer(c.body.Answer),
@@ -57,15 +59,8 @@ func (c *Certificate) MarshalJSON() ([]byte, error) {
 
 // Parse reads a certificate for p. One that was made for another program gives a [*RejectedError].
 func Parse(data []byte, p *logic.Program) (*Certificate, error) {
-	var header headerJSON
-	if err := json.Unmarshal(data, &header); err != nil {
-		return nil, fmt.Errorf("not a certificate: %w", err)
-	}
-	if header.Format != formatName {
-		return nil, fmt.Errorf("not a certificate: its format is not %q", formatName)
-	}
-	if header.Version != formatVersion {
-		return nil, fmt.Errorf("the certificate has format version %d, and this t2verify reads up to %d", header.Version, formatVersion)
+	if err := checkHeader(data); err != nil {
+		return nil, err
 	}
 	var file certificateJSON
 	decoder := json.NewDecoder(bytes.NewReader(data))
@@ -83,7 +78,21 @@ func Parse(data []byte, p *logic.Program) (*Certificate, error) {
 	if r.err != nil {
 		return nil, fmt.Errorf("malformed certificate: %w", r.err)
 	}
-	return New(p, body), nil
+	return New(p, body).WithReading(file.Reading), nil
+}
+
+func checkHeader(data []byte) error {
+	var header headerJSON
+	if err := json.Unmarshal(data, &header); err != nil {
+		return fmt.Errorf("not a certificate: %w", err)
+	}
+	if header.Format != formatName {
+		return fmt.Errorf("not a certificate: its format is not %q", formatName)
+	}
+	if header.Version != formatVersion {
+		return fmt.Errorf("the certificate has format version %d, and this t2verify reads up to %d", header.Version, formatVersion)
+	}
+	return nil
 }
 
 // fingerprint identifies a program by its meaning and names, not by its path or layout.

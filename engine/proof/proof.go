@@ -19,11 +19,14 @@ import (
 type Certificate struct {
 	program *logic.Program
 	body    *argument.Certificate
+	reading Reading
 }
 
 // New wraps what an engine has found. It serves package engine; others get certificates from
 // there or from [Parse].
-func New(p *logic.Program, body *argument.Certificate) *Certificate { return &Certificate{p, body} }
+func New(p *logic.Program, body *argument.Certificate) *Certificate {
+	return &Certificate{program: p, body: body}
+}
 
 // Property returns the property that c is about.
 func (c *Certificate) Property() logic.Property { return c.body.Property }
