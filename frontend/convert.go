@@ -26,7 +26,7 @@ func Convert(w io.Writer, p *logic.Program, to Format, property logic.Property) 
 	case ARI:
 		write = export.ARI
 	case DOT:
-		write = func(p *logic.Program) string { return export.DOT(p, property) }
+		write = func(p *logic.Program) string { return export.DOT(p, property, Marks{}) }
 	case CHC:
 		if property.Kind != logic.Safety || property.Location < 0 || int(property.Location) >= len(p.Locations()) {
 			return errors.New("the format chc states a safety problem; name the location with --safety")
@@ -42,4 +42,13 @@ func Convert(w io.Writer, p *logic.Program, to Format, property logic.Property) 
 	}
 	_, err := io.WriteString(w, write(p))
 	return err
+}
+
+// Marks are what [Draw] shows besides the program: Notes, which are lines under a location's name,
+// and the indices of Transitions to pick out.
+type Marks = export.Marks
+
+// Draw returns p as a graph for Graphviz, like [Convert] to DOT, with the marks.
+func Draw(p *logic.Program, property logic.Property, marks Marks) string {
+	return export.DOT(p, property, marks)
 }

@@ -55,7 +55,8 @@ func byExtension(path string) Format {
 	return ""
 }
 
-func detect(name string, data []byte) (Format, error) {
+// Detect tells the format of a file as [Load] does: by the extension of its name, or else by its content.
+func Detect(name string, data []byte) (Format, error) {
 	if format := byExtension(name); format != "" {
 		return format, nil
 	}

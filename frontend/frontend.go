@@ -81,7 +81,7 @@ func read(ctx context.Context, name string, r io.Reader, sizeHint int, options O
 	}
 	format := options.Format
 	if format == "" {
-		if format, err = untilDone(ctx, func() (Format, error) { return detect(name, data) }); err != nil {
+		if format, err = untilDone(ctx, func() (Format, error) { return Detect(name, data) }); err != nil {
 			return nil, err
 		}
 	}

@@ -11,9 +11,15 @@ import (
 	"github.com/t2verify/t2verify/logic"
 )
 
+// Marks are what a drawing shows besides the program.
+type Marks struct {
+	Notes       map[logic.Location][]string // lines under a location's name
+	Transitions []int                       // those to draw in bold red
+}
+
 // DOT writes p as a graph. The location of a safety property has a double border, and an edge that
 // the real program may lack is dashed.
-func DOT(p *logic.Program, property logic.Property) string {
+func DOT(p *logic.Program, property logic.Property, marks Marks) string {
 	node := func(l logic.Location) string { return "l" + strconv.Itoa(int(l)) }
 	var out text
 	out.line("digraph program {\n  node [shape=box, style=rounded];\n  start [shape=point];")
@@ -22,18 +28,23 @@ func DOT(p *logic.Program, property logic.Property) string {
 		if property.Kind == logic.Safety && property.Location == logic.Location(l) {
 			border = ", peripheries=2"
 		}
-		out.line("  ", node(logic.Location(l)), " [label=", dotString(label.Name), border, "];")
+		text := dotString(label.Name)
+		if notes := marks.Notes[logic.Location(l)]; len(notes) > 0 {
+			text += ` + "\n" + ` + dotLines(notes) + `, style="rounded,filled", fillcolor="#e8f1fb"`
+		}
+		out.line("  ", node(logic.Location(l)), " [label=", text, border, "];")
 	}
 	out.line("  start -> ", node(p.Start()), ";")
 	taken := reserve("")
 	variables, temporaries := distinct(p.Variables(), oneLine, taken), newTemporaries(taken)
-	for _, t := range p.Transitions() {
-		label := `""`
-		if lines := commands(t, newScope(variables, temporaries, t)); len(lines) > 0 {
-			for i, line := range lines {
-				lines[i] = strings.TrimSuffix(dotString(" "+line), `"`) + `\l"`
-			}
-			label = strings.Join(lines, " + ")
+	marked := map[int]bool{}
+	for _, i := range marks.Transitions {
+		marked[i] = true
+	}
+	for i, t := range p.Transitions() {
+		label := dotLines(commands(t, newScope(variables, temporaries, t)))
+		if marked[i] {
+			label += `, color="#c62828", fontcolor="#c62828", penwidth=2.5`
 		}
 		if t.Uncertain {
 			label += ", style=dashed"
@@ -65,6 +76,18 @@ func commands(t logic.Transition, s *scope) (lines []string) {
 		lines = append(lines, s.name(u.Var)+"' = "+u.Value.Text(s.name))
 	}
 	return lines
+}
+
+// dotLines quotes lines so that they are shown flush left.
+func dotLines(lines []string) string {
+	if len(lines) == 0 {
+		return `""`
+	}
+	quoted := make([]string, len(lines))
+	for i, line := range lines {
+		quoted[i] = strings.TrimSuffix(dotString(" "+line), `"`) + `\l"`
+	}
+	return strings.Join(quoted, " + ")
 }
 
 // entity matches what Graphviz would take for the start of a character entity.
