@@ -50,13 +50,12 @@ const hornSetup = `(set-option :produce-proofs true)
 (set-option :fp.xform.subsumption_checker false)
 (set-option :fp.xform.inline_linear false)
 (set-option :fp.xform.inline_eager false)
-(set-logic HORN)
 `
 
 // SolveHorn solves the system. The limit is as in a [Query], and applies anew to the check of
 // the solution against each clause.
 //
-// The GPDR of z3 4.8.12 often calls an unsafe system safe. When its solution fails the check, the
+// z3's GPDR often calls an unsafe system safe. When its solution fails the check, the
 // problem goes to Spacer, with a limit of its own.
 func (p *Pool) SolveHorn(ctx context.Context, system smtlib.HornSystem, engine HornEngine, limit time.Duration) HornAnswer {
 	if err := wellFormed(system); err != nil {
@@ -121,8 +120,8 @@ func (p *process) solveHorn(commands string, engine HornEngine) (status Status, 
 		setup = "(reset)\n" + hornSetup
 	}
 	p.used = true
-	// Options outlive a reset, so each problem sets this one.
-	setup += fmt.Sprintf("(set-option :fp.spacer.gpdr %t)\n", engine == GPDR)
+	// Options outlive a reset, so each problem sets this one. Z3 5 can miss it after set-logic.
+	setup += fmt.Sprintf("(set-option :fp.spacer.gpdr %t)\n(set-logic HORN)\n", engine == GPDR)
 	switch status, err = p.check(setup + commands + checkSat); status {
 	case Sat:
 		witness, err = p.ask("(get-model)\n", longReply)

@@ -80,8 +80,8 @@ func TestHornShapes(t *testing.T) {
 	}
 }
 
-// With z3's default options, derivations can skip steps. And the GPDR of z3 4.8.12
-// calls two of the unsafe systems safe.
+// With z3's default options, derivations can skip steps. And its GPDR calls some of the
+// unsafe systems safe.
 func TestRandomSystemsGiveWholeDerivations(t *testing.T) {
 	p, random := open(t, z3()), rand.New(rand.NewPCG(3, 3))
 	const predicates = 4
