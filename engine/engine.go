@@ -16,6 +16,7 @@ import (
 	"github.com/t2verify/t2verify/engine/internal/portfolio"
 	"github.com/t2verify/t2verify/engine/internal/question"
 	"github.com/t2verify/t2verify/engine/internal/safety"
+	"github.com/t2verify/t2verify/engine/internal/temporal"
 	"github.com/t2verify/t2verify/engine/proof"
 	"github.com/t2verify/t2verify/logic"
 	"github.com/t2verify/t2verify/solver"
@@ -34,6 +35,8 @@ type Options struct {
 	NoPreprocess bool
 	// NoNonterm switches the search for infinite runs off.
 	NoNonterm bool
+	// Precondition asks from which initial states the property holds, and from which it fails.
+	Precondition bool
 	// Log, if not nil, gets each proof step, and Activity the name of each phase as it begins. Calls
 	// do not overlap, and none comes after Check returns.
 	Log      func(line string)
@@ -57,6 +60,8 @@ type Result struct {
 	Reason string
 	// Certificate has passed the checker. It is nil if the verdict is Unknown.
 	Certificate *proof.Certificate
+	// Precondition is nil unless the options ask for it. It may say something even if the verdict is Unknown.
+	Precondition *Precondition
 	// Warnings are sentences that the user should read beside the verdict.
 	Warnings []string
 	// Phases gives the time spent in each phase. Phases run side by side, and within each other.
@@ -71,7 +76,7 @@ type Result struct {
 // Check proves or refutes the property of the program. When the context ends it returns at once,
 // with the verdict Unknown. An error means that the property, the options or the solver are unusable.
 func Check(ctx context.Context, program *logic.Program, property logic.Property, options Options) (*Result, error) {
-	if err := question.CheckProperty(program, property); err != nil {
+	if err := checkProperty(program, property); err != nil {
 		return nil, err
 	}
 	if options.Pool == nil {
@@ -89,6 +94,10 @@ func Check(ctx context.Context, program *logic.Program, property logic.Property,
 	notes := &journal.Journal{Log: options.Log, Activity: options.Activity}
 	ctx = notes.Attach(ctx)
 	c := &check{Options: options, program: program, property: property, reachability: reachability}
+	precondition := func(Verdict) *Precondition { return nil }
+	if options.Precondition {
+		precondition = c.seekPrecondition(ctx)
+	}
 	body, err := portfolio.Race(ctx, technique{Name: "main", Run: c.decide})
 	result := &Result{Verdict: Unknown}
 	switch {
@@ -102,7 +111,9 @@ func Check(ctx context.Context, program *logic.Program, property logic.Property,
 	if err == nil {
 		result.program, result.body = program, body
 		result.Warnings = append(result.Warnings, explain.Warnings(ctx, c.Pool, program, body)...)
+		result.Warnings = append(result.Warnings, c.remarks(ctx, program, result.Verdict)...)
 	}
+	result.Precondition = precondition(result.Verdict)
 	result.Phases, result.Bugs = notes.Close()
 	return result, nil
 }
@@ -117,6 +128,8 @@ type check struct {
 	reachability safety.Engine
 	// summarised is nil unless program steps over recursive calls.
 	summarised *summarised
+	// evaluation is the one that settled a temporal property.
+	evaluation *temporal.Evaluation
 }
 
 // A technique returns only certificates that have passed [check.validate].
@@ -132,7 +145,7 @@ func (c *check) decide(ctx context.Context) (*argument.Certificate, error) {
 	case logic.Safety:
 		return c.safety(ctx)
 	default:
-		return nil, errors.New("temporal properties are not supported")
+		return c.temporal(ctx)
 	}
 }
 

@@ -36,7 +36,7 @@ func (c *check) termination(ctx context.Context) (*argument.Certificate, error) 
 	if len(begun.Open) > 0 && !c.NoNonterm {
 		techniques = append(techniques, c.exploration(g), c.lassos(g))
 	}
-	return portfolio.Race(ctx, techniques...)
+	return portfolio.Race(ctx, append(techniques, c.enumeration(g))...)
 }
 
 func (c *check) exploration(g *flow.Graph) technique {

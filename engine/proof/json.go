@@ -33,6 +33,8 @@ type certificateJSON struct {
 	Verdict   string         `json:"verdict"`
 	Answer    answerJSON     `json:"answer"`
 	Summaries *summariesJSON `json:"summaries,omitempty"`
+	Steps     claimJSON      `json:"steps,omitzero"`
+	Claims    []claimJSON    `json:"claims,omitempty"`
 }
 
 // MarshalJSON writes c in the current version of the format.
@@ -45,6 +47,8 @@ func (c *Certificate) MarshalJSON() ([]byte, error) {
 		Verdict:    "fails",
 		Answer:     writeAnswer(c.body.Answer),
 		Summaries:  writeSummaries(c.body.Summaries),
+		Steps:      writeClaim(c.body.Steps),
+		Claims:     each(c.body.Claims, writeClaim),
 	}
 	if c.body.Holds {
 		file.Verdict = "holds"
@@ -75,6 +79,7 @@ func Parse(data []byte, p *logic.Program) (*Certificate, error) {
 	r.require(file.Verdict == "holds" || file.Verdict == "fails", "the verdict is neither holds nor fails")
 	body := &argument.Certificate{Property: r.property(file.Property), Holds: file.Verdict == "holds", Answer: r.answer(file.Answer)}
 	body.Summaries = r.summaries(file.Summaries)
+	body.Steps, body.Claims = r.claim(file.Steps), each(file.Claims, r.claim)
 	if r.err != nil {
 		return nil, fmt.Errorf("malformed certificate: %w", r.err)
 	}

@@ -78,6 +78,8 @@ func (o *obligations) certificate(ctx context.Context, p *logic.Program, c *argu
 		q = question.Termination(p, c.Property.Fairness)
 	case logic.Safety:
 		q = question.Reachability(p, c.Property.Location)
+	case logic.CTL, logic.LTL, logic.CTLStar:
+		return o.temporal(ctx, p, c)
 	default:
 		return reject("the property is of an unknown kind")
 	}

@@ -17,6 +17,10 @@ type Certificate struct {
 	Answer Answer
 	// Summaries is nil unless the answer steps over recursive calls.
 	Summaries *Summaries
+	// For a temporal property, Steps says which states can take a step and which cannot, and Claims
+	// has an entry for each quantified subformula. Answer is then about the initial states.
+	Steps  Claim
+	Claims []Claim
 }
 
 // An Answer settles a question for the start location, with exactly one of its two arguments.

@@ -1,0 +1,166 @@
+package temporal
+
+// This file writes certificates. The search used short conditions that are right only within the
+// invariant, while the checker reads each claim as it stands; so the nodes are confined to the invariant.
+
+import (
+	"context"
+	"slices"
+
+	"github.com/t2verify/t2verify/engine/internal/argument"
+	"github.com/t2verify/t2verify/engine/internal/automaton"
+	"github.com/t2verify/t2verify/engine/internal/partition"
+	"github.com/t2verify/t2verify/engine/internal/question"
+	"github.com/t2verify/t2verify/logic"
+	"github.com/t2verify/t2verify/solver"
+)
+
+// Shown returns the states at l, if they are initial, in which the formula surely has the truth value.
+func (e *Evaluation) Shown(truth question.Truth, l logic.Location) logic.Formula {
+	return e.root.is[truth][l]
+}
+
+// Initial returns a condition that covers the initial states at l.
+func (e *Evaluation) Initial(l logic.Location) logic.Formula { return e.initial[l] }
+
+// Meets asks the solver whether some initial state of the program may meet a condition.
+func Meets(ctx context.Context, pool *solver.Pool, p *logic.Program, condition question.Condition) solver.Status {
+	var ways []logic.Formula
+	for _, i := range p.Outgoing(p.Start()) {
+		t := &p.Transitions()[i]
+		facts := []logic.Formula{t.Guard, condition(t.To).Substitute(t.Assigned)}
+		for i, local := range t.Locals {
+			if facts = append(facts, local.Given); local.Role == logic.Defined {
+				facts = append(facts, logic.Eq(logic.LocalVar(i).Term(), local.Value))
+			}
+		}
+		ways = append(ways, logic.And(facts...))
+	}
+	return pool.Solve(ctx, logic.Or(ways...), solver.Query{Limit: queryLimit}).Status
+}
+
+// Certificate returns a certificate for the verdict, or nil if the evaluation does not bear it out.
+func (e *Evaluation) Certificate(ctx context.Context, verdict question.Truth) (*argument.Certificate, error) {
+	p := e.plan.Program
+	shown := func(l logic.Location) logic.Formula { return e.Shown(verdict, l) }
+	answer := Everywhere(p)
+	if e.plan.RestsOnOneState(verdict) {
+		if Meets(ctx, e.Pool, p, shown) != solver.Sat {
+			return nil, nil
+		}
+		q := question.Initial(p, shown)
+		top, err := e.Solve(ctx, q)
+		if err != nil || top.Splits[q.Program.Start()].Bad.IsFalse() {
+			return nil, err
+		}
+		if answer, err = top.Counterexample(ctx, e.Pool, q.Program); err != nil {
+			return nil, err
+		}
+		for i, n := range answer.Existential.Nodes {
+			if int(n.Location) < len(e.initial) {
+				answer.Existential.Nodes[i].Formula = logic.And(n.Formula, e.initial[n.Location])
+			}
+		}
+	} else if Meets(ctx, e.Pool, p, func(l logic.Location) logic.Formula { return logic.Not(shown(l)) }) != solver.Unsat {
+		return nil, nil
+	}
+	c, err := e.Claims(ctx, verdict)
+	if err != nil {
+		return nil, err
+	}
+	c.Property, c.Holds, c.Answer = e.plan.Property, bool(verdict), answer
+	return c, nil
+}
+
+// Everywhere returns the answer that the claims settle every initial state of p.
+func Everywhere(p *logic.Program) argument.Answer {
+	start := question.Initial(p, question.Everywhere(logic.True())).Program.Start()
+	return argument.Answer{Universal: &argument.Universal{Nodes: []argument.UniversalNode{{Location: start}}}}
+}
+
+// A writer adds to a certificate the arguments that it turns out to need.
+type writer struct {
+	*Evaluation
+	certificate *argument.Certificate
+}
+
+// Claims returns a certificate, as yet without property or answer, whose claims give the formula the
+// truth value wherever [Evaluation.Shown] does.
+func (e *Evaluation) Claims(ctx context.Context, truth question.Truth) (*argument.Certificate, error) {
+	w := writer{e, &argument.Certificate{Claims: make([]argument.Claim, len(e.plan.Quantified))}}
+	return w.certificate, w.show(ctx, e.plan.Root, truth)
+}
+
+func (w writer) show(ctx context.Context, s *question.Subformula, truth question.Truth) error {
+	if s.Automaton != nil {
+		return w.claim(ctx, s, truth)
+	}
+	for _, part := range s.Parts {
+		if err := w.show(ctx, part, truth != (s.Connective == logic.Negation)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// claim adds the argument that gives a quantified formula the truth value, and all that it rests on.
+func (w writer) claim(ctx context.Context, s *question.Subformula, truth question.Truth) (err error) {
+	p, claim, steps := w.partitions[s.Number], &w.certificate.Claims[s.Number], &w.certificate.Steps
+	if p == nil || !isShown(p, s, truth) {
+		return nil
+	}
+	confine := func(l logic.Location, f logic.Formula) logic.Formula {
+		if !isNested(s) || l == w.targets[s.Number] {
+			return f
+		}
+		return logic.And(f, w.reachable[int(l)%len(w.reachable)])
+	}
+	switch {
+	case s.NeedsPath(truth) && claim.Existential == nil:
+		if claim.Existential, err = p.Existential(ctx, w.Pool); err != nil {
+			return err
+		}
+		for i, n := range claim.Existential.Nodes {
+			claim.Existential.Nodes[i].Formula = confine(n.Location, n.Formula)
+		}
+		if w.steps != nil {
+			steps.Universal = w.steps.Universal
+		}
+	case !s.NeedsPath(truth) && claim.Universal == nil:
+		claim.Universal = &argument.Universal{Nodes: slices.Clone(p.Universal.Nodes)}
+		for i, n := range claim.Universal.Nodes {
+			claim.Universal.Nodes[i].Formula = confine(n.Location, n.Formula)
+		}
+		if w.steps != nil && steps.Existential == nil {
+			if steps.Existential, err = w.steps.Existential(ctx, w.Pool); err != nil {
+				return err
+			}
+		}
+	default:
+		return nil
+	}
+	// A path needs the literals that it reads to be true; the absence of one needs them to be false.
+	var literals []automaton.Literal
+	for _, edge := range slices.Concat(s.Automaton.Edges...) {
+		for _, literal := range edge.Label {
+			if slices.Contains(literals, literal) {
+				continue
+			}
+			literals = append(literals, literal)
+			if err := w.show(ctx, s.Parts[literal.Atom], question.Truth(s.NeedsPath(truth) != literal.Negated)); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// isShown reports whether the partition gives the formula the truth value anywhere.
+func isShown(p *partition.Partition, s *question.Subformula, truth question.Truth) bool {
+	for _, split := range p.Splits {
+		if s.NeedsPath(truth) && !split.Bad.IsFalse() || !s.NeedsPath(truth) && !split.Good.IsFalse() {
+			return true
+		}
+	}
+	return false
+}

@@ -1,0 +1,104 @@
+package engine
+
+// This file finds what a user should know beside a verdict: that it is vacuous, or that it does not
+// speak for every initial state.
+
+import (
+	"context"
+	"slices"
+	"time"
+
+	"github.com/t2verify/t2verify/engine/internal/lia"
+	"github.com/t2verify/t2verify/engine/internal/partition"
+	"github.com/t2verify/t2verify/engine/internal/portfolio"
+	"github.com/t2verify/t2verify/engine/internal/question"
+	"github.com/t2verify/t2verify/engine/internal/temporal"
+	"github.com/t2verify/t2verify/logic"
+	"github.com/t2verify/t2verify/solver"
+)
+
+// remarksLimit bounds the time that a verdict waits for its remarks.
+const remarksLimit = 2 * time.Second
+
+// remarks returns the warnings on a verdict that can be had quickly.
+func (c *check) remarks(ctx context.Context, p *logic.Program, verdict Verdict) []string {
+	// Techniques that lost may still be reading the check, whose program may have its calls stepped over.
+	c = &check{Options: c.Options, program: p, property: c.property, evaluation: c.evaluation}
+	ctx, cancel := context.WithTimeout(ctx, remarksLimit)
+	defer cancel()
+	remarks, _ := portfolio.Race(ctx, portfolio.Technique[[]string]{Name: "remarks", Run: func(ctx context.Context) ([]string, error) {
+		return c.vacuity(ctx, verdict), nil
+	}})
+	if isTemporal(c.property) && (c.NoNonterm || c.NoPreprocess || c.Ranking == Disjunctive) {
+		remarks = append(remarks, "the switches for termination proofs have no effect on a temporal property")
+	}
+	return remarks
+}
+
+func (c *check) vacuity(ctx context.Context, verdict Verdict) (remarks []string) {
+	meets := func(condition question.Condition) solver.Status {
+		return temporal.Meets(ctx, c.Pool, c.program, condition)
+	}
+	hasFairness := len(c.property.Fairness) > 0
+	switch {
+	case !isTemporal(c.property) && (verdict == Fails || !hasFairness && c.hasPlainStart()):
+		return nil
+	case meets(question.Everywhere(logic.True())) == solver.Unsat:
+		return []string{"the verdict is vacuous: there is no initial state, since no edge out of the start location can be taken"}
+	case !isTemporal(c.property):
+		if hasFairness && c.fairnessIsContradictory(ctx) {
+			remarks = append(remarks, "the verdict is vacuous: no run of any program could be fair, since the fairness conditions contradict each other")
+		}
+		return remarks
+	case hasFairness && c.hasNoFairRun(ctx):
+		remarks = append(remarks, "the verdict is vacuous: there is no fair run, so every A formula is true and every E formula false")
+	}
+	if verdict == Fails && c.property.Initial == logic.AllInitial &&
+		meets(func(l logic.Location) logic.Formula { return c.evaluation.Shown(true, l) }) == solver.Sat {
+		remarks = append(remarks, "the formula fails in only some initial states; --precondition says in which")
+	}
+	return remarks
+}
+
+// hasPlainStart reports whether the program has an initial state for all that can be seen without a
+// solver, which many proofs of termination never need.
+func (c *check) hasPlainStart() bool {
+	return slices.ContainsFunc(c.program.Outgoing(c.program.Start()), func(i int) bool {
+		return !lia.Refuted(lia.NewCube(c.program.Transitions()[i].Guard))
+	})
+}
+
+func (c *check) hasNoFairRun(ctx context.Context) bool {
+	plan, err := question.NewPlan(c.program, noFairRun(c.property.Fairness))
+	if err != nil {
+		return false
+	}
+	e, err := temporal.Evaluate(ctx, partition.Settings{Pool: c.Pool, States: listedStates[0]}, plan)
+	return err == nil && temporal.Meets(ctx, c.Pool, c.program, func(l logic.Location) logic.Formula { return logic.Not(e.Shown(true, l)) }) == solver.Unsat
+}
+
+// fairnessIsContradictory reports whether no sequence of states at all is fair. A fair sequence ends
+// up among states that avoid each request whose response they cannot give.
+func (c *check) fairnessIsContradictory(ctx context.Context) bool {
+	var avoided []question.Condition
+	isImpossible := func(condition question.Condition) bool {
+		var somewhere []logic.Formula
+		for l := range logic.Location(len(c.program.Locations())) {
+			here := condition(l)
+			for _, request := range avoided {
+				here = logic.And(here, logic.Not(request(l)))
+			}
+			somewhere = append(somewhere, here)
+		}
+		return c.Pool.Solve(ctx, logic.Or(slices.CompactFunc(somewhere, lia.Same)...), solver.Query{}).Status == solver.Unsat
+	}
+	pairs := question.Termination(c.program, c.property.Fairness).Pairs
+	for {
+		i := slices.IndexFunc(pairs, func(pair question.Pair) bool { return isImpossible(pair.Response) })
+		if i < 0 {
+			return isImpossible(question.Everywhere(logic.True()))
+		}
+		avoided = append(avoided, pairs[i].Request)
+		pairs = slices.Delete(pairs, i, i+1)
+	}
+}
