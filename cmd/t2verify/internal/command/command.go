@@ -3,170 +3,149 @@ package command
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
-	"os"
-	"os/signal"
 	"slices"
-	"strconv"
 	"strings"
-	"syscall"
-	"time"
 
-	"github.com/t2verify/t2verify/cmd/t2verify/internal/atomicfile"
-	"github.com/t2verify/t2verify/engine"
-	"github.com/t2verify/t2verify/engine/proof"
-	"github.com/t2verify/t2verify/frontend"
-	"github.com/t2verify/t2verify/logic"
-	"github.com/t2verify/t2verify/solver"
 	"github.com/urfave/cli/v2"
+
+	"github.com/t2verify/t2verify/cmd/t2verify/internal/console"
+	"github.com/t2verify/t2verify/cmd/t2verify/internal/legacy"
+	"github.com/t2verify/t2verify/cmd/t2verify/internal/problem"
+	"github.com/t2verify/t2verify/engine"
 )
 
-// Streams are the standard streams.
-type Streams struct {
-	In       io.Reader
-	Out, Err io.Writer
+// An Environment is what the command has besides its arguments.
+type Environment struct {
+	Version string
+	Input   io.Reader
+	Console *console.Console
 }
 
-// Run runs the command line and returns the exit code.
-func Run(arguments []string, s Streams) int {
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	defer stop()
-	var flags []cli.Flag
-	for _, name := range strings.Fields("safety ctl ltl ctlstar initial solver solver-cmd timeout certificate format ints entry clang cflags dump-smt safety-engine ranking") {
-		flags = append(flags, &cli.StringFlag{Name: name})
+// A command is one of the words that can follow "t2verify".
+type command struct {
+	name, operands, summary string
+	// description follows the summary in the command's help.
+	description string
+	flags       []flag
+	// run returns the exit code, unless it returns an error.
+	run func(*call) (int, error)
+}
+
+// A call is a command with its arguments.
+type call struct {
+	Environment
+	*cli.Context
+}
+
+func commands() []command {
+	return []command{checkCommand(), validateCommand(), convertCommand(), solversCommand(), completionCommand()}
+}
+
+const description = `Proves or refutes termination, safety, CTL, LTL and CTL* properties of integer
+programs in .t2, .smt2, .ari, C or LLVM IR. Every verdict has passed a checker.
+
+Examples:
+  t2verify check --proof prog.c
+  t2verify check --safety error prog.c
+  t2verify check --ctl 'AG(locked == 1 -> AF locked == 0)' lock.t2
+  t2verify check --timeout 10 --format json problems/
+  t2verify check --certificate proof.json prog.t2
+  t2verify validate --solver cvc5 prog.t2 proof.json
+
+Without a command, t2verify takes the options of T2 and prints its result lines:
+  t2verify -termination -input_t2 prog.t2
+
+Run "t2verify COMMAND --help" for a command's flags.`
+
+// Run runs the command line, less the program's name, and returns the exit code.
+func Run(ctx context.Context, arguments []string, env Environment) int {
+	// Commands keep their own time limits, so this only turns a panic into an error.
+	code, err := problem.Await(context.Background(), func() (int, error) { return dispatch(ctx, arguments, env) })
+	if err == nil && env.Console.Failure() != nil {
+		err = fmt.Errorf("cannot write the results: %w", env.Console.Failure())
 	}
-	switches := strings.Fields("termination log stats no-nonterm no-preprocess")
-	for _, name := range switches {
-		flags = append(flags, &cli.BoolFlag{Name: name})
-	}
-	flags = append(flags, &cli.IntFlag{Name: "jobs"}, &cli.StringSliceFlag{Name: "fairness"}, &cli.StringSliceFlag{Name: "I"}, &cli.StringSliceFlag{Name: "D"})
-	code := 0
-	app := &cli.App{Name: "t2verify", DisableSliceFlagSeparator: true, Writer: s.Out, ErrWriter: s.Err, Commands: []*cli.Command{
-		{Name: "check", Flags: flags, Action: func(c *cli.Context) (err error) { code, err = run(c, s); return err }},
-		{Name: "validate", Flags: flags, Action: func(c *cli.Context) (err error) { code, err = run(c, s); return err }},
-	}}
-	ordered, files := []string{"t2verify"}, []string{}
-	for i := 0; i < len(arguments); i++ {
-		switch a := arguments[i]; {
-		case i > 0 && (a == "-" || !strings.HasPrefix(a, "-")):
-			files = append(files, a)
-		case i == 0 || strings.Contains(a, "=") || slices.Contains(switches, strings.TrimLeft(a, "-")) || i+1 == len(arguments):
-			ordered = append(ordered, a)
-		default:
-			ordered = append(ordered, a, arguments[i+1])
-			i++
-		}
-	}
-	if err := app.RunContext(ctx, append(ordered, files...)); err != nil {
-		fmt.Fprintln(s.Err, err)
-		return 3
+	if err != nil {
+		env.Console.Remark("t2verify: %v", err)
+		return problem.ExitCode(problem.Error)
 	}
 	return code
 }
 
-func run(c *cli.Context, s Streams) (int, error) {
-	start, ctx := time.Now(), c.Context
-	if text := c.String("timeout"); text != "" {
-		if _, err := strconv.ParseFloat(text, 64); err == nil {
-			text += "s"
-		}
-		limit, err := time.ParseDuration(text)
-		if err != nil {
-			return 3, err
-		}
-		var cancel func()
-		ctx, cancel = context.WithTimeout(ctx, limit)
-		defer cancel()
+func dispatch(ctx context.Context, arguments []string, env Environment) (int, error) {
+	if len(arguments) == 0 {
+		return 0, errors.New(`nothing to do; try "t2verify check FILE", or "t2verify --help"`)
 	}
-	pool, err := solver.NewPool(solver.Config{Name: solver.Name(c.String("solver")), Command: strings.Fields(c.String("solver-cmd")), Jobs: c.Int("jobs"), DumpDir: c.String("dump-smt")})
-	if err != nil {
-		return 3, err
+	all := commands()
+	named := func(name string) int { return slices.IndexFunc(all, func(c command) bool { return c.name == name }) }
+	if i := named(arguments[0]); i >= 0 {
+		return all[i].start(ctx, arguments[1:], env)
 	}
-	defer pool.Close()
-	reading := frontend.Options{Ints: frontend.Ints(c.String("ints")), Entry: c.String("entry"), Clang: c.String("clang"), ClangArgs: strings.Fields(c.String("cflags"))}
-	for _, name := range []string{"I", "D"} {
-		for _, value := range c.StringSlice(name) {
-			reading.ClangArgs = append(reading.ClangArgs, "-"+name+value)
+	switch strings.ToLower(strings.TrimLeft(arguments[0], "-")) {
+	case "version", "v":
+		env.Console.Print("t2verify " + env.Version + "\n")
+		return 0, nil
+	case "help", "h", "?":
+		if len(arguments) == 1 {
+			return 0, application(env, all, nil).RunContext(ctx, []string{"t2verify", "--help"})
 		}
+		if i := named(arguments[1]); i >= 0 {
+			return all[i].start(ctx, []string{"--help"}, env)
+		}
+		return 0, fmt.Errorf("there is no command %q", arguments[1])
 	}
-	file := c.Args().First()
-	program, err := frontend.Load(ctx, file, reading)
-	result, text := &engine.Result{Verdict: engine.Unknown}, ""
-	if _, unsupported := errors.AsType[*frontend.UnsupportedError](err); unsupported || err != nil && ctx.Err() != nil {
-		result.Reason = err.Error()
-	} else if err != nil {
-		return 3, err
-	} else if c.Command.Name == "validate" {
-		return validate(ctx, pool, program, c.Args().Get(1), s)
-	} else {
-		spec := frontend.PropertySpec{Fairness: c.StringSlice("fairness")}
-		for kind, name := range []string{"termination", "safety", "ctl", "ltl", "ctlstar"} {
-			if kind > 0 && c.IsSet(name) {
-				spec.Kind, spec.Text = logic.PropertyKind(kind), c.String(name)
-			}
-		}
-		if c.String("initial") == "some" {
-			spec.Initial = logic.SomeInitial
-		}
-		property, err := frontend.ParseProperty(program, spec)
-		if err != nil {
-			return 3, err
-		}
-		options := engine.Options{Pool: pool, NoNonterm: c.Bool("no-nonterm"), NoPreprocess: c.Bool("no-preprocess"),
-			SafetyEngine: engine.SafetyEngine(c.String("safety-engine")), Ranking: engine.Ranking(c.String("ranking"))}
-		if c.Bool("log") {
-			options.Log = func(line string) { fmt.Fprintf(s.Err, "%7.3f %s\n", time.Since(start).Seconds(), line) }
-		}
-		if result, err = engine.Check(ctx, program, property, options); err != nil {
-			return 3, err
-		}
-		text = property.Text(program)
-	}
-	if path := c.String("certificate"); path != "" && result.Certificate != nil {
-		data, err := result.Certificate.MarshalJSON()
-		if err == nil {
-			err = atomicfile.Write(path, data)
-		}
-		if err != nil {
-			return 3, err
-		}
-	}
-	for _, line := range slices.Concat(result.Bugs, result.Warnings) {
-		fmt.Fprintln(s.Err, "warning:", line)
-	}
-	if c.Bool("stats") {
-		fmt.Fprintf(s.Err, "%v\n%+v\n", result.Phases, pool.Stats())
-	}
-	seconds := time.Since(start).Seconds()
-	if c.String("format") == "json" {
-		err = json.NewEncoder(s.Out).Encode(map[string]any{"file": file, "property": text, "verdict": result.Verdict, "seconds": seconds, "reason": result.Reason})
-	} else {
-		_, err = fmt.Fprintf(s.Out, "%s: %s (%.2f s) %s\n", file, result.Verdict, seconds, result.Reason)
-	}
-	return slices.Index([]engine.Verdict{engine.Holds, engine.Fails, engine.Unknown}, result.Verdict), err
+	return imitate(ctx, arguments, env)
 }
 
-func validate(ctx context.Context, pool *solver.Pool, program *logic.Program, path string, s Streams) (int, error) {
-	data, err := os.ReadFile(path)
-	if err != nil {
-		return 3, err
+// imitate runs a command line of T2, which exits with 0 whatever the verdict.
+func imitate(ctx context.Context, arguments []string, env Environment) (code int, err error) {
+	translation, err := legacy.Translate(arguments)
+	if err == nil && translation.Convert != nil {
+		code, err = convertCommand().start(ctx, translation.Convert, env)
 	}
-	certificate, err := proof.Parse(data, program)
-	if err == nil {
-		err = certificate.Validate(ctx, pool)
+	if err == nil && code == 0 && translation.Check != nil {
+		c := checkCommand()
+		c.run = checkAsT2
+		code, err = c.start(ctx, translation.Check, env)
 	}
-	code := 1
-	if _, rejected := errors.AsType[*proof.RejectedError](err); err == nil {
-		fmt.Fprintln(s.Out, "certificate accepted")
-		return 0, nil
-	} else if _, undecided := errors.AsType[*proof.UndecidedError](err); undecided || ctx.Err() != nil {
-		code = 2
-	} else if !rejected {
-		return 3, err
+	if code <= problem.ExitCode(engine.Unknown) && ctx.Err() == nil {
+		code = 0
 	}
-	fmt.Fprintln(s.Out, err)
-	return code, nil
+	return code, err
+}
+
+func (c command) start(ctx context.Context, arguments []string, env Environment) (code int, err error) {
+	if arguments, err = normalise(c.flags, arguments); err != nil {
+		return 0, fmt.Errorf(`%w; see "t2verify %s --help"`, err, c.name)
+	}
+	app := application(env, []command{c}, func(parsed *cli.Context) (err error) {
+		code, err = c.run(&call{env, parsed})
+		return err
+	})
+	err = app.RunContext(ctx, append([]string{"t2verify", c.name}, arguments...))
+	return code, err
+}
+
+func application(env Environment, all []command, action cli.ActionFunc) *cli.App {
+	app := &cli.App{
+		Name: "t2verify", HelpName: "t2verify", Usage: "a verifier for integer programs", Description: description,
+		UsageText: "t2verify COMMAND [flags] FILE...", Version: env.Version,
+		Writer: env.Console, HideHelpCommand: true,
+		DisableSliceFlagSeparator: true, // a fairness pair has a comma in it
+		ExitErrHandler:            func(*cli.Context, error) {},
+	}
+	for _, c := range all {
+		command := &cli.Command{
+			Name: c.name, Usage: c.summary, ArgsUsage: c.operands, Description: c.description,
+			HideHelpCommand: true, Action: action,
+			OnUsageError: func(_ *cli.Context, err error, _ bool) error { return err },
+		}
+		for _, f := range c.flags {
+			command.Flags = append(command.Flags, f.declare())
+		}
+		app.Commands = append(app.Commands, command)
+	}
+	return app
 }

@@ -1,0 +1,177 @@
+// This file reads a problem's program, within the time limit whatever the input does.
+
+package problem
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"runtime/debug"
+	"time"
+
+	"github.com/t2verify/t2verify/engine/proof"
+	"github.com/t2verify/t2verify/frontend"
+	"github.com/t2verify/t2verify/logic"
+)
+
+// StandardInput is the name of standard input on the command line.
+const StandardInput = "-"
+
+// A Loader reads programs.
+type Loader struct {
+	Reading proof.Reading
+	// Clang and CFlags come from the user alone, never from a certificate.
+	Clang  string
+	CFlags []string
+	Input  io.Reader // standard input
+}
+
+// A Source is a file that has been read.
+type Source struct {
+	Program *logic.Program
+	Format  frontend.Format
+	// Content returns the file's bytes.
+	Content func() ([]byte, error)
+}
+
+// Load reads the program in a file.
+func (l Loader) Load(ctx context.Context, file string) (*Source, error) {
+	return Await(ctx, func() (*Source, error) { return l.load(ctx, file) })
+}
+
+func (l Loader) load(ctx context.Context, file string) (s *Source, err error) {
+	options := frontend.Options{
+		Format: frontend.Format(l.Reading.Format), Ints: frontend.Ints(l.Reading.Ints), Entry: l.Reading.Entry, Clang: l.Clang,
+	}
+	for _, folder := range l.Reading.Includes {
+		options.ClangArgs = append(options.ClangArgs, "-I"+folder)
+	}
+	for _, macro := range l.Reading.Defines {
+		options.ClangArgs = append(options.ClangArgs, "-D"+macro)
+	}
+	options.ClangArgs = append(options.ClangArgs, l.CFlags...)
+
+	s = &Source{Format: options.Format, Content: func() ([]byte, error) { return os.ReadFile(file) }}
+	var seen bytes.Buffer
+	if frontend.Recognises(file) {
+		s.Program, err = frontend.Load(ctx, file, options)
+	} else {
+		// This may be a pipe, which cannot be read twice.
+		s.Content = func() ([]byte, error) { return seen.Bytes(), nil }
+		s.Program, err = l.stream(ctx, file, &seen, options)
+	}
+	if err == nil && s.Format == "" {
+		s.Format, err = frontend.Detect(file, seen.Bytes())
+	}
+	if err != nil {
+		return nil, err
+	}
+	if flag := l.idleFlag(s.Format); flag != "" {
+		return nil, &IdleFlagError{file, flag, s.Format}
+	}
+	return s, nil
+}
+
+func (l Loader) stream(ctx context.Context, file string, seen io.Writer, options frontend.Options) (*logic.Program, error) {
+	if file == StandardInput {
+		return frontend.Read(ctx, "<stdin>", io.TeeReader(l.Input, seen), options)
+	}
+	input, err := os.Open(file)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", file, errors.Unwrap(err))
+	}
+	defer input.Close()
+	return frontend.Read(ctx, file, io.TeeReader(input, seen), options)
+}
+
+// An IdleFlagError says that a flag would have no effect on a file.
+type IdleFlagError struct {
+	file, flag string
+	format     frontend.Format
+}
+
+func (e *IdleFlagError) Error() string {
+	return fmt.Sprintf("%s: %s does not apply to input in the format %s", e.file, e.flag, e.format)
+}
+
+// NeedsCompiler reports whether the format is read through clang.
+func NeedsCompiler(format frontend.Format) bool {
+	return format == frontend.C || format == frontend.CPP || format == frontend.Bitcode
+}
+
+// idleFlag returns a flag that was given and has no effect on the format, if there is one.
+func (l Loader) idleFlag(format frontend.Format) string {
+	compiled := NeedsCompiler(format)
+	lowered, preprocessed := compiled || format == frontend.LLVM, compiled && format != frontend.Bitcode
+	switch {
+	case l.Reading.Ints != "" && !lowered:
+		return "--ints"
+	case l.Reading.Entry != "" && !lowered:
+		return "--entry"
+	case l.Clang != "" && !compiled:
+		return "--clang"
+	case len(l.CFlags) > 0 && !compiled:
+		return "--cflags"
+	case len(l.Reading.Includes) > 0 && !preprocessed:
+		return "-I"
+	case len(l.Reading.Defines) > 0 && !preprocessed:
+		return "-D"
+	}
+	return ""
+}
+
+// patience is how long work may go on after its context has ended.
+const patience = 300 * time.Millisecond
+
+// Await returns the result of work, or the context's error if work does not heed the context's
+// end. It turns a panic into an error.
+func Await[T any](ctx context.Context, work func() (T, error)) (T, error) {
+	type result struct {
+		value T
+		err   error
+	}
+	done := make(chan result, 1)
+	go func() {
+		var r result
+		defer func() {
+			if fault := recover(); fault != nil {
+				r.err = fmt.Errorf("internal error, please report it: %v\n%s", fault, debug.Stack())
+			}
+			done <- r
+		}()
+		r.value, r.err = work()
+	}()
+	var r result
+	select {
+	case r = <-done:
+	case <-ctx.Done():
+		select {
+		case r = <-done:
+		case <-time.After(patience):
+			r.err = ctx.Err()
+		}
+	}
+	return r.value, r.err
+}
+
+// Stopped says why the context has ended, if that is what err is about, and is otherwise empty.
+func Stopped(ctx context.Context, err error) string {
+	switch {
+	case ctx.Err() == nil || !errors.Is(err, ctx.Err()) && !errors.Is(err, context.Cause(ctx)):
+		return ""
+	case errors.Is(ctx.Err(), context.DeadlineExceeded):
+		return "out of time"
+	}
+	return "interrupted"
+}
+
+// Limit returns a context that ends after the time limit, unless that is 0.
+func Limit(ctx context.Context, limit time.Duration) (context.Context, context.CancelFunc) {
+	if limit == 0 {
+		return context.WithCancel(ctx)
+	}
+	return context.WithTimeout(ctx, limit)
+}

@@ -1,0 +1,213 @@
+// Package report shows an outcome as one web page that needs no other file and runs no script.
+package report
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	_ "embed"
+	"html/template"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/t2verify/t2verify/cmd/t2verify/internal/output"
+	"github.com/t2verify/t2verify/cmd/t2verify/internal/problem"
+	"github.com/t2verify/t2verify/engine"
+	"github.com/t2verify/t2verify/frontend"
+	"github.com/t2verify/t2verify/logic"
+)
+
+//go:embed page.html
+var layout string
+
+// A browser copes with this many rows of a table. Beyond it, only those that matter are shown.
+const mostRows = 5000
+
+type page struct {
+	Outcome           *problem.Outcome
+	Claim, Effort     string
+	Findings, Caveats []string
+	Argument          string
+	Variables         []string
+	States            []state
+	Source            []line
+	Elsewhere         []note // at locations that have no line in the source
+	Drawing           drawing
+	Edges             []edge
+	// The numbers of states and edges that are left out.
+	MoreStates, MoreEdges int
+}
+
+type place struct {
+	Name string
+	Line int // 0 if it is not in the source
+}
+
+type note struct {
+	Place place
+	Text  string
+}
+
+type line struct {
+	Number   int
+	Text     string
+	Notes    []note
+	Taken    bool // by the run
+	AfterGap bool
+}
+
+type state struct {
+	Place   place
+	Cells   []cell
+	Skipped string
+	// Forever is true within the endless loop, and Enters at its first state.
+	Forever, Enters bool
+}
+
+type cell struct {
+	Value   string
+	Changed bool
+}
+
+type edge struct {
+	From, To       place
+	Guard, Updates string
+	Taken          bool
+}
+
+// Page returns the report. Graphviz, if it is installed, draws the graph until the context ends.
+func Page(ctx context.Context, o *problem.Outcome) ([]byte, error) {
+	p := &page{Outcome: o, Claim: output.Claim(o), Effort: output.Effort(o), Findings: output.Findings(o), Caveats: output.Caveats(o)}
+	if o.Source != nil {
+		e := cmp.Or(o.Explanation, &engine.Explanation{})
+		p.Argument = strings.Join(e.Lines, "\n")
+		p.tabulate(e)
+		p.annotate(e)
+		p.listEdges(e)
+		p.Drawing = draw(ctx, o)
+	}
+	t, err := template.New("page").Parse(layout)
+	if err != nil {
+		return nil, err
+	}
+	var text bytes.Buffer
+	err = t.Execute(&text, p)
+	return text.Bytes(), err
+}
+
+// lineOf returns the line of a position, or 0 if that is in another file.
+func (p *page) lineOf(position logic.Position) int {
+	if position.File != p.Outcome.Source.Program.File() {
+		return 0
+	}
+	return position.Line
+}
+
+func (p *page) place(l logic.Location) place {
+	label := p.Outcome.Source.Program.Locations()[l]
+	return place{label.Name, p.lineOf(label.Position)}
+}
+
+func (p *page) tabulate(e *engine.Explanation) {
+	for _, v := range e.Variables {
+		p.Variables = append(p.Variables, p.Outcome.Source.Program.Name(v))
+	}
+	p.MoreStates = max(0, len(e.States)-mostRows)
+	for i, s := range e.States[:len(e.States)-p.MoreStates] {
+		row := state{Place: p.place(s.Location), Forever: s.Forever, Enters: s.Forever && (i == 0 || !e.States[i-1].Forever)}
+		if s.Skipped.Sign() > 0 {
+			row.Skipped = s.Skipped.String()
+		}
+		for j, v := range e.Variables {
+			text := "?"
+			if value, known := s.Values[v]; known {
+				text = value.String()
+			}
+			row.Cells = append(row.Cells, cell{text, i == 0 || p.States[i-1].Cells[j].Value != text})
+		}
+		p.States = append(p.States, row)
+	}
+}
+
+// sourceLines returns the lines of the input, or none if it is not text.
+func sourceLines(s *problem.Source) []line {
+	data, err := s.Content()
+	if err != nil || s.Format == frontend.Bitcode {
+		return nil
+	}
+	text, err := frontend.SourceText(data)
+	if err != nil {
+		return nil
+	}
+	var lines []line
+	for text := range strings.Lines(text) {
+		lines = append(lines, line{Number: len(lines) + 1, Text: shorten(strings.TrimSuffix(text, "\n"))})
+	}
+	return lines
+}
+
+func shorten(text string) string {
+	const longest = 1000
+	if len(text) <= longest {
+		return text
+	}
+	return strings.ToValidUTF8(text[:longest], "") + " …"
+}
+
+func (p *page) annotate(e *engine.Explanation) {
+	lines := sourceLines(p.Outcome.Source)
+	for _, l := range slices.Sorted(maps.Keys(e.Notes)) {
+		for _, text := range e.Notes[l] {
+			if n := (note{p.place(l), text}); n.Place.Line > 0 && n.Place.Line <= len(lines) {
+				lines[n.Place.Line-1].Notes = append(lines[n.Place.Line-1].Notes, n)
+			} else {
+				p.Elsewhere = append(p.Elsewhere, n)
+			}
+		}
+	}
+	for _, i := range e.Transitions {
+		if number := p.lineOf(p.Outcome.Source.Program.Transitions()[i].Position); number > 0 && number <= len(lines) {
+			lines[number-1].Taken = true
+		}
+	}
+	const context = 5
+	matters := func(l line) bool { return l.Taken || len(l.Notes) > 0 }
+	for i, l := range lines {
+		if i < mostRows || slices.ContainsFunc(lines[i-context:min(i+context+1, len(lines))], matters) {
+			l.AfterGap = i > 0 && p.Source[len(p.Source)-1].Number != i
+			p.Source = append(p.Source, l)
+		}
+	}
+	if len(p.Source) > 0 && p.Source[len(p.Source)-1].Number < len(lines) {
+		last := lines[len(lines)-1]
+		last.AfterGap = true
+		p.Source = append(p.Source, last)
+	}
+}
+
+func (p *page) listEdges(e *engine.Explanation) {
+	program := p.Outcome.Source.Program
+	for i, t := range program.Transitions() {
+		_, taken := slices.BinarySearch(e.Transitions, i)
+		if i >= mostRows && !taken {
+			p.MoreEdges++
+			continue
+		}
+		var updates []string
+		for j, local := range t.Locals {
+			value := "nondet()"
+			switch local.Role {
+			case logic.Defined:
+				value = local.Value.Text(program.Name)
+			case logic.Abstracted:
+				value = local.Name
+			}
+			updates = append(updates, "let "+logic.LocalVar(j).String()+" = "+value)
+		}
+		for _, u := range t.Updates {
+			updates = append(updates, program.Name(u.Var)+"' = "+u.Value.Text(program.Name))
+		}
+		p.Edges = append(p.Edges, edge{p.place(t.From), p.place(t.To), shorten(t.Guard.Text(program.Name)), shorten(strings.Join(updates, "; ")), taken})
+	}
+}
