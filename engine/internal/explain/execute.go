@@ -9,6 +9,7 @@ import (
 
 	"github.com/t2verify/t2verify/engine/internal/argument"
 	"github.com/t2verify/t2verify/engine/internal/digraph"
+	"github.com/t2verify/t2verify/engine/internal/lia"
 	"github.com/t2verify/t2verify/engine/internal/question"
 	"github.com/t2verify/t2verify/logic"
 	"github.com/t2verify/t2verify/solver"
@@ -19,7 +20,7 @@ const (
 	mostValues = 2_000_000
 	mostEvents = 50_000
 	// sampleTurns is how often the run goes round the loop that it never leaves.
-	sampleTurns = 3
+	sampleTurns = 2
 	runningTime = 3 * time.Second
 )
 
@@ -145,11 +146,37 @@ func (e *execution) pick(_ int, known func() logic.Formula) logic.Term {
 	return logic.Const(e.pool.Solve(e.ctx, f, solver.Query{Model: true}).Model[logic.LocalVar(0)])
 }
 
+// recurrentSets returns, for some locations of the loop that the run never leaves, states from
+// which it can go on for ever.
+func (e *execution) recurrentSets() map[logic.Location]logic.Formula {
+	isGhost := func(v logic.Var) bool { return int(v) >= len(e.question.Program.Variables()) }
+	cases := map[logic.Location][]logic.Formula{}
+	for i, n := range e.strategy.Nodes {
+		if e.component[i] == e.component[e.node] && !lia.Mentions(n.Formula, isGhost) {
+			cases[n.Location] = append(cases[n.Location], n.Formula)
+		}
+	}
+	sets := map[logic.Location]logic.Formula{}
+	for l := range cases {
+		sets[l] = union(cases[l])
+	}
+	return sets
+}
+
 // loopStart returns the index of the first visit of the loop that the run never leaves.
 func (e *execution) loopStart() int {
-	i := len(e.visits)
-	for i > 1 && e.component[e.visits[i-1].node] == e.component[e.node] {
-		i--
+	start := len(e.visits) - 1
+	inLoop := map[int]bool{}
+	for ; start > 0 && e.component[e.visits[start].node] == e.component[e.node]; start-- {
+		inLoop[e.visits[start].transition] = true
 	}
-	return i - 1
+	// The stem often ends with turns of the loop itself.
+	sets := e.recurrentSets()
+	for i := start; i > 0 && inLoop[e.visits[i].transition]; i-- {
+		before := e.visits[i-1]
+		if set, has := sets[before.location]; has && set.Substitute(before.values.value).IsTrue() {
+			start = i - 1
+		}
+	}
+	return start
 }

@@ -10,7 +10,6 @@ import (
 	"strings"
 
 	"github.com/t2verify/t2verify/engine/internal/argument"
-	"github.com/t2verify/t2verify/engine/internal/lia"
 	"github.com/t2verify/t2verify/engine/internal/question"
 	"github.com/t2verify/t2verify/logic"
 	"github.com/t2verify/t2verify/solver"
@@ -112,21 +111,21 @@ func (w *writer) relevant() []logic.Var {
 
 // recurrence words the loop of a run that never ends.
 func (w *writer) recurrence(e *execution) {
-	sets := map[logic.Location][]logic.Formula{}
-	for i, n := range e.strategy.Nodes {
-		if e.component[i] == e.component[e.node] && !lia.Mentions(n.Formula, w.isGhost) {
-			sets[n.Location] = append(sets[n.Location], n.Formula)
-		}
+	sets := e.recurrentSets()
+	claim := func(l logic.Location) string {
+		return "can repeat for ever from every state" + w.clause(" with ", sets[l])
 	}
-	for l, cases := range sets {
-		w.note(l, "can repeat for ever from every state"+w.clause(" with ", union(cases)))
+	for l := range sets {
+		w.note(l, claim(l))
 	}
 	loop := e.visits[e.loopStart():]
-	if i := slices.IndexFunc(loop, func(v visit) bool { return sets[v.location] != nil }); i >= 0 {
-		w.printf("loop at %s: %s:", w.place(loop[i].location), w.Notes[loop[i].location][0])
-	} else {
-		w.printf("loop at %s: can repeat for ever:", w.place(loop[0].location))
+	for _, v := range loop {
+		if _, has := sets[v.location]; has {
+			w.printf("loop at %s: %s:", w.place(v.location), claim(v.location))
+			return
+		}
 	}
+	w.printf("loop at %s: can repeat for ever:", w.place(loop[0].location))
 }
 
 // mostLines bounds a path as text. Its middle is left out.

@@ -77,6 +77,10 @@ func (e *execution) skip() span {
 			s.drift = append(s.drift, logic.Update{Var: v, Value: drift})
 		}
 	}
+	// The first turn often differs from the rest, as when it is the first to set a variable.
+	if count == 1 && slices.ContainsFunc(s.lost, func(v logic.Var) bool { return e.values[v].IsConstant() }) {
+		return limited
+	}
 	r := replay{execution: e}
 	n := r.fresh()
 	turns, length := e.least(n, r.deviation(s, e.values, n))

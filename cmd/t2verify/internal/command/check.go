@@ -44,6 +44,7 @@ Examples:
 				flag{name: "fairness", usage: "count only runs on which, for the pair `'(P, Q)'`, infinitely many P bring infinitely many Q", again: adds}),
 			grouped(outputGroup,
 				flag{name: "proof", usage: "explain the verdict with the program's own names"},
+				flag{name: "precondition", usage: "say from which initial states the property holds, and from which it fails"},
 				flag{name: "format", usage: "print results in this `FORMAT`", choices: []string{"text", "json", "termcomp"}},
 				flag{name: "certificate", usage: "write the proof or counterexample to `PATH`, for validate; a folder gets one for each file"},
 				flag{name: "report", usage: "write a web page about the verdict to `PATH`; a folder gets one for each file"},
@@ -122,7 +123,7 @@ func (c *checker) configure() (err error) {
 	}
 	c.task.Options = engine.Options{
 		SafetyEngine: engine.SafetyEngine(c.String("safety-engine")), Ranking: engine.Ranking(c.String("ranking")),
-		NoPreprocess: c.Bool("no-preprocess"), NoNonterm: c.Bool("no-nonterm"),
+		NoPreprocess: c.Bool("no-preprocess"), NoNonterm: c.Bool("no-nonterm"), Precondition: c.Bool("precondition"),
 	}
 	c.task.Explain, c.task.Simplify = c.Bool("proof") || c.IsSet("report") || c.IsSet("dot"), c.IsSet("dot")
 	c.task.Property, err = c.property()

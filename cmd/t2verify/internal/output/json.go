@@ -15,16 +15,23 @@ import (
 )
 
 type outcomeJSON struct {
-	File        string             `json:"file"`
-	Property    string             `json:"property"`
-	Verdict     engine.Verdict     `json:"verdict"`
-	Seconds     float64            `json:"seconds"`
-	Reason      string             `json:"reason,omitempty"`
-	Solver      string             `json:"solver,omitempty"`
-	Warnings    []string           `json:"warnings,omitempty"`
-	Assumptions []string           `json:"assumptions,omitempty"`
-	Proof       *proofJSON         `json:"proof,omitempty"`
-	Phases      map[string]float64 `json:"phases,omitempty"`
+	File         string             `json:"file"`
+	Property     string             `json:"property"`
+	Verdict      engine.Verdict     `json:"verdict"`
+	Seconds      float64            `json:"seconds"`
+	Reason       string             `json:"reason,omitempty"`
+	Solver       string             `json:"solver,omitempty"`
+	Warnings     []string           `json:"warnings,omitempty"`
+	Assumptions  []string           `json:"assumptions,omitempty"`
+	Precondition *preconditionJSON  `json:"precondition,omitempty"`
+	Proof        *proofJSON         `json:"proof,omitempty"`
+	Phases       map[string]float64 `json:"phases,omitempty"`
+}
+
+type preconditionJSON struct {
+	Holds string `json:"holds"`
+	Fails string `json:"fails"`
+	Exact bool   `json:"exact"`
 }
 
 type proofJSON struct {
@@ -56,6 +63,9 @@ func JSON(c *console.Console, o *problem.Outcome, details Details) {
 	object := outcomeJSON{
 		File: o.File, Property: o.Question, Verdict: o.Verdict, Seconds: seconds(o.Elapsed), Reason: o.Reason,
 		Solver: o.Solver, Warnings: o.Warnings, Assumptions: o.Assumptions(),
+	}
+	if p := o.Precondition; p != nil {
+		object.Precondition = &preconditionJSON{p.Holds, p.Fails, p.Exact}
 	}
 	if details.Proof && o.Explanation != nil {
 		object.Proof = proofOf(o.Source.Program, o.Explanation)

@@ -110,7 +110,15 @@ func Effort(o *problem.Outcome) string {
 
 // Findings returns the precondition in words, if it was asked for.
 func Findings(o *problem.Outcome) []string {
-	return nil
+	p := o.Precondition
+	if p == nil {
+		return nil
+	}
+	coverage := "these two cover every initial state"
+	if !p.Exact {
+		coverage = "other initial states are undecided"
+	}
+	return []string{"holds if: " + p.Holds, "fails if: " + p.Fails, coverage}
 }
 
 // Caveats returns the warnings and the assumptions, each saying which it is.
