@@ -23,7 +23,14 @@ type updateJSON struct {
 }
 
 type universalJSON struct {
-	Nodes []universalNodeJSON `json:"nodes"`
+	Nodes  []universalNodeJSON `json:"nodes"`
+	Lemmas []lemmaJSON         `json:"lemmas,omitempty"`
+}
+
+type lemmaJSON struct {
+	Location logic.Location `json:"location"`
+	Terms    []string       `json:"terms"`
+	Argument *universalJSON `json:"argument"`
 }
 
 type universalNodeJSON struct {
@@ -90,6 +97,8 @@ func writeUniversal(u *argument.Universal) *universalJSON {
 	}
 	return &universalJSON{Nodes: each(u.Nodes, func(n argument.UniversalNode) universalNodeJSON {
 		return universalNodeJSON{n.Location, smtlib.Formula(n.Formula), each(n.Rank, writeComponent), each(n.Ghosts, writeUpdate)}
+	}), Lemmas: each(u.Lemmas, func(l argument.Lemma) lemmaJSON {
+		return lemmaJSON{l.Location, each(l.Terms, smtlib.Term), writeUniversal(l.Argument)}
 	})}
 }
 
@@ -100,6 +109,8 @@ func (r *reader) universal(u *universalJSON) *argument.Universal {
 	return &argument.Universal{Nodes: each(u.Nodes, func(n universalNodeJSON) argument.UniversalNode {
 		return argument.UniversalNode{
 			Location: n.Location, Formula: r.formula(n.Formula), Rank: each(n.Rank, r.component), Ghosts: each(n.Ghosts, r.update)}
+	}), Lemmas: each(u.Lemmas, func(l lemmaJSON) argument.Lemma {
+		return argument.Lemma{Location: l.Location, Terms: each(l.Terms, r.term), Argument: r.universal(l.Argument)}
 	})}
 }
 

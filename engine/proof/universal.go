@@ -18,6 +18,7 @@ import (
 // universal owes that no bad run starts in a node of u.
 func (o *obligations) universal(ctx context.Context, q *question.Question, u *argument.Universal) error {
 	s := scope{program: q.Program}
+	pairs := len(q.Pairs) + len(u.Lemmas)
 	nodesAt := map[logic.Location][]*argument.UniversalNode{}
 	for i := range u.Nodes {
 		n := &u.Nodes[i]
@@ -27,12 +28,16 @@ func (o *obligations) universal(ctx context.Context, q *question.Question, u *ar
 		s.ghosts(n.Ghosts)
 		for _, c := range n.Rank {
 			c.Term.Visit(s.variable)
-			s.require(!c.IsPair || c.Pair >= 0 && c.Pair < len(q.Pairs), "a rank names a fairness pair that does not exist")
+			s.require(!c.IsPair || c.Pair >= 0 && c.Pair < pairs, "a rank names a fairness pair that does not exist")
 		}
 		nodesAt[n.Location] = append(nodesAt[n.Location], n)
 	}
 	if s.err != nil {
 		return s.err
+	}
+	q, err := o.lemmas(ctx, q, u)
+	if err != nil {
+		return err
 	}
 	isEnd := func(l logic.Location) bool { return l == q.Target || nodesAt[l] != nil }
 	for i, n := range u.Nodes {

@@ -51,6 +51,17 @@ type Rank []Component
 // lower rank. So every cycle that the nodes can reach needs a node, if only a false one.
 type Universal struct {
 	Nodes []UniversalNode
+	// Lemmas add pairs for the ranks to use, numbered after those of the question.
+	Lemmas []Lemma
+}
+
+// A Lemma says that a fair run from the nodes passes a location only finitely often, because between
+// any two visits one of the terms falls. Its pair requests at the location and never responds.
+type Lemma struct {
+	Location logic.Location
+	Terms    []logic.Term
+	// Argument answers [question.Ramsey], with the locations of the earlier lemmas avoided.
+	Argument *Universal
 }
 
 // A UniversalNode is a set of states at one location.

@@ -73,6 +73,7 @@ type writer struct {
 	pool     *solver.Pool
 	program  *logic.Program
 	property logic.Property
+	lemmas   []argument.Lemma     // of the argument at hand
 	ghosts   map[logic.Var]string // names for those that have a better one than their number
 }
 

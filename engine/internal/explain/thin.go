@@ -19,6 +19,7 @@ const thinningTime = 3 * time.Second
 type thinner struct {
 	ctx     context.Context
 	nodes   []argument.UniversalNode
+	lemmas  []argument.Lemma
 	accepts func(context.Context, *argument.Universal) bool
 }
 
@@ -29,13 +30,13 @@ type edit func(nodes []argument.UniversalNode)
 func thin(ctx context.Context, u *argument.Universal, accepts func(context.Context, *argument.Universal) bool) *argument.Universal {
 	ctx, cancel := context.WithTimeout(ctx, thinningTime)
 	defer cancel()
-	t := &thinner{ctx, u.Nodes, accepts}
+	t := &thinner{ctx, u.Nodes, u.Lemmas, accepts}
 	// Copies of a fact round a loop support each other, so they can only go together.
 	for t.attempt(t.dropFacts()) || t.attempt(t.dropConjuncts()) {
 	}
 	t.attempt(t.raiseBounds(logic.NewInt(1)))
 	t.attempt(t.raiseBounds(logic.NewInt(0)))
-	return &argument.Universal{Nodes: t.nodes}
+	return &argument.Universal{Nodes: t.nodes, Lemmas: t.lemmas}
 }
 
 // attempt makes as many of the edits as it can, by halving, and reports whether it made any.
@@ -47,7 +48,7 @@ func (t *thinner) attempt(edits []edit) bool {
 	for _, e := range edits {
 		e(nodes)
 	}
-	if t.accepts(t.ctx, &argument.Universal{Nodes: nodes}) {
+	if t.accepts(t.ctx, &argument.Universal{Nodes: nodes, Lemmas: t.lemmas}) {
 		t.nodes = nodes
 		return true
 	}

@@ -109,8 +109,11 @@ func (w *writer) invariant(l logic.Location, nodes []argument.UniversalNode) {
 func (w *writer) ranks(u *argument.Universal) {
 	locations, nodes := w.byLocation(u)
 	cyclic := onCycle(w.program)
+	w.lemmas = u.Lemmas
 	for _, l := range locations {
-		if cyclic[l] && len(nodes[l]) > 0 {
+		if i := slices.IndexFunc(u.Lemmas, func(lemma argument.Lemma) bool { return lemma.Location == l }); i >= 0 {
+			w.lemma(i, nodes[l])
+		} else if cyclic[l] && len(nodes[l]) > 0 {
 			w.loop(l, nodes[l])
 		} else if cyclic[l] || len(nodes[l]) > 0 {
 			w.invariant(l, nodes[l])
@@ -180,6 +183,8 @@ func (w *writer) rank(rank argument.Rank) string {
 	var forms, bounds, sentences []string
 	for _, c := range rank {
 		switch {
+		case c.IsPair && c.Pair >= len(w.property.Fairness):
+			sentences = append(sentences, "the turn passes "+w.place(w.lemmas[c.Pair-len(w.property.Fairness)].Location))
 		case c.IsPair:
 			pair := w.property.Fairness[c.Pair]
 			sentences = append(sentences, fmt.Sprintf("the turn is unfair (it meets %s and never %s)",
