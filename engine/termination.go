@@ -14,6 +14,7 @@ import (
 	"github.com/t2verify/t2verify/engine/internal/lasso"
 	"github.com/t2verify/t2verify/engine/internal/portfolio"
 	"github.com/t2verify/t2verify/engine/internal/question"
+	"github.com/t2verify/t2verify/engine/internal/rank"
 	"github.com/t2verify/t2verify/engine/internal/termination"
 )
 
@@ -23,20 +24,38 @@ func (c *check) termination(ctx context.Context) (*argument.Certificate, error) 
 		return nil, err
 	}
 	c.standing.begin(g)
-	begun := termination.Begin(ctx, g)
+	begin, prove := termination.Begin, c.ranking
+	if c.loopOnly() {
+		begin, prove = unranked, c.refinementLoop
+	}
+	begun := begin(ctx, g)
 	c.standing.record(begun)
-	techniques := []technique{{Name: "ranking", Run: func(ctx context.Context) (*argument.Certificate, error) {
-		prover := termination.Prover{Pool: c.Pool, Report: c.standing.record}
-		p := prover.Run(ctx, begun, append(prover.Plain(), prover.Thorough()...)...)
-		if len(p.Open) > 0 {
-			return nil, errors.New("no ranking function was found")
-		}
-		return c.conclude(ctx, argument.Answer{Universal: p.Argument()})
-	}}}
+	techniques := []technique{prove(begun)}
 	if len(begun.Open) > 0 && !c.NoNonterm {
 		techniques = append(techniques, c.exploration(g), c.lassos(g))
 	}
 	return portfolio.Race(ctx, append(techniques, c.enumeration(g))...)
+}
+
+// ranking runs the plain stages, and on what they leave the thorough ones beside the refinement loop.
+func (c *check) ranking(begun *rank.Progress) technique {
+	return technique{Name: "ranking", Run: func(ctx context.Context) (*argument.Certificate, error) {
+		prover := termination.Prover{Pool: c.Pool, Report: c.standing.record}
+		p := prover.Run(ctx, begun, prover.Plain()...)
+		thorough := func(ctx context.Context) (*argument.Certificate, error) {
+			p := prover.Run(ctx, p, prover.Thorough()...)
+			if len(p.Open) > 0 {
+				return nil, errors.New("no ranking function was found")
+			}
+			return c.conclude(ctx, argument.Answer{Universal: p.Argument()})
+		}
+		if len(p.Open) == 0 {
+			return thorough(ctx)
+		}
+		loop := c.refinementLoop(p)
+		loop.Delay = 200 * time.Millisecond
+		return portfolio.Race(ctx, technique{Name: "ranking", Run: thorough}, loop)
+	}}
 }
 
 func (c *check) exploration(g *flow.Graph) technique {

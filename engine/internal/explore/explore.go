@@ -99,7 +99,7 @@ func (w *walker) aim() {
 }
 
 func (w *walker) mayRepeat(r *flow.Rule) bool {
-	return w.MayRepeat == nil || r.Route.Shape == flow.Repetition || w.MayRepeat(r)
+	return w.reached == nil && (w.MayRepeat == nil || r.Route.Shape == flow.Repetition || w.MayRepeat(r))
 }
 
 // visit explores from the end of the path, and leaves the path as it was.

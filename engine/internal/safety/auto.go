@@ -23,15 +23,22 @@ func auto(ctx context.Context, pool *solver.Pool, g *flow.Graph) (Result, error)
 	if part, _ := focus(bounded); len(part.Rules) == 0 {
 		return search{name: "intervals"}.on(bounded)(ctx, pool)
 	}
-	technique := func(name string, run func(context.Context, *solver.Pool) (Result, error)) portfolio.Technique[Result] {
-		return portfolio.Technique[Result]{Name: name, Run: func(ctx context.Context) (Result, error) { return run(ctx, pool) }}
+	technique := func(name string, delay time.Duration, run func(context.Context, *solver.Pool) (Result, error)) portfolio.Technique[Result] {
+		return portfolio.Technique[Result]{Name: name, Delay: delay, Run: func(ctx context.Context) (Result, error) { return run(ctx, pool) }}
 	}
 	return portfolio.Race(ctx,
-		technique("spacer", func(ctx context.Context, pool *solver.Pool) (Result, error) {
-			return spacer.on(relate(ctx, pool, bounded))(ctx, pool)
+		technique("impact", 0, interpolation.on(bounded)),
+		technique("invariants", 20*time.Millisecond, func(ctx context.Context, pool *solver.Pool) (Result, error) {
+			related := relate(ctx, pool, bounded)
+			if identity, err := pool.Identify(ctx); err == nil && takesHorn(identity) {
+				if result, err := spacer.on(related)(ctx, pool); err == nil || ctx.Err() != nil {
+					return result, err
+				}
+			}
+			return interpolation.on(related)(ctx, pool)
 		}),
-		technique("bmc", bmc.on(bounded)),
-		technique("exploration", func(ctx context.Context, pool *solver.Pool) (Result, error) {
+		technique("bmc", 10*time.Millisecond, bmc.on(bounded)),
+		technique("exploration", 30*time.Millisecond, func(ctx context.Context, pool *solver.Pool) (Result, error) {
 			trace, err := explore.Search{Pool: pool, Graph: bounded}.Reach(ctx)
 			return Result{Trace: trace}, err
 		}))
