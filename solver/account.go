@@ -13,6 +13,7 @@ import (
 // An account's fields are atomic because one context may serve several pools.
 type account struct {
 	name     string
+	lineage  []*account                // the accounts that it lies within, outermost first
 	used     atomic.Int64              // nanoseconds
 	lastDone atomic.Pointer[time.Time] // when its last query ended
 }
@@ -22,8 +23,15 @@ type accountKey struct{}
 // WithAccount returns a context whose queries are charged to a new account. When queries must
 // wait, those of the account that has used least time go first. Queries without an account share
 // one that is called "other".
+//
+// If the context has an account already, the new one lies within it and shares its time, so opening
+// accounts gains nothing against those outside.
 func WithAccount(ctx context.Context, name string) context.Context {
-	return context.WithValue(ctx, accountKey{}, &account{name: name})
+	a := &account{name: name}
+	if outer, has := ctx.Value(accountKey{}).(*account); has {
+		a.lineage = append(slices.Clip(outer.lineage), outer)
+	}
+	return context.WithValue(ctx, accountKey{}, a)
 }
 
 func (p *Pool) accountOf(ctx context.Context) *account {
@@ -33,8 +41,30 @@ func (p *Pool) accountOf(ctx context.Context) *account {
 	return &p.other
 }
 
-// lead returns how much more time a has used than b.
-func (a *account) lead(b *account) time.Duration { return time.Duration(a.used.Load() - b.used.Load()) }
+// charge adds time to a and to the accounts that it lies within.
+func (a *account) charge(elapsed time.Duration) {
+	a.used.Add(int64(elapsed))
+	for _, outer := range a.lineage {
+		outer.used.Add(int64(elapsed))
+	}
+}
+
+// lead returns how much more time a has used than b, at the level where their lineages part.
+func (a *account) lead(b *account) time.Duration {
+	for level := 0; level <= min(len(a.lineage), len(b.lineage)); level++ {
+		if x, y := a.at(level), b.at(level); x != y {
+			return time.Duration(x.used.Load() - y.used.Load())
+		}
+	}
+	return 0
+}
+
+func (a *account) at(level int) *account {
+	if level < len(a.lineage) {
+		return a.lineage[level]
+	}
+	return a
+}
 
 // Stats says what a pool has done so far.
 type Stats struct {

@@ -43,11 +43,11 @@ func (p *Pool) settle() {
 	elapsed := now.Sub(p.settled)
 	for _, t := range p.running {
 		t.ran += elapsed
-		t.account.used.Add(int64(elapsed))
+		t.account.charge(elapsed)
 		t.usage.Seconds += elapsed.Seconds()
 	}
 	for _, h := range p.holds {
-		h.account.used.Add(int64(elapsed))
+		h.account.charge(elapsed)
 	}
 	p.holds = slices.DeleteFunc(p.holds, func(h hold) bool { return now.After(h.until) })
 	for r := range roles {
