@@ -10,6 +10,7 @@ import (
 	"errors"
 	"math/rand/v2"
 	"slices"
+	"time"
 
 	"github.com/t2verify/t2verify/engine/internal/argument"
 	"github.com/t2verify/t2verify/engine/internal/flow"
@@ -35,14 +36,17 @@ type Search struct {
 type walker struct {
 	Search
 	*path
-	random   *rand.Rand
-	outgoing [][]*flow.Rule
-	taken    map[*flow.Rule]int // in all walks
-	suffixes *suffix
-	bodies   map[*flow.Rule][]*flow.Rule // the rules within each accelerated one
-	steps    int                         // left in this walk
-	cutShort bool                        // some path of this walk was not followed to its end
-	answer   *argument.Answer
+	random     *rand.Rand
+	outgoing   [][]*flow.Rule
+	taken      map[*flow.Rule]int // in all walks
+	loops      [][]*flow.Rule     // that may repeat
+	suffixes   *suffix
+	bodies     map[*flow.Rule][]*flow.Rule // the rules within each accelerated one
+	steps      int                         // left in this walk
+	cutShort   bool                        // some path of this walk was not followed to its end
+	began      time.Time
+	mayEnclose bool // this walk has yet to look for a closed recurrent set
+	answer     *argument.Answer
 }
 
 // ErrExhausted says that every path has been followed to its end.
@@ -54,10 +58,12 @@ func (s Search) Run(ctx context.Context) (argument.Answer, error) {
 	session := s.Pool.Session()
 	defer session.Close()
 	w := &walker{Search: s, path: newPath(s.Graph, session), random: rand.New(rand.NewPCG(1, 2)),
-		taken: map[*flow.Rule]int{}, suffixes: &suffix{}, bodies: map[*flow.Rule][]*flow.Rule{}}
+		taken: map[*flow.Rule]int{}, began: time.Now(), suffixes: &suffix{}, bodies: map[*flow.Rule][]*flow.Rule{}}
 	for walk := 1; ctx.Err() == nil; walk++ {
 		w.aim()
 		w.steps, w.cutShort = (16+2*len(s.Graph.Vertices))*luby(walk), false
+		w.limit, w.tangled = 100*time.Millisecond+time.Since(w.began)/8, false
+		w.mayEnclose = walk > 1 && (walk&(walk-1) == 0 || walk%8 == 0)
 		if w.visit(ctx); w.answer != nil {
 			journal.Printf(ctx, "walk %d finds a counterexample", walk)
 			return *w.answer, nil
@@ -84,9 +90,9 @@ func luby(i int) int {
 // aim keeps the rules from which the target, or a cycle that may repeat, can be reached.
 func (w *walker) aim() {
 	usable := slices.DeleteFunc(slices.Clone(w.Graph.Rules), func(r *flow.Rule) bool { return r.Uncertain })
-	loops, _ := flow.Loops(slices.DeleteFunc(slices.Clone(usable), func(r *flow.Rule) bool { return !w.mayRepeat(r) }))
+	w.loops, _ = flow.Loops(slices.DeleteFunc(slices.Clone(usable), func(r *flow.Rule) bool { return !w.mayRepeat(r) }))
 	goals := []int{flow.Target}
-	for _, loop := range loops {
+	for _, loop := range w.loops {
 		goals = append(goals, loop[0].From)
 	}
 	distance := w.Graph.Edges(usable).Reverse().Distances(goals...)
@@ -129,11 +135,14 @@ func (w *walker) visit(ctx context.Context) {
 // follow explores by way of the rule, and reports whether it could be taken.
 func (w *walker) follow(ctx context.Context, r *flow.Rule) bool {
 	if w.answer != nil || w.steps <= 0 || ctx.Err() != nil {
-		w.cutShort = true
+		w.stop(ctx)
 		return false
 	}
 	here := len(w.stops)
 	if !w.take(ctx, r) {
+		if w.tangled {
+			w.stop(ctx)
+		}
 		return false
 	}
 	w.steps--
@@ -141,6 +150,14 @@ func (w *walker) follow(ctx context.Context, r *flow.Rule) bool {
 	w.visit(ctx)
 	w.truncate(here)
 	return true
+}
+
+// stop ends the walk where it is.
+func (w *walker) stop(ctx context.Context) {
+	if w.mayEnclose && w.answer == nil && ctx.Err() == nil {
+		w.enclose(ctx)
+	}
+	w.steps, w.cutShort, w.mayEnclose = 0, true, false
 }
 
 // choices returns the rules to try from the end of the path, in a random order that favours those
@@ -157,10 +174,13 @@ func (w *walker) choices() []*flow.Rule {
 
 // conclude records the answer, if the path meets the set for which the node stands.
 func (w *walker) conclude(ctx context.Context, strategy *witness.Strategy, set logic.Formula, node *witness.Node) {
-	trace, ok := w.meets(ctx, set)
-	if !ok {
-		return
+	if trace, ok := w.meets(ctx, set); ok {
+		w.confirm(ctx, strategy, trace, node)
 	}
+}
+
+// confirm records the answer that the trace gives, which ends in the node.
+func (w *walker) confirm(ctx context.Context, strategy *witness.Strategy, trace flow.Trace, node *witness.Node) {
 	if w.reached != nil {
 		*w.reached, w.answer = trace, &argument.Answer{}
 		return

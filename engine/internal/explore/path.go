@@ -14,8 +14,6 @@ import (
 	"github.com/t2verify/t2verify/solver"
 )
 
-const queryLimit = time.Second
-
 // A stop is the symbolic state after a rule.
 type stop struct {
 	rule   *flow.Rule    // nil at the entry
@@ -35,6 +33,9 @@ type path struct {
 	session *solver.Session
 	stops   []*stop
 	symbols int
+	// limit is the time for one query. One that needs more marks the path as tangled.
+	limit   time.Duration
+	tangled bool
 }
 
 func newPath(g *flow.Graph, session *solver.Session) *path {
@@ -76,9 +77,10 @@ func (p *path) take(ctx context.Context, r *flow.Rule) bool {
 	p.session.Push()
 	p.session.Assert(guard)
 	if !guard.Eval(from.model) {
-		answer := p.session.Check(ctx, solver.Query{Model: true, Limit: queryLimit})
+		answer := p.session.Check(ctx, solver.Query{Model: true, Limit: p.limit})
 		if answer.Status != solver.Sat {
 			p.session.Pop()
+			p.tangled = p.tangled || answer.Status == solver.Unknown
 			return false
 		}
 		next.model = answer.Model
@@ -127,7 +129,7 @@ func (p *path) meets(ctx context.Context, set logic.Formula) (flow.Trace, bool) 
 		return flow.Trace{}, false
 	}
 	if !goal.Eval(model) {
-		answer := p.session.Check(ctx, solver.Query{Assume: []logic.Formula{goal}, Model: true, Limit: queryLimit})
+		answer := p.session.Check(ctx, solver.Query{Assume: []logic.Formula{goal}, Model: true, Limit: p.limit})
 		if answer.Status != solver.Sat {
 			return flow.Trace{}, false
 		}

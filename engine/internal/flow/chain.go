@@ -24,11 +24,12 @@ func (g *Graph) shrink(ctx context.Context, pinned []bool) {
 		rules = append(rules, r.Cases()...)
 	}
 	g.Rules = rules
-	// An abstracted value is left on a rule of its own at first, in the hope that it dies.
+	// An abstracted value is left on a rule of its own at first, in the hope that it dies. If it lives,
+	// the vertex after it stays, so that a counterexample can go by what the value turns out to be.
+	isAbstracted := func(r *Rule) bool { return r.Abstracted != nil }
 	for range 4 {
 		c.pass(ctx, func(in, out []*Rule) bool {
-			return len(in)*len(out) < max(1, len(in)+len(out)) &&
-				!slices.ContainsFunc(slices.Concat(in, out), func(r *Rule) bool { return r.Abstracted != nil })
+			return len(in)*len(out) < max(1, len(in)+len(out)) && !slices.ContainsFunc(slices.Concat(in, out), isAbstracted)
 		})
 		if !g.Slice() {
 			break
@@ -38,7 +39,7 @@ func (g *Graph) shrink(ctx context.Context, pinned []bool) {
 		spare := max(64, len(g.Rules)/2)
 		c.pass(ctx, func(in, out []*Rule) bool {
 			growth := len(in)*len(out) - len(in) - len(out)
-			if growth > 0 && (len(in)*len(out) > most || growth > spare) {
+			if slices.ContainsFunc(in, isAbstracted) || growth > 0 && (len(in)*len(out) > most || growth > spare) {
 				return false
 			}
 			spare -= max(growth, 0)

@@ -13,15 +13,17 @@ import (
 )
 
 // A Refinement says into which cases of its end a rule leads, from the states in a cube that
-// includes its guard.
-type Refinement func(r *flow.Rule, before lia.Cube) []Case
+// includes its guard, in a case with the given phase.
+type Refinement func(r *flow.Rule, before lia.Cube, phase int) []Case
 
 // A Case is a part of a vertex.
 type Case struct {
 	// Guard picks, before the rule, the steps that go to this case. A rule's guards must cover it.
 	Guard lia.Cube
-	// Invariant must follow from the step. Cases of a vertex with the same invariant are one.
+	// Invariant must follow from the step.
 	Invariant lia.Cube
+	// Phase tells cases apart that have the same invariant.
+	Phase int
 }
 
 // Apply returns the proof with the vertices of one loop refined, or nil if that gives more than the
@@ -36,17 +38,17 @@ func Apply(ctx context.Context, p *rank.Progress, loop rank.Loop, refinement Ref
 	g.Rules = nil
 	for _, r := range p.Graph.Rules {
 		if _, split := s.cases[r.From]; !split {
-			s.carry(r, r.From)
+			s.carry(r, r.From, 0)
 		}
 	}
 	outgoing := p.Graph.Outgoing()
 	var added []int
 	for v := len(p.Graph.Vertices); v < len(g.Vertices); v++ {
-		if len(s.origins) > most || ctx.Err() != nil {
+		if len(s.added) > most || ctx.Err() != nil {
 			return nil
 		}
-		for _, r := range outgoing[s.origins[len(added)]] {
-			s.carry(r, v)
+		for _, r := range outgoing[s.added[len(added)].origin] {
+			s.carry(r, v, s.added[len(added)].Phase)
 		}
 		added = append(added, v)
 	}
@@ -58,21 +60,21 @@ func Apply(ctx context.Context, p *rank.Progress, loop rank.Loop, refinement Ref
 }
 
 type known struct {
-	invariant lia.Cube
-	vertex    int
+	Case
+	origin, vertex int
 }
 
 type splitter struct {
 	progress   *rank.Progress
 	refinement Refinement
 	cases      map[int][]known // by the vertex that is split
-	origins    []int           // for each new vertex
+	added      []known         // in order of their vertices
 	open       map[*flow.Rule]bool
 	stillOpen  []*flow.Rule
 }
 
 // carry adds the copies of r that leave a vertex.
-func (s *splitter) carry(r *flow.Rule, from int) {
+func (s *splitter) carry(r *flow.Rule, from, phase int) {
 	g := s.progress.Graph
 	_, split := s.cases[r.To]
 	if !split && from == r.From {
@@ -87,28 +89,28 @@ func (s *splitter) carry(r *flow.Rule, from int) {
 		g.Rules = append(g.Rules, r.Between(from, r.To))
 		return
 	}
-	for _, c := range s.refinement(r, before) {
+	for _, c := range s.refinement(r, before, phase) {
 		if len(c.Guard) > 0 && lia.Refuted(before.With(c.Guard...)) {
 			continue
 		}
-		part := r.Between(from, s.vertex(r.To, c.Invariant)).Restrict(c.Guard...)
+		part := r.Between(from, s.vertex(r.To, c)).Restrict(c.Guard...)
 		if g.Rules = append(g.Rules, part); s.open[r] {
 			s.stillOpen = append(s.stillOpen, part)
 		}
 	}
 }
 
-func (s *splitter) vertex(origin int, invariant lia.Cube) int {
+func (s *splitter) vertex(origin int, c Case) int {
 	for _, k := range s.cases[origin] {
-		if slices.EqualFunc(k.invariant, invariant, lia.Same) {
+		if k.Phase == c.Phase && slices.EqualFunc(k.Invariant, c.Invariant, lia.Same) {
 			return k.vertex
 		}
 	}
 	p := s.progress
 	x := p.Graph.Vertices[origin]
-	x.Invariant = x.Invariant.With(invariant...)
+	x.Invariant = x.Invariant.With(c.Invariant...)
 	p.Graph.Vertices, p.Ranks, p.Ghosts = append(p.Graph.Vertices, x), append(p.Ranks, p.Ranks[origin]), append(p.Ghosts, p.Ghosts[origin])
-	s.origins = append(s.origins, origin)
-	s.cases[origin] = append(s.cases[origin], known{invariant, len(p.Graph.Vertices) - 1})
-	return len(p.Graph.Vertices) - 1
+	k := known{c, origin, len(p.Graph.Vertices) - 1}
+	s.added, s.cases[origin] = append(s.added, k), append(s.cases[origin], k)
+	return k.vertex
 }

@@ -45,10 +45,10 @@ func (t Prover) Plain() []Stage {
 // Thorough returns the stages for what the plain ones leave.
 func (t Prover) Thorough() []Stage {
 	return []Stage{
-		t.refining(effort{depth: 1, predicates: 6, vertices: 40, slice: time.Second}),
-		t.invariants(invariant.Octagons), t.ranking(4),
-		t.refining(effort{depth: 2, predicates: 16, vertices: 100, slice: 3 * time.Second}),
-		t.refining(effort{depth: 3, predicates: 40, vertices: 300, slice: 20 * time.Second}),
+		t.refining(effort{depth: 1, partitions: 6, vertices: 40, slice: time.Second}),
+		t.invariants(invariant.Octagons), t.ranking(6),
+		t.refining(effort{depth: 2, partitions: 16, vertices: 100, slice: 3 * time.Second}),
+		t.refining(effort{depth: 3, partitions: 40, vertices: 300, slice: 20 * time.Second}),
 	}
 }
 

@@ -18,7 +18,7 @@ import (
 // An effort bounds the search.
 type effort struct {
 	depth      int           // refinements on top of each other
-	predicates int           // tried one at a time
+	partitions int           // tried one at a time
 	vertices   int           // that a loop may grow by
 	slice      time.Duration // for one attempt
 }
@@ -40,7 +40,7 @@ func (t Prover) refining(e effort) Stage {
 // closeLoop returns a proof in which the loop is no longer open, or nil.
 func (t Prover) closeLoop(ctx context.Context, p *rank.Progress, loop rank.Loop, e effort) *rank.Progress {
 	var unfinished []*rank.Progress
-	for name, refinement := range refinements(p.Graph, loop, e.predicates) {
+	for name, refinement := range refinements(p.Graph, loop, e.partitions) {
 		attempt, cancel := context.WithTimeout(ctx, e.slice)
 		refined := t.attempt(attempt, p, loop, refinement, e)
 		cancel()
@@ -105,12 +105,13 @@ func size(p *rank.Progress) (rules int) {
 func refinements(g *flow.Graph, loop rank.Loop, most int) iter.Seq2[string, refine.Refinement] {
 	return func(yield func(string, refine.Refinement) bool) {
 		if !yield("the rule last taken", refine.ByArrival(g, loop)) ||
-			!yield("what is known of its conditions", refine.ByKnowledge(g, refine.Conditions(g, loop))) {
+			!yield("what is known of its conditions", refine.ByKnowledge(g, refine.Conditions(g, loop))) ||
+			!yield("two turns", refine.ByTurn(loop, 2)) || !yield("three turns", refine.ByTurn(loop, 3)) {
 			return
 		}
-		predicates := refine.Predicates(g, loop)
-		for _, f := range predicates[:min(most, len(predicates))] {
-			if !yield(f.Text(g.Question.Program.Name), refine.ByTruth(g, f)) {
+		partitions := refine.Partitions(g, loop)
+		for _, parts := range partitions[:min(most, len(partitions))] {
+			if !yield(parts[0].Text(g.Question.Program.Name), refine.ByParts(g, parts)) {
 				return
 			}
 		}
