@@ -172,7 +172,10 @@ func (p *Pool) release(process *process, err error) {
 	p.bury()
 }
 
-func (p *Pool) bury() { p.processes = slices.DeleteFunc(p.processes, (*process).isDead) }
+// bury forgets the dead. One that died while booting stays until boot has told those who wait.
+func (p *Pool) bury() {
+	p.processes = slices.DeleteFunc(p.processes, func(process *process) bool { return process.booted && process.isDead() })
+}
 
 // idleProcess returns the process on which t would undo least work, or nil if none is idle.
 func (p *Pool) idleProcess(t *turn) *process {
