@@ -56,13 +56,17 @@ type arrival struct {
 }
 
 func execute(ctx context.Context, pool *solver.Pool, q *question.Question, answer argument.Answer) *execution {
+	values := store{}
+	for v, n := range answer.Start {
+		values[v] = logic.Const(n)
+	}
+	return executeFrom(ctx, pool, q, answer.Existential, q.Program.Start(), values)
+}
+
+func executeFrom(ctx context.Context, pool *solver.Pool, q *question.Question, x *argument.Existential, start logic.Location, values store) *execution {
 	ctx, cancel := context.WithTimeout(ctx, runningTime)
 	defer cancel()
-	e := &execution{ctx: ctx, pool: pool, question: q, strategy: answer.Existential, values: store{}, arrivals: map[int][]arrival{}}
-	for v, n := range answer.Start {
-		e.values[v] = logic.Const(n)
-	}
-	start := q.Program.Start()
+	e := &execution{ctx: ctx, pool: pool, question: q, strategy: x, values: values, arrivals: map[int][]arrival{}}
 	e.node = slices.IndexFunc(e.strategy.Nodes, func(n argument.ExistentialNode) bool {
 		return n.Location == start && n.Formula.Substitute(e.values.value).IsTrue()
 	})

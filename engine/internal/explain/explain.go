@@ -61,6 +61,8 @@ func Certificate(ctx context.Context, pool *solver.Pool, p *logic.Program, c *ar
 		w.ranks(thin(ctx, c.Answer.Universal, accepts))
 	case c.Answer.Universal != nil && c.Property.Kind == logic.Safety:
 		w.invariants(thin(ctx, c.Answer.Universal, accepts))
+	default:
+		w.temporal(c)
 	}
 	w.summaries(p, c.Summaries)
 	return &w.Explanation

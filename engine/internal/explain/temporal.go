@@ -1,0 +1,210 @@
+package explain
+
+// This file words temporal certificates: where each subformula is shown to be true or false, and the
+// run behind a verdict that rests on one initial state.
+
+import (
+	"context"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/t2verify/t2verify/engine/internal/argument"
+	"github.com/t2verify/t2verify/engine/internal/question"
+	"github.com/t2verify/t2verify/engine/internal/region"
+	"github.com/t2verify/t2verify/logic"
+)
+
+// simplifyingTime bounds the solver's work on making all the conditions short.
+const simplifyingTime = 3 * time.Second
+
+func (w *writer) temporal(c *argument.Certificate) {
+	plan, err := question.NewPlan(w.program, c.Property)
+	if err != nil {
+		return
+	}
+	claims, verdict := plan.Claims(c), question.Truth(c.Holds)
+	ctx, cancel := context.WithTimeout(w.ctx, simplifyingTime)
+	defer cancel()
+	for _, s := range plan.Quantified {
+		for _, truth := range []question.Truth{true, false} {
+			w.conditions(ctx, claims, s, truth)
+		}
+		if u := c.Claims[s.Number].Universal; u != nil {
+			w.progress(u)
+		}
+	}
+	if !plan.RestsOnOneState(verdict) {
+		w.printf("%s is %t in every initial state", c.Property.Formula.Text(w.program), verdict)
+		return
+	}
+	e := execute(w.ctx, w.pool, claims.Verdict(), c.Answer)
+	if e.ending != arrived {
+		w.printf("%s is %t in some initial state", c.Property.Formula.Text(w.program), verdict)
+		return
+	}
+	initial := e.visits[1]
+	initial.transition = w.program.Outgoing(w.program.Start())[initial.transition]
+	t := &tale{writer: w, certificate: c, claims: claims, visits: []visit{initial}}
+	t.follow(plan.Root, verdict)
+	t.tell(verdict)
+}
+
+// conditions lists where the claims give a subformula a truth value. Locations with the same condition share a line.
+func (w *writer) conditions(ctx context.Context, claims *question.Claims, s *question.Subformula, truth question.Truth) {
+	var conditions []string
+	places := map[string][]string{}
+	heading := s.Text(w.program) + map[question.Truth]string{true: " is true", false: " is false"}[truth]
+	for l := range logic.Location(len(w.program.Locations())) {
+		f := claims.Shown(s, truth, l)
+		if !f.IsFalse() && !f.IsTrue() {
+			f = region.Simplify(ctx, w.pool, f, logic.True())
+		}
+		if f.IsFalse() {
+			continue
+		}
+		condition := w.clause(" if ", f)
+		if places[condition] = append(places[condition], w.place(l)); len(places[condition]) == 1 {
+			conditions = append(conditions, condition)
+		}
+		w.note(l, heading+condition)
+	}
+	if len(conditions) > 0 {
+		w.printf("%s:", heading)
+	}
+	for _, condition := range conditions {
+		w.printf("  at %s%s", strings.Join(places[condition], ", "), condition)
+	}
+}
+
+// progress lists the terms by which a universal claim shows that loops end.
+func (w *writer) progress(u *argument.Universal) {
+	for _, n := range u.Nodes {
+		var terms []string
+		for _, c := range n.Rank {
+			if !c.Term.IsConstant() {
+				terms = append(terms, c.Term.Sub(logic.Const(c.Term.Constant())).Text(w.name))
+			}
+		}
+		l, text := n.Location%logic.Location(len(w.program.Locations())), "ranked by "+strings.Join(terms, ", then ")
+		if len(terms) > 0 && !n.Formula.IsFalse() && !slices.Contains(w.Notes[l], text) {
+			w.note(l, text)
+			w.printf("  using the loop at %s, %s", w.place(l), text)
+		}
+	}
+}
+
+// A tale is one run of the program, put together from the runs that show nested subformulas.
+type tale struct {
+	*writer
+	certificate *argument.Certificate
+	claims      *question.Claims
+	visits      []visit
+	chapters    []chapter
+}
+
+// A chapter is the part of a run that gives one subformula its value.
+type chapter struct {
+	formula *question.Subformula
+	truth   question.Truth
+	// first and last are indices of visits, and so is loop if the chapter never ends.
+	first, loop, last int
+	ending            ending
+	stuck             bool
+}
+
+func (t *tale) isShown(s *question.Subformula, truth question.Truth) bool {
+	here := t.visits[len(t.visits)-1]
+	return t.claims.Shown(s, truth, here.location).Substitute(here.values.value).IsTrue()
+}
+
+// follow extends the run by a path that gives the formula its value in the last state, and reports whether it takes one.
+func (t *tale) follow(s *question.Subformula, truth question.Truth) bool {
+	switch {
+	case !t.isShown(s, truth):
+		return false
+	case s.Automaton == nil:
+		return slices.ContainsFunc(s.Parts, func(part *question.Subformula) bool { return t.follow(part, truth != (s.Connective == logic.Negation)) })
+	case !s.NeedsPath(truth):
+		return false
+	}
+	product, here := t.claims.Existential(s), t.visits[len(t.visits)-1]
+	values := store{}
+	for v := range logic.Var(len(t.program.Variables())) {
+		values[v] = here.values[v]
+	}
+	e := executeFrom(t.ctx, t.pool, product.Question, t.certificate.Claims[s.Number].Existential, here.location, values)
+	if len(e.visits) == 0 {
+		return false
+	}
+	t.retell(chapter{formula: s, truth: truth, first: len(t.visits) - 1, loop: len(t.visits) - 1}, product, e)
+	return true
+}
+
+// retell adds a run of a product as a run of the program. If the automaton is done because of a
+// subformula that takes a path of its own, the run goes on with that one.
+func (t *tale) retell(c chapter, product *question.Product, e *execution) {
+	size := len(t.program.Locations())
+	edges, loop, isDone := slices.Concat(c.formula.Automaton.Edges...), e.loopStart(), false
+	for i, v := range e.visits[1:] {
+		origin := question.Reads
+		if v.transition != none {
+			origin = product.Origins[v.transition]
+		}
+		c.stuck = c.stuck || origin == question.Repeats
+		if origin >= 0 || v.skipped.Sign() > 0 {
+			t.visits = append(t.visits, visit{location: v.location % logic.Location(size), values: v.values, transition: max(origin, none), skipped: v.skipped})
+		}
+		if c.last = len(t.visits) - 1; i < loop {
+			c.loop = c.last
+		}
+		if origin != question.Reads || v.transition == none || isDone || edges[v.transition/size].To != c.formula.Automaton.Done {
+			continue
+		}
+		isDone, c.ending = true, arrived
+		t.chapters = append(t.chapters, c)
+		for _, literal := range edges[v.transition/size].Label {
+			if t.follow(c.formula.Parts[literal.Atom], question.Truth(!literal.Negated)) {
+				return
+			}
+		}
+		t.chapters = t.chapters[:len(t.chapters)-1]
+	}
+	c.ending = e.ending
+	t.chapters = append(t.chapters, c)
+}
+
+func (t *tale) tell(verdict question.Truth) {
+	t.tabulate(&execution{visits: t.visits})
+	if len(t.chapters) == 0 || t.chapters[0].formula != t.claims.Root {
+		t.printf("%s is %t in this initial state:", t.property.Formula.Text(t.program), verdict)
+		t.path(t.States[:1])
+	}
+	for _, c := range t.chapters {
+		from := "this initial state"
+		if c.first > 0 || c.formula != t.claims.Root {
+			from = "there"
+		}
+		t.printf("%s is %t because of this path from %s:", c.formula.Text(t.program), c.truth, from)
+		switch {
+		case c.ending == looping && c.stuck:
+			t.path(t.States[c.first : c.last+1])
+			t.printf("  where the run is stuck, so that this state repeats for ever")
+			t.States[c.last].Forever = true
+		case c.ending == looping:
+			t.path(t.States[c.first : c.loop+1])
+			t.printf("and then this loop, for ever:")
+			t.path(t.States[c.loop : c.last+1])
+			t.printf("  and so on")
+			for i := c.loop; i <= c.last; i++ {
+				t.States[i].Forever = true
+			}
+		default:
+			if t.path(t.States[c.first : c.last+1]); c.stuck {
+				t.printf("  where the run is stuck, so that this state repeats")
+			} else if c.ending == abandoned {
+				t.printf("  and on, for too long to follow")
+			}
+		}
+	}
+}
