@@ -115,7 +115,9 @@ func (w *walker) addsToItsLoops(i int) bool {
 // recur looks for a recurrent set of the cycle that meets the states at the end of the path.
 func (w *walker) recur(ctx context.Context, cycle *flow.Rule) {
 	here := recur.Context{Pool: w.Pool, Session: w.session, State: w.last().value, Fresh: w.fresh}
-	set, found := here.Cycle(ctx, cycle)
+	var set lia.Cube
+	var found bool
+	w.briefly(ctx, func(ctx context.Context) { set, found = here.Cycle(ctx, cycle) })
 	if !found {
 		return
 	}
@@ -132,12 +134,22 @@ func (w *walker) accelerate(ctx context.Context, s *suffix, turn []*stop) {
 	}
 	many := accelerate.Counting(s.rule)
 	if many == nil {
-		many = accelerate.From(ctx, w.session, s.rule, w.last().value, w.fresh)
+		w.briefly(ctx, func(ctx context.Context) { many = accelerate.From(ctx, w.session, s.rule, w.last().value, w.fresh) })
 	}
 	if many != nil && !slices.ContainsFunc(s.accelerated, func(r *flow.Rule) bool { return slices.EqualFunc(r.Guard, many.Guard, lia.Same) }) {
 		s.accelerated = append(s.accelerated, many)
 		for _, step := range turn {
 			w.bodies[many] = append(append(w.bodies[many], step.rule), w.bodies[step.rule]...)
 		}
+	}
+}
+
+// briefly gives a search about the path the time of a few queries. If that is not enough, the path
+// has become too hard for the solver, and the walk ends.
+func (w *walker) briefly(ctx context.Context, search func(context.Context)) {
+	slice, cancel := context.WithTimeout(ctx, 4*w.limit)
+	defer cancel()
+	if search(slice); slice.Err() != nil {
+		w.stop(ctx)
 	}
 }
