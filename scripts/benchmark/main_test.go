@@ -1,0 +1,43 @@
+package main
+
+import (
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+)
+
+func TestMeasurements(t *testing.T) {
+	binary, problems := filepath.Join(t.TempDir(), "t2verify"), t.TempDir()
+	if output, err := exec.Command("go", "build", "-o", binary, "../../cmd/t2verify").CombinedOutput(); err != nil {
+		t.Fatalf("%v: %s", err, output)
+	}
+	for name, text := range map[string]string{
+		"down.t2": "START: a; FROM: a; assume(x > 0); x := x - 1; TO: a; FROM: a; assume(x == 3); TO: bad;",
+		"up.t2":   "START: a; FROM: a; assume(x > 0); x := x + 1; TO: a;",
+	} {
+		if err := os.WriteFile(filepath.Join(problems, name), []byte(text), 0o600); err != nil {
+			t.Fatal(err)
+		}
+	}
+	var out strings.Builder
+	for _, err := range []error{
+		measure([]string{binary, "termination", problems}, &out),
+		measure([]string{binary, "safety", "-location", "error,bad", problems}, &out),
+		bench{binary: binary, out: &out, timeout: time.Minute, scratch: t.TempDir()}.scale(3, 30),
+	} {
+		if err != nil {
+			t.Fatal(err)
+		}
+	}
+	for _, want := range []string{"2 of 2 solved (100.0%): 1 terminate, 1 do not", "z3 unsat", "all 1 problems", "30 loops:", "times the time"} {
+		if !strings.Contains(out.String(), want) {
+			t.Errorf("%q is not in\n%s", want, &out)
+		}
+	}
+	if measure([]string{binary, "safety", problems}, &out) == nil {
+		t.Error("safety is measured without a location")
+	}
+}

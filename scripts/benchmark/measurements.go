@@ -1,0 +1,143 @@
+package main
+
+import (
+	"fmt"
+	"math"
+	"os"
+	"path/filepath"
+	"strings"
+)
+
+// termination checks each problem, and sums up.
+func (b bench) termination(folder string, flags []string) error {
+	files, err := b.problems(folder)
+	if err != nil {
+		return err
+	}
+	counts := map[string]int{}
+	var times []float64
+	var total, memory float64
+	for _, file := range files {
+		r, verdict, err := b.check(file, flags...)
+		if err != nil {
+			return err
+		}
+		fmt.Fprintf(b.out, "%-7s %7.3f s %5.0f MiB  %s\n", verdict, r.seconds, r.mebibytes, file)
+		counts[verdict]++
+		if memory = max(memory, r.mebibytes); verdict == "holds" || verdict == "fails" {
+			times, total = append(times, r.seconds), total+r.seconds
+		}
+	}
+	start, err := b.solverStart()
+	if err != nil {
+		return err
+	}
+	fmt.Fprintf(b.out, "%d of %d solved (%.1f%%): %d terminate, %d do not, %d unknown, %d errors\n",
+		len(times), len(files), 100*float64(len(times))/float64(len(files)), counts["holds"], counts["fails"], counts["unknown"], counts["error"])
+	fmt.Fprintf(b.out, "solved in median %.3f s = %.1f z3 starts, mean %.3f s; at most %.0f MiB\n",
+		median(times), median(times)/start, total/float64(max(1, len(times))), memory)
+	return nil
+}
+
+// hard is the time beyond which plain z3 is doing more than starting.
+const hard = 0.2
+
+// safety runs t2verify, and plain z3 on the Horn encoding, on each problem that has one of the locations.
+func (b bench) safety(folder, locations string) error {
+	files, err := b.problems(folder)
+	if err != nil {
+		return err
+	}
+	type tally struct {
+		problems     int
+		ours, theirs float64
+	}
+	var all, hardOnes tally
+	for _, file := range files {
+		location, clauses, err := b.hornClauses(file, strings.Split(locations, ","))
+		if err != nil {
+			return err
+		}
+		if location == "" {
+			continue
+		}
+		ours, verdict, err := b.check(file, "--safety", location)
+		if err != nil {
+			return err
+		}
+		theirs, err := execute("z3", fmt.Sprintf("-T:%.0f", math.Ceil(b.timeout.Seconds())), clauses)
+		if err != nil {
+			return err
+		}
+		answer := strings.TrimSpace(theirs.output)
+		fmt.Fprintf(b.out, "%-7s %7.3f s   z3 %-7s %7.3f s  %s\n", verdict, ours.seconds, answer, theirs.seconds, file)
+		if verdict == "holds" && answer == "unsat" || verdict == "fails" && answer == "sat" {
+			return fmt.Errorf("t2verify and z3 disagree on %s", file)
+		}
+		add := func(t *tally) { *t = tally{t.problems + 1, t.ours + ours.seconds, t.theirs + theirs.seconds} }
+		if add(&all); theirs.seconds > hard {
+			add(&hardOnes)
+		}
+	}
+	fmt.Fprintf(b.out, "all %d problems: t2verify %.2f s, z3 %.2f s\n", all.problems, all.ours, all.theirs)
+	fmt.Fprintf(b.out, "the %d that take z3 over %g s: t2verify %.2f s, z3 %.2f s\n", hardOnes.problems, hard, hardOnes.ours, hardOnes.theirs)
+	return nil
+}
+
+// hornClauses converts the file for the first of the locations that it has, if any.
+func (b bench) hornClauses(file string, locations []string) (location, path string, err error) {
+	for _, location := range locations {
+		r, err := execute(b.binary, "convert", "--to", "chc", "--safety", location, file)
+		if err != nil {
+			return "", "", err
+		}
+		if r.output != "" {
+			path = filepath.Join(b.scratch, "clauses.smt2")
+			return location, path, os.WriteFile(path, []byte(r.output), 0o600)
+		}
+	}
+	return "", "", nil
+}
+
+// scale proves programs of ever more loops in sequence, each with variables of its own. It takes the
+// median of five runs.
+func (b bench) scale(sizes ...int) error {
+	start, err := b.solverStart()
+	if err != nil {
+		return err
+	}
+	var previous run
+	for _, size := range sizes {
+		var text strings.Builder
+		text.WriteString("START: before0;\n")
+		for i := range size {
+			fmt.Fprintf(&text, `FROM: before%[1]d; i%[1]d := 0; n%[1]d := nondet(); TO: loop%[1]d;
+FROM: loop%[1]d; assume(i%[1]d < n%[1]d); sum := sum + i%[1]d; i%[1]d := i%[1]d + 1; TO: loop%[1]d;
+FROM: loop%[1]d; assume(i%[1]d >= n%[1]d); TO: before%[2]d;
+`, i, i+1)
+		}
+		file := filepath.Join(b.scratch, "loops.t2")
+		if err := os.WriteFile(file, []byte(text.String()), 0o600); err != nil {
+			return err
+		}
+		var times, memories []float64
+		for range 5 {
+			r, verdict, err := b.check(file)
+			if err != nil {
+				return err
+			}
+			if verdict != "holds" {
+				return fmt.Errorf("the verdict on %d loops is %s", size, verdict)
+			}
+			times, memories = append(times, r.seconds), append(memories, r.mebibytes)
+		}
+		r := run{seconds: median(times), mebibytes: median(memories)}
+		fmt.Fprintf(b.out, "%5d loops: %.3f s = %.1f z3 starts, %.0f MiB", size, r.seconds, r.seconds/start, r.mebibytes)
+		if previous.seconds > 0 {
+			fmt.Fprintf(b.out, " (%.1f times the time, %.1f times the memory)", r.seconds/previous.seconds, r.mebibytes/max(1, previous.mebibytes))
+		}
+		fmt.Fprintln(b.out)
+		previous = r
+	}
+	return nil
+}
