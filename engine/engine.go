@@ -126,8 +126,8 @@ type check struct {
 	standing standing
 	// reachability is the engine that SafetyEngine names.
 	reachability safety.Engine
-	// summarised is nil unless program steps over recursive calls.
-	summarised *summarised
+	// reading is nil unless program was made from a recursive one.
+	reading *reading
 	// evaluation is the one that settled a temporal property.
 	evaluation *temporal.Evaluation
 }
@@ -152,7 +152,11 @@ func (c *check) decide(ctx context.Context) (*argument.Certificate, error) {
 // validate returns the certificate if the checker accepts it.
 func (c *check) validate(ctx context.Context, body *argument.Certificate) (*argument.Certificate, error) {
 	defer journal.Phase(ctx, "checking")()
-	err := proof.New(c.certified(body), body).Validate(ctx, c.Pool)
+	program, err := c.certified(body)
+	if err != nil {
+		return nil, err
+	}
+	err = proof.New(program, body).Validate(ctx, c.Pool)
 	if err == nil {
 		return body, nil
 	}

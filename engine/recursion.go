@@ -1,11 +1,13 @@
 package engine
 
-// This file is the strategy for recursive programs: decide the property with calls stepped over,
-// first knowing nothing of their results, and beside that under one summary after another.
+// This file is the strategy for recursive programs. It decides the property with calls stepped over,
+// first knowing nothing of their results and beside that under one summary after another, and it
+// looks for counterexamples that return from calls with a bounded stack.
 
 import (
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 	"time"
 
@@ -19,29 +21,47 @@ import (
 	"github.com/t2verify/t2verify/logic"
 )
 
-// A summarised program is the recursive one that a check's program was made from.
-type summarised struct {
+// A reading says which recursive program a check's program was made from, and how.
+type reading struct {
 	program   *logic.Program
-	summaries *argument.Summaries
+	recursion *argument.Recursion
 }
 
-// certified returns the program that the checker is to see, and gives the body the summaries.
-func (c *check) certified(body *argument.Certificate) *logic.Program {
-	if c.summarised == nil {
-		return c.program
+// read makes c a check of one reading of p.
+func (c *check) read(p *logic.Program, recursion *argument.Recursion) (err error) {
+	c.reading = &reading{p, recursion}
+	c.program, err = question.Subject(p, &argument.Certificate{Property: c.property, Recursion: recursion})
+	return err
+}
+
+// another returns a check of the same property, for another reading.
+func (c *check) another(p *logic.Program, recursion *argument.Recursion) (*check, error) {
+	inner := &check{Options: c.Options, property: c.property, reachability: c.reachability}
+	return inner, inner.read(p, recursion)
+}
+
+// certified completes a certificate, and returns the program that the checker is to see.
+func (c *check) certified(body *argument.Certificate) (*logic.Program, error) {
+	if c.reading == nil {
+		return c.program, nil
 	}
-	body.Summaries = c.summarised.summaries
-	return c.summarised.program
+	if body.Recursion = c.reading.recursion; body.Holds && body.Recursion.Depth > 0 {
+		return nil, fmt.Errorf("no counterexample needs at most %d calls on the stack", body.Recursion.Depth)
+	}
+	return c.reading.program, nil
 }
 
 func (c *check) recursion(ctx context.Context) (*argument.Certificate, error) {
 	p := c.program
-	if err := c.stepOver(p, &argument.Summaries{Formulas: make([]logic.Formula, len(p.Procedures()))}); err != nil {
+	if err := c.read(p, &argument.Recursion{Summaries: make([]logic.Formula, len(p.Procedures()))}); err != nil {
 		return nil, err
 	}
 	techniques := []technique{
 		{Name: "recursion", Run: c.decide},
 		{Name: "summaries", Run: func(ctx context.Context) (*argument.Certificate, error) { return c.guessSummaries(ctx, p) }},
+	}
+	if c.property.Kind == logic.Safety || !c.NoNonterm {
+		techniques = append(techniques, c.stacked(p, 4, 200*time.Millisecond), c.stacked(p, 24, time.Second))
 	}
 	if c.property.Kind == logic.Safety && slices.Contains([]SafetyEngine{"", Auto, Spacer}, c.SafetyEngine) && safety.Available(ctx, c.Pool, safety.Spacer) == nil {
 		techniques = append(techniques, technique{Name: "summaries by spacer", Run: func(ctx context.Context) (*argument.Certificate, error) {
@@ -55,10 +75,22 @@ func (c *check) recursion(ctx context.Context) (*argument.Certificate, error) {
 	return portfolio.Race(ctx, techniques...)
 }
 
-func (c *check) stepOver(p *logic.Program, summaries *argument.Summaries) (err error) {
-	c.summarised = &summarised{p, summaries}
-	c.program, err = question.StepOver(p, c.property.Kind, summaries.Formulas)
-	return err
+// stacked returns the search for a counterexample that returns from calls nested up to the depth.
+func (c *check) stacked(p *logic.Program, depth int, delay time.Duration) technique {
+	return technique{Name: "bounded stack", Delay: delay, Run: func(ctx context.Context) (*argument.Certificate, error) {
+		inner, err := c.another(p, &argument.Recursion{Depth: depth})
+		if err != nil {
+			return nil, err
+		}
+		if c.property.Kind == logic.Safety {
+			return inner.safety(ctx)
+		}
+		g, err := simplify(ctx, question.Termination(inner.program, nil))
+		if err != nil {
+			return nil, err
+		}
+		return portfolio.Race(ctx, inner.exploration(g), inner.lassos(g))
+	}}
 }
 
 // guessSummaries gives each split a slice of time, and comes back with more for those that used it up.
@@ -113,10 +145,10 @@ func (c *check) under(ctx context.Context, p *logic.Program, formulas []logic.Fo
 	if err != nil || result.Trace != nil {
 		return nil, errors.Join(errors.New("the summaries were not proved"), err)
 	}
-	inner := &check{Options: c.Options, property: c.property, reachability: c.reachability}
-	inner.NoNonterm = true // summaries are of no use to a counterexample
-	if err := inner.stepOver(p, &argument.Summaries{Formulas: formulas, Argument: safety.Argument(g, result.Invariants)}); err != nil {
+	inner, err := c.another(p, &argument.Recursion{Summaries: formulas, Argument: safety.Argument(g, result.Invariants)})
+	if err != nil {
 		return nil, err
 	}
+	inner.NoNonterm = true // summaries are of no use to a counterexample
 	return inner.decide(ctx)
 }

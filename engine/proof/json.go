@@ -32,7 +32,7 @@ type certificateJSON struct {
 	Property  propertyJSON   `json:"property"`
 	Verdict   string         `json:"verdict"`
 	Answer    answerJSON     `json:"answer"`
-	Summaries *summariesJSON `json:"summaries,omitempty"`
+	Recursion *recursionJSON `json:"recursion,omitempty"`
 	Steps     claimJSON      `json:"steps,omitzero"`
 	Claims    []claimJSON    `json:"claims,omitempty"`
 }
@@ -46,7 +46,7 @@ func (c *Certificate) MarshalJSON() ([]byte, error) {
 		Property:   writeProperty(c.body.Property),
 		Verdict:    "fails",
 		Answer:     writeAnswer(c.body.Answer),
-		Summaries:  writeSummaries(c.body.Summaries),
+		Recursion:  writeRecursion(c.body.Recursion),
 		Steps:      writeClaim(c.body.Steps),
 		Claims:     each(c.body.Claims, writeClaim),
 	}
@@ -78,7 +78,7 @@ func Parse(data []byte, p *logic.Program) (*Certificate, error) {
 	r := reader{program: p}
 	r.require(file.Verdict == "holds" || file.Verdict == "fails", "the verdict is neither holds nor fails")
 	body := &argument.Certificate{Property: r.property(file.Property), Holds: file.Verdict == "holds", Answer: r.answer(file.Answer)}
-	body.Summaries = r.summaries(file.Summaries)
+	body.Recursion = r.recursion(file.Recursion)
 	body.Steps, body.Claims = r.claim(file.Steps), each(file.Claims, r.claim)
 	if r.err != nil {
 		return nil, fmt.Errorf("malformed certificate: %w", r.err)

@@ -14,66 +14,47 @@ import (
 	"github.com/t2verify/t2verify/smtlib"
 )
 
-// subject returns the program that the certificate's answer is about.
-func subject(p *logic.Program, c *argument.Certificate) (*logic.Program, error) {
-	if c.Summaries == nil {
-		return p, nil
-	}
-	s := scope{program: p}
-	s.require(question.MayStepOver(c.Property), "summaries serve only safety and termination without fairness")
-	s.require(len(c.Summaries.Formulas) == len(p.Procedures()), "there is not one summary for each recursive function")
-	if s.err != nil {
-		return nil, s.err
-	}
-	for i, f := range p.Procedures() {
-		c.Summaries.Formulas[i].Visit(func(v logic.Var) {
-			s.require(v >= 0 && int(v) < len(f.Inputs)+len(f.Outputs), "a summary mentions what is neither an input nor an output")
-		})
-	}
-	if s.err != nil {
-		return nil, s.err
-	}
-	return question.StepOver(p, c.Property.Kind, c.Summaries.Formulas)
-}
-
-// summaries owes that the certificate's summaries are true, and returns its subject.
+// summaries owes that the certificate's summaries are true, and returns the program that its answer is about.
 func (o *obligations) summaries(ctx context.Context, p *logic.Program, c *argument.Certificate) (*logic.Program, error) {
-	summarised, err := subject(p, c)
-	if err != nil || c.Summaries == nil || !slices.ContainsFunc(c.Summaries.Formulas, func(f logic.Formula) bool { return !f.IsTrue() }) {
-		return summarised, err
-	}
-	if c.Summaries.Argument == nil {
+	subject, err := question.Subject(p, c)
+	switch r := c.Recursion; {
+	case err != nil:
+		return nil, reject("%v", err)
+	case r == nil || !slices.ContainsFunc(r.Summaries, func(f logic.Formula) bool { return !f.IsTrue() }):
+		return subject, nil
+	case r.Argument == nil:
 		return nil, reject("the summaries have no argument")
 	}
-	bodies, err := question.Bodies(p, c.Summaries.Formulas, c.Summaries.Formulas)
+	bodies, err := question.Bodies(p, c.Recursion.Summaries, c.Recursion.Summaries)
 	if err != nil {
 		return nil, err
 	}
 	first := len(*o)
-	err = o.answer(ctx, bodies, argument.Answer{Universal: c.Summaries.Argument})
+	err = o.answer(ctx, bodies, argument.Answer{Universal: c.Recursion.Argument})
 	for i, owed := range (*o)[first:] {
 		(*o)[first+i].claim = func() string { return "in the argument for the summaries, " + owed.claim() }
 	}
-	return summarised, err
+	return subject, err
 }
 
-type summariesJSON struct {
-	Formulas []string       `json:"formulas"`
-	Argument *universalJSON `json:"argument,omitempty"`
+type recursionJSON struct {
+	Summaries []string       `json:"summaries,omitempty"`
+	Argument  *universalJSON `json:"argument,omitempty"`
+	Depth     int            `json:"depth,omitempty"`
 }
 
-func writeSummaries(s *argument.Summaries) *summariesJSON {
-	if s == nil {
+func writeRecursion(r *argument.Recursion) *recursionJSON {
+	if r == nil {
 		return nil
 	}
-	return &summariesJSON{each(s.Formulas, smtlib.Formula), writeUniversal(s.Argument)}
+	return &recursionJSON{each(r.Summaries, smtlib.Formula), writeUniversal(r.Argument), r.Depth}
 }
 
-func (r *reader) summaries(s *summariesJSON) *argument.Summaries {
-	if s == nil {
+func (r *reader) recursion(j *recursionJSON) *argument.Recursion {
+	if j == nil {
 		return nil
 	}
-	return &argument.Summaries{Formulas: each(s.Formulas, r.formula), Argument: r.universal(s.Argument)}
+	return &argument.Recursion{Summaries: each(j.Summaries, r.formula), Argument: r.universal(j.Argument), Depth: j.Depth}
 }
 
 func fingerprintProcedures(hash io.Writer, p *logic.Program) {

@@ -15,8 +15,8 @@ type Certificate struct {
 	Holds    bool
 	// Answer settles the property's question for the program's start location.
 	Answer Answer
-	// Summaries is nil unless the answer steps over recursive calls.
-	Summaries *Summaries
+	// Recursion is nil if the answer is about the program's graph as it stands.
+	Recursion *Recursion
 	// For a temporal property, Steps says which states can take a step and which cannot, and Claims
 	// has an entry for each quantified subformula. Answer is then about the initial states.
 	Steps  Claim

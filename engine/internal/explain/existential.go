@@ -106,7 +106,7 @@ func (w *writer) relevant() []logic.Var {
 			}
 		}
 	}
-	return slices.Sorted(maps.Keys(needed))
+	return slices.DeleteFunc(slices.Sorted(maps.Keys(needed)), func(v logic.Var) bool { return int(v) >= w.own })
 }
 
 // recurrence words the loop of a run that never ends.

@@ -51,7 +51,7 @@ func Certificate(ctx context.Context, pool *solver.Pool, p *logic.Program, c *ar
 		changed.Answer.Universal = u
 		return proof.New(p, &changed).Validate(ctx, pool) == nil
 	}
-	w.program = subject(p, c)
+	w.program, w.own = subject(p, c), len(p.Variables())
 	switch {
 	case c.Answer.Existential != nil && c.Property.Kind == logic.Termination:
 		w.run(question.Termination(w.program, c.Property.Fairness), c.Answer)
@@ -64,7 +64,7 @@ func Certificate(ctx context.Context, pool *solver.Pool, p *logic.Program, c *ar
 	default:
 		w.temporal(c)
 	}
-	w.summaries(p, c.Summaries)
+	w.summaries(p, c.Recursion)
 	return &w.Explanation
 }
 
@@ -74,6 +74,7 @@ type writer struct {
 	ctx      context.Context
 	pool     *solver.Pool
 	program  *logic.Program
+	own      int // how many variables are the source's, before those of a stack
 	property logic.Property
 	lemmas   []argument.Lemma     // of the argument at hand
 	ghosts   map[logic.Var]string // names for those that have a better one than their number

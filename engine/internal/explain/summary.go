@@ -10,21 +10,19 @@ import (
 
 // subject returns the program that the answer of a checked certificate is about.
 func subject(p *logic.Program, c *argument.Certificate) *logic.Program {
-	if c.Summaries != nil {
-		if stepping, err := question.StepOver(p, c.Property.Kind, c.Summaries.Formulas); err == nil {
-			return stepping
-		}
+	if derived, err := question.Subject(p, c); err == nil {
+		return derived
 	}
 	return p
 }
 
-func (w *writer) summaries(p *logic.Program, s *argument.Summaries) {
-	if s == nil {
+func (w *writer) summaries(p *logic.Program, r *argument.Recursion) {
+	if r == nil {
 		return
 	}
-	for i, f := range p.Procedures() {
-		if !s.Formulas[i].IsTrue() {
-			text := question.SummaryText(p, f, s.Formulas[i])
+	for i, summary := range r.Summaries {
+		if f := p.Procedures()[i]; !summary.IsTrue() {
+			text := question.SummaryText(p, f, summary)
 			w.printf("whenever %s returns: %s", f.Name, text)
 			w.note(f.Entry, "on return: "+text)
 		}

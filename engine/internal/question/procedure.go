@@ -10,8 +10,10 @@ package question
 // of its i'th input at the entry, and the variables after those are its outputs at the exit.
 
 import (
+	"errors"
 	"slices"
 
+	"github.com/t2verify/t2verify/engine/internal/argument"
 	"github.com/t2verify/t2verify/logic"
 )
 
@@ -20,15 +22,48 @@ func MayStepOver(property logic.Property) bool {
 	return property.Kind == logic.Safety || property.Kind == logic.Termination && len(property.Fairness) == 0
 }
 
+const mostDepth = 256
+
+// Subject returns the program that the answer of c is about, or says why c does not fit p.
+func Subject(p *logic.Program, c *argument.Certificate) (*logic.Program, error) {
+	r := c.Recursion
+	switch {
+	case r == nil:
+		return p, nil
+	case !MayStepOver(c.Property):
+		return nil, errors.New("summaries and stacks serve only safety and termination without fairness")
+	case r.Depth != 0 && (c.Holds || len(r.Summaries) > 0 || r.Argument != nil):
+		return nil, errors.New("a bounded stack serves only a counterexample, and without summaries")
+	case r.Depth < 0 || r.Depth > mostDepth:
+		return nil, errors.New("the depth of the stack is out of range")
+	case r.Depth > 0:
+		return WithStack(p, r.Depth)
+	case len(r.Summaries) != len(p.Procedures()):
+		return nil, errors.New("there is not one summary for each recursive function")
+	}
+	stray := false
+	for i, f := range p.Procedures() {
+		r.Summaries[i].Visit(func(v logic.Var) { stray = stray || v < 0 || int(v) >= len(f.Inputs)+len(f.Outputs) })
+	}
+	if stray {
+		return nil, errors.New("a summary mentions what is neither an input nor an output")
+	}
+	return StepOver(p, c.Property.Kind, r.Summaries)
+}
+
 // StepOver returns p with each edge that returns from a call replaced by one that steps over the
 // call. The summaries, one for each procedure, must be true.
 func StepOver(p *logic.Program, kind logic.PropertyKind, summaries []logic.Formula) (*logic.Program, error) {
 	return logic.NewProgram(steppingOver(p, kind, summaries))
 }
 
-func steppingOver(p *logic.Program, kind logic.PropertyKind, summaries []logic.Formula) logic.Draft {
-	d := logic.Draft{File: p.File(), Variables: slices.Clone(p.Variables()), Locations: slices.Clone(p.Locations()),
+func draftOf(p *logic.Program) logic.Draft {
+	return logic.Draft{File: p.File(), Variables: slices.Clone(p.Variables()), Locations: slices.Clone(p.Locations()),
 		Start: p.Start(), Transitions: slices.Clone(p.Transitions()), Assumptions: p.Assumptions()}
+}
+
+func steppingOver(p *logic.Program, kind logic.PropertyKind, summaries []logic.Formula) logic.Draft {
+	d := draftOf(p)
 	for i, f := range p.Procedures() {
 		for j, edge := range p.Outgoing(f.Exit) {
 			d.Transitions[edge] = stepOver(p, f, f.Calls[j], summaries[i])
