@@ -1,0 +1,173 @@
+package engine_test
+
+// These tests decide properties of C programs, so they hold the front end to what its verdicts claim.
+
+import (
+	"cmp"
+	"context"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/t2verify/t2verify/engine"
+	"github.com/t2verify/t2verify/engine/internal/fixture"
+	"github.com/t2verify/t2verify/frontend"
+	"github.com/t2verify/t2verify/logic"
+	"github.com/t2verify/t2verify/solver"
+)
+
+// A cCase has a program and a claim: empty for termination, "safe", or a formula of CTL*.
+type cCase struct {
+	name, claim string
+	// want is the verdict. With "never " before it, any other will do, since the model cannot
+	// tell and the search need not end.
+	want    string
+	text    string
+	options frontend.Options
+}
+
+func (c cCase) run(t *testing.T, pool *solver.Pool) {
+	p, err := frontend.Read(t.Context(), "case.c", strings.NewReader(c.text), c.options)
+	if err != nil {
+		t.Fatal(err)
+	}
+	spec := frontend.PropertySpec{Kind: logic.CTLStar, Text: c.claim}
+	switch c.claim {
+	case "":
+		spec = frontend.PropertySpec{}
+	case "safe":
+		spec = frontend.PropertySpec{Kind: logic.Safety, Text: "error"}
+	}
+	limit := 2 * time.Minute
+	wrong, forbidden := strings.CutPrefix(c.want, "never ")
+	if forbidden {
+		limit = 500 * time.Millisecond
+	}
+	ctx, cancel := context.WithTimeout(t.Context(), limit)
+	defer cancel()
+	result, err := engine.Check(ctx, p, fixture.Property(t, p, spec), engine.Options{Pool: pool})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if (string(result.Verdict) == wrong) == forbidden || len(result.Bugs) > 0 {
+		t.Errorf("%s (%s), want %s; bugs: %q", result.Verdict, result.Reason, c.want, result.Bugs)
+	}
+	if result.Certificate != nil && len(p.Procedures()) > 0 && result.Explain(ctx, pool) == nil {
+		t.Error("the verdict has no explanation")
+	}
+}
+
+// runC alternates between the compilers, unless a case names one.
+func runC(t *testing.T, name solver.Name, cases []cCase) {
+	pool := fixture.Pool(t, name)
+	for i, c := range cases {
+		c.options.Clang = cmp.Or(c.options.Clang, []string{"clang", "clang-19"}[i%2])
+		t.Run(c.name, func(t *testing.T) {
+			t.Parallel()
+			c.run(t, pool)
+		})
+	}
+}
+
+func readC(t *testing.T, folder, name string) string {
+	text, err := os.ReadFile(filepath.Join("..", "testdata", folder, name))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return string(text)
+}
+
+func TestCTrapsAndExamples(t *testing.T) {
+	cases := []cCase{
+		{name: "traps/swap.c", want: "holds"},
+		{name: "traps/truncating-division.c", want: "holds"},
+		{name: "traps/unsigned-countdown.c", want: "fails"},
+		{name: "traps/assume-ends-run.c", want: "holds"},
+		{name: "traps/empty-forever.c", want: "fails"},
+		{name: "traps/callee-flickers.c", claim: "G(busy == 0)", want: "fails"},
+		{name: "traps/aliased-counter.c", want: "fails"},
+		{name: "traps/array-bound.c", want: "holds"},
+		{name: "examples/figure1.c", want: "holds"},
+		{name: "examples/figure1.c", claim: "EF AG (x <= 0)", want: "holds"},
+		{name: "examples/search.c", want: "fails"},
+		{name: "examples/steps.c", want: "fails", options: frontend.Options{Entry: "steps"}},
+		{name: "examples/steps.c", claim: "k >= 1 -> AF at(end)", want: "holds", options: frontend.Options{Entry: "steps"}},
+		{name: "examples/mccarthy.c", claim: "safe", want: "holds"},
+		{name: "examples/ex1.t2", want: "holds", options: frontend.Options{Format: frontend.T2}},
+		{name: "examples/ex2.t2", want: "holds", options: frontend.Options{Format: frontend.T2}},
+	}
+	for i, c := range cases {
+		folder, name, _ := strings.Cut(c.name, "/")
+		cases[i].text = readC(t, folder, name)
+	}
+	runC(t, solver.Z3, cases)
+}
+
+func inMain(body string) string { return "\n#include <stdlib.h>\nint main(void) {" + body + "}" }
+
+func TestCVerdicts(t *testing.T) {
+	machine := frontend.Options{Ints: frontend.MachineInts}
+	runC(t, solver.Z3, []cCase{
+		{name: "unbounded ints", want: "fails", text: inMain("for (int i = 1; i > 0; i++);")},
+		{name: "machine ints", want: "holds", text: inMain("for (int i = 1; i > 0; i++);"), options: machine},
+		{name: "a signed shift is unbounded", want: "fails", text: inMain("for (int i = 1; i > 0; i <<= 1);")},
+		{name: "an unsigned shift wraps", claim: "safe", want: "holds", text: inMain("int i = 1 << 30; i = (unsigned)i << 1; assert(i < 0);")},
+		{name: "a char wraps", want: "fails", text: inMain("for (unsigned char c = 0; c < 256; c++);")},
+		{name: "an unsigned result", claim: "safe", want: "holds", text: "unsigned f(void);" + inMain("unsigned u = f(); assert(u == 0 || u > 0);")},
+		{name: "uninitialised", claim: "safe", want: "fails", text: inMain("int x; assert(x != 7);")},
+		{name: "types hold initially", claim: "u >= 0 && g == 3", want: "holds", text: "int g = 3;" + inMain("unsigned u = 1;")},
+		{name: "a choice is a state", claim: "EF(x == 0 && AG(x != 1))", want: "holds", text: inMain("int x = 0; if (nondet()) x = 1; else x = 2;")},
+		{name: "a store before a call is a state", claim: "G(x == 0 && n == 0 -> F(x == 1 && n == 0))", want: "holds",
+			text: "int x; void f(int n) {}" + inMain("f(0); x = 1; f(2);")},
+		{name: "a cell just read", want: "holds", text: "void f(int *p) { while (*p > 0) --*p; }", options: frontend.Options{Entry: "f"}},
+		{name: "a string in a block", want: "holds", text: inMain("int n = nondet(); char *s = malloc(n); s[n - 1] = 0; while (*s) s++;")},
+		{name: "a pointer loop", want: "holds", text: "void f(int *p, int *q) { for (; p < q; p++) *p = 0; }", options: frontend.Options{Entry: "f"}},
+		{name: "arguments may alias", want: "never holds", text: "void f(int *p, int *q) { while (*p > 0) { --*p; ++*q; } }", options: frontend.Options{Entry: "f"}},
+		{name: "an argument may be a global", want: "never holds", text: "int g = 5; void f(int *p) { while (g > 0) { g--; *p = 5; } }", options: frontend.Options{Entry: "f"}},
+		{name: "an escaped counter", want: "never holds", text: inMain("int n = 3; keep(&n); while (n > 0) { n--; tick(); }")},
+		{name: "printing changes nothing", want: "holds", text: "#include <stdio.h>\n" + inMain(`int n; scanf("%d", &n); while (n > 0) printf("%d", n--);`)},
+		{name: "blocks of one loop differ", claim: "safe", want: "never holds",
+			text: inMain("int *old = 0; for (int i = 0; i < 2; i++) { int *p = malloc(4); *p = i; if (old) assert(*old == i); old = p; }")},
+		{name: "a float", want: "never fails", text: inMain("for (double d = 0; d < 3; d += 1);")},
+		{name: "a heap read", claim: "safe", want: "never fails", text: inMain("int *a = calloc(99, 4); assert(a[nondet()] == 0);")},
+		{name: "an address", claim: "safe", want: "never fails", text: inMain("int a; assert((long)&a % 4 == 0);")},
+		{name: "the order of objects", claim: "safe", want: "never holds", text: inMain("int a, b; assert(&a < &b);")},
+		{name: "out of bounds", want: "never fails", text: inMain("int a[4]; for (int i = 0;; i++) a[i] = 0;")},
+		{name: "a null pointer", want: "never fails", text: inMain("int x, *p = nondet() ? &x : 0; if (!p) { *p = 1; for (;;); }")},
+		{name: "division by zero may stop", want: "never fails", text: inMain("int z = 0; z = 1 / z; for (;;);")},
+		{name: "division by zero may go on", want: "never holds", text: inMain("int z = 0; z = 1 / z; for (;;);")},
+		{name: "a volatile flag", claim: "safe", want: "never holds", text: "volatile int flag;" + inMain("assert(!flag);")},
+	})
+}
+
+func TestRecursiveC(t *testing.T) {
+	const (
+		ackermann = "int a(int m, int n) { return m == 0 ? n + 1 : n == 0 ? a(m - 1, 1) : a(m - 1, a(m, n - 1)); }"
+		count     = "int count(int n) { return n <= 0 ? 0 : 1 + count(n - 1); }"
+		flicker   = "int busy; void f(int n) { busy = 1; if (n > 0) f(n - 1); busy = 0; }"
+	)
+	for _, name := range []solver.Name{solver.Z3, solver.CVC5} {
+		t.Run(string(name), func(t *testing.T) {
+			runC(t, name, []cCase{
+				{name: "Ackermann", want: "holds", text: ackermann + inMain("int m = nondet(), n = nondet(); if (m >= 0 && n >= 0) a(m, n);")},
+				{name: "Ackermann below zero", want: "fails", text: ackermann + inMain("a(1, nondet());")},
+				{name: "McCarthy", want: "holds", text: readC(t, "examples", "mccarthy.c")},
+				{name: "mutual", want: "holds", text: "int g(int); int f(int n) { return n > 0 ? g(f(n - 1)) : 0; } int g(int n) { return n > 0 ? f(n + 1) : 0; }" + inMain("f(nondet());")},
+				{name: "a global restored", claim: "safe", want: "holds", text: "int d; void f(int n) { d++; if (n > 0) f(n - 1); d--; }" + inMain("f(nondet()); assert(d == 0);")},
+				{name: "a loop after a call", want: "fails", text: count + inMain("count(nondet()); for (;;);")},
+				{name: "an error after a return", claim: "safe", want: "fails", text: count + inMain("assert(count(2) != 2);")},
+			})
+		})
+	}
+	runC(t, solver.Z3, []cCase{
+		{name: "a call that exits", want: "never fails", text: "void exit(int); void f(int n) { if (n > 0) f(n - 1); else exit(0); }" + inMain("f(nondet()); for (;;);")},
+		{name: "a call that never returns", claim: "safe", want: "holds", text: "void f(int n) { f(n + 1); }" + inMain("f(0); reach_error();")},
+		{name: "a local shared with the callee", want: "never holds",
+			text: "void f(int *p, int n) { int i = 1; if (n) { while (i > 0) { i--; f(&i, 0); } } else ++*p; }" + inMain("f(0, 1);")},
+		{name: "the callee's states are seen", claim: "G(busy == 0)", want: "fails", text: flicker + inMain("f(3);")},
+		{name: "an exit is not an end", claim: "F(done == 1)", want: "never fails", text: "int done;" + flicker + inMain("f(1); done = 1;")},
+		{name: "the caller goes on", claim: "G(done == 0)", want: "never holds", text: "int done;" + flicker + inMain("f(1); done = 1;")},
+	})
+}
