@@ -1,0 +1,254 @@
+package lower_test
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/t2verify/t2verify/frontend/internal/clang"
+	"github.com/t2verify/t2verify/frontend/internal/llvm"
+	"github.com/t2verify/t2verify/frontend/internal/lower"
+	"github.com/t2verify/t2verify/frontend/internal/source"
+	"github.com/t2verify/t2verify/logic"
+)
+
+// A behaviour is the body of a function, and the values that it gives out followed by how it ends.
+type behaviour struct{ body, want string }
+
+// eachFunction compiles the bodies as functions of one file, with each compiler.
+func eachFunction(t *testing.T, language clang.Language, declarations string, cases []behaviour, check func(module *llvm.Module, entry string) string) {
+	text := declarations + "\n"
+	for i, c := range cases {
+		text += fmt.Sprintf("void case%d(void) { %s }\n", i, c.body)
+	}
+	for _, compiler := range compilers {
+		module := compile(t, compiler, language, text)
+		for i, c := range cases {
+			if got := check(module, fmt.Sprint("case", i)); got != c.want {
+				t.Errorf("%s: %s\n got %s\nwant %s", compiler, c.body, got, c.want)
+			}
+		}
+	}
+}
+
+func run(t *testing.T, p *logic.Program) string {
+	t.Helper()
+	seen, outcome, err := observe(p)
+	if err != nil {
+		t.Error(err)
+	}
+	return strings.Join(append(seen[:min(len(seen), 20)], outcome), " ")
+}
+
+func checkRuns(t *testing.T, language clang.Language, overflow lower.Overflow, declarations string, cases []behaviour) {
+	eachFunction(t, language, "long long out;"+declarations, cases, func(module *llvm.Module, entry string) string {
+		return run(t, translate(t, module, entry, overflow))
+	})
+}
+
+func TestOverflow(t *testing.T) {
+	cases := []struct{ body, unbounded, wrapping string }{
+		{"int x = 2147483647; out = x + 1;", "2147483648", "-2147483648"},
+		{"int x = 1 << 30; out = x << 2;", "4294967296", "0"},
+		{"int x = 1 << 30; out = (int)((unsigned)x << 1);", "-2147483648", "-2147483648"},
+		{"int x = -2147483647 - 1, y = -1; out = x / y;", "2147483648", "-2147483648"},
+		{"int x = 65536; x *= x; out = x > 0;", "1", "0"},
+		{"int x = 65536; unsigned u = x * x + 3; out = u;", "3", "3"},
+		{"long long l = 4294967301; int x = l; out = x;", "5", "5"},
+		{"signed char c = 127; c++; out = c;", "-128", "-128"},
+		{"unsigned u = 0; u--; out = u;", "4294967295", "4294967295"},
+	}
+	var unbounded, wrapping []behaviour
+	for _, c := range cases {
+		unbounded, wrapping = append(unbounded, behaviour{c.body, c.unbounded + " end"}), append(wrapping, behaviour{c.body, c.wrapping + " end"})
+	}
+	checkRuns(t, clang.C, lower.Unbounded, "", unbounded)
+	checkRuns(t, clang.C, lower.Wrapping, "", wrapping)
+}
+
+func TestMemoryAndLibrary(t *testing.T) {
+	checkRuns(t, clang.C, lower.Unbounded, `
+		#include <assert.h>
+		#include <stdarg.h>
+		#include <stdio.h>
+		#include <stdlib.h>
+		#include <string.h>
+		struct node { int value; struct node *next; } last = {2, 0}, first = {1, &last};
+		struct big { int a[6]; };
+		struct two { int *p; int n; };
+		inline int inlined(int x) { return x + 1; }
+		int counter(void) { static int n = 5; return n++; }
+		int change(struct big b) { return ++b.a[2]; }
+		struct big make(int x) { struct big b = {{x, x}}; return b; }
+		void bump(struct two t) { ++*t.p; }
+		int sum(int n, ...) { va_list l; va_start(l, n); *va_arg(l, int *) = n; va_end(l); return n; }
+		int deep(int n, int *p) { int own = n; if (n) deep(n - 1, &own); else *p = 9; return own; }
+		int own(int n) { int a[20]; a[n] = n; if (n) own(n - 1); return a[n]; }
+		void reach_error(void) {}
+		`, []behaviour{
+		{"out = inlined(1); out = counter(); out = counter();", "2 5 6 end"},
+		{"for (struct node *n = &first; n; n = n->next) out = n->value;", "1 2 end"},
+		{`for (const char *s = "ab"; *s; s++) out = *s;`, "97 98 end"},
+		{"struct big b = make(4); out = change(b); out = b.a[2]; out = b.a[1];", "1 0 4 end"},
+		{"int *p = calloc(3, 4), *q = alloca(4); *q = 2; p[1] = *q; out = p[1] + p[2]; free(p);", "2 end"},
+		{"int n = 30, v[n], i = 7; v[i] = 3; out = v[i]; out = v[i + 1];", "3 ? end"},
+		{"int a[99], i = 7, j = 8; a[i] = 3; a[j] = 4; out = a[j]; memset(a, 1, 8); out = a[j];", "4 ? end"},
+		{"int a[99], i = 5; a[5] = 1; a[i] = 2; out = a[5]; ((char *)a)[i * 4] = 0; out = a[5];", "2 ? end"},
+		{"int a[3] = {1, 2, 3}; memmove(a + 1, a, 8); out = a[1]; out = a[2];", "1 2 end"},
+		{"int x = 1; struct two t = {&x, 0}; bump(t); out = x;", "2 end"},
+		{"int x = 1; long address = (long)&x; *(int *)address = 2; out = x;", "? end"},
+		{"int x = 1; sum(2, &x); out = x;", "a branch on an unknown value"},
+		{"int x = 1, y = 2; unknown(&x); out = x; x = 3; unknown(); out = x; out = y;", "? ? 2 end"},
+		{"int x = 1, *p = &x; unknown(&p); out = x;", "? end"},
+		{`int x = 1; printf("%p", &x); out = x; printf("ab%n", &x); out = x;`, "1 ? end"},
+		{`int x = 1; scanf("%d", &x); out = x; x = 2; unknown(); out = x;`, "? 2 end"},
+		{"out = deep(1, 0) != 1;", "? end"},
+		{"out = own(3);", "3 end"},
+		{"int k = 2; out = 1 << k; out = abs(-k); out = strlen(\"a\");", "? 2 ? end"},
+		{"int a[2], i = 2; out = 1; a[i] = 0; out = 2;", "1 an uncertain edge"},
+		{"int *p = 0; out = *p;", "an uncertain edge"},
+		{"__builtin_unreachable();", "an uncertain edge"},
+		{"int x = 1; assert(x); out = 1; assert(!x); out = 2;", "1 error"},
+		{"__VERIFIER_assume(1); out = 1; __VERIFIER_assume(0); out = 2;", "1 end"},
+		{"reach_error();", "error"},
+		{"__VERIFIER_error();", "error"},
+		{"abort(); out = 1;", "end"},
+		{"goto error; out = 1; error: out = 2;", "2 end"},
+		{"while (1) {}", "no end"},
+	})
+}
+
+func TestCPP(t *testing.T) {
+	checkRuns(t, clang.CPP, lower.Unbounded, `
+		struct Shape { virtual int sides() const { return 0; } };
+		struct Square : Shape { int sides() const override { return 4; } };
+		struct Guard { int n; Guard(int n) : n(n) {} ~Guard() { out = n; } };
+		template <class T> void twice(T &x) { x *= 2; }
+		void mayThrow(); void reach_error();
+		`, []behaviour{
+		{"Square s; Shape &r = s; out = r.sides();", "4 end"},
+		{"Guard g(3); mayThrow(); out = 1;", "1 3 end"},
+		{"int x = 2; twice(x); auto f = [&](int y) { return x + y; }; out = f(1);", "5 end"},
+		{"int *p = new int(6); out = *p; delete p;", "6 end"},
+		{"int a[] = {1, 2}; for (int x : a) out = x;", "1 2 end"},
+		{"reach_error();", "error"},
+		{"while (true) {}", "no end"},
+	})
+}
+
+func TestUnsupported(t *testing.T) {
+	eachFunction(t, clang.C, "void callback(void) {} void (*unknown(void))(void); int shared;", []behaviour{
+		{`__asm__("nop");`, "2: inline assembly"},
+		{`__asm__ goto("" :::: l); l:;`, "3: inline assembly"},
+		{"pthread_create(0, 0, 0, 0);", "4: a new thread or process (pthread_create)"},
+		{"longjmp(0, 1);", "5: a non-local jump (longjmp)"},
+		{"unknown()();", "6: a call through an unknown pointer"},
+		{"atexit(callback);", "7: a pointer to the function callback that unknown code may call"},
+		{"void *p = &&l; goto *p; l:;", "8: a computed goto"},
+		{"__sync_fetch_and_add(&shared, 1);", "9: an atomic operation"},
+		{"callback();", "supported"},
+	}, func(module *llvm.Module, entry string) string {
+		_, err := lower.Translate(t.Context(), module, lower.Options{Entry: entry})
+		if refusal, ok := errors.AsType[*source.UnsupportedError](err); ok {
+			return fmt.Sprintf("%d: %s", refusal.Position.Line, refusal.Construct)
+		} else if err != nil {
+			return err.Error()
+		}
+		return "supported"
+	})
+}
+
+func TestInliningHasALimit(t *testing.T) {
+	text := "int g; void f0(void) { g++; }"
+	for i := range 40 {
+		text += fmt.Sprintf("void f%d(void) { f%d(); f%d(); }", i+1, i, i)
+	}
+	_, err := lower.Translate(t.Context(), compile(t, "clang", clang.C, text), lower.Options{Entry: "f40"})
+	if _, refused := errors.AsType[*source.UnsupportedError](err); !refused || !strings.Contains(err.Error(), "after inlining") {
+		t.Error(err)
+	}
+}
+
+func TestNamesAndLines(t *testing.T) {
+	const text = `int unused, n; struct { short a[2][2]; } s;
+		void f(int n) { int only = n; again: n++; }
+		int main(void) {
+			for (int i = 0; i < 2; i++)
+				f(s.a[1][0]);
+			for (int i = 0; i < 2; i++) f(i);
+			done: return tick();
+		}`
+	for _, compiler := range compilers {
+		p := translate(t, compile(t, compiler, clang.C, text), "main", lower.Unbounded)
+		if got, want := slices.Sorted(slices.Values(p.Variables())), strings.Fields("f::n i i.2 n only s.a[1][0] unused"); !slices.Equal(got, want) {
+			t.Errorf("%s: the variables are %v, want %v", compiler, got, want)
+		}
+		lines := map[string]int{}
+		for _, l := range p.Locations() {
+			lines[l.Name] = l.Position.Line
+		}
+		for name, line := range map[string]int{"done": 7, "again.1": 2, "again.2": 2, "main.4": 4, "main.5": 5} {
+			if lines[name] != line {
+				t.Errorf("%s: %s is at line %d, want %d", compiler, name, lines[name], line)
+			}
+		}
+		if _, found := lines["again"]; found {
+			t.Errorf("%s: one copy of an inlined label has the label's name", compiler)
+		}
+		if assumed := strings.Join(p.Assumptions(), " "); !strings.Contains(assumed, "unbounded") || !strings.Contains(assumed, ": tick.") {
+			t.Errorf("%s: the assumptions are %q", compiler, assumed)
+		}
+	}
+}
+
+// The engine ranks linear terms, so simple loops must come out as plain guards and updates.
+func TestSimpleLoopsStayLinear(t *testing.T) {
+	eachFunction(t, clang.C, "unsigned u, v; int x, y; signed char c;", []behaviour{
+		{"u = nondet(); v = nondet(); while (u < v) u++;", ""},
+		{"u = nondet(); while (u) u--;", ""},
+		{"for (c = 0; c < 100; c++) x += c;", ""},
+		{"x = nondet(); y = nondet(); while (x > 0 && (y > 0 || !(x == y))) x--;", ""},
+		{"int k = 3; x = nondet(); while (x % 2) x = x * k + 1;", ""},
+	}, func(module *llvm.Module, entry string) (found string) {
+		p := translate(t, module, entry, lower.Unbounded)
+		for _, edge := range p.Transitions() {
+			text := edge.Guard.Text(p.Name)
+			for _, u := range edge.Updates {
+				text += " " + p.Name(u.Var) + " := " + u.Value.Text(p.Name)
+			}
+			if strings.ContainsAny(text, "$?") || strings.Contains(text, "mod(") || strings.Contains(text, "*k") || strings.Contains(text, "k*") {
+				found += text
+			}
+		}
+		return found
+	})
+}
+
+func TestPhiNodesAreParallel(t *testing.T) {
+	module, err := llvm.Parse(t.Context(), "swap.ll", `
+		declare void @reach_error()
+		define void @main() {
+		entry:
+			br label %loop
+		loop:
+			%a = phi i32 [ 1, %entry ], [ %b, %loop ]
+			%b = phi i32 [ 2, %entry ], [ %a, %loop ]
+			%again = icmp eq i32 %a, 1
+			br i1 %again, label %loop, label %done
+		done:
+			switch i32 %b, label %bad [ i32 1, label %good ]
+		good:
+			ret void
+		bad:
+			call void @reach_error()
+			unreachable
+		}`)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got := run(t, translate(t, module, "main", lower.Unbounded)); got != "end" {
+		t.Error(got)
+	}
+}
