@@ -4,6 +4,7 @@ package explain
 
 import (
 	"context"
+	"maps"
 	"slices"
 	"time"
 
@@ -48,6 +49,7 @@ type execution struct {
 	// arrivals has, for each node, the times at which the run was there.
 	arrivals map[int][]arrival
 	ending   ending
+	loop     int // if looping, the index of the first visit of the loop
 }
 
 type arrival struct {
@@ -73,6 +75,10 @@ func executeFrom(ctx context.Context, pool *solver.Pool, q *question.Question, x
 	if e.node != none {
 		e.visits = []visit{{location: start, values: e.values, transition: none, node: e.node}}
 		e.ending = e.follow()
+	}
+	if e.ending == looping {
+		e.loop = e.loopStart()
+		e.cutRepeats()
 	}
 	return e
 }
@@ -183,4 +189,16 @@ func (e *execution) loopStart() int {
 		}
 	}
 	return start
+}
+
+// cutRepeats ends the run where it first comes back to the state in which its loop began. Under
+// fairness the way on from there may matter.
+func (e *execution) cutRepeats() {
+	first := e.visits[e.loop]
+	i := slices.IndexFunc(e.visits[e.loop+1:], func(v visit) bool {
+		return v.location == first.location && maps.EqualFunc(v.values, first.values, func(s, t logic.Term) bool { return s.Compare(t) == 0 })
+	})
+	if i >= 0 && len(e.question.Pairs) == 0 {
+		e.visits = e.visits[:e.loop+i+2]
+	}
 }

@@ -25,7 +25,7 @@ func (w *writer) run(q *question.Question, answer argument.Answer) {
 		w.path(w.States)
 		w.note(q.Target, "reached")
 	case looping:
-		start := e.loopStart()
+		start := e.loop
 		for i := start; i < len(w.States); i++ {
 			w.States[i].Forever = true
 		}
@@ -118,7 +118,7 @@ func (w *writer) recurrence(e *execution) {
 	for l := range sets {
 		w.note(l, claim(l))
 	}
-	loop := e.visits[e.loopStart():]
+	loop := e.visits[e.loop:]
 	for _, v := range loop {
 		if _, has := sets[v.location]; has {
 			w.printf("loop at %s: %s:", w.place(v.location), claim(v.location))
@@ -199,7 +199,7 @@ func Warnings(ctx context.Context, pool *solver.Pool, p *logic.Program, c *argum
 	if e.ending != looping {
 		return nil
 	}
-	loop := e.visits[e.loopStart():]
+	loop := e.visits[e.loop:]
 	if slices.ContainsFunc(loop[1:], func(v visit) bool { return v.transition == none || !isEmpty(v.transition) }) {
 		return nil
 	}

@@ -21,6 +21,7 @@ type thinner struct {
 	nodes   []argument.UniversalNode
 	lemmas  []argument.Lemma
 	accepts func(context.Context, *argument.Universal) bool
+	cases   []lia.Cube // by node
 }
 
 // An edit changes a copy of the nodes. It replaces their formulas and ranks, and never writes into them.
@@ -30,13 +31,53 @@ type edit func(nodes []argument.UniversalNode)
 func thin(ctx context.Context, u *argument.Universal, accepts func(context.Context, *argument.Universal) bool) *argument.Universal {
 	ctx, cancel := context.WithTimeout(ctx, thinningTime)
 	defer cancel()
-	t := &thinner{ctx, u.Nodes, u.Lemmas, accepts}
+	t := &thinner{ctx: ctx, nodes: u.Nodes, accepts: accepts}
+	t.attempt(t.dropComponents())
+	t.findCases()
 	// Copies of a fact round a loop support each other, so they can only go together.
-	for t.attempt(t.dropFacts()) || t.attempt(t.dropConjuncts()) {
+	for again := true; again; {
+		again = t.attempt(t.dropFacts())
+		again = t.attempt(t.dropConjuncts()) || again
 	}
-	t.attempt(t.raiseBounds(logic.NewInt(1)))
-	t.attempt(t.raiseBounds(logic.NewInt(0)))
-	return &argument.Universal{Nodes: t.nodes, Lemmas: t.lemmas}
+	for _, bound := range []int64{1, 0} {
+		t.attempt(t.raiseBounds(logic.NewInt(bound), t.components()))
+		t.attempt(t.raiseBounds(logic.NewInt(bound), singly(t.components())))
+	}
+	return &argument.Universal{Nodes: t.nodes}
+}
+
+// findCases notes the conjuncts that tell a node from one with another rank at its location. The
+// checker may not need them, but the reader does.
+func (t *thinner) findCases() {
+	const mostCompared = 32
+	at := map[logic.Location][]int{}
+	for i, n := range t.nodes {
+		at[n.Location] = append(at[n.Location], i)
+	}
+	t.cases = make([]lia.Cube, len(t.nodes))
+	for i, n := range t.nodes {
+		if t.ctx.Err() != nil {
+			return
+		}
+		for _, j := range at[n.Location][:min(mostCompared, len(at[n.Location]))] {
+			other := t.nodes[j]
+			if other.Formula.IsFalse() || slices.EqualFunc(n.Rank, other.Rank, func(a, b argument.Component) bool { return a.Term.Compare(b.Term) == 0 }) {
+				continue
+			}
+			cube := lia.NewCube(other.Formula)
+			excludes := func(f logic.Formula) bool { return cube.With(f).IsFalse() }
+			if k := slices.IndexFunc(conjuncts(n.Formula), excludes); k >= 0 && !slices.ContainsFunc(t.cases[i], excludes) {
+				t.cases[i] = append(t.cases[i], conjuncts(n.Formula)[k])
+			}
+		}
+	}
+}
+
+// droppable returns the conjuncts of a node that may go.
+func (t *thinner) droppable(node int) []logic.Formula {
+	return slices.DeleteFunc(slices.Clone(conjuncts(t.nodes[node].Formula)), func(f logic.Formula) bool {
+		return f.IsFalse() || among(t.cases[node], f)
+	})
 }
 
 // attempt makes as many of the edits as it can, by halving, and reports whether it made any.
@@ -66,6 +107,10 @@ func conjuncts(f logic.Formula) []logic.Formula {
 	return []logic.Formula{f}
 }
 
+func among(list []logic.Formula, f logic.Formula) bool {
+	return slices.ContainsFunc(list, func(g logic.Formula) bool { return lia.Same(f, g) })
+}
+
 func drop(fact logic.Formula, from ...int) edit {
 	return func(nodes []argument.UniversalNode) {
 		for _, i := range from {
@@ -80,12 +125,11 @@ func drop(fact logic.Formula, from ...int) edit {
 func (t *thinner) dropFacts() (edits []edit) {
 	var facts []logic.Formula
 	holders := map[string][]int{}
-	for i, n := range t.nodes {
-		for _, f := range conjuncts(n.Formula) {
-			if key := f.String(); !f.IsFalse() {
-				if holders[key] = append(holders[key], i); len(holders[key]) == 1 {
-					facts = append(facts, f)
-				}
+	for i := range t.nodes {
+		for _, f := range t.droppable(i) {
+			key := f.String()
+			if holders[key] = append(holders[key], i); len(holders[key]) == 1 {
+				facts = append(facts, f)
 			}
 		}
 	}
@@ -98,11 +142,9 @@ func (t *thinner) dropFacts() (edits []edit) {
 
 // dropConjuncts has an edit for each conjunct of each node. Later nodes go first, since earlier ones support them.
 func (t *thinner) dropConjuncts() (edits []edit) {
-	for i, n := range slices.Backward(t.nodes) {
-		for _, f := range conjuncts(n.Formula) {
-			if !f.IsFalse() {
-				edits = append(edits, drop(f, i))
-			}
+	for i := range slices.Backward(t.nodes) {
+		for _, f := range t.droppable(i) {
+			edits = append(edits, drop(f, i))
 		}
 	}
 	return edits
@@ -128,34 +170,75 @@ func measureOf(component logic.Term) measure {
 	return m
 }
 
-// raiseBounds has an edit for each measure with a lower bound than the given one. It shifts that
-// measure alike in all nodes, so that it still falls from one to the next.
-func (t *thinner) raiseBounds(bound logic.Int) (edits []edit) {
+// A component is one measure at one place of the ranks of some nodes.
+type component struct {
+	place int
+	nodes []int
+}
+
+func (t *thinner) components() (list []component) {
 	type key struct {
 		place int
 		form  string
 	}
-	var keys []key
-	holders := map[key][]int{}
+	index := map[key]int{}
 	for i, n := range t.nodes {
 		for j, c := range n.Rank {
-			if !c.IsPair && !c.Term.IsConstant() {
-				k := key{j, measureOf(c.Term).form.String()}
-				if holders[k] = append(holders[k], i); len(holders[k]) == 1 {
-					keys = append(keys, k)
-				}
+			if c.IsPair || c.Term.IsConstant() {
+				continue
 			}
+			k := key{j, measureOf(c.Term).form.String()}
+			if _, known := index[k]; !known {
+				index[k], list = len(list), append(list, component{place: j})
+			}
+			list[index[k]].nodes = append(list[index[k]].nodes, i)
 		}
 	}
-	for _, k := range keys {
-		m := measureOf(t.nodes[holders[k][0]].Rank[k.place].Term)
+	return list
+}
+
+// singly splits up the components that several nodes share, perhaps only by chance.
+func singly(components []component) (list []component) {
+	for _, c := range components {
+		for i := 0; i < len(c.nodes) && len(c.nodes) > 1; i++ {
+			list = append(list, component{c.place, c.nodes[i : i+1]})
+		}
+	}
+	return list
+}
+
+func (c component) change(image func(logic.Term) logic.Term) edit {
+	return func(nodes []argument.UniversalNode) {
+		for _, i := range c.nodes {
+			nodes[i].Rank = slices.Clone(nodes[i].Rank)
+			nodes[i].Rank[c.place].Term = image(nodes[i].Rank[c.place].Term)
+		}
+	}
+}
+
+// dropComponents has an edit for each component that is not the only one of its nodes.
+func (t *thinner) dropComponents() (edits []edit) {
+	components, counts := t.components(), make([]int, len(t.nodes))
+	for _, c := range components {
+		for _, i := range c.nodes {
+			counts[i]++
+		}
+	}
+	for _, c := range components {
+		if !slices.ContainsFunc(c.nodes, func(i int) bool { return counts[i] == 1 }) {
+			edits = append(edits, c.change(func(logic.Term) logic.Term { return logic.Term{} }))
+		}
+	}
+	return edits
+}
+
+// raiseBounds has an edit for each component with a lower bound than the given one. It shifts the
+// component alike in all its nodes, so that it still falls from one to the next.
+func (t *thinner) raiseBounds(bound logic.Int, components []component) (edits []edit) {
+	for _, c := range components {
+		m := measureOf(t.nodes[c.nodes[0]].Rank[c.place].Term)
 		if shift := bound.Sub(m.bound).Mul(m.scale); shift.Sign() > 0 {
-			edits = append(edits, func(nodes []argument.UniversalNode) {
-				for _, i := range holders[k] {
-					nodes[i].Rank = slices.Clone(nodes[i].Rank)
-					nodes[i].Rank[k.place].Term = nodes[i].Rank[k.place].Term.Sub(logic.Const(shift))
-				}
-			})
+			edits = append(edits, c.change(func(term logic.Term) logic.Term { return term.Sub(logic.Const(shift)) }))
 		}
 	}
 	return edits

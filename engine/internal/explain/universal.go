@@ -42,21 +42,15 @@ func (w *writer) byLocation(u *argument.Universal) ([]logic.Location, map[logic.
 
 // factor splits the nodes' formulas into what all of them say and the rest of each.
 func factor(nodes []argument.UniversalNode) (shared logic.Formula, rests []logic.Formula) {
-	isShared := func(f logic.Formula) bool {
-		return !slices.ContainsFunc(nodes, func(n argument.UniversalNode) bool {
-			return !slices.ContainsFunc(conjuncts(n.Formula), func(g logic.Formula) bool { return lia.Same(f, g) })
-		})
-	}
 	var common []logic.Formula
+	if len(nodes) > 0 {
+		common = slices.Clone(conjuncts(nodes[0].Formula))
+	}
 	for _, n := range nodes {
-		var rest []logic.Formula
-		for _, f := range conjuncts(n.Formula) {
-			if isShared(f) {
-				common = append(common, f)
-			} else {
-				rest = append(rest, f)
-			}
-		}
+		common = slices.DeleteFunc(common, func(f logic.Formula) bool { return !among(conjuncts(n.Formula), f) })
+	}
+	for _, n := range nodes {
+		rest := slices.DeleteFunc(slices.Clone(conjuncts(n.Formula)), func(f logic.Formula) bool { return among(common, f) })
 		rests = append(rests, lia.NewCube(rest...).Formula())
 	}
 	return lia.NewCube(common...).Formula(), rests
@@ -64,6 +58,10 @@ func factor(nodes []argument.UniversalNode) (shared logic.Formula, rests []logic
 
 // union returns the disjunction of the cases, without those that another covers.
 func union(cases []logic.Formula) logic.Formula {
+	const mostMerged = 200 // merging is quadratic
+	if len(cases) > mostMerged {
+		return logic.Or(cases...)
+	}
 	var cubes []lia.Cube
 	for _, f := range cases {
 		cube := lia.NewCube(f)
@@ -137,40 +135,40 @@ func onCycle(p *logic.Program) []bool {
 	return cyclic
 }
 
-// loop words the nodes of one location. Those with the same rank make one case.
+// mostCases bounds a list of cases. The certificate has them all.
+const mostCases = 12
+
+// loop words the nodes of one location. A rank is only known to fall between two visits to the
+// same node, so each is a case of its own.
 func (w *writer) loop(l logic.Location, nodes []argument.UniversalNode) {
 	shared, rests := factor(nodes)
-	var ranks []string
-	cases := map[string][]logic.Formula{}
+	given := w.clause(", given ", shared)
+	var ranks, cases []string
 	for i, n := range nodes {
-		rank := w.rank(n.Rank)
-		if cases[rank] = append(cases[rank], rests[i]); len(cases[rank]) == 1 {
-			ranks = append(ranks, rank)
-		}
+		ranks = append(ranks, w.rank(n.Rank))
+		cases = append(cases, cmp.Or(w.clause("case ", rests[i]), "otherwise")+": "+ranks[i])
 	}
-	if len(nodes) == 1 {
-		text := ranks[0] + w.clause(", given ", shared)
-		w.printf("loop at %s: %s", w.place(l), text)
-		w.note(l, text)
-		return
+	var summary string
+	switch alike := len(slices.Compact(ranks)) == 1; {
+	case len(nodes) == 1:
+		summary, cases = ranks[0]+given, nil
+	case alike && ranks[0] == noReturn:
+		summary, cases = fmt.Sprintf("control passes at most %d times, once in each of as many cases%s", len(nodes), given), nil
+	default:
+		summary = fmt.Sprintf("%d cases%s; from one visit to the next in the same case:", len(nodes), given)
 	}
-	// A rank is only known to fall between visits in the same case, so cases are not merged.
-	w.printf("loop at %s, from one visit to the next in the same case%s:", w.place(l), w.clause(", given ", shared))
-	if !shared.IsTrue() {
-		w.note(l, "always "+shared.Text(w.name))
+	w.printf("loop at %s: %s", w.place(l), summary)
+	w.note(l, summary)
+	if len(cases) > mostCases+1 {
+		cases = append(cases[:mostCases], fmt.Sprintf("and %d more cases", len(cases)-mostCases))
 	}
-	for _, rank := range ranks {
-		var conditions []string
-		for _, f := range cases[rank] {
-			if text := cmp.Or(w.clause("case ", f), "other cases"); !slices.Contains(conditions, text) {
-				conditions = append(conditions, text)
-			}
-		}
-		text := strings.Join(conditions, "; ") + ": " + rank
+	for _, text := range cases {
 		w.printf("  %s", text)
 		w.note(l, text)
 	}
 }
+
+const noReturn = "control never comes back"
 
 func (w *writer) clause(opening string, f logic.Formula) string {
 	if f.IsTrue() {
@@ -191,14 +189,18 @@ func (w *writer) rank(rank argument.Rank) string {
 				pair.Request.Text(w.program), pair.Response.Text(w.program)))
 		case !c.Term.IsConstant():
 			m := measureOf(c.Term)
-			form := m.form.Text(w.name)
-			forms, bounds = append(forms, form), append(bounds, m.bound.String())
-			sentences = append(sentences, form+" decreases and is at least "+m.bound.String())
+			sentence := m.form.Text(w.name) + " decreases and is at least " + m.bound.String()
+			if strings.HasPrefix(sentence, "-") {
+				sentence = m.form.Neg().Text(w.name) + " increases and is at most " + m.bound.Neg().String()
+				one := logic.NewInt(1)
+				m.form, m.bound = m.form.Add(logic.Const(one.Sub(m.bound))), one
+			}
+			forms, bounds, sentences = append(forms, m.form.Text(w.name)), append(bounds, m.bound.String()), append(sentences, sentence)
 		}
 	}
 	switch {
 	case len(sentences) == 0:
-		return "control never comes back"
+		return noReturn
 	case len(forms) > 1 && len(forms) == len(sentences):
 		return fmt.Sprintf("(%s) decreases lexicographically, with lower bounds (%s)", strings.Join(forms, ", "), strings.Join(bounds, ", "))
 	}
