@@ -78,6 +78,8 @@ func (s *standing) reason(ctx context.Context, err error) string {
 			return remains
 		})
 		parts = append(parts, "loops proved: "+s.list(proved), "loops remaining: "+s.list(s.remaining))
+	} else if len(s.loops) > 0 {
+		parts = append(parts, "every loop has a proof, which the checker has not confirmed")
 	}
 	for _, doubt := range s.doubts {
 		if !strings.Contains(parts[0], doubt) {

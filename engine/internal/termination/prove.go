@@ -48,7 +48,7 @@ func (t Prover) Thorough() []Stage {
 		t.refining(effort{depth: 1, partitions: 6, vertices: 40, slice: time.Second}),
 		t.invariants(invariant.Octagons), t.ranking(6),
 		t.refining(effort{depth: 2, partitions: 16, vertices: 100, slice: 3 * time.Second}),
-		t.refining(effort{depth: 3, partitions: 40, vertices: 300, slice: 20 * time.Second}),
+		t.persisting(effort{depth: 3, partitions: 40, vertices: 300, slice: 10 * time.Second}),
 	}
 }
 

@@ -23,26 +23,48 @@ type effort struct {
 	slice      time.Duration // for one attempt
 }
 
-// refining gives each open loop its turn, and keeps a refinement only if it closes the whole loop.
+// A search is one pass over the open loops.
+type search struct {
+	Prover
+	cutShort bool // some attempt used up its slice
+}
+
 func (t Prover) refining(e effort) Stage {
+	return func(ctx context.Context, p *rank.Progress) *rank.Progress { return (&search{Prover: t}).run(ctx, p, e) }
+}
+
+// persisting refines with ever longer slices until none is too short, so that a slow or busy
+// machine loses nothing but time.
+func (t Prover) persisting(e effort) Stage {
 	return func(ctx context.Context, p *rank.Progress) *rank.Progress {
-		for i := 0; i < len(p.Open) && ctx.Err() == nil; {
-			if closed := t.closeLoop(ctx, p, p.Open[i], e); closed != nil {
-				p = closed
-			} else {
-				i++
+		for e := e; ; e.slice *= 4 {
+			s := &search{Prover: t}
+			if p = s.run(ctx, p, e); !s.cutShort || ctx.Err() != nil {
+				return p
 			}
 		}
-		return p
 	}
 }
 
+// run gives each open loop its turn, and keeps a refinement only if it closes the whole loop.
+func (s *search) run(ctx context.Context, p *rank.Progress, e effort) *rank.Progress {
+	for i := 0; i < len(p.Open) && ctx.Err() == nil; {
+		if closed := s.closeLoop(ctx, p, p.Open[i], e); closed != nil {
+			p = closed
+		} else {
+			i++
+		}
+	}
+	return p
+}
+
 // closeLoop returns a proof in which the loop is no longer open, or nil.
-func (t Prover) closeLoop(ctx context.Context, p *rank.Progress, loop rank.Loop, e effort) *rank.Progress {
+func (s *search) closeLoop(ctx context.Context, p *rank.Progress, loop rank.Loop, e effort) *rank.Progress {
 	var unfinished []*rank.Progress
 	for name, refinement := range refinements(p.Graph, loop, e.partitions) {
 		attempt, cancel := context.WithTimeout(ctx, e.slice)
-		refined := t.attempt(attempt, p, loop, refinement, e)
+		refined := s.attempt(attempt, p, loop, refinement, e)
+		s.cutShort = s.cutShort || attempt.Err() != nil
 		cancel()
 		if ctx.Err() != nil {
 			return nil
@@ -62,7 +84,7 @@ func (t Prover) closeLoop(ctx context.Context, p *rank.Progress, loop rank.Loop,
 	slices.SortStableFunc(unfinished, func(a, b *rank.Progress) int { return size(a) - size(b) })
 	for _, refined := range unfinished[:min(len(unfinished), 4)] {
 		for refined != nil && len(refined.Open) > 0 {
-			refined = t.closeLoop(ctx, refined, refined.Open[0], e)
+			refined = s.closeLoop(ctx, refined, refined.Open[0], e)
 		}
 		if refined != nil {
 			return rejoin(refined, p, loop)
