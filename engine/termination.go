@@ -34,7 +34,10 @@ func (c *check) termination(ctx context.Context) (*argument.Certificate, error) 
 	if len(begun.Open) > 0 && !c.NoNonterm {
 		techniques = append(techniques, c.exploration(g), c.lassos(g))
 	}
-	return portfolio.Race(ctx, append(techniques, c.enumeration(g))...)
+	if !c.loopOnly() {
+		techniques = append(techniques, c.enumeration(g))
+	}
+	return portfolio.Race(ctx, techniques...)
 }
 
 // ranking runs the plain stages, and on what they leave the thorough ones beside the refinement loop.
