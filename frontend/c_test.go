@@ -3,10 +3,13 @@ package frontend_test
 import (
 	"context"
 	"errors"
+	"flag"
 	"fmt"
+	"math/rand/v2"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -132,8 +135,7 @@ func TestMissingClangSaysHowToInstallIt(t *testing.T) {
 	}
 }
 
-func FuzzLLVM(f *testing.F) {
-	f.Add(`%s = type { i32, [2 x ptr] }
+const sampleIR = `%s = type { i32, [2 x ptr] }
 @g = global %s { i32 1, [2 x ptr] [ptr @g, ptr getelementptr (i8, ptr @t, i64 1)] }
 @t = constant [2 x i8] c"a\00"
 declare ptr @malloc(i64)
@@ -163,18 +165,49 @@ switch i32 %j, label %l [ i32 2, label %x ]
 x:
 %r = call i32 @f(i32 %j, ptr %a)
 ret i32 %r
-}`)
-	for _, compiler := range []string{"clang", "clang-19"} {
-		f.Add(string(emitIR(f, compiler, writeSample(f, "a"), "-S", "-g")))
+}`
+
+// readAnyIR requires an error or a program, in good time.
+func readAnyIR(t *testing.T, text string) (accepted bool) {
+	ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
+	defer cancel()
+	p, err := frontend.Read(ctx, "fuzz.ll", strings.NewReader(text), frontend.Options{})
+	if ctx.Err() != nil || err == nil && len(p.Outgoing(p.Start())) != 1 {
+		t.Fatalf("no answer in time, or not one set-up edge: %v\n%s", err, text)
 	}
-	f.Fuzz(func(t *testing.T, text string) {
-		ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
-		defer cancel()
-		p, err := frontend.Read(ctx, "fuzz.ll", strings.NewReader(text), frontend.Options{})
-		if ctx.Err() != nil || err == nil && len(p.Outgoing(p.Start())) != 1 {
-			t.Errorf("no answer in time, or not one set-up edge: %v", err)
+	return err == nil
+}
+
+func FuzzLLVM(f *testing.F) {
+	f.Add(sampleIR)
+	f.Add(string(emitIR(f, "clang-19", writeSample(f, "a"), "-S", "-g")))
+	f.Fuzz(func(t *testing.T, text string) { readAnyIR(t, text) })
+}
+
+var mutations = flag.Int("ir-mutations", 500, "how often each sample of IR is mutated")
+
+// Changing bytes seldom gets past the reader. Exchanging words for their like reaches the translation.
+func TestMutatedIR(t *testing.T) {
+	random, word := rand.New(rand.NewPCG(1, 2)), regexp.MustCompile(`[%@!]?[\w.]+`)
+	for _, text := range []string{sampleIR, string(emitIR(t, "clang", writeSample(t, "a"), "-S", "-g"))} {
+		words, accepted := word.FindAllStringIndex(text, -1), 0
+		for range *mutations {
+			at, replacement := words[random.IntN(len(words))], "-99999999999999999999"
+			for range 20 {
+				other := words[random.IntN(len(words))]
+				if text[other[0]]>>3 == text[at[0]]>>3 || random.IntN(20) == 0 {
+					replacement = text[other[0]:other[1]]
+					break
+				}
+			}
+			if readAnyIR(t, text[:at[0]]+replacement+text[at[1]:]) {
+				accepted++
+			}
 		}
-	})
+		if accepted == 0 {
+			t.Error("no mutation was translated")
+		}
+	}
 }
 
 func BenchmarkReadLLVM(b *testing.B) {

@@ -29,6 +29,8 @@ func (t *translator) program() {
 		switch f := t.usualForm(parameter); {
 		case n == 0 && t.main.Name == "main" && parameter.Type.Kind == llvm.Integer && !f.unsigned:
 			arguments[n] = new(t.chooseIn("argc", f, flow.Interval{Low: new(logic.Int), High: t.rangeOf(f).High}))
+		case t.main.Name == "main" && f == address:
+			arguments[n] = new(t.chooseIn("an argument", f, flow.AtLeast(page)))
 		case parameter.Type.IsScalar():
 			arguments[n] = new(t.choose("an argument", f))
 		}

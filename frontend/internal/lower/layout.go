@@ -10,7 +10,6 @@ package lower
 import (
 	"cmp"
 	"slices"
-	"strconv"
 
 	"github.com/t2verify/t2verify/frontend/internal/flow"
 	"github.com/t2verify/t2verify/frontend/internal/llvm"
@@ -264,68 +263,3 @@ func (t *translator) placeObjects() {
 }
 
 func (o *object) isPrivate() bool { return o.storage == stack && o.frame.procedure != nil }
-
-// declareCells gives cells their variables. All inlined calls of a function share the variables of
-// its locals, since no two of them are live at once.
-func (t *translator) declareCells() {
-	type identity struct {
-		site   *llvm.Instruction
-		offset int64
-		form   form
-	}
-	shared, owners := map[identity]register{}, map[logic.Var]*llvm.Variable{}
-	for _, o := range t.objects {
-		slices.SortStableFunc(o.cells, func(a, b *cell) int { return cmp.Compare(a.offset, b.offset) })
-		for _, c := range o.cells {
-			if o.isConstant() {
-				continue
-			}
-			variable, f := o.describe(c)
-			id := identity{o.site, c.offset, f}
-			r, found := shared[id]
-			if !found {
-				r = t.declare(variable, f)
-			}
-			if o.storage == stack && variable.Visible {
-				shared[id] = r
-			}
-			if c.register = r; variable.Visible {
-				owners[r.v] = o.source
-			}
-			t.graph.Variables[r.v].Private = t.graph.Variables[r.v].Private && variable.Private
-		}
-	}
-	t.qualifyNames(owners)
-}
-
-func (o *object) describe(c *cell) (flow.Variable, form) {
-	variable, f := flow.Variable{Name: "$cell", Private: o.isPrivate()}, formOf(c.kind, c.readings)
-	if o.site != nil && o.site.Position.Line > 0 {
-		variable.Name = "$block" + strconv.Itoa(o.site.Position.Line) + "." + strconv.FormatInt(c.offset, 10)
-	}
-	if o.source != nil {
-		if name, sign := o.source.Member(c.offset, c.kind.Bytes()); sign != llvm.UnknownSign {
-			variable.Name, variable.Visible, f = name, true, formOf(c.kind, readingOf(sign))
-			if sign == llvm.Boolean {
-				f.bits = 1
-			}
-		}
-	}
-	return variable, f
-}
-
-// qualifyNames writes f::x for a local that shares its name with a variable of another function.
-func (t *translator) qualifyNames(owners map[logic.Var]*llvm.Variable) {
-	scopes := map[string]map[string]bool{}
-	for _, owner := range owners {
-		if scopes[owner.Name] == nil {
-			scopes[owner.Name] = map[string]bool{}
-		}
-		scopes[owner.Name][owner.Function] = true
-	}
-	for v, owner := range owners {
-		if len(scopes[owner.Name]) > 1 && owner.Function != "" {
-			t.graph.Variables[v].Name = owner.Function + "::" + t.graph.Variables[v].Name
-		}
-	}
-}

@@ -4,6 +4,7 @@ package lower
 
 import (
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/t2verify/t2verify/frontend/internal/llvm"
@@ -37,8 +38,11 @@ const (
 
 func isError(name string) bool { return name == "reach_error" || name == "__VERIFIER_error" }
 
-// hasBody reports whether a call of f, which may be nil, runs its instructions.
-func hasBody(f *llvm.Function) bool { return f != nil && len(f.Blocks) > 0 && !isError(f.SourceName) }
+// hasBody reports whether a call of f, which may be nil, runs its instructions. The body of std::endl
+// is left out because it ends in a virtual call.
+func hasBody(f *llvm.Function) bool {
+	return f != nil && len(f.Blocks) > 0 && !isError(f.SourceName) && !strings.HasPrefix(f.Name, "_ZSt4endl")
+}
 
 // effectOf classifies a call of a function without a body. A call that does not fit the usual
 // signature is a call of some other function.
@@ -82,6 +86,9 @@ func effectByName(name string) effect {
 		"free", "_ZdlPv", "_ZdaPv", "_ZdlPvm", "_ZdaPvm",
 		"llvm.lifetime", "llvm.stacksave", "llvm.stackrestore", "llvm.objectsize", "llvm.dbg", "llvm.experimental":
 		return inspects
+	case "sprintf", "snprintf", "sscanf", "strchr", "strrchr", "strstr", "strpbrk", "strtok", "memchr", "strcpy", "strncpy", "strcat",
+		"strncat", "strdup", "strtol", "strtoul", "strcasecmp", "realloc":
+		return computes
 	case "scanf", "fscanf":
 		return scans
 	case "__VERIFIER_nondet_bool", "__VERIFIER_nondet__Bool", "nondet_bool":
@@ -119,8 +126,7 @@ func effectByName(name string) effect {
 	switch hasPrefix := func(prefix string) bool { return strings.HasPrefix(name, prefix) }; {
 	case hasPrefix("__VERIFIER_nondet") || hasPrefix("nondet"):
 		return picks
-	case hasPrefix("llvm.") || name == "sprintf" || name == "snprintf" || name == "sscanf" || name == "strchr" ||
-		name == "strrchr" || name == "strstr" || name == "memchr" || name == "strcpy" || name == "strncpy" || name == "strcat":
+	case hasPrefix("llvm.") || hasPrefix("_ZSt") || hasPrefix("_ZNSt") || hasPrefix("_ZNKSt"):
 		return computes
 	}
 	return arbitrary
@@ -140,4 +146,29 @@ func mayStoreCount(call *llvm.Instruction) bool {
 		}
 	}
 	return true
+}
+
+// onlyOpenStreams reports whether a list of global constructors does no more than including
+// <iostream> asks for, which no program can observe.
+func onlyOpenStreams(list *llvm.Global) bool {
+	const construct, destroy = "_ZNSt8ios_base4InitC1Ev", "_ZNSt8ios_base4InitD1Ev"
+	var inert func(v llvm.Value, depth int) bool
+	inert = func(v llvm.Value, depth int) bool {
+		g := v.Global()
+		if g == nil || !hasBody(g.Function) {
+			return g != nil && (g.Name == construct || g.Name == destroy)
+		}
+		return depth < 2 && !slices.ContainsFunc(g.Function.Blocks[0].Instructions, func(i *llvm.Instruction) bool {
+			if i.Opcode != "call" {
+				return i.Opcode != "ret"
+			}
+			if callee := i.Callee().Global(); callee != nil && callee.Name == "__cxa_atexit" {
+				return !inert(i.Operands[0], depth+1)
+			}
+			return !inert(i.Callee(), depth+1)
+		})
+	}
+	return list.Initializer != nil && !slices.ContainsFunc(list.Initializer.Elements, func(entry llvm.Value) bool {
+		return len(entry.Elements) < 2 || !inert(entry.Elements[1], 0)
+	})
 }

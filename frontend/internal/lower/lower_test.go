@@ -138,6 +138,16 @@ func TestCPP(t *testing.T) {
 	})
 }
 
+func TestStreamsNeedNoConstructor(t *testing.T) {
+	module := compile(t, "clang", clang.CPP, `
+		namespace std { struct ios_base { struct Init { Init(); ~Init(); }; }; static ios_base::Init streams; }
+		long long out;
+		int main() { out = 1; }`)
+	if got := run(t, translate(t, module, "main", lower.Unbounded)); got != "1 end" {
+		t.Error(got)
+	}
+}
+
 func TestUnsupported(t *testing.T) {
 	eachFunction(t, clang.C, "void callback(void) {} void (*unknown(void))(void); int shared;", []behaviour{
 		{`__asm__("nop");`, "2: inline assembly"},
@@ -182,7 +192,7 @@ func TestNamesAndLines(t *testing.T) {
 		}`
 	for _, compiler := range compilers {
 		p := translate(t, compile(t, compiler, clang.C, text), "main", lower.Unbounded)
-		if got, want := slices.Sorted(slices.Values(p.Variables())), strings.Fields("f::n i i.2 n only s.a[1][0] unused"); !slices.Equal(got, want) {
+		if got, want := slices.Sorted(slices.Values(p.Variables())), strings.Fields("f::n i.4 i.6 n only s.a[1][0] unused"); !slices.Equal(got, want) {
 			t.Errorf("%s: the variables are %v, want %v", compiler, got, want)
 		}
 		lines := map[string]int{}
@@ -200,6 +210,16 @@ func TestNamesAndLines(t *testing.T) {
 		if assumed := strings.Join(p.Assumptions(), " "); !strings.Contains(assumed, "unbounded") || !strings.Contains(assumed, ": tick.") {
 			t.Errorf("%s: the assumptions are %q", compiler, assumed)
 		}
+	}
+}
+
+func TestAVariableThatSomeCallLosesHasNoName(t *testing.T) {
+	p := translate(t, compile(t, "clang", clang.C, `
+		void f(void) { int x = 1, y = 2; keep(&x); }
+		void again(int n) { f(); again(n); }
+		int main(void) { f(); again(0); }`), "main", lower.Unbounded)
+	if slices.Contains(p.Variables(), "x") || !slices.Contains(p.Variables(), "y") {
+		t.Error(p.Variables())
 	}
 }
 

@@ -88,15 +88,19 @@ func analyse(ctx context.Context, module *llvm.Module, entry *llvm.Function, fil
 	return a, a.err
 }
 
-// enter accounts for the caller of the entry function. Only main's cannot know the program's globals.
+// enter accounts for the caller of the entry function. Unless that is main, it may pass null
+// or the address of a global.
 func (a *analysis) enter(module *llvm.Module) {
 	for n, parameter := range a.main.Parameters {
 		if parameter.Type.Kind != llvm.Pointer {
 			continue
 		}
-		a.main.arguments[n] = a.grow(a.grow(a.main.arguments[n], a.null), a.unknown)
+		if a.main.arguments[n] = a.grow(a.main.arguments[n], a.unknown); a.main.Name == "main" {
+			continue
+		}
+		a.main.arguments[n] = a.grow(a.main.arguments[n], a.null)
 		for _, g := range module.Globals {
-			if o := a.globals[g]; o != nil && !g.Constant && a.main.Name != "main" {
+			if o := a.globals[g]; o != nil && !g.Constant {
 				a.escape(targets{{object: o}})
 			}
 		}
