@@ -19,8 +19,7 @@ const thinningTime = 3 * time.Second
 type thinner struct {
 	ctx     context.Context
 	nodes   []argument.UniversalNode
-	lemmas  []argument.Lemma
-	accepts func(context.Context, *argument.Universal) bool
+	accepts func([]argument.UniversalNode) bool
 	cases   []lia.Cube // by node
 }
 
@@ -31,7 +30,12 @@ type edit func(nodes []argument.UniversalNode)
 func thin(ctx context.Context, u *argument.Universal, accepts func(context.Context, *argument.Universal) bool) *argument.Universal {
 	ctx, cancel := context.WithTimeout(ctx, thinningTime)
 	defer cancel()
-	t := &thinner{ctx: ctx, nodes: u.Nodes, accepts: accepts}
+	with := func(nodes []argument.UniversalNode) *argument.Universal {
+		changed := *u
+		changed.Nodes = nodes
+		return &changed
+	}
+	t := &thinner{ctx: ctx, nodes: u.Nodes, accepts: func(nodes []argument.UniversalNode) bool { return accepts(ctx, with(nodes)) }}
 	t.attempt(t.dropComponents())
 	t.findCases()
 	// Copies of a fact round a loop support each other, so they can only go together.
@@ -43,7 +47,7 @@ func thin(ctx context.Context, u *argument.Universal, accepts func(context.Conte
 		t.attempt(t.raiseBounds(logic.NewInt(bound), t.components()))
 		t.attempt(t.raiseBounds(logic.NewInt(bound), singly(t.components())))
 	}
-	return &argument.Universal{Nodes: t.nodes}
+	return with(t.nodes)
 }
 
 // findCases notes the conjuncts that tell a node from one with another rank at its location. The
@@ -89,7 +93,7 @@ func (t *thinner) attempt(edits []edit) bool {
 	for _, e := range edits {
 		e(nodes)
 	}
-	if t.accepts(t.ctx, &argument.Universal{Nodes: nodes, Lemmas: t.lemmas}) {
+	if t.accepts(nodes) {
 		t.nodes = nodes
 		return true
 	}
