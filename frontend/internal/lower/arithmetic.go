@@ -1,5 +1,5 @@
 // This file translates the instructions that compute a value from their operands. It writes every
-// wrap-around that the widths call for; package flow removes those that cannot happen.
+// wrap-around that the widths call for; package compact removes those that cannot happen.
 
 package lower
 
@@ -7,7 +7,7 @@ import (
 	"math/big"
 	"strings"
 
-	"github.com/t2verify/t2verify/frontend/internal/flow"
+	"github.com/t2verify/t2verify/frontend/internal/compact"
 	"github.com/t2verify/t2verify/frontend/internal/llvm"
 	"github.com/t2verify/t2verify/logic"
 )
@@ -153,12 +153,12 @@ func (t *translator) unlessZero(divisor logic.Term, v value) value {
 		return v
 	}
 	r, fork, join := t.temporary(v.form), t.at, t.newNode()
-	fork.Add(flow.Edge{To: t.end, Guard: zero, Position: t.position, Uncertain: true})
-	t.step(flow.Edge{Guard: zero, Uncertain: true})
+	fork.Add(compact.Edge{To: t.end, Guard: zero, Position: t.position, Uncertain: true})
+	t.step(compact.Edge{Guard: zero, Uncertain: true})
 	t.assign(r, t.abstract("a division by zero", v.form))
 	t.jump(join)
 	t.at = fork
-	t.step(flow.Edge{Guard: logic.Not(zero)})
+	t.step(compact.Edge{Guard: logic.Not(zero)})
 	t.assign(r, v)
 	t.jump(join)
 	t.at = join
@@ -181,16 +181,16 @@ func (t *translator) shift(i *llvm.Instruction, a, b value) value {
 	case !amount.IsConstant() || !small || n >= int64(i.Type.Bits):
 		return t.abstract("a shift by a variable or by too much", f)
 	case i.Opcode != "shl":
-		return value{x.Div(logic.Const(flow.Power(int(n)))), f}
+		return value{x.Div(logic.Const(compact.Power(int(n)))), f}
 	case i.Flags.Has(llvm.NoSignedWrap):
-		return t.fit(x.Scale(flow.Power(int(n))), f)
+		return t.fit(x.Scale(compact.Power(int(n))), f)
 	}
-	return value{f.wrap(x.Scale(flow.Power(int(n)))), f}
+	return value{f.wrap(x.Scale(compact.Power(int(n)))), f}
 }
 
 // atMost returns an abstracted value that lies between 0 and each limit that is not negative.
 func (t *translator) atMost(what string, f form, limits ...logic.Term) value {
-	local := flow.Local{Local: logic.Local{Role: logic.Abstracted, Name: what}, Range: t.rangeOf(f)}
+	local := compact.Local{Local: logic.Local{Role: logic.Abstracted, Name: what}, Range: t.rangeOf(f)}
 	result, zero := logic.LocalVar(0).Term(), logic.Term{}
 	for _, limit := range limits {
 		local.Given = logic.And(local.Given, logic.Implies(logic.Ge(limit, zero), logic.And(logic.Ge(result, zero), logic.Le(result, limit))))
@@ -248,8 +248,8 @@ func masked(x logic.Term, mask *big.Int) (sum logic.Term) {
 		for mask.Bit(high) == 1 {
 			high++
 		}
-		run := x.Div(logic.Const(flow.Power(low))).Mod(logic.Const(flow.Power(high - low)))
-		sum, low = sum.AddScaled(run, flow.Power(low)), high
+		run := x.Div(logic.Const(compact.Power(low))).Mod(logic.Const(compact.Power(high - low)))
+		sum, low = sum.AddScaled(run, compact.Power(low)), high
 	}
 	return sum
 }

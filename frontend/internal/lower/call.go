@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/t2verify/t2verify/frontend/internal/flow"
+	"github.com/t2verify/t2verify/frontend/internal/compact"
 	"github.com/t2verify/t2verify/frontend/internal/llvm"
 	"github.com/t2verify/t2verify/logic"
 )
@@ -65,10 +65,10 @@ func (t *translator) enter(f *frame, arguments []*value) {
 	changes := updates{}
 	for n, input := range f.inputs {
 		if input != nil {
-			changes[input.v] = flow.Update{Value: arguments[n].as(input.form)}
+			changes[input.v] = compact.Update{Value: arguments[n].as(input.form)}
 		}
 	}
-	t.step(flow.Edge{Updates: changes})
+	t.step(compact.Edge{Updates: changes})
 	next := t.newNode()
 	t.at.Position, next.Position = t.position, t.position
 	t.at.Call(f.record, next)
@@ -76,8 +76,8 @@ func (t *translator) enter(f *frame, arguments []*value) {
 }
 
 func (t *translator) declareProcedure(f *frame) {
-	f.exit = &flow.Node{Name: f.SourceName + ".exit", Position: f.Position, Pinned: true}
-	f.record = &flow.Procedure{Name: f.SourceName, Exit: f.exit, Entry: &flow.Node{Name: f.SourceName + ".entry", Position: f.Position, Pinned: true}}
+	f.exit = &compact.Node{Name: f.SourceName + ".exit", Position: f.Position, Pinned: true}
+	f.record = &compact.Procedure{Name: f.SourceName, Exit: f.exit, Entry: &compact.Node{Name: f.SourceName + ".entry", Position: f.Position, Pinned: true}}
 	t.graph.Procedures = append(t.graph.Procedures, f.record)
 	f.inputs = make([]*register, len(f.Parameters))
 	for n, parameter := range f.Parameters {
@@ -86,11 +86,11 @@ func (t *translator) declareProcedure(f *frame) {
 			name = o.source.Name
 		}
 		if parameter.Type.IsScalar() {
-			f.inputs[n] = new(t.declare(flow.Variable{Name: f.SourceName + "." + name, Private: true}, formOf(parameter.Type, f.readings[parameter])))
+			f.inputs[n] = new(t.declare(compact.Variable{Name: f.SourceName + "." + name, Private: true}, formOf(parameter.Type, f.readings[parameter])))
 		}
 	}
 	if f.Result.IsScalar() {
-		f.result = new(t.declare(flow.Variable{Name: f.SourceName + ".return", Private: true}, formOf(f.Result, readingOf(f.ResultSign))))
+		f.result = new(t.declare(compact.Variable{Name: f.SourceName + ".return", Private: true}, formOf(f.Result, readingOf(f.ResultSign))))
 		f.record.Results = []logic.Var{f.result.v}
 	}
 }
@@ -179,12 +179,12 @@ func (t *translator) externalWrites(i *llvm.Instruction, callee *llvm.Function, 
 	case e == arbitrary || e == computes && slices.ContainsFunc(i.Arguments(), isPointer):
 		changes := updates{}
 		t.clobber("memory that "+callee.SourceName+" may change", changes)
-		t.step(flow.Edge{Updates: changes})
+		t.step(compact.Edge{Updates: changes})
 	case e == scans:
 		for _, v := range i.Arguments() {
 			if isPointer(v) {
-				rest := newAccess(t.targetsOf(t.frame, v), t.operand(v).term, logic.Const(flow.Power(64)))
-				t.step(flow.Edge{Updates: t.write(rest, unknownBytes)})
+				rest := newAccess(t.targetsOf(t.frame, v), t.operand(v).term, logic.Const(compact.Power(64)))
+				t.step(compact.Edge{Updates: t.write(rest, unknownBytes)})
 			}
 		}
 	}

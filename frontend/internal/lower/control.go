@@ -5,16 +5,16 @@ package lower
 import (
 	"slices"
 
-	"github.com/t2verify/t2verify/frontend/internal/flow"
+	"github.com/t2verify/t2verify/frontend/internal/compact"
 	"github.com/t2verify/t2verify/frontend/internal/llvm"
 	"github.com/t2verify/t2verify/logic"
 )
 
 func (t *translator) program() {
 	t.frame, t.position = t.main, t.main.Position
-	t.graph.Start = &flow.Node{Name: "start", Position: t.position, Pinned: true}
-	t.end, t.failure = &flow.Node{Name: "end", Pinned: true}, &flow.Node{Name: "error", Pinned: true}
-	t.graph.Landmarks = []*flow.Node{t.end, t.failure}
+	t.graph.Start = &compact.Node{Name: "start", Position: t.position, Pinned: true}
+	t.end, t.failure = &compact.Node{Name: "end", Pinned: true}, &compact.Node{Name: "error", Pinned: true}
+	t.graph.Landmarks = []*compact.Node{t.end, t.failure}
 	for _, f := range t.frames {
 		if f.recursive {
 			t.declareProcedure(f)
@@ -22,15 +22,15 @@ func (t *translator) program() {
 	}
 
 	t.at, t.settingUp = t.graph.Start, true
-	t.step(flow.Edge{})
+	t.step(compact.Edge{})
 	t.setUpMemory()
 	arguments := make([]*value, len(t.main.Parameters))
 	for n, parameter := range t.main.Parameters {
 		switch f := t.usualForm(parameter); {
 		case n == 0 && t.main.Name == "main" && parameter.Type.Kind == llvm.Integer && !f.unsigned:
-			arguments[n] = new(t.chooseIn("argc", f, flow.Interval{Low: new(logic.Int), High: t.rangeOf(f).High}))
+			arguments[n] = new(t.chooseIn("argc", f, compact.Interval{Low: new(logic.Int), High: t.rangeOf(f).High}))
 		case t.main.Name == "main" && f == address:
-			arguments[n] = new(t.chooseIn("an argument", f, flow.AtLeast(page)))
+			arguments[n] = new(t.chooseIn("an argument", f, compact.AtLeast(page)))
 		case parameter.Type.IsScalar():
 			arguments[n] = new(t.choose("an argument", f))
 		}
@@ -52,9 +52,9 @@ func (t *translator) program() {
 func (t *translator) inline(f *frame, arguments []*value) {
 	caller, position := t.frame, t.position
 	t.frame, t.position = f, f.Position
-	f.registers, f.nodes = map[*llvm.Instruction]register{}, map[*llvm.Block]*flow.Node{}
+	f.registers, f.nodes = map[*llvm.Instruction]register{}, map[*llvm.Block]*compact.Node{}
 	for _, b := range f.blocks {
-		f.nodes[b] = &flow.Node{Name: b.Label, Function: f.SourceName, Pinned: f.heads[b] || b.Label != ""}
+		f.nodes[b] = &compact.Node{Name: b.Label, Function: f.SourceName, Pinned: f.heads[b] || b.Label != ""}
 		if slices.Contains([]string{"start", "end", "error"}, b.Label) {
 			f.nodes[b].Name = f.SourceName + "::" + b.Label
 		}
@@ -164,7 +164,7 @@ func (t *translator) branch(from *llvm.Block, i *llvm.Instruction) {
 		if guard, found := guards[to]; found {
 			delete(guards, to)
 			t.at = fork
-			t.step(flow.Edge{Guard: guard})
+			t.step(compact.Edge{Guard: guard})
 			t.movePhis(from, to)
 			t.jump(t.frame.nodes[to])
 		}
@@ -201,10 +201,10 @@ func (t *translator) movePhis(from, to *llvm.Block) {
 		}
 		if n := slices.Index(phi.Targets, from); n >= 0 && phi.Type.IsScalar() {
 			r := t.registerOf(phi, t.usualForm(phi))
-			changes[r.v] = flow.Update{Value: t.operand(phi.Operands[n]).as(r.form)}
+			changes[r.v] = compact.Update{Value: t.operand(phi.Operands[n]).as(r.form)}
 		}
 	}
 	if len(changes) > 0 {
-		t.step(flow.Edge{Updates: changes})
+		t.step(compact.Edge{Updates: changes})
 	}
 }

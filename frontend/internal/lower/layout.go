@@ -11,7 +11,7 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/t2verify/t2verify/frontend/internal/flow"
+	"github.com/t2verify/t2verify/frontend/internal/compact"
 	"github.com/t2verify/t2verify/frontend/internal/llvm"
 	"github.com/t2verify/t2verify/logic"
 )
@@ -198,8 +198,8 @@ func (t *translator) addMemo(f *frame, i *llvm.Instruction) {
 	if ts := t.targetsOf(f, i.Operands[0]); !ts.covered(i.Type) && t.region(ts) != nil && t.memoFor(ts, i.Type) == nil {
 		region := t.region(ts)
 		private := region.isSingle() && region.isPrivate()
-		t.memos = append(t.memos, &memo{region, i.Type, t.declare(flow.Variable{Name: "$address", Private: private}, address),
-			t.declare(flow.Variable{Name: "$content", Private: private}, formOf(i.Type, asSigned))})
+		t.memos = append(t.memos, &memo{region, i.Type, t.declare(compact.Variable{Name: "$address", Private: private}, address),
+			t.declare(compact.Variable{Name: "$content", Private: private}, formOf(i.Type, asSigned))})
 	}
 }
 
@@ -246,15 +246,15 @@ func (t *translator) placeObjects() {
 		if !o.isSingle() {
 			continue
 		}
-		room := flow.Power(65)
+		room := compact.Power(65)
 		if o.size >= 0 {
 			o.extent, room = new(logic.Num(o.size)), logic.NewInt((o.size/page+2)*page)
 		} else if o.site != nil {
-			o.sized = new(t.graph.NewVariable(flow.Variable{Name: "$size", Range: flow.AtLeast(0), Private: o.isPrivate()}))
+			o.sized = new(t.graph.NewVariable(compact.Variable{Name: "$size", Range: compact.AtLeast(0), Private: o.isPrivate()}))
 			o.extent = new(o.sized.Term())
 		}
 		if o.representative().revealed {
-			o.placed = new(t.graph.NewVariable(flow.Variable{Name: "$base", Range: flow.AtLeast(page), Private: o.isPrivate()}))
+			o.placed = new(t.graph.NewVariable(compact.Variable{Name: "$base", Range: compact.AtLeast(page), Private: o.isPrivate()}))
 			o.base = o.placed.Term()
 		} else {
 			o.base, next = logic.Const(next), next.Add(room)

@@ -3,7 +3,7 @@
 // It works in three passes. The first unfolds the calls and finds what each pointer may point to
 // (pointsto.go). The second decides which parts of memory become variables (layout.go). The third
 // writes one small step for each instruction (control.go and the files it leads to), which package
-// flow then compacts.
+// compact then shrinks.
 //
 // The translation is trusted, and in both directions: the program has every run of the source, and
 // what it has beyond those needs an abstracted value or an uncertain edge.
@@ -15,7 +15,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/t2verify/t2verify/frontend/internal/flow"
+	"github.com/t2verify/t2verify/frontend/internal/compact"
 	"github.com/t2verify/t2verify/frontend/internal/llvm"
 	"github.com/t2verify/t2verify/frontend/internal/source"
 	"github.com/t2verify/t2verify/logic"
@@ -97,10 +97,10 @@ func enumerate(names []string) string {
 type translator struct {
 	*analysis
 	overflow Overflow
-	graph    flow.Graph
+	graph    compact.Graph
 	memos    []*memo
 
-	at, end, failure *flow.Node
+	at, end, failure *compact.Node
 	frame            *frame
 	position         logic.Position
 	settingUp        bool // the first statement has not begun

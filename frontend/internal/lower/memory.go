@@ -5,7 +5,7 @@ package lower
 import (
 	"slices"
 
-	"github.com/t2verify/t2verify/frontend/internal/flow"
+	"github.com/t2verify/t2verify/frontend/internal/compact"
 	"github.com/t2verify/t2verify/frontend/internal/llvm"
 	"github.com/t2verify/t2verify/logic"
 )
@@ -98,7 +98,7 @@ func (t *translator) load(i *llvm.Instruction) {
 	}
 	t.define(i, value{result, f})
 	if m != nil && !a.targets.covered(i.Type) {
-		t.step(flow.Edge{Updates: m.remember(a.start, t.registerOf(i, f).value())})
+		t.step(compact.Edge{Updates: m.remember(a.start, t.registerOf(i, f).value())})
 	}
 }
 
@@ -175,18 +175,18 @@ func (t *translator) writeCell(a access, target target, c *cell, supplied supply
 	v, known := supplied(target, c)
 	switch aligned := c.span().alignedWith(span{target.place, a.size}); {
 	case known && aligned:
-		changes[c.v] = flow.Update{Value: logic.If(logic.Eq(a.start, start), v.as(c.form), old)}
+		changes[c.v] = compact.Update{Value: logic.If(logic.Eq(a.start, start), v.as(c.form), old)}
 	case known:
-		changes[c.v] = flow.Update{Value: logic.If(inside, v.as(c.form), logic.If(apart, old, t.abstract("a partial write", c.form).term))}
+		changes[c.v] = compact.Update{Value: logic.If(inside, v.as(c.form), logic.If(apart, old, t.abstract("a partial write", c.form).term))}
 	default:
-		changes[c.v] = flow.Update{Value: logic.If(apart, old, t.abstract("a write of unknown bytes", c.form).term)}
+		changes[c.v] = compact.Update{Value: logic.If(apart, old, t.abstract("a write of unknown bytes", c.form).term)}
 	}
 }
 
 func (t *translator) forget(o *object, changes updates) {
 	for _, m := range t.memos {
 		if m.region == t.regionOf(o) {
-			changes[m.address.v] = flow.Update{}
+			changes[m.address.v] = compact.Update{}
 		}
 	}
 }
@@ -197,7 +197,7 @@ func (t *translator) clobber(cause string, changes updates) {
 	for _, o := range t.objects {
 		if o.escaped && !o.isConstant() && (o.global == nil || !o.global.Constant) {
 			for _, c := range o.cells {
-				changes[c.v] = flow.Update{Value: t.abstract(cause, c.form).term}
+				changes[c.v] = compact.Update{Value: t.abstract(cause, c.form).term}
 			}
 		}
 	}
@@ -207,7 +207,7 @@ func (t *translator) store(i *llvm.Instruction) {
 	kind := i.Operands[0].Type
 	a := t.access(i.Operands[1], logic.Num(kind.Bytes()))
 	if !kind.IsScalar() {
-		t.step(flow.Edge{Updates: t.write(a, unknownBytes)})
+		t.step(compact.Edge{Updates: t.write(a, unknownBytes)})
 		return
 	}
 	v := t.operand(i.Operands[0])
@@ -217,13 +217,13 @@ func (t *translator) store(i *llvm.Instruction) {
 			changes[variable] = update
 		}
 	}
-	t.step(flow.Edge{Updates: changes})
+	t.step(compact.Edge{Updates: changes})
 }
 
 func (t *translator) copyBytes(to, from access) {
 	destination, exactTo := to.targets.exact()
 	origin, exactFrom := from.targets.exact()
-	t.step(flow.Edge{Updates: t.write(to, func(_ target, c *cell) (value, bool) {
+	t.step(compact.Edge{Updates: t.write(to, func(_ target, c *cell) (value, bool) {
 		if exactTo && exactFrom {
 			if original := origin.cellAt(origin.offset+c.offset-destination.offset, c.kind); original != nil {
 				return t.contents(origin.object, original), true
@@ -234,9 +234,9 @@ func (t *translator) copyBytes(to, from access) {
 }
 
 func (t *translator) fill(to access, with value) {
-	t.step(flow.Edge{Updates: t.write(to, func(_ target, c *cell) (value, bool) {
+	t.step(compact.Edge{Updates: t.write(to, func(_ target, c *cell) (value, bool) {
 		f := formOf(c.kind, asUnsigned)
-		everyByte := flow.Power(8 * int(c.kind.Bytes())).Div(logic.NewInt(255))
+		everyByte := compact.Power(8 * int(c.kind.Bytes())).Div(logic.NewInt(255))
 		return value{f.wrap(with.as(form{8, true}).Scale(everyByte)), f}, true
 	})})
 }
@@ -249,23 +249,23 @@ func (t *translator) allocate(i *llvm.Instruction, unit int64, factors ...llvm.V
 		for _, factor := range factors {
 			size = size.Mul(t.operand(factor).unsigned())
 		}
-		changes[*o.sized] = flow.Update{Value: form{64, true}.wrap(size)}
+		changes[*o.sized] = compact.Update{Value: form{64, true}.wrap(size)}
 	}
 	start := o.base
 	if o.placed != nil || o.many {
 		start = t.newAddress()
 	}
 	if o.placed != nil {
-		changes[*o.placed] = flow.Update{Value: start}
+		changes[*o.placed] = compact.Update{Value: start}
 	}
 	t.define(i, value{start, address})
 	t.forget(o, changes)
-	t.step(flow.Edge{Updates: changes})
+	t.step(compact.Edge{Updates: changes})
 	return o
 }
 
 func (t *translator) newAddress() logic.Term {
-	return t.draw(flow.Local{Local: logic.Local{Role: logic.Abstracted, Name: "the address of an object"}, Range: flow.AtLeast(page)}, address).term
+	return t.draw(compact.Local{Local: logic.Local{Role: logic.Abstracted, Name: "the address of an object"}, Range: compact.AtLeast(page)}, address).term
 }
 
 // leaveUninitialised gives each cell any value. Cells that share bytes cannot be chosen freely.
@@ -280,16 +280,16 @@ func (t *translator) leaveUninitialised(o *object) {
 			v = t.choose(variable.Name, c.form)
 		}
 		// Before the first statement a formula must not see a value outside the type.
-		changes[c.v] = flow.Update{Value: v.term, Optional: !t.settingUp || variable.Range.IsAll()}
+		changes[c.v] = compact.Update{Value: v.term, Optional: !t.settingUp || variable.Range.IsAll()}
 	}
-	t.step(flow.Edge{Updates: changes})
+	t.step(compact.Edge{Updates: changes})
 }
 
 // setUpMemory initialises the globals. The other objects get values too, because a pointer with
 // several targets looks at them all, whether they exist yet or not.
 func (t *translator) setUpMemory() {
 	for _, m := range t.memos {
-		t.step(flow.Edge{Updates: m.remember(logic.Term{}, value{form: m.value.form})})
+		t.step(compact.Edge{Updates: m.remember(logic.Term{}, value{form: m.value.form})})
 	}
 	for _, o := range t.objects {
 		if o.placed != nil {

@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/t2verify/t2verify/frontend/internal/flow"
+	"github.com/t2verify/t2verify/frontend/internal/compact"
 	"github.com/t2verify/t2verify/frontend/internal/llvm"
 	"github.com/t2verify/t2verify/logic"
 )
@@ -58,8 +58,8 @@ func (t *translator) declareCells() {
 	t.qualifyNames(owners)
 }
 
-func (o *object) describe(c *cell) (flow.Variable, form) {
-	variable, f := flow.Variable{Name: "$cell", Private: o.isPrivate()}, formOf(c.kind, c.readings)
+func (o *object) describe(c *cell) (compact.Variable, form) {
+	variable, f := compact.Variable{Name: "$cell", Private: o.isPrivate()}, formOf(c.kind, c.readings)
 	if o.site != nil && o.site.Position.Line > 0 {
 		variable.Name = "$block" + strconv.Itoa(o.site.Position.Line) + "." + strconv.FormatInt(c.offset, 10)
 	}

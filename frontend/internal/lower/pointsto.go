@@ -8,7 +8,7 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/t2verify/t2verify/frontend/internal/flow"
+	"github.com/t2verify/t2verify/frontend/internal/compact"
 	"github.com/t2verify/t2verify/frontend/internal/llvm"
 	"github.com/t2verify/t2verify/frontend/internal/source"
 	"github.com/t2verify/t2verify/logic"
@@ -29,11 +29,11 @@ type frame struct {
 	returned  targets
 
 	registers map[*llvm.Instruction]register
-	nodes     map[*llvm.Block]*flow.Node
-	exit      *flow.Node
+	nodes     map[*llvm.Block]*compact.Node
+	exit      *compact.Node
 	result    *register
-	inputs    []*register     // of a recursive function
-	record    *flow.Procedure // of a recursive function
+	inputs    []*register        // of a recursive function
+	record    *compact.Procedure // of a recursive function
 }
 
 type callSite struct {

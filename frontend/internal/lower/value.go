@@ -3,7 +3,7 @@
 package lower
 
 import (
-	"github.com/t2verify/t2verify/frontend/internal/flow"
+	"github.com/t2verify/t2verify/frontend/internal/compact"
 	"github.com/t2verify/t2verify/frontend/internal/llvm"
 	"github.com/t2verify/t2verify/logic"
 )
@@ -35,21 +35,21 @@ func (f form) wrap(x logic.Term) logic.Term {
 		return x
 	}
 	low := logic.Const(*f.machineRange().Low)
-	return x.Sub(low).Mod(logic.Const(flow.Power(f.bits))).Add(low)
+	return x.Sub(low).Mod(logic.Const(compact.Power(f.bits))).Add(low)
 }
 
-func (f form) machineRange() flow.Interval {
+func (f form) machineRange() compact.Interval {
 	low := logic.Int{}
 	if !f.unsigned {
-		low = flow.Power(f.bits - 1).Neg()
+		low = compact.Power(f.bits - 1).Neg()
 	}
-	return flow.Between(low, low.Add(flow.Power(f.bits)).Sub(logic.NewInt(1)))
+	return compact.Between(low, low.Add(compact.Power(f.bits)).Sub(logic.NewInt(1)))
 }
 
 // rangeOf leaves narrow types bounded: C computes in int, so their overflow is a defined narrowing.
-func (t *translator) rangeOf(f form) flow.Interval {
+func (t *translator) rangeOf(f form) compact.Interval {
 	if f == address || t.overflow == Unbounded && !f.unsigned && f.bits >= 32 {
-		return flow.Interval{}
+		return compact.Interval{}
 	}
 	return f.machineRange()
 }
@@ -83,13 +83,13 @@ type register struct {
 
 func (r register) value() value { return value{r.v.Term(), r.form} }
 
-func (t *translator) declare(variable flow.Variable, f form) register {
+func (t *translator) declare(variable compact.Variable, f form) register {
 	variable.Range = t.rangeOf(f)
 	return register{t.graph.NewVariable(variable), f}
 }
 
 func (t *translator) temporary(f form) register {
-	return t.declare(flow.Variable{Name: "$temp", Private: true}, f)
+	return t.declare(compact.Variable{Name: "$temp", Private: true}, f)
 }
 
 // registerOf returns the variable of an instruction's result, which gets the given form if it is new.
@@ -135,10 +135,10 @@ func (t *translator) operand(v llvm.Value) value {
 func (t target) address() logic.Term { return t.base.Add(logic.Num(t.offset)) }
 
 // newNode returns a node without a position. The first instruction that starts there gives it one.
-func (t *translator) newNode() *flow.Node { return &flow.Node{Function: t.frame.SourceName} }
+func (t *translator) newNode() *compact.Node { return &compact.Node{Function: t.frame.SourceName} }
 
 // step adds the edge and moves along it.
-func (t *translator) step(e flow.Edge) {
+func (t *translator) step(e compact.Edge) {
 	if t.at.Fleeting = t.inPrologue; t.at.Position.Line == 0 {
 		t.at.Position = t.position
 	}
@@ -147,28 +147,28 @@ func (t *translator) step(e flow.Edge) {
 	t.at = e.To
 }
 
-type updates = map[logic.Var]flow.Update
+type updates = map[logic.Var]compact.Update
 
 func (t *translator) assign(r register, v value) {
-	t.step(flow.Edge{Updates: updates{r.v: {Value: v.as(r.form)}}})
+	t.step(compact.Edge{Updates: updates{r.v: {Value: v.as(r.form)}}})
 }
 
 // leave adds an edge to a node and stays, so that other edges can be added beside it.
-func (t *translator) leave(guard logic.Formula, to *flow.Node) {
-	t.at.Add(flow.Edge{To: to, Guard: guard, Position: t.position})
+func (t *translator) leave(guard logic.Formula, to *compact.Node) {
+	t.at.Add(compact.Edge{To: to, Guard: guard, Position: t.position})
 }
 
 // jump moves to a node for good. What is written next is unreachable.
-func (t *translator) jump(to *flow.Node) {
+func (t *translator) jump(to *compact.Node) {
 	t.leave(logic.True(), to)
 	t.at = t.newNode()
 }
 
 // require goes on where the condition holds, and to the other node elsewhere.
-func (t *translator) require(condition logic.Formula, otherwise *flow.Node) {
+func (t *translator) require(condition logic.Formula, otherwise *compact.Node) {
 	if !condition.IsTrue() {
 		t.leave(logic.Not(condition), otherwise)
-		t.step(flow.Edge{Guard: condition})
+		t.step(compact.Edge{Guard: condition})
 	}
 }
 
@@ -176,30 +176,30 @@ func (t *translator) require(condition logic.Formula, otherwise *flow.Node) {
 // the run to end there, but a counterexample can neither go on nor stop.
 func (t *translator) presume(condition logic.Formula) {
 	if !condition.IsTrue() {
-		t.at.Add(flow.Edge{To: t.end, Guard: logic.Not(condition), Position: t.position, Uncertain: true})
-		t.step(flow.Edge{Guard: condition})
+		t.at.Add(compact.Edge{To: t.end, Guard: logic.Not(condition), Position: t.position, Uncertain: true})
+		t.step(compact.Edge{Guard: condition})
 	}
 }
 
 // draw returns a fresh value. Its condition, if any, speaks of the value as the local 0.
-func (t *translator) draw(local flow.Local, f form) value {
+func (t *translator) draw(local compact.Local, f form) value {
 	r := t.temporary(f)
 	local.Position = t.position
-	t.step(flow.Edge{Locals: []flow.Local{local}, Updates: updates{r.v: {Value: logic.LocalVar(0).Term()}}})
+	t.step(compact.Edge{Locals: []compact.Local{local}, Updates: updates{r.v: {Value: logic.LocalVar(0).Term()}}})
 	return r.value()
 }
 
 func (t *translator) abstract(what string, f form) value {
-	return t.draw(flow.Local{Local: logic.Local{Role: logic.Abstracted, Name: what}, Range: t.rangeOf(f)}, f)
+	return t.draw(compact.Local{Local: logic.Local{Role: logic.Abstracted, Name: what}, Range: t.rangeOf(f)}, f)
 }
 
 func (t *translator) choose(name string, f form) value {
 	if f == address {
-		return t.chooseIn(name, f, flow.AtLeast(0))
+		return t.chooseIn(name, f, compact.AtLeast(0))
 	}
 	return t.chooseIn(name, f, t.rangeOf(f))
 }
 
-func (t *translator) chooseIn(name string, f form, bounds flow.Interval) value {
-	return t.draw(flow.Local{Local: logic.Local{Role: logic.Chosen, Name: name}, Range: bounds}, f)
+func (t *translator) chooseIn(name string, f form, bounds compact.Interval) value {
+	return t.draw(compact.Local{Local: logic.Local{Role: logic.Chosen, Name: name}, Range: bounds}, f)
 }

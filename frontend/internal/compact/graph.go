@@ -1,11 +1,11 @@
-// Package flow turns a graph with one small step for each instruction into a compact
+// Package compact turns a graph with one small step for each instruction into a compact
 // [logic.Program]. It removes temporaries by substitution, dead code by liveness and needless
 // wrap-around by intervals.
 //
 // Every state in which a visible variable has just changed survives, and so does every state
 // that follows a choice. Only steps that change nothing visible and offer no choice are merged
 // away, so that temporal formulas without X keep their meaning.
-package flow
+package compact
 
 import (
 	"context"

@@ -1,6 +1,6 @@
 // This file works out what procedures read and write, and adds the edges by which they return.
 
-package flow
+package compact
 
 import (
 	"maps"

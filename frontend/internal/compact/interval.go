@@ -1,6 +1,6 @@
 // This file is the arithmetic of intervals.
 
-package flow
+package compact
 
 import (
 	"math/big"

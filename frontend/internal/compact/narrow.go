@@ -1,7 +1,7 @@
 // This file bounds the variables at each node by interval analysis with widening (Cousot and
 // Cousot, POPL 1977), and simplifies the edges by the result.
 
-package flow
+package compact
 
 import (
 	"context"

@@ -1,6 +1,6 @@
 // This file merges silent steps with their neighbours, by substitution.
 
-package flow
+package compact
 
 import (
 	"context"

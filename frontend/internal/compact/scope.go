@@ -1,6 +1,6 @@
 // This file simplifies terms and formulas by what intervals tell of their variables.
 
-package flow
+package compact
 
 import (
 	"slices"

@@ -1,7 +1,7 @@
 // This file removes the updates and locals that nothing needs. An update is needed only if its
 // value can reach a guard or a visible variable, so that dead cycles of updates go too.
 
-package flow
+package compact
 
 import (
 	"context"

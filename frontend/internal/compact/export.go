@@ -1,6 +1,6 @@
 // This file numbers and names what is left of the graph, and writes it as a program.
 
-package flow
+package compact
 
 import (
 	"context"
