@@ -5,9 +5,9 @@ package proof
 import (
 	"encoding/json"
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
+	"unicode"
 )
 
 // A Reading holds the options of the front end that decide which program a file stands for. The
@@ -56,7 +56,7 @@ func (r Reading) Check() error {
 		}
 	}
 	for _, macro := range r.Defines {
-		if valid, _ := regexp.MatchString(`^[A-Za-z_]\w*(\([\w, .]*\))?(=|$)`, macro); !valid {
+		if macro == "" || macro[0] != '_' && !unicode.IsLetter([]rune(macro)[0]) {
 			return fmt.Errorf("%q does not define a macro; write NAME or NAME=VALUE", macro)
 		}
 	}

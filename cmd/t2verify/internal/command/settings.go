@@ -134,7 +134,7 @@ func parseMiB(text string) (int, error) {
 	digits := strings.TrimRightFunc(text, unicode.IsLetter)
 	n, err := strconv.ParseFloat(strings.TrimSpace(digits), 64)
 	n *= map[string]float64{"": 1, "m": 1, "mb": 1, "mib": 1, "g": 1024, "gb": 1024, "gib": 1024}[strings.ToLower(text[len(digits):])]
-	if err != nil || n < 1 || n > math.MaxInt32 {
+	if inRange := n >= 1 && n <= math.MaxInt32; err != nil || !inRange {
 		return 0, fmt.Errorf("%q is not a size of at least 1 MiB, such as 512M or 2G", text)
 	}
 	return int(n), nil

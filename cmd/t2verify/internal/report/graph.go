@@ -3,6 +3,7 @@
 package report
 
 import (
+	"bytes"
 	"context"
 	"encoding/base64"
 	"fmt"
@@ -50,6 +51,8 @@ func draw(ctx context.Context, o *problem.Outcome) drawing {
 	svg, err := command.Output()
 	switch {
 	case err == nil:
+		// Labels begin with a space that keeps them off their edges.
+		svg = bytes.Replace(svg, []byte("</svg>"), []byte("<style>text{white-space:pre}</style></svg>"), 1)
 		// Within an img element, SVG can neither run scripts nor load anything.
 		return drawing{Image: template.URL("data:image/svg+xml;base64," + base64.StdEncoding.EncodeToString(svg))}
 	case ctx.Err() != nil:
