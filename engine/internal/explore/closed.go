@@ -34,6 +34,10 @@ func (w *walker) enclose(ctx context.Context) {
 			}
 		}
 	}
+	// A closed set leaves open which rule is taken, so each must be fair by itself.
+	if rules = slices.DeleteFunc(rules, func(r *flow.Rule) bool { return flow.Unanswered(r) != 0 }); len(rules) == 0 {
+		return
+	}
 	// This may take as long as the search has so far.
 	slice, cancel := context.WithTimeout(ctx, max(time.Since(w.began)/2, 200*time.Millisecond))
 	defer cancel()
