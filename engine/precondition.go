@@ -102,27 +102,54 @@ func (c *check) precondition(ctx context.Context, report func(*Precondition)) er
 	defer journal.Phase(ctx, "precondition")()
 	sides := map[question.Truth]argument.Regions{true: {}, false: {}}
 	return c.evaluate(ctx, c.program, c.property, func(e *temporal.Evaluation) error {
+		covers := func(side func(question.Truth, logic.Location) logic.Formula) bool {
+			open := func(l logic.Location) logic.Formula { return logic.Not(logic.Or(side(true, l), side(false, l))) }
+			return temporal.Meets(ctx, c.Pool, c.program, open) == solver.Unsat
+		}
+		isComplete := covers(func(truth question.Truth, l logic.Location) logic.Formula {
+			return logic.Or(sides[truth].At(l), e.Shown(truth, l))
+		})
 		var errs []error
 		for _, truth := range []question.Truth{true, false} {
-			errs = append(errs, c.extend(ctx, e, truth, sides[truth]))
+			errs = append(errs, c.extend(ctx, e, truth, sides[truth], func(l logic.Location) logic.Formula {
+				if isComplete {
+					return e.Shown(truth, l)
+				}
+				return abridge(e.Shown(truth, l))
+			}))
 		}
-		open := func(l logic.Location) logic.Formula {
-			return logic.Not(logic.Or(sides[true].At(l), sides[false].At(l)))
-		}
-		isExact := temporal.Meets(ctx, c.Pool, c.program, open) == solver.Unsat
-		if report(&Precondition{c.conditionText(sides[true]), c.conditionText(sides[false]), isExact}); isExact {
+		isExact := covers(func(truth question.Truth, l logic.Location) logic.Formula { return sides[truth].At(l) })
+		if report(&Precondition{c.conditionText(sides[true]), c.conditionText(sides[false]), isExact}); isExact || e.Effort >= greatestEffort {
 			return nil
 		}
 		return errors.Join(append(errs, errUnsettled)...)
 	})
 }
 
-// extend adds to a condition the initial states in which the evaluation gives the formula the truth
+const (
+	// greatestEffort ends the search for a condition that may have no finite form. A verdict is worth more.
+	greatestEffort = 2
+	// mostCases is how many cases of such a condition are worth reading.
+	mostCases = 5
+)
+
+// abridge keeps the simplest cases of a condition.
+func abridge(f logic.Formula) logic.Formula {
+	cases := region.Of(f)
+	slices.SortStableFunc(cases, func(a, b lia.Cube) int { return lia.Size(a) - lia.Size(b) })
+	kept := 0
+	for kept < min(len(cases), mostCases) && lia.Size(cases[kept]) <= 2*lia.Size(cases[0])+2 {
+		kept++
+	}
+	return cases[:kept].Formula()
+}
+
+// extend adds to a condition some initial states in which the evaluation gives the formula the truth
 // value, once the checker agrees.
-func (c *check) extend(ctx context.Context, e *temporal.Evaluation, truth question.Truth, known argument.Regions) error {
+func (c *check) extend(ctx context.Context, e *temporal.Evaluation, truth question.Truth, known argument.Regions, shown question.Condition) error {
 	wider, premise := argument.Regions{}, &logic.Temporal{Condition: logic.False()}
 	for _, l := range question.InitialLocations(c.program) {
-		wider[l] = region.Simplify(ctx, c.Pool, logic.Or(known.At(l), e.Shown(truth, l)), e.Initial(l))
+		wider[l] = region.Simplify(ctx, c.Pool, logic.Or(known.At(l), shown(l)), e.Initial(l))
 		added := &logic.Temporal{Condition: logic.And(wider[l], logic.Not(known.At(l)))}
 		premise = apply(logic.Either, premise, apply(logic.Both, &logic.Temporal{Connective: logic.At, Location: l}, added))
 	}

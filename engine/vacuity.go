@@ -8,6 +8,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/t2verify/t2verify/engine/internal/explore"
+	"github.com/t2verify/t2verify/engine/internal/flow"
 	"github.com/t2verify/t2verify/engine/internal/lia"
 	"github.com/t2verify/t2verify/engine/internal/partition"
 	"github.com/t2verify/t2verify/engine/internal/portfolio"
@@ -53,11 +55,20 @@ func (c *check) vacuity(ctx context.Context, verdict Verdict) (remarks []string)
 	case hasFairness && c.hasNoFairRun(ctx):
 		remarks = append(remarks, "the verdict is vacuous: there is no fair run, so every A formula is true and every E formula false")
 	}
-	if verdict == Fails && c.property.Initial == logic.AllInitial &&
-		meets(func(l logic.Location) logic.Formula { return c.evaluation.Shown(true, l) }) == solver.Sat {
-		remarks = append(remarks, "the formula fails in only some initial states; --precondition says in which")
+	if verdict == Fails && c.property.Initial == logic.AllInitial && c.holdsSomewhere(ctx) {
+		remarks = append(remarks, "the formula fails in only some initial states, and holds in others")
 	}
 	return remarks
+}
+
+// holdsSomewhere reports whether the formula was found true in some initial state. A path that was
+// taken on trust counts only once an argument for it can be written.
+func (c *check) holdsSomewhere(ctx context.Context) bool {
+	if temporal.Meets(ctx, c.Pool, c.program, func(l logic.Location) logic.Formula { return c.evaluation.Shown(true, l) }) != solver.Sat {
+		return false
+	}
+	_, err := c.evaluation.Claims(ctx, true)
+	return err == nil
 }
 
 // hasPlainStart reports whether the program has an initial state for all that can be seen without a
@@ -68,13 +79,26 @@ func (c *check) hasPlainStart() bool {
 	})
 }
 
+// hasNoFairRun races the proof that there is none against the search for one, which mostly wins at once.
 func (c *check) hasNoFairRun(ctx context.Context) bool {
-	plan, err := question.NewPlan(c.program, noFairRun(c.property.Fairness))
-	if err != nil {
-		return false
-	}
-	e, err := temporal.Evaluate(ctx, partition.Settings{Pool: c.Pool, States: listedStates[0]}, plan)
-	return err == nil && temporal.Meets(ctx, c.Pool, c.program, func(l logic.Location) logic.Formula { return logic.Not(e.Shown(true, l)) }) == solver.Unsat
+	none, _ := portfolio.Race(ctx, portfolio.Technique[bool]{Name: "remarks", Run: func(ctx context.Context) (bool, error) {
+		plan, err := question.NewPlan(c.program, noFairRun(c.property.Fairness))
+		if err != nil {
+			return false, err
+		}
+		e, err := temporal.Evaluate(ctx, partition.Settings{Pool: c.Pool, States: listedStates[0]}, plan)
+		if err != nil {
+			return false, err
+		}
+		return temporal.Meets(ctx, c.Pool, c.program, func(l logic.Location) logic.Formula { return logic.Not(e.Shown(true, l)) }) == solver.Unsat, nil
+	}}, portfolio.Technique[bool]{Name: "remarks", Run: func(ctx context.Context) (bool, error) {
+		g, err := flow.Build(ctx, question.Termination(c.program, c.property.Fairness))
+		if err == nil {
+			_, err = explore.Search{Pool: c.Pool, Graph: g}.Run(ctx)
+		}
+		return false, err
+	}})
+	return none
 }
 
 // fairnessIsContradictory reports whether no sequence of states at all is fair. A fair sequence ends

@@ -7,12 +7,13 @@ import "github.com/t2verify/t2verify/engine/internal/argument"
 type claimJSON struct {
 	Universal   *universalJSON   `json:"universal,omitempty"`
 	Existential *existentialJSON `json:"existential,omitempty"`
+	Inevitable  *universalJSON   `json:"inevitable,omitempty"`
 }
 
 func writeClaim(c argument.Claim) claimJSON {
-	return claimJSON{writeUniversal(c.Universal), writeExistential(c.Existential)}
+	return claimJSON{writeUniversal(c.Universal), writeExistential(c.Existential), writeUniversal(c.Inevitable)}
 }
 
 func (r *reader) claim(c claimJSON) argument.Claim {
-	return argument.Claim{Universal: r.universal(c.Universal), Existential: r.existential(c.Existential)}
+	return argument.Claim{Universal: r.universal(c.Universal), Existential: r.existential(c.Existential), Inevitable: r.universal(c.Inevitable)}
 }

@@ -23,29 +23,51 @@ func (o *obligations) temporal(ctx context.Context, p *logic.Program, c *argumen
 		return reject("the argument is for the opposite verdict")
 	}
 	claims := plan.Claims(c)
-	step := func() *question.Question { return question.Step(p) }
-	if err := o.claim(ctx, c.Steps, step, step, func() string { return "which states can take a step" }); err != nil {
+	if err := o.about(func() string { return "which states can take a step" }, func(own *obligations) error { return own.steps(ctx, p, c.Steps) }); err != nil {
 		return err
 	}
 	for i, s := range plan.Quantified {
-		universal := func() *question.Question { return claims.Universal(s).Question }
-		existential := func() *question.Question { return claims.Existential(s).Question }
-		if err := o.claim(ctx, c.Claims[i], universal, existential, func() string { return s.Text(p) }); err != nil {
+		if err := o.about(func() string { return s.Text(p) }, func(own *obligations) error { return own.claim(ctx, claims, s, c.Claims[i]) }); err != nil {
 			return err
 		}
 	}
 	return o.answer(ctx, claims.Verdict(), c.Answer)
 }
 
-// claim owes each argument that c has, and names the subject in whatever goes wrong.
-func (o *obligations) claim(ctx context.Context, c argument.Claim, universal, existential func() *question.Question, subject func() string) (err error) {
-	var own obligations
+func (o *obligations) steps(ctx context.Context, p *logic.Program, c argument.Claim) (err error) {
+	if c.Inevitable != nil {
+		return reject("there is no opposite question")
+	}
 	if c.Universal != nil {
-		err = own.universal(ctx, universal(), c.Universal)
+		err = o.universal(ctx, question.Step(p), c.Universal)
 	}
 	if c.Existential != nil && err == nil {
-		err = own.existential(ctx, existential(), c.Existential)
+		err = o.existential(ctx, question.Step(p), c.Existential)
 	}
+	return err
+}
+
+func (o *obligations) claim(ctx context.Context, claims *question.Claims, s *question.Subformula, c argument.Claim) (err error) {
+	if c.Universal != nil {
+		err = o.universal(ctx, claims.Universal(s).Question, c.Universal)
+	}
+	if c.Existential != nil && err == nil {
+		err = o.existential(ctx, claims.Existential(s).Question, c.Existential)
+	}
+	if c.Inevitable == nil || err != nil {
+		return err
+	}
+	opposite, err := claims.Opposite(s)
+	if err != nil {
+		return reject("%v", err)
+	}
+	return o.universal(ctx, claims.Universal(opposite).Question, c.Inevitable)
+}
+
+// about names the subject of a claim in whatever it owes, and in whatever is wrong with it.
+func (o *obligations) about(subject func() string, owe func(*obligations) error) error {
+	var own obligations
+	err := owe(&own)
 	for _, owed := range own {
 		o.add(owed.violation, func() string { return owed.claim() + ", in the claim about " + subject() })
 	}

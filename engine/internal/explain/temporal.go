@@ -30,9 +30,8 @@ func (w *writer) temporal(c *argument.Certificate) {
 		for _, truth := range []question.Truth{true, false} {
 			w.conditions(ctx, claims, s, truth)
 		}
-		if u := c.Claims[s.Number].Universal; u != nil {
-			w.progress(u)
-		}
+		w.progress(c.Claims[s.Number].Universal)
+		w.progress(c.Claims[s.Number].Inevitable)
 	}
 	if !plan.RestsOnOneState(verdict) {
 		w.printf("%s is %t in every initial state", c.Property.Formula.Text(w.program), verdict)
@@ -79,6 +78,9 @@ func (w *writer) conditions(ctx context.Context, claims *question.Claims, s *que
 
 // progress lists the terms by which a universal claim shows that loops end.
 func (w *writer) progress(u *argument.Universal) {
+	if u == nil {
+		return
+	}
 	for _, n := range u.Nodes {
 		var terms []string
 		for _, c := range n.Rank {
@@ -125,7 +127,7 @@ func (t *tale) follow(s *question.Subformula, truth question.Truth) bool {
 		return false
 	case s.Automaton == nil:
 		return slices.ContainsFunc(s.Parts, func(part *question.Subformula) bool { return t.follow(part, truth != (s.Connective == logic.Negation)) })
-	case !s.NeedsPath(truth):
+	case !s.NeedsPath(truth) || t.certificate.Claims[s.Number].Existential == nil:
 		return false
 	}
 	product, here := t.claims.Existential(s), t.visits[len(t.visits)-1]

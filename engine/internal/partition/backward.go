@@ -81,12 +81,13 @@ func (s *search) invariant(v int) lia.Cube {
 	return s.graph.Vertices[v].Invariant
 }
 
-// add records a piece, and gives it a node.
+// add records a piece, and gives it a node if it has none.
 func (s *search) add(p *piece) *piece {
 	at, invariant := &s.places[p.vertex], s.invariant(p.vertex)
 	p.cube = slices.DeleteFunc(slices.Clone(p.cube), invariant.Shows)
-	whole := invariant.With(p.cube...)
-	p.node = s.strategy.Node(s.graph.Vertices[p.vertex].Location, whole.Formula())
+	if p.node == nil {
+		p.node = s.strategy.Node(s.graph.Vertices[p.vertex].Location, invariant.With(p.cube...).Formula())
+	}
 	if p.next != nil {
 		s.strategy.Connect(p.node, p.rule, p.next.node)
 	}
@@ -105,11 +106,26 @@ func (s *search) grow(ctx context.Context) {
 			if p.covered || r == p.rule && r.Route.Shape == flow.Repetition {
 				continue
 			}
-			if done := s.isCertain(r) && s.precede(ctx, r, p); !done && !slices.Contains(s.places[p.vertex].shortcuts, r) {
+			switch {
+			case !s.isCertain(r):
 				s.deferred = append(s.deferred, preimage{r, p.cube})
+			case !s.precede(ctx, r, p) && !slices.Contains(s.places[p.vertex].shortcuts, r):
+				s.deferred = append(s.deferred, preimage{r, p.stable()})
 			}
 		}
 	}
+}
+
+// stable returns the conjuncts that a piece has in common with all those at its vertex that it came
+// from. Where the search goes on and on, they are a guess at its limit.
+func (p *piece) stable() lia.Cube {
+	kept := p.cube.Inequalities()
+	for q := p.next; q != nil; q = q.next {
+		if q.vertex == p.vertex {
+			kept = slices.DeleteFunc(kept, func(f logic.Formula) bool { return !q.cube.Shows(f) })
+		}
+	}
+	return lia.NewCube(kept...)
 }
 
 func (p preimage) states() lia.Cube { return p.rule.Guard.With(p.cube.Substitute(p.rule.Value)...) }
@@ -129,6 +145,9 @@ func (s *search) precede(ctx context.Context, r *flow.Rule, next *piece) bool {
 			return answer.Status == solver.Unsat
 		}
 		cube, _ := lia.Project(before.Formula(), lia.IsLocal, answer.Model)
+		if len(cube) > 2*len(s.graph.Vertices[r.From].Live)+4+2*s.Effort {
+			return false // each turn of some loop is adding a bound of its own
+		}
 		s.shorten(ctx, s.add(&piece{vertex: r.From, cube: cube, rule: r, next: next}))
 		if isCube {
 			return true
@@ -157,7 +176,11 @@ func (s *search) shorten(ctx context.Context, p *piece) {
 		if turns++; q.rule.Route.Shape == flow.Repetition || p.rule.Route.Shape == flow.Repetition {
 			return
 		}
-		if many := s.accelerate(ctx, flow.Compose(path)); many != nil {
+		cycle := flow.Compose(path)
+		if cycle == nil || accelerate.Counting(cycle) == nil && s.descend(ctx, cycle, q.next) {
+			return
+		}
+		if many := s.accelerate(ctx, cycle); many != nil {
 			s.precede(ctx, many, q.next)
 			return
 		}
@@ -166,7 +189,7 @@ func (s *search) shorten(ctx context.Context, p *piece) {
 
 // accelerate returns a new shortcut for a cycle, or nil.
 func (s *search) accelerate(ctx context.Context, cycle *flow.Rule) *flow.Rule {
-	if cycle == nil || len(s.places[cycle.From].shortcuts) >= mostShortcuts || !s.isFirst("accelerate", cycle) {
+	if len(s.places[cycle.From].shortcuts) >= mostShortcuts || !s.isFirst("accelerate", cycle) {
 		return nil
 	}
 	if twice := cycle.Then(cycle); twice == nil || lia.Refuted(twice.Guard) {

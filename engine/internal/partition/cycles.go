@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/t2verify/t2verify/engine/internal/accelerate"
 	"github.com/t2verify/t2verify/engine/internal/flow"
 	"github.com/t2verify/t2verify/engine/internal/journal"
 	"github.com/t2verify/t2verify/engine/internal/lia"
@@ -16,24 +17,34 @@ import (
 	"github.com/t2verify/t2verify/logic"
 )
 
-// A finder returns states of the context from which a cycle can be taken for ever.
+// A finder returns states of the context from which a cycle can be taken for ever, and fairly.
 type finder func(ctx context.Context, cycle *flow.Rule, context lia.Cube) (lia.Cube, bool)
 
 // closed is the finder for a cycle whose guard plainly implies itself. It needs no solver.
 func (s *search) closed(_ context.Context, cycle *flow.Rule, context lia.Cube) (lia.Cube, bool) {
 	known := context.With(cycle.Guard...)
-	return cycle.Guard, !lia.Mentions(cycle.Guard, lia.IsLocal) &&
+	return cycle.Guard, flow.Unanswered(cycle) == 0 && !lia.Mentions(cycle.Guard, lia.IsLocal) &&
 		!slices.ContainsFunc(cycle.Guard, func(f logic.Formula) bool { return !lia.Entails(known, f.Substitute(cycle.Value)) })
 }
 
 // strengthened is the finder that strengthens the guard until it does.
 func (s *search) strengthened(ctx context.Context, cycle *flow.Rule, context lia.Cube) (lia.Cube, bool) {
-	if !s.isFirst("recur", cycle) {
+	if flow.Unanswered(cycle) != 0 || !s.isFirst("recur", cycle) {
 		return nil, false
 	}
 	here := s.context(logic.And(context.Formula(), logic.Not(s.places[cycle.From].bad.Formula())))
 	defer here.Session.Close()
 	return here.Cycle(ctx, cycle)
+}
+
+// nested is the finder that also accelerates each cycle that ends, for use within longer ones. It comes
+// last, because the many shortcuts crowd out the plain cycles.
+func (s *search) nested(ctx context.Context, cycle *flow.Rule, context lia.Cube) (lia.Cube, bool) {
+	set, found := s.strengthened(ctx, cycle, context)
+	if !found && cycle.Route.Shape != flow.Repetition {
+		s.accelerate(ctx, cycle)
+	}
+	return set, found
 }
 
 // context returns the states that satisfy f. The caller closes its session.
@@ -88,7 +99,9 @@ func (s *search) cyclesAt(ctx context.Context, head int, loop []*flow.Rule, find
 	}
 	outgoing := map[int][]*flow.Rule{}
 	for _, r := range loop {
-		outgoing[r.From] = append(outgoing[r.From], r)
+		if outgoing[r.From] = append(outgoing[r.From], r); r.From == r.To && flow.Unanswered(r) != 0 && accelerate.Counting(r) != nil {
+			s.accelerate(ctx, r)
+		}
 	}
 	invariant, visits := s.invariant(head), map[end]int{}
 	paths := slices.Clone(outgoing[head])
@@ -102,16 +115,13 @@ func (s *search) cyclesAt(ctx context.Context, head int, loop []*flow.Rule, find
 		if visits[e]++; path.To == head && isRepeatable(path, invariant) {
 			if flow.Unanswered(path) == 0 {
 				tries--
-				if set, ok := find(ctx, path, invariant); ok && s.addRecurrent(ctx, path, set) {
-					found = true
-					continue
-				}
 			}
-			if s.Effort > 0 && path.Route.Shape != flow.Repetition {
-				s.accelerate(ctx, path)
+			if set, ok := find(ctx, path, invariant); ok && s.addRecurrent(ctx, path, set) {
+				found = true
+				continue
 			}
 		}
-		for _, r := range slices.Concat(outgoing[path.To], s.places[path.To].shortcuts) {
+		for _, r := range slices.Concat(s.places[path.To].shortcuts, outgoing[path.To]) {
 			if longer := flow.Compose([]*flow.Rule{path, r}); longer != nil {
 				paths = append(paths, longer)
 			}

@@ -16,6 +16,7 @@ import (
 	"github.com/t2verify/t2verify/engine/internal/journal"
 	"github.com/t2verify/t2verify/engine/internal/question"
 	"github.com/t2verify/t2verify/engine/internal/safety"
+	"github.com/t2verify/t2verify/engine/internal/termination"
 	"github.com/t2verify/t2verify/engine/internal/witness"
 	"github.com/t2verify/t2verify/logic"
 	"github.com/t2verify/t2verify/solver"
@@ -84,7 +85,9 @@ func (s Settings) Solve(ctx context.Context, q *question.Question, roots ...flow
 		return p.at(roots), context.Cause(ctx)
 	}
 	invariant.Intervals(ctx, g)
-	s.Relate(ctx, g)
+	if p := s.byCases(ctx, s.Relate(ctx, g)); p != nil {
+		return p.at(roots), context.Cause(ctx)
+	}
 	search := newSearch(s, g)
 	p := search.run(ctx)
 	if s.Effort > 0 && search.pursue(ctx, p) {
@@ -93,23 +96,19 @@ func (s Settings) Solve(ctx context.Context, q *question.Question, roots ...flow
 	return p.at(roots), context.Cause(ctx)
 }
 
-// Relate strengthens the invariants of g as far as the effort allows, which keeps the backward search
-// off unreachable states.
-func (s Settings) Relate(ctx context.Context, g *flow.Graph) {
-	if s.Effort == 0 {
-		return
+// byCases returns the partition in which every root is good, if the cases of a graph show as much at once.
+func (s Settings) byCases(ctx context.Context, cases *flow.Graph) *Partition {
+	if cases == nil || slices.ContainsFunc(cases.Rules, func(r *flow.Rule) bool { return r.To == flow.Target }) {
+		return nil
 	}
-	ctx, cancel := context.WithTimeout(ctx, s.slice())
-	defer cancel()
-	linear, search := g.Linear(), invariant.Search{Pool: s.Pool}
-	if s.Effort > 1 {
-		search.Templates = invariant.Octagons
+	proof := s.prove(ctx, termination.Begin(ctx, cases), termination.Prover{Pool: s.Pool}.Plain())
+	if len(proof.Open) > 0 {
+		return nil
 	}
-	search.Relations(ctx, linear)
-	g.Vertices = linear.Vertices
+	return &Partition{Universal: proof.Argument(), strategy: witness.New(cases.Question)}
 }
 
-// at drops the splits of the locations that have no root.
+// at keeps the splits of the roots' locations. Where there is none, every root is good.
 func (p *Partition) at(roots []flow.Root) *Partition {
 	all := p.Splits
 	p.Splits = map[logic.Location]Split{}

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/t2verify/t2verify/engine/internal/argument"
 	"github.com/t2verify/t2verify/engine/internal/flow"
 	"github.com/t2verify/t2verify/engine/internal/journal"
 	"github.com/t2verify/t2verify/engine/internal/lia"
@@ -18,49 +19,80 @@ import (
 	"github.com/t2verify/t2verify/solver"
 )
 
-// run sorts all the states of the graph.
+// run sorts all the states of the graph. If that takes too long, only the bad states are kept.
 func (s *search) run(ctx context.Context) *Partition {
+	p := &Partition{strategy: s.strategy, Universal: &argument.Universal{}}
+	limited, cancel := context.WithTimeout(ctx, 5*s.slice())
+	defer cancel()
+	if proof := s.settle(limited); limited.Err() == nil {
+		p.Universal = s.universal(proof)
+	} else {
+		for v := range s.places {
+			s.places[v].doubtful, s.places[v].doubts = region.Set{nil}, s.places[v].doubts+1
+		}
+	}
+	s.describe(ctx, p)
+	return p
+}
+
+// settle returns a proof that is complete for the states that it leaves neither bad nor doubtful.
+func (s *search) settle(ctx context.Context) *rank.Progress {
 	prover := termination.Prover{Pool: s.Pool}
 	var proof *rank.Progress
 	for round := 0; ctx.Err() == nil; round++ {
 		s.grow(ctx)
-		rest := s.remainder()
+		rest := s.remainder(ctx)
 		proof = termination.Begin(ctx, rest)
 		mayGoOn := round < s.scaled(12)
 		if mayGoOn && s.recur(ctx, rest, proof, s.closed) {
 			continue
 		}
 		proof = s.prove(ctx, proof, prover.Plain())
-		if !mayGoOn || !s.recur(ctx, rest, proof, s.strengthened) {
+		if !mayGoOn || !s.recur(ctx, rest, proof, s.strengthened) && (s.Effort == 0 || !s.recur(ctx, rest, proof, s.nested)) {
 			break
 		}
 	}
 	if s.closeDoubts(ctx); slices.ContainsFunc(s.places, func(at place) bool { return at.doubts > 0 }) {
-		proof = s.prove(ctx, termination.Begin(ctx, s.remainder()), prover.Plain())
+		proof = s.prove(ctx, termination.Begin(ctx, s.remainder(ctx)), prover.Plain())
 	}
-	p := &Partition{strategy: s.strategy}
 	if ctx.Err() != nil {
-		return p
+		return nil
 	}
-	if s.Effort > 0 {
-		proof = s.prove(ctx, proof, prover.Thorough())
+	if len(proof.Open) > 0 {
+		proof = s.persist(ctx, proof)
 	}
 	s.abandon(ctx, proof)
-	p.Universal = proof.Argument()
+	return proof
+}
+
+func (s *search) universal(proof *rank.Progress) *argument.Universal {
+	u := proof.Argument()
 	good := map[logic.Location]logic.Formula{}
 	for v, x := range s.graph.Vertices[flow.Target+1:] {
 		good[x.Location] = s.good(flow.Target + 1 + v).Formula()
 	}
-	for i := range p.Universal.Nodes {
-		n := &p.Universal.Nodes[i]
-		n.Formula = logic.And(n.Formula, good[n.Location])
+	for i, n := range u.Nodes {
+		u.Nodes[i].Formula = logic.And(n.Formula, good[n.Location])
 	}
-	s.describe(ctx, p)
-	return p
+	return u
 }
 
-func (s *search) prove(ctx context.Context, proof *rank.Progress, stages []termination.Stage) *rank.Progress {
-	ctx, cancel := context.WithTimeout(ctx, max(s.slice(), queryLimit))
+// persist takes a proof about the remainder further than the plain stages did.
+func (s *search) persist(ctx context.Context, proof *rank.Progress) *rank.Progress {
+	prover := termination.Prover{Pool: s.Pool}
+	if s.Effort == 0 {
+		return s.prove(ctx, proof, prover.Thorough()[:1])
+	}
+	if cases := s.byControl(ctx, s.remainder(ctx)); cases != nil {
+		if split := s.prove(ctx, termination.Begin(ctx, cases), prover.Plain()); len(split.Open) == 0 {
+			return split
+		}
+	}
+	return s.salvage(ctx, s.prove(ctx, proof, prover.Thorough()))
+}
+
+func (s Settings) prove(ctx context.Context, proof *rank.Progress, stages []termination.Stage) *rank.Progress {
+	ctx, cancel := context.WithTimeout(ctx, s.slice())
 	defer cancel()
 	return termination.Prover{Pool: s.Pool}.Run(ctx, proof, stages...)
 }
@@ -75,11 +107,12 @@ func (s *search) good(v int) region.Set {
 }
 
 // remainder returns the graph of the runs from good roots that take steps from good states only.
-func (s *search) remainder() *flow.Graph {
+// It is incomplete if the context has ended.
+func (s *search) remainder(ctx context.Context) *flow.Graph {
 	rest := s.graph.Clone()
 	rest.Rules = nil
 	for _, r := range s.graph.Rules {
-		if r.To == flow.Target || len(s.good(r.To)) == 0 {
+		if ctx.Err() != nil || r.To == flow.Target || len(s.good(r.To)) == 0 {
 			continue
 		}
 		v := r.From

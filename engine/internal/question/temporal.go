@@ -4,6 +4,7 @@ package question
 // product of the program with an automaton, as in Emerson and Lei's reduction of CTL* to LTL.
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 
@@ -52,16 +53,8 @@ func (plan *Plan) subformula(t *logic.Temporal) (s *Subformula, err error) {
 	s = &Subformula{Temporal: t}
 	parts := t.Operands
 	if t.Connective == logic.All || t.Connective == logic.Exists {
-		path := t.Operands[0]
-		if t.Connective == logic.All {
-			path = &logic.Temporal{Connective: logic.Negation, Operands: t.Operands}
-		}
-		if s.Automaton, err = automaton.Translate(path); err != nil {
+		if s.Automaton, err = plan.automaton(t); err != nil {
 			return nil, err
-		}
-		edges, p := len(slices.Concat(s.Automaton.Edges...)), plan.Program
-		if edges*(3*len(p.Locations())+len(p.Transitions())) > largestProduct {
-			return nil, fmt.Errorf("the program is too large to combine with an automaton of %d edges; check the parts of the formula one at a time", edges)
 		}
 		parts = s.Automaton.Atoms
 	}
@@ -81,6 +74,34 @@ func (plan *Plan) subformula(t *logic.Temporal) (s *Subformula, err error) {
 		return nil, fmt.Errorf("the formula has more than %d path quantifiers", mostQuantifiers)
 	}
 	return s, nil
+}
+
+func (plan *Plan) automaton(quantified *logic.Temporal) (*automaton.Automaton, error) {
+	path := quantified.Operands[0]
+	if quantified.Connective == logic.All {
+		path = &logic.Temporal{Connective: logic.Negation, Operands: quantified.Operands}
+	}
+	a, err := automaton.Translate(path)
+	if err != nil {
+		return nil, err
+	}
+	edges, p := len(slices.Concat(a.Edges...)), plan.Program
+	if edges*(3*len(p.Locations())+len(p.Transitions())) > largestProduct {
+		return nil, fmt.Errorf("the program is too large to combine with an automaton of %d edges; check the parts of the formula one at a time", edges)
+	}
+	return a, nil
+}
+
+// Opposite returns a quantified formula with A and E exchanged. Its automaton accepts the other paths,
+// and has the same atoms. Where it accepts no path the formula's own accepts one, provided that there
+// is a path, which only a property without fairness guarantees.
+func (plan *Plan) Opposite(s *Subformula) (opposite *Subformula, err error) {
+	if !plan.Stutters() {
+		return nil, errors.New("under fairness, what is true of every path need not be true of some path")
+	}
+	opposite = &Subformula{Temporal: &logic.Temporal{Connective: logic.All + logic.Exists - s.Connective, Operands: s.Operands}, Parts: s.Parts}
+	opposite.Automaton, err = plan.automaton(opposite.Temporal)
+	return opposite, err
 }
 
 // Stutters reports whether a stuck state repeats for ever. Under fairness its run does not count.

@@ -5,10 +5,10 @@ package temporal
 
 import (
 	"context"
+	"maps"
 	"slices"
 
 	"github.com/t2verify/t2verify/engine/internal/argument"
-	"github.com/t2verify/t2verify/engine/internal/automaton"
 	"github.com/t2verify/t2verify/engine/internal/partition"
 	"github.com/t2verify/t2verify/engine/internal/question"
 	"github.com/t2verify/t2verify/logic"
@@ -103,64 +103,73 @@ func (w writer) show(ctx context.Context, s *question.Subformula, truth question
 	return nil
 }
 
-// claim adds the argument that gives a quantified formula the truth value, and all that it rests on.
-func (w writer) claim(ctx context.Context, s *question.Subformula, truth question.Truth) (err error) {
-	p, claim, steps := w.partitions[s.Number], &w.certificate.Claims[s.Number], &w.certificate.Steps
-	if p == nil || !isShown(p, s, truth) {
+// claim adds the arguments that give a quantified formula the truth value, and all that they rest on.
+func (w writer) claim(ctx context.Context, s *question.Subformula, truth question.Truth) error {
+	found, claim := w.findings[s.Number], &w.certificate.Claims[s.Number]
+	if !s.NeedsPath(truth) {
+		return w.universal(ctx, found.none, &claim.Universal)
+	}
+	if err := w.existential(ctx, found.some, &claim.Existential); err != nil {
+		return err
+	}
+	return w.universal(ctx, found.all, &claim.Inevitable)
+}
+
+func (w writer) universal(ctx context.Context, f *finding, slot **argument.Universal) (err error) {
+	if *slot != nil || !f.has(func(split partition.Split) logic.Formula { return split.Good }) {
 		return nil
 	}
-	confine := func(l logic.Location, f logic.Formula) logic.Formula {
-		if !isNested(s) || l == w.targets[s.Number] {
-			return f
-		}
-		return logic.And(f, w.reachable[int(l)%len(w.reachable)])
+	nodes := slices.Clone(f.Universal.Nodes)
+	for i, n := range nodes {
+		nodes[i].Formula = w.confine(f, n.Location, n.Formula)
 	}
-	switch {
-	case s.NeedsPath(truth) && claim.Existential == nil:
-		if claim.Existential, err = p.Existential(ctx, w.Pool); err != nil {
+	*slot = &argument.Universal{Nodes: nodes}
+	if steps := &w.certificate.Steps; w.steps != nil && steps.Existential == nil {
+		if steps.Existential, err = w.steps.Existential(ctx, w.Pool); err != nil {
 			return err
 		}
-		for i, n := range claim.Existential.Nodes {
-			claim.Existential.Nodes[i].Formula = confine(n.Location, n.Formula)
-		}
-		if w.steps != nil {
-			steps.Universal = w.steps.Universal
-		}
-	case !s.NeedsPath(truth) && claim.Universal == nil:
-		claim.Universal = &argument.Universal{Nodes: slices.Clone(p.Universal.Nodes)}
-		for i, n := range claim.Universal.Nodes {
-			claim.Universal.Nodes[i].Formula = confine(n.Location, n.Formula)
-		}
-		if w.steps != nil && steps.Existential == nil {
-			if steps.Existential, err = w.steps.Existential(ctx, w.Pool); err != nil {
-				return err
-			}
-		}
-	default:
+	}
+	return w.literals(ctx, f.formula, false)
+}
+
+func (w writer) existential(ctx context.Context, f *finding, slot **argument.Existential) error {
+	if *slot != nil || !f.has(func(split partition.Split) logic.Formula { return split.Bad }) {
 		return nil
 	}
-	// A path needs the literals that it reads to be true; the absence of one needs them to be false.
-	var literals []automaton.Literal
+	x, err := f.Existential(ctx, w.Pool)
+	if err != nil {
+		return err
+	}
+	for i, n := range x.Nodes {
+		x.Nodes[i].Formula = w.confine(f, n.Location, n.Formula)
+	}
+	if *slot = x; w.steps != nil {
+		w.certificate.Steps.Universal = w.steps.Universal
+	}
+	return w.literals(ctx, f.formula, true)
+}
+
+// has reports whether one side of the finding may have any states.
+func (f *finding) has(side func(partition.Split) logic.Formula) bool {
+	return f != nil && slices.ContainsFunc(slices.Collect(maps.Values(f.Splits)), func(split partition.Split) bool { return !side(split).IsFalse() })
+}
+
+// confine restricts a node to the invariant, unless its product reads nothing that depends on that.
+func (w writer) confine(f *finding, l logic.Location, node logic.Formula) logic.Formula {
+	if !isNested(f.formula) || l == f.target {
+		return node
+	}
+	return logic.And(node, w.reachable[int(l)%len(w.reachable)])
+}
+
+// literals shows the literals of an automaton to be true, as a path needs, or false, as the absence of one does.
+func (w writer) literals(ctx context.Context, s *question.Subformula, truth question.Truth) error {
 	for _, edge := range slices.Concat(s.Automaton.Edges...) {
 		for _, literal := range edge.Label {
-			if slices.Contains(literals, literal) {
-				continue
-			}
-			literals = append(literals, literal)
-			if err := w.show(ctx, s.Parts[literal.Atom], question.Truth(s.NeedsPath(truth) != literal.Negated)); err != nil {
+			if err := w.show(ctx, s.Parts[literal.Atom], truth != question.Truth(literal.Negated)); err != nil {
 				return err
 			}
 		}
 	}
 	return nil
-}
-
-// isShown reports whether the partition gives the formula the truth value anywhere.
-func isShown(p *partition.Partition, s *question.Subformula, truth question.Truth) bool {
-	for _, split := range p.Splits {
-		if s.NeedsPath(truth) && !split.Bad.IsFalse() || !s.NeedsPath(truth) && !split.Good.IsFalse() {
-			return true
-		}
-	}
-	return false
 }

@@ -19,6 +19,8 @@ type generator struct {
 	*rand.Rand
 	locations int // l0 is the start
 	largest   int // value of a variable
+	// allows says which values of nondet() the oracle's program has.
+	allows func(n int) bool
 }
 
 func pick[T any](g generator, options ...T) T { return options[g.IntN(len(options))] }
@@ -89,7 +91,7 @@ func (g generator) assign(v int, t *term) command {
 	}
 	return command{fmt.Sprintf("%s := %s; assume(0 <= %[1]s && %[1]s <= %[3]d);", names[v], text, g.largest), func(s state) (next []state) {
 		for n := range g.largest + 1 {
-			if after := s; t == nil || t.value(s) == n {
+			if after := s; t == nil && g.allows(n) || t != nil && t.value(s) == n {
 				after.values[v] = n
 				next = append(next, after)
 			}
@@ -216,10 +218,13 @@ func (f *formula) String() string {
 
 // A problem is a program and a property, with what the oracle says.
 type problem struct {
+	seed uint64
 	text string
 	spec frontend.PropertySpec
 	*structure
-	// good has the states from which the property holds.
+	// formula is true in the states from which the property holds.
+	formula *formula
+	// good has those states.
 	good []bool
 }
 
@@ -246,11 +251,11 @@ func (p problem) holds() bool {
 var anyState = test{"true", func(state) bool { return true }}
 
 // draw returns the problem for a seed. The kinds of property take turns.
-func draw(seed uint64) problem {
-	g := generator{Rand: rand.New(rand.NewPCG(seed, 4))}
+func draw(seed uint64, allows func(n int) bool) problem {
+	g := generator{Rand: rand.New(rand.NewPCG(seed, 4)), allows: allows}
 	g.locations, g.largest = 2+g.IntN(5), 1+g.IntN(3)
 	edges := g.edges()
-	p := problem{text: "START: l0;\n", structure: unfold(edges)}
+	p := problem{seed: seed, text: "START: l0;\n", structure: unfold(edges)}
 	for _, e := range edges {
 		p.text += fmt.Sprintf("FROM: l%d;", e.from)
 		for _, c := range e.commands {
@@ -281,6 +286,6 @@ func draw(seed uint64) problem {
 		f = map[logic.PropertyKind]func(int) *formula{logic.CTL: g.ctl, logic.CTLStar: g.ctlStar}[p.spec.Kind](1 + g.IntN(3))
 		p.spec.Text, p.spec.Initial = f.String(), pick(g, logic.AllInitial, logic.SomeInitial)
 	}
-	p.good = p.satisfying(f)
+	p.formula, p.good = f, p.satisfying(f)
 	return p
 }

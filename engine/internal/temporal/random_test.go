@@ -62,7 +62,7 @@ func revalidate(t *testing.T, pool *solver.Pool, program *logic.Program, c *proo
 
 func eachProblem(t *testing.T, wanted func(problem) bool, run func(*testing.T, problem, *logic.Program)) {
 	for seed := *firstSeed; seed < *firstSeed+*seeds; seed++ {
-		if p := draw(seed); wanted(p) {
+		if p := draw(seed, func(int) bool { return true }); wanted(p) {
 			t.Run(fmt.Sprint(seed), func(t *testing.T) {
 				t.Cleanup(func() {
 					if t.Failed() {
@@ -167,6 +167,20 @@ func TestRandomSymbolicSearch(t *testing.T) {
 	if settled < problems*9/10 {
 		t.Errorf("only %d of %d problems were settled", settled, problems)
 	}
+}
+
+// What is shown of a program with abstracted values must be true however they turn out, such as always 0 or always 1.
+func TestRandomAbstraction(t *testing.T) {
+	pool := fixture.Pool(t, solver.Z3)
+	eachProblem(t, isTemporal, func(t *testing.T, p problem, program *logic.Program) {
+		plan, err := question.NewPlan(blur(t, program), fixture.Property(t, program, p.spec))
+		if err != nil {
+			t.Fatal(err)
+		}
+		for luck := range 2 {
+			isSettled(t, draw(p.seed, func(n int) bool { return n == luck }), plan, partition.Settings{Pool: pool, Wary: true, States: luck * 8000})
+		}
+	})
 }
 
 func isSettled(t *testing.T, p problem, plan *question.Plan, settings partition.Settings) bool {

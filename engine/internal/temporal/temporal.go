@@ -13,7 +13,9 @@ import (
 	"github.com/t2verify/t2verify/engine/internal/journal"
 	"github.com/t2verify/t2verify/engine/internal/partition"
 	"github.com/t2verify/t2verify/engine/internal/question"
+	"github.com/t2verify/t2verify/engine/internal/region"
 	"github.com/t2verify/t2verify/logic"
+	"github.com/t2verify/t2verify/solver"
 )
 
 const queryLimit = 5 * time.Second
@@ -47,15 +49,24 @@ type Evaluation struct {
 	initial, reachable demand
 	canStep            value
 	steps              *partition.Partition
-	partitions         []*partition.Partition // by quantified subformula; nil where it was not needed
-	targets            []logic.Location       // likewise, of the products
+	findings           []findings // by quantified subformula
 	root               value
 }
 
+// A finding is the answer to the question of a quantified formula.
+type finding struct {
+	*partition.Partition
+	formula *question.Subformula
+	target  logic.Location // of its product
+}
+
+// The findings on a quantified formula show where its automaton accepts some path, where none, and where
+// all. Each is nil if it was not needed.
+type findings struct{ some, none, all *finding }
+
 // Evaluate works out the value of the plan's formula in the initial states.
 func Evaluate(ctx context.Context, settings partition.Settings, plan *question.Plan) (e *Evaluation, err error) {
-	e = &Evaluation{Settings: settings, plan: plan, partitions: make([]*partition.Partition, len(plan.Quantified)),
-		targets: make([]logic.Location, len(plan.Quantified))}
+	e = &Evaluation{Settings: settings, plan: plan, findings: make([]findings, len(plan.Quantified))}
 	if err := e.survey(ctx); err != nil {
 		return nil, err
 	}
@@ -135,6 +146,61 @@ func (e *Evaluation) quantified(ctx context.Context, s *question.Subformula, wan
 			return value{}, err
 		}
 	}
+	found := &e.findings[s.Number]
+	if found.some, v, err = e.product(ctx, s, atoms, wanted); err != nil {
+		return value{}, err
+	}
+	if found.none = found.some; slices.Contains(v.exact, false) {
+		err = e.inevitable(ctx, s, atoms, wanted, v)
+	}
+	return v, err
+}
+
+// inevitable adds to a value the states in which all paths do what no single one was found to do. That
+// brings in the provers of termination, and needs no luck with abstracted values.
+func (e *Evaluation) inevitable(ctx context.Context, s *question.Subformula, atoms []value, wanted demand, v value) (err error) {
+	opposite, unusable := e.plan.Opposite(s)
+	if unusable != nil {
+		return context.Cause(ctx)
+	}
+	found, truth := &e.findings[s.Number], question.Truth(s.Connective == logic.Exists)
+	var other value
+	if found.all, other, err = e.product(ctx, opposite, atoms, wanted); err != nil {
+		return err
+	}
+	rest, gained := make(demand, len(wanted)), false
+	isEmpty := func(conjuncts ...logic.Formula) bool {
+		return e.Pool.Solve(ctx, logic.And(conjuncts...), solver.Query{Limit: queryLimit}).Status == solver.Unsat
+	}
+	for l, f := range wanted {
+		if !v.exact[l] && !isEmpty(f, other.is[truth][l], logic.Not(v.is[truth][l])) {
+			v.is[truth][l], gained = region.Of(logic.Or(other.is[truth][l], v.is[truth][l])).Formula(), true
+			v.exact[l] = isEmpty(f, logic.Not(v.is[true][l]), logic.Not(v.is[false][l]))
+		}
+		rest[l] = logic.And(f, logic.Not(v.is[truth][l]))
+	}
+	if !gained || !slices.Contains(v.exact, false) {
+		return nil
+	}
+	// The states just won may be what kept the first search from closing off the others.
+	none, again, err := e.product(ctx, s, atoms, rest)
+	if err != nil {
+		return err
+	}
+	for l, f := range rest {
+		if !f.IsFalse() && !isEmpty(f, logic.Not(again.is[!truth][l])) {
+			return nil
+		}
+	}
+	found.none = none
+	for l := range wanted {
+		v.is[!truth][l], v.exact[l] = logic.Not(v.is[truth][l]), true
+	}
+	return nil
+}
+
+// product evaluates a quantified formula, given the values of its atoms.
+func (e *Evaluation) product(ctx context.Context, s *question.Subformula, atoms []value, wanted demand) (*finding, value, error) {
 	sure := e.plan.Product(s, question.Reading{
 		Literal: func(literal automaton.Literal, l logic.Location) logic.Formula {
 			return atoms[literal.Atom].is[question.Truth(!literal.Negated)][l]
@@ -149,23 +215,31 @@ func (e *Evaluation) quantified(ctx context.Context, s *question.Subformula, wan
 	})
 	q, err := overlay(sure.Question, possible.Question)
 	if err != nil {
-		return value{}, err
+		return nil, value{}, err
 	}
 	if journal.Logging(ctx) {
 		journal.Printf(ctx, "evaluating %s with an automaton of %d states", s.Text(e.plan.Program), len(s.Automaton.Edges))
 	}
-	e.targets[s.Number] = q.Target
-	e.partitions[s.Number], v, err = solve(ctx, e.Settings, q, wanted, s.Connective == logic.Exists)
-	if err == nil && journal.Logging(ctx) {
-		for l, label := range e.plan.Program.Locations() {
-			if name := e.plan.Program.Name; !wanted[l].IsFalse() && v.exact[l] {
-				journal.Printf(ctx, "  at %s it is %s", label.Name, v.is[true][l].Text(name))
-			} else if !wanted[l].IsFalse() {
-				journal.Printf(ctx, "  at %s it is true if %s, and false if %s", label.Name, v.is[true][l].Text(name), v.is[false][l].Text(name))
-			}
+	p, v, err := solve(ctx, e.Settings, q, wanted, s.Connective == logic.Exists)
+	if p == nil {
+		return nil, v, err
+	}
+	if journal.Logging(ctx) {
+		e.log(ctx, v, wanted)
+	}
+	return &finding{p, s, q.Target}, v, nil
+}
+
+func (e *Evaluation) log(ctx context.Context, v value, wanted demand) {
+	for l, label := range e.plan.Program.Locations() {
+		switch name := e.plan.Program.Name; {
+		case wanted[l].IsFalse():
+		case v.exact[l]:
+			journal.Printf(ctx, "  at %s it is %s", label.Name, v.is[true][l].Text(name))
+		default:
+			journal.Printf(ctx, "  at %s it is true if %s, and false if %s", label.Name, v.is[true][l].Text(name), v.is[false][l].Text(name))
 		}
 	}
-	return v, err
 }
 
 // overlay joins two readings of a question in one, so that a single search serves both sides. Where
