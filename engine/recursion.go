@@ -99,31 +99,39 @@ func (c *check) guessSummaries(ctx context.Context, p *logic.Program) (*argument
 	if err != nil {
 		return nil, err
 	}
-	useless := [][]logic.Formula{make([]logic.Formula, len(p.Procedures()))}
-	attempt := func(ctx context.Context, split summary.Split) *argument.Certificate {
-		formulas, err := summary.Houdini(ctx, c.Pool, p, split)
-		if err != nil || slices.ContainsFunc(useless, func(old []logic.Formula) bool { return slices.EqualFunc(old, formulas, lia.Same) }) {
-			return nil
+	type guess struct {
+		split    summary.Split
+		formulas []logic.Formula // nil until Houdini has finished
+	}
+	var guesses []*guess
+	for _, split := range splits {
+		guesses = append(guesses, &guess{split: split})
+	}
+	seen := [][]logic.Formula{make([]logic.Formula, len(p.Procedures()))}
+	attempt := func(ctx context.Context, g *guess) *argument.Certificate {
+		if g.formulas == nil {
+			formulas, err := summary.Houdini(ctx, c.Pool, p, g.split)
+			if err != nil || slices.ContainsFunc(seen, func(old []logic.Formula) bool { return slices.EqualFunc(old, formulas, lia.Same) }) {
+				return nil
+			}
+			g.formulas, seen = formulas, append(seen, formulas)
 		}
-		body, _ := c.under(ctx, p, formulas)
-		if ctx.Err() == nil {
-			useless = append(useless, formulas)
-		}
+		body, _ := c.under(ctx, p, g.formulas)
 		return body
 	}
-	for slice := time.Second / 2; len(splits) > 0 && ctx.Err() == nil; slice *= 4 {
-		var unfinished []summary.Split
-		for _, split := range splits {
+	for slice := time.Second; len(guesses) > 0 && ctx.Err() == nil; slice *= 3 {
+		var unfinished []*guess
+		for _, g := range guesses {
 			limited, cancel := context.WithTimeout(ctx, slice)
-			body := attempt(limited, split)
+			body := attempt(limited, g)
 			if limited.Err() != nil {
-				unfinished = append(unfinished, split)
+				unfinished = append(unfinished, g)
 			}
 			if cancel(); body != nil {
 				return body, nil
 			}
 		}
-		splits = unfinished
+		guesses = unfinished
 	}
 	return nil, errors.New("no summary of the recursive functions helps")
 }

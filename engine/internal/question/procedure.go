@@ -66,22 +66,28 @@ func steppingOver(p *logic.Program, kind logic.PropertyKind, summaries []logic.F
 	d := draftOf(p)
 	for i, f := range p.Procedures() {
 		for j, edge := range p.Outgoing(f.Exit) {
-			d.Transitions[edge] = stepOver(p, f, f.Calls[j], summaries[i])
+			step := stepOver(p, f, f.Calls[j], summaries[i])
 			// An infinite run may take the step if it goes on whatever the outputs are: should the
 			// call not return, that is an infinite run too, unless the call can stop.
-			d.Transitions[edge].Uncertain = kind != logic.Termination || f.MayStop || !summaries[i].IsTrue()
+			if kind == logic.Termination && !f.MayStop && summaries[i].IsTrue() {
+				step.Uncertain = false
+				for k := range step.Locals {
+					step.Locals[k].Role = logic.Abstracted
+				}
+			}
+			d.Transitions[edge] = step
 		}
 	}
 	return d
 }
 
-// stepOver puts the summary in the guard. It cannot be given with the outputs, since no outputs
-// satisfy it where a call does not return.
+// stepOver returns a step for proofs only, which chooses any outputs that the summary allows. They
+// cannot be abstracted values given the summary, since none satisfy it where a call does not return.
 func stepOver(p *logic.Program, f logic.Procedure, call logic.Call, summary logic.Formula) logic.Transition {
-	t := logic.Transition{From: call.From, To: call.To, Position: p.Locations()[call.From].Position}
+	t := logic.Transition{From: call.From, To: call.To, Position: p.Locations()[call.From].Position, Uncertain: true}
 	values := slices.Clone(f.Inputs)
 	for i, v := range f.Outputs {
-		t.Locals = append(t.Locals, logic.Local{Role: logic.Abstracted, Name: "a result of the recursive function " + f.Name, Position: t.Position})
+		t.Locals = append(t.Locals, logic.Local{Role: logic.Chosen, Name: "a result of the recursive function " + f.Name, Position: t.Position})
 		t.Updates = append(t.Updates, logic.Update{Var: v, Value: logic.LocalVar(i).Term()})
 		values = append(values, logic.LocalVar(i))
 	}
