@@ -14,7 +14,6 @@ import (
 	"context"
 	"os"
 	"os/signal"
-	"runtime"
 	"runtime/debug"
 	"syscall"
 
@@ -26,17 +25,12 @@ import (
 var version string
 
 func main() {
-	// Most runs end before the collector would pay for itself. These pages are never touched, so
-	// they take no memory, but they count towards the size of the heap at which it starts.
-	ballast := make([]byte, 24<<20)
-
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	code := command.Run(ctx, os.Args[1:], command.Environment{
+	deferCollection()
+	// The handler stays until the exit, since taking it down costs time.
+	ctx, _ := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	os.Exit(command.Run(ctx, os.Args[1:], command.Environment{
 		Version: buildVersion(), Input: os.Stdin, Console: console.New(os.Stdout, os.Stderr),
-	})
-	stop()
-	runtime.KeepAlive(ballast)
-	os.Exit(code)
+	}))
 }
 
 func buildVersion() string {
