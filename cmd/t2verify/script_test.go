@@ -1,5 +1,5 @@
-// This file runs the scenarios in testdata/script. Each finds the examples in the folder examples,
-// and the fake solver at $FAKE. Besides the commands of testscript it has:
+// This file runs the scenarios in testdata/script. Each has copies of the folders examples and
+// scripts, and the fake solver at $FAKE. Besides testscript's commands it has:
 //
 //	exits CODE PROGRAM ARGUMENT...   like exec, for a program that must exit with the code
 //	only PROGRAM...                  leaves nothing on PATH but t2verify and these
@@ -43,7 +43,9 @@ func TestScripts(t *testing.T) {
 		RequireExplicitExec: true,
 		Setup: func(env *testscript.Env) error {
 			env.Setenv("FAKE", fake)
-			return os.CopyFS(filepath.Join(env.WorkDir, "examples"), os.DirFS(root+"/testdata/examples"))
+			return errors.Join(
+				os.CopyFS(filepath.Join(env.WorkDir, "examples"), os.DirFS(root+"/testdata/examples")),
+				os.CopyFS(filepath.Join(env.WorkDir, "scripts"), os.DirFS(root+"/scripts")))
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
 			"exits": positive(exits), "only": positive(only), "await": positive(await), "gone": positive(gone), "json": positive(isJSON),
