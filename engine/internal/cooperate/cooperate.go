@@ -50,8 +50,20 @@ type cut struct {
 	progress *rank.Progress
 	loop     rank.Loop
 	vertex   int
+	scope    scope
 	claim    conjecture
 }
+
+// A scope says in which states the snapshot can be taken.
+type scope uint8
+
+const (
+	// reachable is the states that runs from the entry reach.
+	reachable scope = iota
+	// local is all that the cutpoint's invariant allows. It spares the safety engine the search for a
+	// stem, which most loops do not need and which may be long. A lasso then has no stem to lean on.
+	local
+)
 
 // proved is a cut with the invariants that hold between the snapshot and the cutpoint, by vertex.
 // Those that hold before the snapshot have been added to its graph.
@@ -140,7 +152,9 @@ func (c Prover) refine(ctx context.Context, at cut) (*rank.Progress, error) {
 			journal.Printf(ctx, "lasso at %s: %s", g.Label(at.vertex), g.Text(l.cycle))
 		}
 		if !at.claim.learn(ctx, l) {
-			c.recur(ctx, g, l)
+			if at.scope == reachable {
+				c.recur(ctx, g, l)
+			}
 			return nil, errUnranked
 		}
 	}

@@ -69,7 +69,11 @@ func (x *disjunctive) monitor() monitor {
 const mostTerms = 24
 
 func (x *disjunctive) learn(ctx context.Context, l *lasso) bool {
-	for s := unsupported; s <= byEntry && len(x.terms) < mostTerms; s++ {
+	strongest := byEntry
+	if x.at.scope == local {
+		strongest = unsupported
+	}
+	for s := unsupported; s <= strongest && len(x.terms) < mostTerms; s++ {
 		r := synthesise(ctx, x.pool, x.at, []*flow.Rule{l.supported(ctx, x.pool, s)}, nil)
 		if !r.isComplete() {
 			continue

@@ -55,8 +55,13 @@ func instrument(at cut, m monitor) *instrumented {
 		x.graph.Rules = append(x.graph.Rules, copied)
 	}
 	x.graph.Rules = nil
+	stay := flow.Skip(0, 0, g.Vertices[at.vertex].Location)
+	if at.scope == local {
+		x.graph.Vertices[flow.Entry].Live = g.Vertices[at.vertex].Live
+		add(stay.Restrict(g.Vertices[at.vertex].Invariant...), flow.Entry, at.vertex, nil)
+	}
 	for _, r := range g.Rules {
-		if r.To != flow.Target {
+		if at.scope == reachable && r.To != flow.Target {
 			add(r, r.From, r.To, nil)
 		}
 	}
@@ -64,7 +69,6 @@ func instrument(at cut, m monitor) *instrumented {
 	for _, v := range flow.Ends(at.loop) {
 		x.copies[v] = x.addVertex(v)
 	}
-	stay := flow.Skip(0, 0, g.Vertices[at.vertex].Location)
 	for _, s := range m.snapshots {
 		add(stay.Restrict(s.when...), at.vertex, x.start, assignments(g, s.values))
 	}
@@ -113,7 +117,7 @@ func assignments(g *flow.Graph, values []logic.Term) []logic.Update {
 // adds to the cut's graph, and those after.
 func (x *instrumented) conclude(at cut, invariants []logic.Formula) proved {
 	vertices := at.progress.Graph.Vertices
-	for v := flow.Target + 1; v < len(vertices); v++ {
+	for v := flow.Target + 1; at.scope == reachable && v < len(vertices); v++ {
 		vertices[v].Invariant = vertices[v].Invariant.With(invariants[v])
 	}
 	p := proved{at, map[int]logic.Formula{}}

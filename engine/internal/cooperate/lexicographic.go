@@ -36,7 +36,7 @@ func (c Prover) Lexicographic(ctx context.Context, p *rank.Progress) *rank.Progr
 }
 
 // plainCuts returns the outermost head of the loop, and those that break most of its cycles. The
-// former needs the simplest rank, and the latter the simplest invariants.
+// former needs the simplest rank, and the latter the simplest invariants. A local cut goes first.
 func plainCuts(p *rank.Progress, loop rank.Loop) (cuts []cut) {
 	vertices := heads(p.Graph, loop)
 	left := map[int]int{}
@@ -45,6 +45,7 @@ func plainCuts(p *rank.Progress, loop rank.Loop) (cuts []cut) {
 		left[v] = len(slices.Concat(inner...))
 	}
 	slices.SortStableFunc(vertices[1:], func(v, w int) int { return left[v] - left[w] })
+	cuts = []cut{{progress: p, loop: loop, vertex: vertices[0], scope: local}}
 	for _, v := range vertices[:min(len(vertices), mostCutpoints)] {
 		cuts = append(cuts, cut{progress: p, loop: loop, vertex: v})
 	}
@@ -137,11 +138,12 @@ func (x *lexicographic) learn(ctx context.Context, l *lasso) bool {
 }
 
 func (x *lexicographic) rank(ctx context.Context) bool {
+	if ranked := x.adopt(x.attempt(ctx, x.predicates)); ranked || x.at.scope == local {
+		return ranked
+	}
 	last := len(x.lassos) - 1
-	for x.strengths[last] = unsupported; x.strengths[last] <= bySigns; x.strengths[last]++ {
-		if x.adopt(x.attempt(ctx, x.predicates)) {
-			return true
-		}
+	if x.strengths[last] = bySigns; x.adopt(x.attempt(ctx, x.predicates)) {
+		return true
 	}
 	if flow.Unanswered(x.lassos[last].cycle) != 0 {
 		return false // it need not be ranked, and another cut does without it

@@ -25,18 +25,9 @@ import (
 // Whether an unwinding ends depends on which refutations of a path its interpolants follow, and no
 // preference is always right. So it grows a tree for each, in turns.
 func Search(ctx context.Context, pool *solver.Pool, g *flow.Graph) ([]logic.Formula, *flow.Trace, error) {
-	g = g.Clone()
-	var rules []*flow.Rule
-	for _, r := range g.Rules {
-		if slices.ContainsFunc(r.Guard, func(f logic.Formula) bool { return !lia.IsLinear(f) }) {
-			rules = append(rules, r.Cases()...)
-		} else {
-			rules = append(rules, r)
-		}
-	}
-	g.Rules = rules
+	g = convex(g)
 	trees := []*tree{newTree(pool, g, fewestSteps), newTree(pool, g, fewestGuards)}
-	for budget := 16 + 2*len(rules); ; budget += budget / 2 {
+	for budget := 16 + 2*len(g.Rules); ; budget += budget / 2 {
 		for _, t := range trees {
 			run, err := t.grow(ctx, budget)
 			if err != nil || run != nil {
@@ -48,6 +39,26 @@ func Search(ctx context.Context, pool *solver.Pool, g *flow.Graph) ([]logic.Form
 			}
 		}
 	}
+}
+
+// convex splits the rules whose disjunctions are few, so that Farkas' lemma applies to them. The others
+// stay whole: most of their disjunctions will be in no refutation.
+func convex(g *flow.Graph) *flow.Graph {
+	isDisjunctive := func(r *flow.Rule) bool {
+		return slices.ContainsFunc(r.Guard, func(f logic.Formula) bool { return !f.IsAtom() || f.Kind() == logic.NonZero })
+	}
+	split := g.Clone()
+	split.Rules = nil
+	for _, r := range g.Rules {
+		cases := []*flow.Rule{r}
+		if isDisjunctive(r) {
+			if all := r.Cases(); !slices.ContainsFunc(all, isDisjunctive) {
+				cases = all
+			}
+		}
+		split.Rules = append(split.Rules, cases...)
+	}
+	return split
 }
 
 // A node is a vertex at the end of one path from the entry.
