@@ -185,7 +185,8 @@ func (c *checker) files() ([]string, error) {
 // writingTime is how long after the time limit Graphviz may go on drawing.
 const writingTime = 400 * time.Millisecond
 
-// check is the [batch.Work] for one file. Its artifacts are there by the time its result is printed.
+// check is the [batch.Work] for one file. Its artifacts are there by the time its result is
+// printed, unless that would keep the result past the time limit.
 func (c *checker) check(file string, announce func(activity string)) engine.Verdict {
 	task, start := c.task, time.Now()
 	task.Options.Activity = announce
@@ -200,12 +201,15 @@ func (c *checker) check(file string, announce func(activity string)) engine.Verd
 	defer cancel()
 	o := task.Run(ctx, file)
 
-	writing, stop := context.WithCancel(context.Background())
-	defer stop()
-	context.AfterFunc(ctx, func() { time.AfterFunc(writingTime, stop) })
-	_, err := problem.Await(context.Background(), func() (struct{}, error) { return struct{}{}, c.write(writing, o) })
-
-	c.print(c.Console, o, output.Details{Proof: c.Bool("proof"), Stats: c.Bool("stats")})
+	details := output.Details{Proof: c.Bool("proof"), Stats: c.Bool("stats")}
+	late := ctx.Err() != nil
+	if late {
+		c.print(c.Console, o, details)
+	}
+	err := c.write(ctx, o)
+	if !late {
+		c.print(c.Console, o, details)
+	}
 	for _, bug := range o.Bugs {
 		c.Console.Remark("%s: a fault of t2verify, which does not affect the verdict: %s", file, bug)
 	}
@@ -223,6 +227,13 @@ func (c *checker) check(file string, announce func(activity string)) engine.Verd
 }
 
 func (c *checker) write(ctx context.Context, o *problem.Outcome) error {
+	drawing, stop := context.WithCancel(context.Background())
+	defer stop()
+	context.AfterFunc(ctx, func() { time.AfterFunc(writingTime, stop) })
+	return problem.Guard(func() error { return c.writeAll(drawing, o) })
+}
+
+func (c *checker) writeAll(ctx context.Context, o *problem.Outcome) error {
 	var faults []error
 	if c.certificates.IsSet() && o.Certificate != nil {
 		faults = append(faults, artifact.Certificate(c.certificates, o, c.task.Loader.Reading))

@@ -62,8 +62,11 @@ Run "t2verify COMMAND --help" for a command's flags.`
 
 // Run runs the command line, less the program's name, and returns the exit code.
 func Run(ctx context.Context, arguments []string, env Environment) int {
-	// Commands keep their own time limits, so this only turns a panic into an error.
-	code, err := problem.Await(context.Background(), func() (int, error) { return dispatch(ctx, arguments, env) })
+	var code int
+	err := problem.Guard(func() (err error) {
+		code, err = dispatch(ctx, arguments, env)
+		return err
+	})
 	if err == nil && env.Console.Failure() != nil {
 		err = fmt.Errorf("cannot write the results: %w", env.Console.Failure())
 	}
