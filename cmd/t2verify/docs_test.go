@@ -1,9 +1,10 @@
 // This file runs the commands that the README and the docs show: those after a prompt, and bare
 // calls of t2verify on an example.
 //
-// A page's commands run in order, in a folder that has testdata. Each line of output that a page
-// shows at the margin must appear, apart from times and versions; "..." stands for any text. Indented
-// lines are not compared, since they depend on which technique wins a race.
+// A page's commands run in order, in a folder that has the examples both in itself and in
+// testdata/examples. Each line of output that a page shows at the margin must appear, apart from
+// times and versions; "..." stands for any text. Indented lines are not compared, since they depend
+// on which technique wins a race.
 
 package main
 
@@ -91,8 +92,10 @@ func TestDocsLinks(t *testing.T) {
 
 func runShown(t *testing.T, commands []shown) {
 	folder := t.TempDir()
-	if err := os.CopyFS(filepath.Join(folder, "testdata/examples"), os.DirFS(root+"/testdata/examples")); err != nil {
-		t.Fatal(err)
+	for _, place := range []string{folder, filepath.Join(folder, "testdata/examples")} {
+		if err := os.CopyFS(place, os.DirFS(root+"/testdata/examples")); err != nil {
+			t.Fatal(err)
+		}
 	}
 	for _, c := range commands {
 		// The script would build the command again, and this test has it already.
