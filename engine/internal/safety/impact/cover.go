@@ -109,7 +109,7 @@ func (t *tree) establish(ctx context.Context, path []*node, goals lia.Cube) bool
 		}
 	}
 	for _, goal := range doubted {
-		proof := t.separate(ctx, path, lia.Cube{logic.Not(goal)}, fewestSteps)
+		proof := t.separate(ctx, path, lia.Cube{logic.Not(goal)}, fewestSteps, test{}).interpolants
 		if proof == nil {
 			if proof, _ = t.project(ctx, path, lia.Cube{logic.Not(goal)}); proof == nil {
 				return false

@@ -10,6 +10,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/t2verify/t2verify/engine/internal/flow"
 	"github.com/t2verify/t2verify/engine/internal/lia"
 	"github.com/t2verify/t2verify/logic"
 	"github.com/t2verify/t2verify/smtlib"
@@ -28,10 +29,39 @@ const (
 	fewestGuards
 )
 
-// separate returns a formula for each node of the path, such that each follows from the one before
-// and the labels, and the last rules out the bad condition. The first is true. It returns nil if
-// the linear premises alone do not give any.
-func (t *tree) separate(ctx context.Context, path []*node, bad lia.Cube, p preference) []logic.Formula {
+// A test is a conjunct of a rule's guard.
+type test struct {
+	rule     *flow.Rule
+	conjunct string
+}
+
+// A separation has a formula for each node of a path. The first is true, each follows from the one
+// before and the labels, and the last rules out a bad condition.
+type separation struct {
+	interpolants []logic.Formula
+	tests        []test // on which they rest
+}
+
+// refute separates a path from its end, or returns nil if the linear premises alone do not.
+//
+// A test that keeps being the reason is likely the exit of a loop that is being unrolled turn by turn.
+// So now and then it looks for a reason that does without that test.
+func (t *tree) refute(ctx context.Context, path []*node) []logic.Formula {
+	found := t.separate(ctx, path, nil, t.preference, test{})
+	for _, reason := range found.tests {
+		t.blame[reason]++
+		if count := t.blame[reason]; count >= 4 && count&(count-1) == 0 {
+			if other := t.separate(ctx, path, nil, t.preference, reason); other.interpolants != nil {
+				return other.interpolants
+			}
+		}
+	}
+	return found.interpolants
+}
+
+// separate returns a separation that does not rest on the given test. It has no interpolants if the
+// linear premises alone do not give any.
+func (t *tree) separate(ctx context.Context, path []*node, bad lia.Cube, p preference, without test) separation {
 	var whole *execution
 	for steps := 1; ctx.Err() == nil; steps *= 2 {
 		from := max(0, len(path)-1-steps)
@@ -45,15 +75,23 @@ func (t *tree) separate(ctx context.Context, path []*node, bad lia.Cube, p prefe
 			}
 			premises = slices.DeleteFunc(slices.Clone(whole.premises), func(q premise) bool { return 0 <= q.at && q.at < from })
 		}
-		premises = slices.DeleteFunc(premises, func(q premise) bool { return !lia.IsLinear(q.conjunct) })
+		premises = slices.DeleteFunc(premises, func(q premise) bool {
+			return !lia.IsLinear(q.conjunct) || q.rule != nil && q.rule == without.rule && q.test() == without
+		})
 		if weights := t.combine(ctx, premises); weights != nil {
-			return append(make([]logic.Formula, skipped), t.partialSums(path[skipped:], premises, weights)...)
+			found := separation{interpolants: append(make([]logic.Formula, skipped), t.partialSums(path[skipped:], premises, weights)...)}
+			for i, q := range premises {
+				if q.rule != nil && weights[i].Sign() != 0 && !slices.Contains(found.tests, q.test()) {
+					found.tests = append(found.tests, q.test())
+				}
+			}
+			return found
 		}
 		if from == 0 {
 			break
 		}
 	}
-	return nil
+	return separation{}
 }
 
 // combine returns weights with which the premises add up to a negative constant, or nil.

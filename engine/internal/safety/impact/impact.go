@@ -88,11 +88,12 @@ type tree struct {
 	distance   []int     // to the target, by vertex
 	unwound    [][]*node // by vertex
 	agenda     agenda
+	blame      map[test]int // how many refinements have rested on each
 	size       int
 }
 
 func newTree(pool *solver.Pool, g *flow.Graph, p preference) *tree {
-	t := &tree{pool: pool, graph: g, preference: p, outgoing: g.Outgoing(),
+	t := &tree{pool: pool, graph: g, preference: p, outgoing: g.Outgoing(), blame: map[test]int{},
 		distance: g.Edges(g.Rules).Reverse().Distances(flow.Target), unwound: make([][]*node, len(g.Vertices))}
 	t.schedule(&node{vertex: flow.Entry})
 	return t

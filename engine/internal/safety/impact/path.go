@@ -4,6 +4,7 @@ package impact
 
 import (
 	"context"
+	"slices"
 	"time"
 
 	"github.com/t2verify/t2verify/engine/internal/flow"
@@ -24,11 +25,14 @@ type premise struct {
 	// at is the node of whose state the conjunct speaks: it is in the guard of the rule that leaves
 	// that node, or in the bad condition if the node is the last. The first node's label has -1.
 	at       int
+	rule     *flow.Rule // nil unless the conjunct is in a guard
 	conjunct logic.Formula
 	// formula is the conjunct over the symbols. So is term, for an atom, but it is not normalised.
 	formula logic.Formula
 	term    logic.Term
 }
+
+func (p premise) test() test { return test{p.rule, p.conjunct.String()} }
 
 // An execution describes the runs along a path. Its symbols are the variables, for their values at
 // the first node, and negative ones for the temporaries and for nonlinear values.
@@ -49,16 +53,16 @@ func (t *tree) execute(path []*node, bad lia.Cube) *execution {
 		value, ok := store[v]
 		return value, ok
 	}
-	require := func(at int, c lia.Cube) {
+	require := func(at int, r *flow.Rule, c lia.Cube) {
 		for _, f := range c {
-			x.premises = append(x.premises, premise{at, f, f.Substitute(current), f.Term().Substitute(current)})
+			x.premises = append(x.premises, premise{at, r, f, f.Substitute(current), f.Term().Substitute(current)})
 		}
 	}
-	require(-1, t.known(path[0]))
+	require(-1, nil, t.known(path[0]))
 	for i, n := range path[1:] {
 		first, symbols = symbols, symbols+logic.Var(n.rule.Temps)
 		x.firstTemp[i+1] = first
-		require(i, n.rule.Guard)
+		require(i, n.rule, n.rule.Guard)
 		var updates []logic.Update
 		for _, u := range n.rule.Updates {
 			if !t.graph.Vertices[n.vertex].IsLive(u.Var) {
@@ -75,7 +79,7 @@ func (t *tree) execute(path []*node, bad lia.Cube) *execution {
 			store[u.Var] = u.Value
 		}
 	}
-	require(len(path)-1, bad)
+	require(len(path)-1, nil, bad)
 	return x
 }
 
@@ -90,7 +94,7 @@ func (x *execution) formula() logic.Formula {
 // refine returns the run along the path to a node at the target, or makes the node's label false.
 func (t *tree) refine(ctx context.Context, n *node) (*flow.Trace, error) {
 	path := pathBetween(nil, n)
-	interpolants := t.separate(ctx, path, nil, t.preference)
+	interpolants := t.refute(ctx, path)
 	if interpolants == nil {
 		x := t.execute(path, nil)
 		answer := t.pool.Solve(ctx, x.formula(), solver.Query{Model: true})
@@ -108,7 +112,28 @@ func (t *tree) refine(ctx context.Context, n *node) (*flow.Trace, error) {
 	}
 	interpolants[len(path)-1] = logic.False()
 	t.strengthen(path, interpolants)
+	t.extrapolate(ctx, path, interpolants)
 	return nil, nil
+}
+
+// extrapolate guesses why the interpolants at the last two visits of a vertex differ. If the later says
+// that x >= 0 and the earlier that x + d >= 0, then further turns would ask for x + 2d >= 0 and so on
+// for ever. All of those follow from x >= 0 and d >= 0, so it tries to establish these at the earlier.
+func (t *tree) extrapolate(ctx context.Context, path []*node, interpolants []logic.Formula) {
+	later := map[int]logic.Formula{}
+	for i, n := range slices.Backward(path) {
+		f := interpolants[i]
+		if f.Kind() != logic.NonNegative || !lia.IsLinear(f) {
+			continue
+		}
+		if next, again := later[n.vertex]; again {
+			if step := f.Term().Sub(next.Term()); !step.IsConstant() && n.active {
+				t.establish(ctx, path[:i+1], lia.NewCube(next, logic.Ge(step, logic.Term{})))
+				return
+			}
+		}
+		later[n.vertex] = f
+	}
 }
 
 // run returns the run that a model of the execution describes.

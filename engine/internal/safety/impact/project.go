@@ -2,13 +2,15 @@ package impact
 
 // This file interpolates where Farkas' lemma cannot: on paths that are impossible only over the
 // integers, or because of a disjunction or a product. It keeps the conjuncts of an unsatisfiable core,
-// and tries their images, which find facts such as parity. Those may lose too much, so the last
-// resort is exact preimages by model-based projection.
+// and takes their images, which find what the beginning of the path establishes and may lose too much,
+// or their exact preimages by model-based projection, which find what its end tests. Either can go on
+// for ever where the other ends at once, so each tree prefers a different one.
 
 import (
 	"cmp"
 	"context"
 	"errors"
+	"slices"
 
 	"github.com/t2verify/t2verify/engine/internal/flow"
 	"github.com/t2verify/t2verify/engine/internal/lia"
@@ -18,7 +20,7 @@ import (
 
 var errNoInterpolant = errors.New("no interpolants were found for an impossible path")
 
-// project returns interpolants as [tree.separate] does, for a path that is known to be impossible.
+// project returns interpolants like those of a [separation], for a path that is known to be impossible.
 func (t *tree) project(ctx context.Context, path []*node, bad lia.Cube) ([]logic.Formula, error) {
 	for steps := 1; ; steps *= 4 {
 		from := max(0, len(path)-1-steps)
@@ -35,14 +37,16 @@ func (t *tree) project(ctx context.Context, path []*node, bad lia.Cube) ([]logic
 			continue
 		}
 		c := t.coreOf(path[from:], bad, x, answer.Core)
-		interpolants := t.images(ctx, c)
-		if interpolants == nil {
-			var err error
-			if interpolants, err = t.preimages(ctx, c); err != nil {
-				return nil, err
+		ways := []func(context.Context, core) []logic.Formula{t.images, t.preimages}
+		if t.preference == fewestGuards {
+			slices.Reverse(ways)
+		}
+		for _, way := range ways {
+			if interpolants := way(ctx, c); interpolants != nil {
+				return append(make([]logic.Formula, from), interpolants...), nil
 			}
 		}
-		return append(make([]logic.Formula, from), interpolants...), nil
+		return nil, cmp.Or(context.Cause(ctx), errNoInterpolant)
 	}
 }
 
@@ -104,8 +108,8 @@ func (t *tree) images(ctx context.Context, c core) []logic.Formula {
 // mostCubes bounds a preimage, which products of variables can make endless.
 const mostCubes = 64
 
-// preimages returns, for each node, that the rest of the path cannot be taken from it.
-func (t *tree) preimages(ctx context.Context, c core) ([]logic.Formula, error) {
+// preimages returns, for each node, that the rest of the path cannot be taken from it; or nil.
+func (t *tree) preimages(ctx context.Context, c core) []logic.Formula {
 	interpolants := make([]logic.Formula, len(c.rules)+1)
 	onward := c.bad
 	for i := len(c.rules); i > 0; i-- {
@@ -115,7 +119,7 @@ func (t *tree) preimages(ctx context.Context, c core) ([]logic.Formula, error) {
 		r := c.rules[i-1]
 		step := logic.And(r.Guard.Formula(), onward.Substitute(r.Value))
 		if lia.Size(step) > 10*largestTerm {
-			return nil, errNoInterpolant
+			return nil
 		}
 		if onward = step; !lia.Mentions(step, lia.IsLocal) {
 			continue
@@ -127,12 +131,12 @@ func (t *tree) preimages(ctx context.Context, c core) ([]logic.Formula, error) {
 				break
 			}
 			if answer.Status == solver.Unknown || len(cubes) == mostCubes {
-				return nil, cmp.Or(answer.Reason, errNoInterpolant)
+				return nil
 			}
 			cube, _ := lia.Project(step, lia.IsLocal, answer.Model)
 			cubes = append(cubes, cube.Formula())
 		}
 		onward = logic.Or(cubes...)
 	}
-	return interpolants, nil
+	return interpolants
 }
