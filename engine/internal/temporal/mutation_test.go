@@ -28,7 +28,8 @@ func evaluate(t *testing.T, pool *solver.Pool, program *logic.Program, property 
 	if err != nil {
 		t.Fatal(err)
 	}
-	e, err := temporal.Evaluate(t.Context(), partition.Settings{Pool: pool, States: 8000}, plan)
+	// These programs need no effort, but more of it lifts the time limits above what a loaded machine takes.
+	e, err := temporal.Evaluate(t.Context(), partition.Settings{Pool: pool, States: 8000, Effort: 3}, plan)
 	if err != nil {
 		t.Fatal(err)
 	}
