@@ -123,7 +123,7 @@ func (x *instrumented) conclude(at cut, invariants []logic.Formula) proved {
 	p := proved{at, map[int]logic.Formula{}}
 	for v, copied := range x.copies {
 		// What the vertex says itself need not be said twice.
-		p.between[v] = lia.Cube(slices.DeleteFunc(lia.NewCube(invariants[copied]), vertices[v].Invariant.Shows)).Formula()
+		p.between[v] = slices.DeleteFunc(lia.NewCube(invariants[copied]), vertices[v].Invariant.Shows).Formula()
 	}
 	return p
 }
