@@ -4,7 +4,6 @@ package explain
 
 import (
 	"context"
-	"maps"
 	"slices"
 	"time"
 
@@ -196,7 +195,13 @@ func (e *execution) loopStart() int {
 func (e *execution) cutRepeats() {
 	first := e.visits[e.loop]
 	i := slices.IndexFunc(e.visits[e.loop+1:], func(v visit) bool {
-		return v.location == first.location && maps.EqualFunc(v.values, first.values, func(s, t logic.Term) bool { return s.Compare(t) == 0 })
+		// A store only gains entries, so the later one has all that can differ.
+		for variable, value := range v.values {
+			if value.Compare(first.values[variable]) != 0 {
+				return false
+			}
+		}
+		return v.location == first.location
 	})
 	if i >= 0 && len(e.question.Pairs) == 0 {
 		e.visits = e.visits[:e.loop+i+2]

@@ -165,6 +165,16 @@ func TestHugeValuesAreNotWorkedOut(t *testing.T) {
 	}
 }
 
+func TestALoopThatRepeatsItsStateIsShownOnce(t *testing.T) {
+	p := fixture.Program(t, "START: a; FROM: a; x := 1; y := 0; TO: b;\nFROM: b; x := 0; TO: a;")
+	wantLines(t, explained(t.Context(), t, p, wander(p)),
+		"loop at a (line 1): can repeat for ever from every state:",
+		"  a (line 1): x = 0, y = 0",
+		"  b (line 2): x = 1",
+		"  a (line 1): x = 0",
+		"  and so on")
+}
+
 func TestOnlyAnEmptySelfLoopThatIsTheWitnessIsWarnedOf(t *testing.T) {
 	for text, want := range map[string]int{
 		"START: a; FROM: a; TO: b; FROM: b; TO: b;":                                   1,
