@@ -16,6 +16,7 @@ import (
 	"os/signal"
 	"runtime/debug"
 	"syscall"
+	"time"
 
 	"github.com/t2verify/t2verify/cmd/t2verify/internal/command"
 	"github.com/t2verify/t2verify/cmd/t2verify/internal/console"
@@ -26,8 +27,9 @@ var version string
 
 func main() {
 	deferCollection()
-	// The handler stays until the exit, since taking it down costs time.
-	ctx, _ := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	// If a signal has not ended us by then, an output is blocked, and the next one should.
+	context.AfterFunc(ctx, func() { time.AfterFunc(2*time.Second, stop) })
 	os.Exit(command.Run(ctx, os.Args[1:], command.Environment{
 		Version: buildVersion(), Input: os.Stdin, Console: console.New(os.Stdout, os.Stderr),
 	}))
