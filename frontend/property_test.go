@@ -166,3 +166,13 @@ func TestPropertyErrors(t *testing.T) {
 		}
 	}
 }
+
+func TestMissingVariableIsNoOperator(t *testing.T) {
+	p := mustRead(t, "a.t2", t2Edge("x := 1;"))
+	for text, want := range map[string]string{"G(X + 1 > 0)": `"X"`, "G(F-x > 0)": `"F"`, "G -x > 0": "", "GF-x > 0": ""} {
+		_, err := frontend.ParseProperty(p, frontend.PropertySpec{Kind: logic.LTL, Text: text})
+		if (err == nil) != (want == "") || err != nil && !strings.Contains(err.Error(), "no variable "+want) {
+			t.Errorf("%s: %v", text, err)
+		}
+	}
+}

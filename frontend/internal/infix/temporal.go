@@ -108,7 +108,9 @@ func (p *Parser) takesOperand(word, next Token) bool {
 	case !beginsOperand(next):
 		return false
 	case !p.isVariable(word.Text):
-		return true
+		// "X + 1 > 0" names a variable that the program lacks, which must not pass for X(+1 > 0).
+		leansRight := word.End < next.Offset && p.scan(next.End).Offset == next.End
+		return len(word.Text) > 1 || leansRight || !next.Is("-") && !next.Is("+")
 	case next.Is("-"), next.Is("+"), isUntil(word):
 		return false
 	case isUntil(next):
