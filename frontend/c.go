@@ -30,14 +30,19 @@ func readModule(ctx context.Context, name string, data []byte, format Format, co
 	if format == Bitcode {
 		return compiler.Compile(ctx, clang.Bitcode, name, data)
 	}
-	text, err := source.Decode(data)
+	if format == LLVM {
+		text, err := source.Decode(data)
+		if err != nil {
+			return nil, fileError(name, err.Error())
+		}
+		return llvm.Parse(ctx, name, text)
+	}
+	code, err := source.Narrow(data)
 	switch {
 	case err != nil:
 		return nil, fileError(name, err.Error())
-	case format == LLVM:
-		return llvm.Parse(ctx, name, text)
 	case format == CPP:
-		return compiler.Compile(ctx, clang.CPP, name, []byte(text))
+		return compiler.Compile(ctx, clang.CPP, name, code)
 	}
-	return compiler.Compile(ctx, clang.C, name, []byte(text))
+	return compiler.Compile(ctx, clang.C, name, code)
 }

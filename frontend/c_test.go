@@ -86,6 +86,15 @@ func TestCompilerArguments(t *testing.T) {
 	}
 }
 
+func TestStringLiteralsKeepTheirBytes(t *testing.T) {
+	for _, literal := range []string{"\xe9", "\u00a0", "\u200b", "\u2028"} {
+		text := fmt.Sprintf("\ufeff_Static_assert(sizeof \"%s\" == %d, \"\");\r\nint main(void) {}", literal, len(literal)+1)
+		if _, err := frontend.Read(t.Context(), "a.c", strings.NewReader(text), frontend.Options{}); err != nil {
+			t.Errorf("%q: %v", literal, err)
+		}
+	}
+}
+
 func TestIRAndBitcode(t *testing.T) {
 	path := writeSample(t, "a")
 	for _, compiler := range []string{"clang", "clang-19"} {
@@ -116,7 +125,7 @@ func TestFaultyC(t *testing.T) {
 		{"a.c", "", frontend.Options{}, "defines no function"},
 		{"a.c", fine, frontend.Options{Ints: "exact"}, "use math or machine"},
 		{"a.c", fine, frontend.Options{Clang: "no-such-clang"}, "no-such-clang"},
-		{"a.c", "__attribute__((constructor)) " + fine, frontend.Options{Entry: "f"}, "before or after main is not supported"},
+		{"a.c", "int g; __attribute__((constructor)) void first(void) { g = 1; }" + fine, frontend.Options{Entry: "f"}, "before or after main is not supported"},
 		{"a.cpp", "void f(int) {} void f(long) {}", frontend.Options{Entry: "f"}, "several functions are called f"},
 		{"a.bc", "BC\xc0\xde junk", frontend.Options{}, "clang cannot compile a.bc"},
 		{"a.ll", "define i1 @main() {\nbr i1 %x, label %a, label %a\nb:\n%x = icmp eq i8 0, 0\nret i1 %x\na:\nbr i1 %x, label %a, label %b\n}",

@@ -20,24 +20,31 @@ import (
 // Decode returns data as UTF-8 without a byte-order mark, with "\n" for every line end and " " for
 // every other kind of space. Bytes that are not UTF-8 are read as Windows-1252, which includes Latin-1.
 func Decode(data []byte) (string, error) {
+	data, err := Narrow(data)
+	if err != nil || !slices.ContainsFunc(data, func(b byte) bool { return b >= utf8.RuneSelf || b == '\r' }) {
+		return string(data), err
+	}
+	return normalise(data), nil
+}
+
+// Narrow turns UTF-16 and UTF-32 into UTF-8, and drops the marks at both ends of a file. It changes
+// no other byte, as the string literals of a program require.
+func Narrow(data []byte) ([]byte, error) {
 	if kind := container(data); kind != "" {
-		return "", fmt.Errorf("this is %s, not plain text", kind)
+		return nil, fmt.Errorf("this is %s, not plain text", kind)
 	}
 	if wide := wideEncoding(data); wide != nil {
 		var err error
 		if data, err = wide.NewDecoder().Bytes(data); err != nil {
-			return "", fmt.Errorf("cannot decode the text: %w", err)
+			return nil, fmt.Errorf("cannot decode the text: %w", err)
 		}
 	}
 	// DOS editors end a file with Ctrl-Z, and some tools pad it with zeros.
 	data = bytes.TrimRight(data, "\x1a\x00")
 	if bytes.IndexByte(data, 0) >= 0 {
-		return "", errors.New("this is binary data, not text: it holds a zero byte")
+		return nil, errors.New("this is binary data, not text: it holds a zero byte")
 	}
-	if !slices.ContainsFunc(data, func(b byte) bool { return b >= utf8.RuneSelf || b == '\r' }) {
-		return string(data), nil
-	}
-	return normalise(data), nil
+	return bytes.TrimPrefix(data, []byte("\ufeff")), nil
 }
 
 func container(data []byte) string {
