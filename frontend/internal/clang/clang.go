@@ -46,8 +46,7 @@ func (c Compiler) Compile(ctx context.Context, language Language, name string, c
 	var ir, messages bytes.Buffer
 	command := exec.CommandContext(ctx, path, c.arguments(language, name)...)
 	command.Stdin, command.Stdout, command.Stderr = bytes.NewReader(contents), &ir, &messages
-	command.WaitDelay = 200 * time.Millisecond
-	err = command.Run()
+	err = run(ctx, command)
 	switch _, exited := errors.AsType[*exec.ExitError](err); {
 	case ctx.Err() != nil:
 		return nil, ctx.Err()
@@ -58,9 +57,28 @@ func (c Compiler) Compile(ctx context.Context, language Language, name string, c
 	}
 	module, err := llvm.Parse(ctx, name+" (as LLVM IR)", ir.String())
 	if err == nil && language != Bitcode {
+		module.InSourceOrder = true
 		markSignedShifts(module)
 	}
 	return module, err
+}
+
+// run waits for all output until ctx ends, and then only briefly, since a child of the killed process
+// may hold its pipes. Cmd.WaitDelay would also cut off a compiler that succeeds on a busy machine.
+func run(ctx context.Context, command *exec.Cmd) error {
+	done := make(chan error, 1)
+	go func() { done <- command.Run() }()
+	select {
+	case err := <-done:
+		return err
+	case <-ctx.Done():
+	}
+	select {
+	case err := <-done:
+		return err
+	case <-time.After(200 * time.Millisecond):
+		return ctx.Err()
+	}
 }
 
 // arguments puts ours after the user's where ours must win.
@@ -79,7 +97,7 @@ func (c Compiler) arguments(language Language, name string) []string {
 		// At -O0 clang drops the bodies of C99 inline functions. No pass runs at -O1 either.
 		"-O1", "-U__OPTIMIZE__", "-D__NO_INLINE__", "-Xclang", "-disable-lifetime-markers",
 		// With this root, debug information gives file names as they were written.
-		"-g", "-fdebug-compilation-dir=.", "-fno-builtin", "-fno-strict-aliasing",
+		"-g", "-fdebug-compilation-dir=.", "-fno-builtin", "-fno-strict-aliasing", "-fno-threadsafe-statics",
 		"-fsanitize=shift-base", "-fsanitize-trap=shift-base", // see markSignedShifts
 	}, output)
 }
@@ -125,7 +143,9 @@ func markSignedShifts(module *llvm.Module) {
 				branch.Operands, branch.Targets = nil, branch.Targets[1:] // around the computation of the test
 			case b.Instructions[0].Opcode == "phi" && b.Instructions[0].Flags.Has(llvm.Instrumentation):
 				branch.Operands, branch.Targets = nil, branch.Targets[:1]
-				if shift := passed.Instructions[0]; shift.Opcode == "shl" {
+				// A shift of constants is folded with its test, and what follows is another shift.
+				computed := slices.ContainsFunc(b.Instructions[0].Operands, func(v llvm.Value) bool { return v.Kind == llvm.Register })
+				if shift := passed.Instructions[0]; computed && shift.Opcode == "shl" {
 					shift.Flags |= llvm.NoSignedWrap
 				}
 			}

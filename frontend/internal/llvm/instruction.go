@@ -15,6 +15,7 @@ type body struct {
 	unnamed   int // the number that the next value without a name gets
 	uses      []use
 	jumps     []token
+	declared  []*Instruction // since the last instruction
 }
 
 type use struct {
@@ -123,6 +124,7 @@ func (p *parser) statement(b *Block) bool {
 			return false
 		}
 	}
+	i.Declares, p.body.declared = p.body.declared, nil
 	p.operands(&i)
 	added := []*Instruction{&i}
 	if start.kind == localToken {
@@ -158,6 +160,7 @@ func (p *parser) debugRecord(b *Block, kind string) {
 	case kind == "declare" && address.Kind == Register && len(nodes) > 1 && len(nodes[1].items) == 0:
 		// An expression with operations would put the variable somewhere else.
 		p.debug.later(func() { address.Instruction.Source = p.debug.variable(nodes[0]) })
+		p.body.declared = append(p.body.declared, address.Instruction)
 	case kind == "label" && len(nodes) > 0:
 		p.debug.later(func() { b.Label = p.debug.text(nodes[0], "name") })
 	}

@@ -1,13 +1,16 @@
 // Package llvm reads textual LLVM IR, with typed pointers and debug intrinsics (LLVM 14) or with
 // opaque pointers and debug records (LLVM 19). It keeps what a verifier needs: instructions, the
-// layout of types, and the source's names, lines and signedness. It drops attributes and linkage.
+// layout of types, and the source's names, lines and signedness. It drops most attributes.
 package llvm
 
 import "github.com/t2verify/t2verify/logic"
 
 // A Module is one translation unit.
 type Module struct {
-	Globals []*Global // data and functions, in the order of their definitions
+	Globals     []*Global // data and functions, in the order of their definitions
+	PointerBits int
+	// InSourceOrder is for the caller to set if no pass has run, so that Instruction.Declares is reliable.
+	InSourceOrder bool
 }
 
 // A Global is a symbol: data, a function or another name for one.
@@ -17,6 +20,8 @@ type Global struct {
 	Type        *Type     // of the data
 	Initializer *Value    // nil if the data is defined elsewhere
 	Constant    bool
+	MayBeAbsent bool      // it is declared weak, so its address may be null
+	Section     string    // of data, if the source names one
 	Source      *Variable // nil without debug information
 
 	alias   *Value
@@ -59,6 +64,8 @@ type Instruction struct {
 	Flags     Flags
 	Position  logic.Position
 	Source    *Variable // the variable that lives where the result points
+	// Declares are the addresses of the variables whose declarations come just before.
+	Declares []*Instruction
 }
 
 // Flags are the markers of an instruction that change its meaning.

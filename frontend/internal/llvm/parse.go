@@ -60,6 +60,7 @@ func Parse(ctx context.Context, name, text string) (*Module, error) {
 	for _, attach := range p.debug.pending {
 		attach()
 	}
+	p.module.PointerBits = p.layout.pointerBits
 	return &p.module, nil
 }
 
@@ -115,7 +116,9 @@ func (p *parser) restOfLine() (attached attachments) {
 
 type attachments struct {
 	debug           *node
+	section         string
 	instrumentation bool
+	mayBeAbsent     bool
 }
 
 func (p *parser) attribute(attached *attachments) {
@@ -123,6 +126,10 @@ func (p *parser) attribute(attached *attachments) {
 	case t.kind == metaToken && t.text == "dbg":
 		p.next()
 		attached.debug = p.metadata()
+	case p.accept("section"):
+		attached.section = p.next().text
+	case p.accept("extern_weak"):
+		attached.mayBeAbsent = true
 	case t.kind == metaToken && t.text == "nosanitize":
 		attached.instrumentation = true
 		fallthrough
@@ -153,7 +160,8 @@ func (p *parser) data(name token) {
 	p.expect("=")
 	external := false
 	for !p.atEnd() && !among(p.token.text, "global constant alias ifunc") {
-		external = external || p.is("external") || p.is("extern_weak")
+		g.MayBeAbsent = g.MayBeAbsent || p.is("extern_weak")
+		external = external || p.is("external") || g.MayBeAbsent
 		p.skip()
 	}
 	keyword := p.next()
@@ -174,6 +182,7 @@ func (p *parser) data(name token) {
 	}
 	p.module.Globals = append(p.module.Globals, g)
 	attached := p.restOfLine()
+	g.Section = attached.section
 	p.debug.later(func() { g.Source = p.debug.variable(p.debug.field(attached.debug, "var")) })
 }
 
@@ -209,6 +218,7 @@ func (p *parser) function(keyword token) {
 	}
 	g := p.define(p.next())
 	g.Function, g.Constant, g.Type, f.Name, f.SourceName = f, true, p.voidType(), g.Name, g.Name
+	g.MayBeAbsent = attached.mayBeAbsent
 	p.module.Globals = append(p.module.Globals, g)
 	p.body = &body{function: f, registers: map[string]*Instruction{}, blocks: map[string]*Block{}}
 	defer func() { p.body = nil }()

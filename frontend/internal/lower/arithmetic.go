@@ -70,6 +70,9 @@ func (t *translator) compare(i *llvm.Instruction) logic.Formula {
 	if test, found := t.divisibility(i); found {
 		return test
 	}
+	if test, found := t.caseRange(i); found {
+		return test
+	}
 	a, b := t.operand(i.Operands[0]), t.operand(i.Operands[1])
 	f := common(i, a, b)
 	if relation, signed := strings.CutPrefix(i.Predicate, "s"); signed {
@@ -94,6 +97,20 @@ func (t *translator) divisibility(i *llvm.Instruction) (logic.Formula, bool) {
 		test = logic.Not(test)
 	}
 	return test, true
+}
+
+// caseRange recognises "case low ... high", which clang writes as x - low <= high - low without a
+// sign. That would wrap an unbounded x into the range.
+func (t *translator) caseRange(i *llvm.Instruction) (logic.Formula, bool) {
+	distance, width := i.Operands[0].Instruction, i.Operands[1]
+	if i.Predicate != "ule" || width.Kind != llvm.Number || distance == nil || distance.Opcode != "sub" ||
+		!t.frame.switched[distance.Operands[0].Instruction] || distance.Operands[1].Kind != llvm.Number {
+		return logic.Formula{}, false
+	}
+	x := t.operand(distance.Operands[0])
+	low := t.operand(distance.Operands[1]).as(x.form).Constant()
+	high := low.Add(t.operand(width).unsigned().Constant())
+	return compact.Between(low, high).Contains(x.term), high.Cmp(*x.form.machineRange().High) <= 0
 }
 
 // fit returns the result of an operation that may overflow in the given form.

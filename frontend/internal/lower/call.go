@@ -148,7 +148,12 @@ func (t *translator) callExternal(i *llvm.Instruction, callee *llvm.Function) {
 		}
 	case copies:
 		length := argument(2).unsigned()
-		t.copyBytes(t.access(arguments[0], length), t.access(arguments[1], length))
+		to, from := t.access(arguments[0], length), t.access(arguments[1], length)
+		if isVolatile := len(arguments) > 3 && arguments[3].Int.Sign() != 0; isVolatile && !from.targets.onStack() {
+			t.step(compact.Edge{Updates: t.write(to, unknownBytes)})
+		} else {
+			t.copyBytes(to, from)
+		}
 		t.define(i, argument(0))
 	case fills:
 		t.fill(t.access(arguments[0], argument(2).unsigned()), argument(1))
@@ -174,7 +179,6 @@ func (t *translator) externalWrites(i *llvm.Instruction, callee *llvm.Function, 
 	if !intrinsic && e <= scans {
 		t.externals = append(t.externals, callee.SourceName)
 	}
-	isPointer := func(v llvm.Value) bool { return v.Type.Kind == llvm.Pointer }
 	switch {
 	case e == arbitrary || e == computes && slices.ContainsFunc(i.Arguments(), isPointer):
 		changes := updates{}
@@ -195,7 +199,7 @@ func (t *translator) externalResult(i *llvm.Instruction, callee *llvm.Function, 
 		return
 	}
 	f, name := t.usualForm(i), callee.SourceName+"()"
-	if readingOf(callee.ResultSign) == asUnsigned || strings.HasPrefix(callee.SourceName, "__VERIFIER_nondet_u") {
+	if readingOf(callee.ResultSign) == asUnsigned || picksUnsigned(callee) {
 		f = f.asUnsigned()
 	}
 	switch {

@@ -30,7 +30,7 @@ func (t *translator) program() {
 		case n == 0 && t.main.Name == "main" && parameter.Type.Kind == llvm.Integer && !f.unsigned:
 			arguments[n] = new(t.chooseIn("argc", f, compact.Interval{Low: new(logic.Int), High: t.rangeOf(f).High}))
 		case t.main.Name == "main" && f == address:
-			arguments[n] = new(t.chooseIn("an argument", f, compact.AtLeast(page)))
+			arguments[n] = new(t.chooseIn("an argument", f, t.addressesFrom(page)))
 		case parameter.Type.IsScalar():
 			arguments[n] = new(t.choose("an argument", f))
 		}
@@ -74,6 +74,9 @@ func (t *translator) inline(f *frame, arguments []*value) {
 				break
 			}
 			t.begin(i)
+			if f.cyclic[b] && t.module.InSourceOrder {
+				t.redeclare(i.Declares)
+			}
 			t.instruction(b, i)
 		}
 	}

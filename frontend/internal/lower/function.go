@@ -11,13 +11,15 @@ import (
 
 type function struct {
 	*llvm.Function
-	blocks    []*llvm.Block // the reachable ones, each after those that dominate it
-	heads     map[*llvm.Block]bool
-	repeats   map[*llvm.Instruction]bool // the allocations and calls that lie on a cycle
-	readings  map[*llvm.Instruction]reading
-	recursive bool
+	blocks        []*llvm.Block // the reachable ones, each after those that dominate it
+	heads, cyclic map[*llvm.Block]bool
+	repeats       map[*llvm.Instruction]bool // the allocations and calls that lie on a cycle
+	readings      map[*llvm.Instruction]reading
+	recursive     bool
 	// differences are the subtractions of two pointers, and the casts that serve only them.
 	differences map[*llvm.Instruction]bool
+	// whole are the values of which more than the lowest bit is used, and switched those that a switch tests.
+	whole, switched map[*llvm.Instruction]bool
 }
 
 // search is a depth-first search that finds strongly connected components (Tarjan, 1972).
@@ -62,7 +64,8 @@ func (s *search[T]) visit(n T) (low int) {
 func newFunction(f *llvm.Function) *function {
 	s := explore(f.Blocks[0], func(b *llvm.Block) []*llvm.Block { return b.Terminator().Targets })
 	slices.Reverse(s.postorder)
-	fn := &function{Function: f, blocks: s.postorder, heads: s.heads,
+	fn := &function{Function: f, blocks: s.postorder, heads: s.heads, cyclic: s.cyclic,
+		whole: map[*llvm.Instruction]bool{}, switched: map[*llvm.Instruction]bool{},
 		repeats: map[*llvm.Instruction]bool{}, readings: map[*llvm.Instruction]reading{}}
 	for _, b := range fn.blocks {
 		for _, i := range b.Instructions {
@@ -72,6 +75,10 @@ func newFunction(f *llvm.Function) *function {
 			for _, operand := range i.Operands {
 				if operand.Kind == llvm.Register {
 					fn.readings[operand.Instruction] |= fn.reads(i)
+					fn.whole[operand.Instruction] = fn.whole[operand.Instruction] || i.Opcode != "trunc" || i.Type.Bits > 1
+					if i.Opcode == "switch" {
+						fn.switched[operand.Instruction] = true
+					}
 				}
 			}
 		}

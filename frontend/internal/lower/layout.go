@@ -110,6 +110,9 @@ func (t *translator) layOut() {
 			copies = append(copies, t.exactCopies(f, i)...)
 		})
 	}
+	for _, c := range copies {
+		c.from.readWhole = append(c.from.readWhole, span{c.from.place, c.size})
+	}
 	// What is read from a copy must be known of the original.
 	for changed := true; changed && t.running(); {
 		changed = false
@@ -137,6 +140,9 @@ func (t *translator) addCells(f *frame, i *llvm.Instruction) {
 		kind, address = i.Operands[0].Type, i.Operands[1]
 	}
 	for _, target := range t.targetsOf(f, address).valid() {
+		if f.whole[i] && kind.Bits == 8 {
+			target.readWhole = append(target.readWhole, span{target.place, 1})
+		}
 		offsets, _ := target.offsets(kind)
 		for _, offset := range offsets {
 			target.addCell(offset, kind, f.readings[i])

@@ -5,6 +5,7 @@ package lower
 import (
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/t2verify/t2verify/frontend/internal/llvm"
@@ -36,18 +37,26 @@ const (
 	jumps
 )
 
-func isError(name string) bool { return name == "reach_error" || name == "__VERIFIER_error" }
+func isError(f *llvm.Function) bool {
+	return f != nil && (libraryName(f) == "reach_error" || libraryName(f) == "__VERIFIER_error")
+}
 
 // hasBody reports whether a call of f, which may be nil, runs its instructions. The body of std::endl
 // is left out because it ends in a virtual call.
 func hasBody(f *llvm.Function) bool {
-	return f != nil && len(f.Blocks) > 0 && !isError(f.SourceName) && !strings.HasPrefix(f.Name, "_ZSt4endl")
+	return f != nil && len(f.Blocks) > 0 && !isError(f) && !strings.HasPrefix(f.Name, "_ZSt4endl")
 }
 
 // effectOf classifies a call of a function without a body. A call that does not fit the usual
 // signature is a call of some other function.
 func effectOf(f *llvm.Function, call *llvm.Instruction) effect {
+	if isError(f) {
+		return fails
+	}
 	e := effectByName(libraryName(f))
+	if (e == picks || e == picksBit) && slices.ContainsFunc(call.Arguments(), isPointer) {
+		return arbitrary // it may deliver its value through memory
+	}
 	signature := [...]string{identity: "ii", magnitude: "ii", allocates: "pi", allocatesZeros: "pii", allocatesOnStack: "pi",
 		copies: "?ppi", fills: "?pii", assumes: "?s", asserts: "?s", jumps: ""}[e]
 	types := []*llvm.Type{call.Type}
@@ -66,14 +75,20 @@ func effectOf(f *llvm.Function, call *llvm.Instruction) effect {
 	return e
 }
 
+func isPointer(v llvm.Value) bool { return v.Type.Kind == llvm.Pointer }
+
 // libraryName drops the types from the name of an intrinsic, and the mangling from a plain C++ name.
 func libraryName(f *llvm.Function) string {
 	if parts := strings.SplitN(f.Name, ".", 3); len(parts) > 1 && parts[0] == "llvm" {
 		return "llvm." + parts[1]
 	}
-	rest := strings.TrimLeft(strings.TrimPrefix(f.Name, "_Z"), "0123456789")
-	if strings.HasPrefix(f.Name, "_Z") && len(rest) < len(f.Name)-2 && strings.HasPrefix(rest, f.SourceName) {
-		return f.SourceName
+	// Debug information does not help, since it leaves out the declarations of reserved names.
+	if mangled, found := strings.CutPrefix(f.Name, "_Z"); found {
+		mangled = strings.TrimPrefix(strings.TrimPrefix(mangled, "N12_GLOBAL__N_1"), "L") // an unnamed namespace, static
+		rest := strings.TrimLeft(mangled, "0123456789")
+		if n, err := strconv.Atoi(mangled[:len(mangled)-len(rest)]); err == nil && n <= len(rest) {
+			return rest[:n]
+		}
 	}
 	return strings.TrimPrefix(strings.TrimPrefix(f.Name, "__isoc99_"), "__isoc23_")
 }
@@ -82,14 +97,18 @@ func effectByName(name string) effect {
 	switch name {
 	case "strlen", "strnlen", "strcmp", "strncmp", "memcmp", "strspn", "strcspn", "atoi", "atol", "atoll",
 		"toupper", "tolower", "isalnum", "isalpha", "isdigit", "islower", "isprint", "ispunct", "isspace", "isupper", "isxdigit",
+		"isblank", "iscntrl", "isgraph", "isascii", "strcasecmp", "strncasecmp", "strcoll", "bcmp", "wcslen", "wcscmp", "wcsncmp",
+		"ffs", "ffsl", "ffsll", "htonl", "htons", "ntohl", "ntohs", "imaxabs", "lround", "llround", "lrint", "llrint", "ilogb",
 		"printf", "fprintf", "puts", "fputs", "putchar", "putc", "fputc", "fflush", "srand",
 		"free", "_ZdlPv", "_ZdaPv", "_ZdlPvm", "_ZdaPvm",
 		"llvm.lifetime", "llvm.stacksave", "llvm.stackrestore", "llvm.objectsize", "llvm.dbg", "llvm.experimental":
 		return inspects
 	case "sprintf", "snprintf", "sscanf", "strchr", "strrchr", "strstr", "strpbrk", "strtok", "memchr", "strcpy", "strncpy", "strcat",
-		"strncat", "strdup", "strtol", "strtoul", "strcasecmp", "realloc":
+		"strncat", "strdup", "strtol", "strtoul", "strtoll", "strtoull", "strtoimax", "strtoumax", "strndup", "stpcpy", "strtok_r",
+		"strsep", "memrchr", "mempcpy", "vsprintf", "vsnprintf", "vsscanf", "div", "ldiv", "lldiv", "realloc", "reallocarray",
+		"aligned_alloc", "__dynamic_cast":
 		return computes
-	case "scanf", "fscanf":
+	case "scanf", "fscanf", "__VERIFIER_nondet_memory":
 		return scans
 	case "__VERIFIER_nondet_bool", "__VERIFIER_nondet__Bool", "nondet_bool":
 		return picksBit
@@ -113,7 +132,7 @@ func effectByName(name string) effect {
 		return assumes
 	case "assert", "__VERIFIER_assert":
 		return asserts
-	case "reach_error", "__VERIFIER_error", "__assert_fail", "__assert_rtn", "__assert_func", "__assert", "_assert", "_wassert":
+	case "__assert_fail", "__assert_rtn", "__assert_func", "__assert", "_assert", "_wassert":
 		return fails
 	case "exit", "_exit", "_Exit", "quick_exit", "abort", "pthread_exit", "llvm.trap", "llvm.ubsantrap":
 		return exits
@@ -126,10 +145,46 @@ func effectByName(name string) effect {
 	switch hasPrefix := func(prefix string) bool { return strings.HasPrefix(name, prefix) }; {
 	case hasPrefix("__VERIFIER_nondet") || hasPrefix("nondet"):
 		return picks
-	case hasPrefix("llvm.") || hasPrefix("_ZSt") || hasPrefix("_ZNSt") || hasPrefix("_ZNKSt"):
+	case hasPrefix("llvm.") || hasPrefix("__cxa_") || isStandard(name):
 		return computes
 	}
 	return arbitrary
+}
+
+// isStandard reports whether a linker's name belongs to the standard library of C++.
+func isStandard(name string) bool {
+	return strings.HasPrefix(name, "_ZSt") || strings.HasPrefix(name, "_ZNSt") || strings.HasPrefix(name, "_ZNKSt")
+}
+
+// mayThrow reports whether f is a part of the C++ library that may raise an exception. Streams do
+// so only on request.
+func mayThrow(f *llvm.Function) bool {
+	isOutput := strings.HasPrefix(f.Name, "_ZStls") || strings.HasPrefix(f.Name, "_ZSt4endl") || strings.HasPrefix(f.Name, "_ZSt16__ostream")
+	return isStandard(f.Name) && !isOutput || strings.HasPrefix(f.Name, "__cxa_bad_") || strings.HasPrefix(f.Name, "__cxa_throw")
+}
+
+// catches reports whether f has a handler. Those of the library only tidy up and throw again.
+func catches(f *llvm.Function) bool {
+	return !isStandard(f.Name) && slices.ContainsFunc(f.Blocks, func(b *llvm.Block) bool {
+		return slices.ContainsFunc(b.Instructions, func(i *llvm.Instruction) bool {
+			return i.Opcode == "call" && i.Callee().Global() != nil && i.Callee().Global().Name == "__cxa_begin_catch"
+		})
+	})
+}
+
+// picksUnsigned reports whether the name of f says that its result is unsigned.
+func picksUnsigned(f *llvm.Function) bool {
+	kind, found := strings.CutPrefix(libraryName(f), "__VERIFIER_nondet_")
+	return found && (strings.HasPrefix(kind, "u") || kind == "size_t" || kind == "sector_t" || kind == "pthread_t")
+}
+
+// runsOutsideMain reports whether g lists functions that the loader calls.
+func runsOutsideMain(g *llvm.Global) bool {
+	if g.Name == "llvm.global_ctors" || g.Name == "llvm.global_dtors" {
+		return !onlyOpenStreams(g)
+	}
+	return slices.ContainsFunc([]string{"init_array", "fini_array", ".ctors", ".dtors", "__mod_init_func", "__mod_term_func", ".CRT$X"},
+		func(part string) bool { return strings.Contains(g.Section, part) })
 }
 
 var countConversion = regexp.MustCompile(`%[^a-zA-Z%]*[hljztq]*n`)

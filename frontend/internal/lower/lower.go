@@ -60,7 +60,7 @@ func findEntry(module *llvm.Module, options Options) (*llvm.Function, error) {
 	var defined []string
 	var matches []*llvm.Function
 	for _, g := range module.Globals {
-		if (g.Name == "llvm.global_ctors" || g.Name == "llvm.global_dtors") && !onlyOpenStreams(g) {
+		if runsOutsideMain(g) {
 			return nil, &source.UnsupportedError{Position: logic.Position{File: options.File}, Construct: "code that runs before or after main"}
 		}
 		if f := g.Function; f != nil && len(f.Blocks) > 0 {

@@ -1,6 +1,7 @@
 package lower_test
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"slices"
@@ -58,6 +59,10 @@ func TestOverflow(t *testing.T) {
 		{"int x = 65536; unsigned u = x * x + 3; out = u;", "3", "3"},
 		{"long long l = 4294967301; int x = l; out = x;", "5", "5"},
 		{"signed char c = 127; c++; out = c;", "-128", "-128"},
+		{"unsigned u = 1u << 28; out = u << (1 << 2) == 0;", "1", "1"},
+		{"int x = 65536; switch (x * x + 5) { case 1 ... 1000: out = 1; break; default: out = 2; }", "2", "1"},
+		{"for (int x = -501; x < 1000; x += 1001) switch (x) { case -500 ... 500: out = x; }", "500", "500"},
+		{"unsigned u = 1u << 31; switch (u) { case 1 ... 4000000000u: out = 1; }", "1", "1"},
 		{"unsigned u = 0; u--; out = u;", "4294967295", "4294967295"},
 	}
 	var unbounded, wrapping []behaviour
@@ -87,6 +92,8 @@ func TestMemoryAndLibrary(t *testing.T) {
 		int deep(int n, int *p) { int own = n; if (n) deep(n - 1, &own); else *p = 9; return own; }
 		int own(int n) { int a[20]; a[n] = n; if (n) own(n - 1); return a[n]; }
 		void reach_error(void) {}
+		volatile struct big device;
+		union { unsigned long number; int *pointer; } port = {0x10000};
 		`, []behaviour{
 		{"out = inlined(1); out = counter(); out = counter();", "2 5 6 end"},
 		{"for (struct node *n = &first; n; n = n->next) out = n->value;", "1 2 end"},
@@ -104,6 +111,15 @@ func TestMemoryAndLibrary(t *testing.T) {
 		{"int x = 1, *p = &x; unknown(&p); out = x;", "? end"},
 		{`int x = 1; printf("%p", &x); out = x; printf("ab%n", &x); out = x;`, "1 ? end"},
 		{`int x = 1; scanf("%d", &x); out = x; x = 2; unknown(); out = x;`, "? 2 end"},
+		{"int x = 1; __VERIFIER_nondet_memory(&x, 4); out = x; x = 1; nondet_fill(&x); out = x;", "? ? end"},
+		{"union { _Bool b; unsigned char c; } u; u.c = 2; out = u.c;", "2 end"},
+		{"_Bool b; char c; memset(&b, 6, 1); memcpy(&c, &b, 1); out = c;", "6 end"},
+		{"for (int i = 0; i < 2; i++) { int x, y = i + 1; out = x; out = y; x = 5; }", "? 1 ? 2 end"},
+		{"for (int i = 0, j = 9; i < 2; i++) { int a[20]; out = a[j]; a[j] = 5; }", "? ? end"},
+		{"int x = 1, y; long d = (long)&x - (long)&y; *(int *)((long)&y + d) = 2; out = x;", "? end"},
+		{"int x = 1, *none = 0; long d = (long)&x - (long)none; *(int *)d = 2; out = x;", "? end"},
+		{"struct big b = device; out = b.a[0];", "? end"},
+		{"out = *port.pointer;", "a branch on an unknown value"},
 		{"out = deep(1, 0) != 1;", "? end"},
 		{"out = own(3);", "3 end"},
 		{"int k = 2; out = 1 << k; out = abs(-k); out = strlen(\"a\");", "? 2 ? end"},
@@ -126,7 +142,10 @@ func TestCPP(t *testing.T) {
 		struct Square : Shape { int sides() const override { return 4; } };
 		struct Guard { int n; Guard(int n) : n(n) {} ~Guard() { out = n; } };
 		template <class T> void twice(T &x) { x *= 2; }
-		void mayThrow(); void reach_error();
+		void mayThrow(); void reach_error(); void __VERIFIER_assume(int);
+		static void __VERIFIER_error() {}
+		struct Log { void reach_error() { out = 7; } };
+		int five() { return 5; }
 		`, []behaviour{
 		{"Square s; Shape &r = s; out = r.sides();", "4 end"},
 		{"Guard g(3); mayThrow(); out = 1;", "1 3 end"},
@@ -134,6 +153,11 @@ func TestCPP(t *testing.T) {
 		{"int *p = new int(6); out = *p; delete p;", "6 end"},
 		{"int a[] = {1, 2}; for (int x : a) out = x;", "1 2 end"},
 		{"reach_error();", "error"},
+		{"__VERIFIER_error();", "error"},
+		{"__VERIFIER_assume(0); out = 1;", "end"},
+		{"Log().reach_error();", "7 end"},
+		{"static int x = five(); out = x;", "5 end"},
+		{"for (int i = 1; i < 3; i++) { Guard g(i); auto f = [i] { return -i; }; out = f(); }", "-1 1 -2 2 end"},
 		{"while (true) {}", "no end"},
 	})
 }
@@ -149,7 +173,7 @@ func TestStreamsNeedNoConstructor(t *testing.T) {
 }
 
 func TestUnsupported(t *testing.T) {
-	eachFunction(t, clang.C, "void callback(void) {} void (*unknown(void))(void); int shared;", []behaviour{
+	eachFunction(t, clang.C, "void callback(void) {} void (*unknown(void))(void); int shared; void reach_error(void); __attribute__((weak)) void hook(void);", []behaviour{
 		{`__asm__("nop");`, "2: inline assembly"},
 		{`__asm__ goto("" :::: l); l:;`, "3: inline assembly"},
 		{"pthread_create(0, 0, 0, 0);", "4: a new thread or process (pthread_create)"},
@@ -158,16 +182,27 @@ func TestUnsupported(t *testing.T) {
 		{"atexit(callback);", "7: a pointer to the function callback that unknown code may call"},
 		{"void *p = &&l; goto *p; l:;", "8: a computed goto"},
 		{"__sync_fetch_and_add(&shared, 1);", "9: an atomic operation"},
+		{"atexit(reach_error);", "10: a pointer to the function reach_error that unknown code may call"},
+		{"if (hook) hook();", "11: the weak symbol hook"},
 		{"callback();", "supported"},
-	}, func(module *llvm.Module, entry string) string {
-		_, err := lower.Translate(t.Context(), module, lower.Options{Entry: entry})
-		if refusal, ok := errors.AsType[*source.UnsupportedError](err); ok {
-			return fmt.Sprintf("%d: %s", refusal.Position.Line, refusal.Construct)
-		} else if err != nil {
-			return err.Error()
-		}
-		return "supported"
-	})
+	}, refusal)
+	eachFunction(t, clang.C, `void f(void) {} __attribute__((section(".init_array"))) void (*first)(void) = f;`, []behaviour{
+		{"", "0: code that runs before or after main"},
+	}, refusal)
+	eachFunction(t, clang.CPP, `namespace std { [[noreturn]] void __throw_bad_cast(); }`, []behaviour{
+		{"try { std::__throw_bad_cast(); } catch (...) {}", "2: catching an exception from _ZSt16__throw_bad_castv"},
+		{"std::__throw_bad_cast();", "supported"},
+	}, refusal)
+}
+
+func refusal(module *llvm.Module, entry string) string {
+	_, err := lower.Translate(context.Background(), module, lower.Options{Entry: entry})
+	if refused, ok := errors.AsType[*source.UnsupportedError](err); ok {
+		return fmt.Sprintf("%d: %s", refused.Position.Line, refused.Construct)
+	} else if err != nil {
+		return err.Error()
+	}
+	return "supported"
 }
 
 func TestInliningHasALimit(t *testing.T) {

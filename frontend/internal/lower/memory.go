@@ -71,7 +71,7 @@ func (t *translator) load(i *llvm.Instruction) {
 	if only, exact := a.targets.exact(); exact && only.cellAt(only.offset, i.Type) != nil && !only.isConstant() {
 		f.unsigned = only.cellAt(only.offset, i.Type).form.unsigned
 	}
-	if i.Flags.Has(llvm.Volatile) && slices.ContainsFunc(a.targets, func(target target) bool { return target.storage != stack }) {
+	if i.Flags.Has(llvm.Volatile) && !a.targets.onStack() {
 		t.define(i, t.abstract("a volatile read", f))
 		return
 	}
@@ -274,15 +274,30 @@ func (t *translator) leaveUninitialised(o *object) {
 	for _, c := range o.cells {
 		variable := t.graph.Variables[c.v]
 		var v value
-		if slices.ContainsFunc(o.cells, func(other *cell) bool { return other != c && other.span().overlaps(c.span()) }) {
+		switch {
+		case slices.ContainsFunc(o.cells, func(other *cell) bool { return other != c && other.span().overlaps(c.span()) }):
 			v = t.abstract("uninitialised memory", c.form)
-		} else {
+		case !variable.Visible && c.readings&asUnsigned != 0 && c.form != address:
+			v = t.chooseIn(variable.Name, c.form, c.form.machineRange()) // its type may be unsigned, and so bounded
+		default:
 			v = t.choose(variable.Name, c.form)
 		}
 		// Before the first statement a formula must not see a value outside the type.
 		changes[c.v] = compact.Update{Value: v.term, Optional: !t.settingUp || variable.Range.IsAll()}
 	}
 	t.step(compact.Edge{Updates: changes})
+}
+
+// redeclare makes locals uninitialised again, as each round of a loop does with those declared in it.
+func (t *translator) redeclare(sites []*llvm.Instruction) {
+	for _, site := range sites {
+		if o := t.frame.objects[site]; o != nil && o.source != nil && o.isSingle() && site.Opcode == "alloca" {
+			changes := updates{}
+			t.forget(o, changes)
+			t.step(compact.Edge{Updates: changes})
+			t.leaveUninitialised(o)
+		}
+	}
 }
 
 // setUpMemory initialises the globals. The other objects get values too, because a pointer with

@@ -24,6 +24,7 @@ type part struct {
 // of them are live at once. A formula may speak of a part only if every call keeps it in a cell.
 func (t *translator) declareCells() {
 	calls, keepers := map[*llvm.Instruction]int{}, map[part]int{}
+	t.poolReads()
 	for _, o := range t.objects {
 		slices.SortStableFunc(o.cells, func(a, b *cell) int { return cmp.Compare(a.offset, b.offset) })
 		calls[o.site]++
@@ -58,6 +59,23 @@ func (t *translator) declareCells() {
 	t.qualifyNames(owners)
 }
 
+// poolReads gives each local the reads of all inlined calls, so that they agree on its form.
+func (t *translator) poolReads() {
+	pooled := map[*llvm.Instruction][]span{}
+	for _, o := range t.objects {
+		for _, s := range o.readWhole {
+			if o.site != nil && !slices.Contains(pooled[o.site], s) {
+				pooled[o.site] = append(pooled[o.site], s)
+			}
+		}
+	}
+	for _, o := range t.objects {
+		if o.site != nil {
+			o.readWhole = pooled[o.site]
+		}
+	}
+}
+
 func (o *object) describe(c *cell) (compact.Variable, form) {
 	variable, f := compact.Variable{Name: "$cell", Private: o.isPrivate()}, formOf(c.kind, c.readings)
 	if o.site != nil && o.site.Position.Line > 0 {
@@ -66,7 +84,7 @@ func (o *object) describe(c *cell) (compact.Variable, form) {
 	if o.source != nil {
 		if name, sign := o.source.Member(c.offset, c.kind.Bytes()); sign != llvm.UnknownSign {
 			variable.Name, variable.Visible, f = name, true, formOf(c.kind, readingOf(sign))
-			if sign == llvm.Boolean {
+			if sign == llvm.Boolean && !slices.ContainsFunc(o.readWhole, c.span().overlaps) {
 				f.bits = 1
 			}
 		}

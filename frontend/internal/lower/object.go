@@ -36,6 +36,8 @@ type object struct {
 	peer     *object   // leads to the representative of the objects that pointers mix it up with
 	revealed bool      // of a representative: the program may depend on where these objects lie
 
+	readWhole []span // the bytes of which the program may use more than the lowest bit
+
 	cells  []*cell
 	base   logic.Term  // a constant, or the variable in placed
 	extent *logic.Term // the size, if the model knows it
@@ -155,6 +157,10 @@ func (ts targets) valid() targets {
 		return ts[1:]
 	}
 	return ts
+}
+
+func (ts targets) onStack() bool {
+	return !slices.ContainsFunc(ts, func(t target) bool { return t.storage != stack })
 }
 
 // exact returns the one byte of one block that a valid access must start at, if there is one.

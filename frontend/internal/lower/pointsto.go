@@ -44,11 +44,14 @@ type callSite struct {
 type analysis struct {
 	ctx       context.Context
 	file      string
+	module    *llvm.Module
 	functions map[*llvm.Function]*function
 	main      *frame
 	frames    []*frame
 	recursive map[*function]*frame
 	size      int
+	catches   bool // some function has a handler for exceptions
+	forges    bool // some instruction turns an integer into a pointer
 
 	objects       []*object
 	globals       map[*llvm.Global]*object
@@ -60,8 +63,11 @@ type analysis struct {
 }
 
 func analyse(ctx context.Context, module *llvm.Module, entry *llvm.Function, file string) (*analysis, error) {
-	a := &analysis{ctx: ctx, file: file, functions: loadFunctions(module, entry),
+	a := &analysis{ctx: ctx, file: file, module: module, functions: loadFunctions(module, entry),
 		recursive: map[*function]*frame{}, globals: map[*llvm.Global]*object{}}
+	for f := range a.functions {
+		a.catches = a.catches || catches(f)
+	}
 	a.null = targets{{object: a.newObject(object{storage: nowhere})}}
 	a.unknown = targets{{a.newObject(object{storage: elsewhere, escaped: true}), anywhere}}
 	for _, g := range module.Globals {
@@ -72,7 +78,7 @@ func analyse(ctx context.Context, module *llvm.Module, entry *llvm.Function, fil
 	a.main = a.newFrame(a.functions[entry], nil, nil)
 	for a.changed = true; a.changed && a.running(); {
 		a.changed = false
-		a.enter(module)
+		a.enter()
 		for i := 0; i < len(a.frames) && a.running(); i++ {
 			a.frames[i].each(func(f *frame, i *llvm.Instruction) {
 				if i.Position.Line > 0 {
@@ -90,7 +96,7 @@ func analyse(ctx context.Context, module *llvm.Module, entry *llvm.Function, fil
 
 // enter accounts for the caller of the entry function. Unless that is main, it may pass null
 // or the address of a global.
-func (a *analysis) enter(module *llvm.Module) {
+func (a *analysis) enter() {
 	for n, parameter := range a.main.Parameters {
 		if parameter.Type.Kind != llvm.Pointer {
 			continue
@@ -99,7 +105,7 @@ func (a *analysis) enter(module *llvm.Module) {
 			continue
 		}
 		a.main.arguments[n] = a.grow(a.main.arguments[n], a.null)
-		for _, g := range module.Globals {
+		for _, g := range a.module.Globals {
 			if o := a.globals[g]; o != nil && !g.Constant {
 				a.escape(targets{{object: o}})
 			}
@@ -168,6 +174,9 @@ func (a *analysis) globalObject(g *llvm.Global) *object {
 	}
 	o := a.newObject(object{storage: static, global: g, source: g.Source, size: g.Type.Size})
 	a.globals[g] = o
+	if g.MayBeAbsent {
+		a.refuse("the weak symbol " + g.Name)
+	}
 	switch {
 	case g.Initializer != nil:
 		a.initialise(o, 0, *g.Initializer)
@@ -187,6 +196,15 @@ func (a *analysis) initialise(o *object, offset int64, v llvm.Value) {
 		a.write(targets{{o, place{offset: offset}}}, v.Type.Bytes(), a.bitsAsPointer(nil, v))
 	} else if v.Kind == llvm.Number {
 		a.write(targets{{o, anywhere}}, 1, a.null)
+	}
+	if v.Kind == llvm.Number && v.Int.Sign() != 0 && v.Type.Bits >= a.module.PointerBits {
+		// The number may be read as an address. A long table gets one entry, to keep the search short.
+		const mostEntries = 256
+		at := place{offset: offset}
+		if len(o.contents) >= mostEntries {
+			at = anywhere
+		}
+		a.write(targets{{o, at}}, v.Type.Bytes(), a.unknown)
 	}
 }
 
@@ -250,7 +268,7 @@ func (a *analysis) escape(ts targets) {
 			continue
 		}
 		t.escaped, a.changed = true, true
-		if t.global != nil && hasBody(t.global.Function) {
+		if t.global != nil && (hasBody(t.global.Function) || isError(t.global.Function)) {
 			a.refuse("a pointer to the function " + t.global.Function.SourceName + " that unknown code may call")
 		}
 		for _, c := range t.contents {

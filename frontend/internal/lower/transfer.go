@@ -54,6 +54,16 @@ func (a *analysis) transfer(f *frame, i *llvm.Instruction) targets {
 			operand(0)
 			return nil
 		}
+	case "sub":
+		if f != nil && f.differences[i] {
+			// The distance between two objects leads from either to the other, and that from null is an address.
+			both, _ := a.targetsOf(f, i.Operands[0].Instruction.Operands[0]).union(a.targetsOf(f, i.Operands[1].Instruction.Operands[0]))
+			if len(both.valid()) > 1 || a.forges && len(both) > 1 {
+				a.escape(both)
+			}
+		}
+	case "inttoptr":
+		a.changed, a.forges = a.changed || !a.forges, true
 	case "icmp":
 		operand(0)
 		operand(1)
@@ -145,6 +155,9 @@ func (a *analysis) descend(f *frame, site callSite) targets {
 func (a *analysis) external(f *frame, call *llvm.Instruction, callee *llvm.Function) targets {
 	arguments := call.Arguments()
 	operand := func(n int) targets { return a.targetsOf(f, arguments[n]) }
+	if a.catches && mayThrow(callee) {
+		a.refuse("catching an exception from " + callee.Name)
+	}
 	switch effectOf(callee, call) {
 	case arbitrary, computes:
 		for n := range arguments {

@@ -195,9 +195,13 @@ func (t *translator) abstract(what string, f form) value {
 
 func (t *translator) choose(name string, f form) value {
 	if f == address {
-		return t.chooseIn(name, f, compact.AtLeast(0))
+		return t.chooseIn(name, f, t.addressesFrom(0))
 	}
 	return t.chooseIn(name, f, t.rangeOf(f))
+}
+
+func (t *translator) addressesFrom(low int64) compact.Interval {
+	return compact.Between(logic.NewInt(low), *form{t.module.PointerBits, true}.machineRange().High)
 }
 
 func (t *translator) chooseIn(name string, f form, bounds compact.Interval) value {
