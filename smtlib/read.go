@@ -32,7 +32,9 @@ func parseValue(text string, want sort) (value, error) {
 	case len(nodes) > 1:
 		return value{}, nodes[1].errorf("unexpected text after the expression")
 	}
-	return newReader(len(text), numberedVariable).readAs(nodes[0], want)
+	r := newReader(len(text), numberedVariable)
+	r.maxSize = smallSize + sizePerByte*len(text)
+	return r.readAs(nodes[0], want)
 }
 
 // numberedVariable is the inverse of [logic.Var.String].
@@ -78,6 +80,8 @@ const (
 	// tens of nanoseconds.
 	baseSize, sizePerByte = 1 << 18, 4
 	baseWork, workPerByte = 1 << 22, 32
+	// A certificate holds any number of texts, so each gets this in place of baseSize.
+	smallSize = 256
 	// Without let, each factor of a product takes some bytes. With it, a few squarings give a
 	// power that nobody can evaluate.
 	baseDegree, bytesPerDegree = 64, 3

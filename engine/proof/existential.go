@@ -7,6 +7,7 @@ package proof
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/t2verify/t2verify/engine/internal/argument"
 	"github.com/t2verify/t2verify/engine/internal/digraph"
@@ -21,22 +22,22 @@ func (o *obligations) existential(ctx context.Context, q *question.Question, x *
 	}
 	for i := range x.Nodes {
 		n := &x.Nodes[i]
-		if ctx.Err() != nil {
-			return &UndecidedError{"every node has a move", context.Cause(ctx)}
-		}
 		if n.Location == q.Target {
 			continue
 		}
 		e := &encoder{question: q}
 		var works []logic.Formula
 		for _, m := range n.Moves {
+			if err := interrupted(ctx); err != nil {
+				return err
+			}
 			works = append(works, e.move(n, m, &x.Nodes[m.To]))
 		}
 		o.add(logic.And(append(e.facts, n.Formula, logic.Not(logic.Or(works...)))...), func() string {
 			return fmt.Sprintf("every state of node %d at %s has a move that works", i, place(q.Program, n.Location))
 		})
 	}
-	return nil
+	return interrupted(ctx)
 }
 
 // move returns the condition under which m is possible and keeps its promises.
@@ -55,7 +56,10 @@ func (e *encoder) move(from *argument.ExistentialNode, m argument.Move, to *argu
 	}
 	var conditions []logic.Formula
 	at := e.point()
-	for _, step := range m.Steps {
+	for i, step := range m.Steps {
+		if i%longestChain == longestChain-1 {
+			at = at.settled()
+		}
 		choices := step.Choices
 		a := at.step(&e.question.Program.Transitions()[step.Transition], func() logic.Term {
 			choice := bind(choices[0])
@@ -97,6 +101,7 @@ func wellFormed(q *question.Question, x *argument.Existential) error {
 		n.Formula.Visit(s.variable)
 		s.require(len(n.Ranks) == len(q.Pairs), "a node does not have one rank for each fairness pair")
 		for _, rank := range n.Ranks {
+			s.rank(len(rank))
 			for _, t := range rank {
 				t.Visit(s.variable)
 			}
@@ -112,9 +117,31 @@ func wellFormed(q *question.Question, x *argument.Existential) error {
 			}
 		}
 	}
-	_, count := stays.Components()
-	s.require(count == len(stays), "moves without steps form a cycle")
+	s.require(isAcyclic(stays), "moves without steps form a cycle")
 	return s.err
+}
+
+// isAcyclic removes vertices that no edge enters for as long as there are any. A search in depth would
+// let the certificate decide how far the stack grows.
+func isAcyclic(g digraph.Graph) bool {
+	entering := make([]int, len(g))
+	for _, v := range slices.Concat(g...) {
+		entering[v]++
+	}
+	var removed []int
+	for v, count := range entering {
+		if count == 0 {
+			removed = append(removed, v)
+		}
+	}
+	for i := 0; i < len(removed); i++ {
+		for _, v := range g[removed[i]] {
+			if entering[v]--; entering[v] == 0 {
+				removed = append(removed, v)
+			}
+		}
+	}
+	return len(removed) == len(g)
 }
 
 // path checks a move that begins at the location, and returns where it ends.

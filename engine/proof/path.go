@@ -4,6 +4,8 @@ package proof
 // when something asks for it, so the cost does not depend on how many variables the program has.
 
 import (
+	"maps"
+
 	"github.com/t2verify/t2verify/engine/internal/question"
 	"github.com/t2verify/t2verify/logic"
 )
@@ -42,7 +44,7 @@ func (e *encoder) flag(f logic.Formula) logic.Formula {
 	return atom
 }
 
-// A point is a place on the paths: their beginning if it has no arrivals.
+// A point is a place on the paths. One without arrivals is their beginning, or is [point.settled].
 type point struct {
 	*encoder
 	arrivals []*arrival
@@ -93,10 +95,10 @@ func (e *encoder) point(arrivals ...*arrival) *point {
 
 // value is the substitution that makes a formula speak of the state at p.
 func (p *point) value(v logic.Var) (logic.Term, bool) {
-	if len(p.arrivals) == 0 {
-		return v.Term(), true
-	}
 	if _, known := p.values[v]; !known {
+		if len(p.arrivals) == 0 {
+			return v.Term(), true
+		}
 		p.values[v] = p.join(func(a *arrival) logic.Term {
 			if update, assigned := a.transition.Assigned(v); assigned {
 				return update.Substitute(a.before)
@@ -120,6 +122,27 @@ func (p *point) pair(i int) logic.Term {
 		})
 	}
 	return p.pairs[i]
+}
+
+// longestChain is how many steps of a move may wait to be worked out, which takes stack for each.
+const longestChain = 1024
+
+// settled returns a point for the same state that needs no earlier one. Only one path may lead to p.
+func (p *point) settled() *point {
+	first := p
+	for ; len(first.arrivals) > 0; first = first.arrivals[0].from {
+		for _, u := range first.arrivals[0].transition.Updates {
+			p.value(u.Var)
+		}
+	}
+	for i := range p.question.Pairs {
+		p.pair(i)
+	}
+	settled := p.point()
+	maps.Copy(settled.values, first.values)
+	maps.Copy(settled.values, p.values)
+	settled.pairs = p.pairs
+	return settled
 }
 
 func (p *point) join(of func(*arrival) logic.Term) logic.Term {

@@ -59,12 +59,36 @@ func (e *UndecidedError) Error() string {
 func (e *UndecidedError) Unwrap() error { return e.Cause }
 
 // Validate returns nil if c proves its claim, and otherwise a [*RejectedError] or an [*UndecidedError].
+// When the context ends it returns at once.
 func (c *Certificate) Validate(ctx context.Context, pool *solver.Pool) error {
+	// A short certificate can ask for arithmetic that takes hours and cannot be interrupted.
 	var owed obligations
-	if err := owed.certificate(ctx, c.program, c.body); err != nil {
+	var err error
+	done := make(chan any, 1) // gets nil, or a panic for the caller's goroutine to raise again
+	go func() {
+		defer func() { done <- recover() }()
+		err = owed.certificate(ctx, c.program, c.body)
+	}()
+	select {
+	case <-ctx.Done():
+		return interrupted(ctx)
+	case fault := <-done:
+		if fault != nil {
+			panic(fault)
+		}
+	}
+	if err != nil {
 		return err
 	}
 	return owed.discharge(ctx, pool)
+}
+
+// interrupted returns an error if the context has ended.
+func interrupted(ctx context.Context) error {
+	if ctx.Err() == nil {
+		return nil
+	}
+	return &UndecidedError{"the certificate meets its obligations", context.Cause(ctx)}
 }
 
 func (o *obligations) certificate(ctx context.Context, p *logic.Program, c *argument.Certificate) error {

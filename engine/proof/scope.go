@@ -30,6 +30,15 @@ func (s *scope) location(l logic.Location) {
 	s.require(l >= 0 && int(l) < len(s.program.Locations()), "a location does not exist")
 }
 
+// longestRank bounds how deeply the formula for a falling rank nests. It may be raised, but not lowered.
+const longestRank = 10_000
+
+func (s *scope) rank(components int) {
+	if components > longestRank {
+		s.require(false, fmt.Sprintf("a rank has more than %d components", longestRank))
+	}
+}
+
 func (s *scope) ghosts(updates []logic.Update) {
 	for _, u := range updates {
 		s.require(int(u.Var) >= len(s.program.Variables()), "an update is not of a ghost")

@@ -26,6 +26,7 @@ func (o *obligations) universal(ctx context.Context, q *question.Question, u *ar
 		s.require(n.Location != q.Target, "a node lies at the target")
 		n.Formula.Visit(s.variable)
 		s.ghosts(n.Ghosts)
+		s.rank(len(n.Rank))
 		for _, c := range n.Rank {
 			c.Term.Visit(s.variable)
 			s.require(!c.IsPair || c.Pair >= 0 && c.Pair < pairs, "a rank names a fairness pair that does not exist")
@@ -41,8 +42,8 @@ func (o *obligations) universal(ctx context.Context, q *question.Question, u *ar
 	}
 	isEnd := func(l logic.Location) bool { return l == q.Target || nodesAt[l] != nil }
 	for i, n := range u.Nodes {
-		if ctx.Err() != nil {
-			return &UndecidedError{"the nodes are closed under steps", context.Cause(ctx)}
+		if err := interrupted(ctx); err != nil {
+			return err
 		}
 		if n.Formula.IsFalse() {
 			continue
@@ -67,7 +68,7 @@ func (o *obligations) universal(ctx context.Context, q *question.Question, u *ar
 			return fmt.Sprintf("every path from node %d at %s leads to a node of lower rank", i, place(q.Program, n.Location))
 		})
 	}
-	return nil
+	return interrupted(ctx)
 }
 
 func changes(from, to argument.Rank, end *point, after logic.Substitution) (list []change) {
