@@ -28,6 +28,9 @@ func CheckProperty(p *logic.Program, property logic.Property) error {
 		if err == nil && (level == path || property.Initial > logic.SomeInitial) {
 			return errors.New("a temporal property needs a state formula, for all or for some initial states")
 		}
+		if err == nil && property.Kind == logic.LTL && property.Formula.Connective != logic.All {
+			return errors.New("the formula of an LTL property must begin with its A")
+		}
 		return err
 	}
 	return errors.New("the property is of an unknown kind")
