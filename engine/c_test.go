@@ -138,6 +138,15 @@ func TestCVerdicts(t *testing.T) {
 		{name: "a null pointer", want: "never fails", text: inMain("int x, *p = nondet() ? &x : 0; if (!p) { *p = 1; for (;;); }")},
 		{name: "division by zero may stop", want: "never fails", text: inMain("int z = 0; z = 1 / z; for (;;);")},
 		{name: "division by zero may go on", want: "never holds", text: inMain("int z = 0; z = 1 / z; for (;;);")},
+		{name: "signs meet within the range", claim: "safe", want: "fails", text: inMain("unsigned u = 5; int x = nondet(); assert(x != u);")},
+		{name: "errno through a pointer", claim: "safe", want: "never holds", text: "#include <errno.h>" + inMain(`int *e = &errno; *e = 0; atoi(""); assert(!*e);`)},
+		{name: "a freed argument", claim: "safe", want: "never fails", text: "void free(void *); void f(int *p) { *p = 1; free(p); assert(!*p); }", options: frontend.Options{Entry: "f"}},
+		{name: "an address as an integer argument", claim: "safe", want: "never holds", text: "int g; void f(long a) { *(int *)a = 1; assert(!g); }", options: frontend.Options{Entry: "f"}},
+		{name: "a reference is not null", claim: "safe", want: "holds", text: "void assert(bool); void f(int &r) { int *p = &r; assert(p); }", options: frontend.Options{Entry: "f", Format: frontend.CPP}},
+		{name: "arguments after a struct are set", claim: "n == 0 -> G(n == 0)", want: "holds", text: "struct s { int a, b, c; }; void f(struct s s, int n) {}", options: frontend.Options{Entry: "f"}},
+		{name: "a recursive entry's bool is set", claim: "b == 0 -> G(b == 0)", want: "never fails", text: "void f(int n, _Bool b) { if (n > 0) f(n - 1, b); }", options: frontend.Options{Entry: "f"}},
+		{name: "a recursive entry's struct is set", claim: "s.a == 0 -> G(s.a == 0)", want: "never fails", text: "struct s { int a; }; void f(int n, struct s s) { if (n > 0) f(n - 1, s); }", options: frontend.Options{Entry: "f"}},
+		{name: "a volatile in a formula", claim: "G(v == 0)", want: "never holds", text: "volatile int v;" + inMain("while (!v);")},
 		{name: "a volatile flag", claim: "safe", want: "never holds", text: "volatile int flag;" + inMain("assert(!flag);")},
 	})
 }

@@ -108,6 +108,9 @@ func (d *debugInfo) describe(f *Function, subprogram *node) {
 	f.SourceName, f.Position = d.text(subprogram, "name"), d.position(subprogram)
 	if types := d.field(d.field(subprogram, "type"), "types"); len(types.items) > 0 {
 		_, f.ResultSign = d.member(types.items[0], 0, f.Result.Bytes()*8, 0)
+		for _, parameter := range types.items[1:] {
+			f.Pointees = append(f.Pointees, d.pointee(parameter))
+		}
 	}
 	for _, parameter := range f.Parameters {
 		parameter.Position = f.Position
@@ -119,6 +122,33 @@ func (d *debugInfo) describe(f *Function, subprogram *node) {
 			}
 		}
 	}
+}
+
+// A Pointee says what a pointer is declared to point to.
+type Pointee uint8
+
+// The pointees.
+const (
+	UnknownPointee Pointee = iota // also of what is no pointer
+	ToConstant
+	ToVoid
+	ToStream
+	ToOther
+)
+
+func (d *debugInfo) pointee(t *node) Pointee {
+	if t = d.underlying(t); !among(d.text(t, "tag"), "DW_TAG_pointer_type DW_TAG_reference_type") {
+		return UnknownPointee
+	}
+	switch base := d.field(t, "baseType"); {
+	case d.text(base, "tag") == "DW_TAG_const_type":
+		return ToConstant
+	case len(d.underlying(base).items) == 0:
+		return ToVoid
+	case among(d.text(base, "name"), "FILE _IO_FILE __sFILE _iobuf"):
+		return ToStream
+	}
+	return ToOther
 }
 
 // A Sign says how the source reads the bits of an integer.
@@ -134,9 +164,10 @@ const (
 
 // A Variable is a variable of the source.
 type Variable struct {
-	Name     string
-	Function string // empty at file scope
-	Position logic.Position
+	Name        string
+	Function    string // empty at file scope
+	Position    logic.Position
+	IsParameter bool
 
 	debug *debugInfo
 	kind  *node
@@ -147,7 +178,7 @@ func (d *debugInfo) variable(n *node) *Variable {
 	if name == "" || name != "this" && strings.Contains(d.text(n, "flags"), "DIFlagArtificial") {
 		return nil
 	}
-	v := &Variable{Name: name, Position: d.position(n), debug: d, kind: d.field(n, "type")}
+	v := &Variable{Name: name, Position: d.position(n), IsParameter: d.number(n, "arg") > 0, debug: d, kind: d.field(n, "type")}
 	for depth := 0; depth < maxDepth && v.Function == "" && len(d.resolve(n).items) > 0; depth++ {
 		if n = d.field(n, "scope"); n.text == "DISubprogram" {
 			v.Function = d.text(n, "name")

@@ -35,6 +35,7 @@ type Function struct {
 	Position   logic.Position
 	Result     *Type
 	ResultSign Sign
+	Pointees   []Pointee      // what debug information says of each parameter
 	Parameters []*Instruction // each with the opcode "parameter"
 	Blocks     []*Block       // the entry first
 }
@@ -76,6 +77,7 @@ const (
 	NoSignedWrap Flags = 1 << iota
 	Exact
 	Volatile
+	NotNull         // of a parameter, such as a reference
 	Instrumentation // a sanitizer added the instruction
 	Located         // the position comes from debug information
 )

@@ -245,6 +245,8 @@ func (p *parser) parameter() {
 		switch {
 		case p.token.kind == localToken:
 			name = p.next()
+		case p.accept("nonnull"):
+			parameter.Flags |= NotNull
 		case p.accept("byval"):
 			p.expect("(")
 			parameter.Element = p.parseType()

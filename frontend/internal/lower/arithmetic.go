@@ -27,7 +27,8 @@ func (t *translator) compute(i *llvm.Instruction) value {
 		return truthValue(t.compare(i))
 	case "select":
 		f := t.usualForm(i)
-		return value{logic.If(operand(0).isSet(), operand(1).as(f), operand(2).as(f)), f}
+		either := i.Operands[1:]
+		return value{logic.If(operand(0).isSet(), t.among(either[0], either...).as(f), t.among(either[1], either...).as(f)), f}
 	case "getelementptr":
 		fields, scaled, _ := indices(i)
 		sum := operand(0).term.Add(logic.Num(fields))
@@ -49,9 +50,14 @@ func (t *translator) compute(i *llvm.Instruction) value {
 	case "trunc", "bitcast", "addrspacecast", "freeze":
 		f := t.usualForm(i)
 		return value{operand(0).as(f), f}
-	case "add", "sub", "mul", "udiv", "urem", "sdiv", "srem", "shl", "lshr", "ashr", "and", "or", "xor":
+	case "add", "sub", "mul", "udiv", "urem", "sdiv", "srem", "shl", "lshr", "ashr":
 		if i.Type.Kind == llvm.Integer {
 			return t.binary(i, operand(0), operand(1))
+		}
+	case "and", "or", "xor":
+		if i.Type.Kind == llvm.Integer {
+			a, b := t.meet(i)
+			return t.bitwise(i.Opcode, a, b)
 		}
 	}
 	return t.abstract("the result of "+i.Opcode, t.usualForm(i))
@@ -73,16 +79,17 @@ func (t *translator) compare(i *llvm.Instruction) logic.Formula {
 	if test, found := t.caseRange(i); found {
 		return test
 	}
-	a, b := t.operand(i.Operands[0]), t.operand(i.Operands[1])
-	f := common(i, a, b)
-	if relation, signed := strings.CutPrefix(i.Predicate, "s"); signed {
-		f = f.asSigned()
-	} else if relation[0] == 'u' {
+	relation := map[string]func(a, b logic.Term) logic.Formula{
+		"eq": logic.Eq, "ne": logic.Ne, "lt": logic.Lt, "le": logic.Le, "gt": logic.Gt, "ge": logic.Ge}[i.Predicate[len(i.Predicate)-2:]]
+	if i.Predicate == "eq" || i.Predicate == "ne" {
+		a, b := t.meet(i)
+		return relation(a.term, b.term)
+	}
+	f := formOf(i.Operands[0].Type, asSigned).asSigned()
+	if i.Predicate[0] == 'u' {
 		f = f.asUnsigned()
 	}
-	relations := map[string]func(a, b logic.Term) logic.Formula{
-		"eq": logic.Eq, "ne": logic.Ne, "lt": logic.Lt, "le": logic.Le, "gt": logic.Gt, "ge": logic.Ge}
-	return relations[i.Predicate[len(i.Predicate)-2:]](a.as(f), b.as(f))
+	return relation(t.operand(i.Operands[0]).as(f), t.operand(i.Operands[1]).as(f))
 }
 
 // divisibility recognises x % k == 0, which does not depend on the sign of x.
@@ -107,7 +114,10 @@ func (t *translator) caseRange(i *llvm.Instruction) (logic.Formula, bool) {
 		!t.frame.switched[distance.Operands[0].Instruction] || distance.Operands[1].Kind != llvm.Number {
 		return logic.Formula{}, false
 	}
-	x := t.operand(distance.Operands[0])
+	x := t.frame.subjects[distance.Operands[0].Instruction]
+	if x.form == address {
+		return logic.Formula{}, false // the switch does not come first
+	}
 	low := t.operand(distance.Operands[1]).as(x.form).Constant()
 	high := low.Add(t.operand(width).unsigned().Constant())
 	return compact.Between(low, high).Contains(x.term), high.Cmp(*x.form.machineRange().High) <= 0
@@ -127,8 +137,6 @@ func (t *translator) binary(i *llvm.Instruction, a, b value) value {
 	switch i.Opcode {
 	case "udiv", "urem", "sdiv", "srem":
 		return t.divide(i, a, b)
-	case "and", "or", "xor":
-		return t.bitwise(i.Opcode, value{a.as(f), f}, value{b.as(f), f})
 	case "shl", "lshr", "ashr":
 		return t.shift(i, a, b)
 	}

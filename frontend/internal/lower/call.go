@@ -98,7 +98,14 @@ func (t *translator) declareProcedure(f *frame) {
 // home returns the local that the prologue stores a parameter in, or nil.
 func (f *frame) home(parameter *llvm.Instruction) *object {
 	for _, i := range f.blocks[0].Instructions {
-		if i.Opcode == "store" && i.Operands[0].Instruction == parameter {
+		if i.Opcode != "store" {
+			continue
+		}
+		stored := i.Operands[0].Instruction
+		if stored != nil && stored.Opcode == "zext" && parameter.Type.Bits == 1 {
+			stored = stored.Operands[0].Instruction
+		}
+		if stored == parameter {
 			return f.objects[i.Operands[1].Instruction]
 		}
 	}
@@ -106,12 +113,25 @@ func (f *frame) home(parameter *llvm.Instruction) *object {
 }
 
 // showArguments ends the set-up for a recursive entry function, whose own prologue comes too late
-// for a precondition to speak of its parameters.
+// for a precondition to speak of its parameters. Those that do not come as one value are abstracted.
 func (t *translator) showArguments(arguments []*value) {
+	homes := make([]*cell, len(arguments))
 	for n, parameter := range t.main.Parameters {
-		if o := t.main.home(parameter); o != nil && o.cellAt(0, parameter.Type) != nil {
-			home := o.cellAt(0, parameter.Type).register
-			t.assign(home, *arguments[n])
+		if o := t.main.home(parameter); o != nil && arguments[n] != nil && len(o.cells) == 1 && o.cells[0].span() == (span{size: parameter.Type.Bytes()}) &&
+			o.cells[0].kind.Kind == parameter.Type.Kind {
+			homes[n] = o.cells[0]
+		}
+	}
+	for _, o := range t.objects {
+		if o.frame == t.main && o.source != nil && o.source.IsParameter {
+			for _, c := range o.cells {
+				t.assign(c.register, t.abstract("a part of an argument", c.form))
+			}
+		}
+	}
+	for n, home := range homes {
+		if home != nil {
+			t.assign(home.register, *arguments[n])
 			arguments[n] = new(home.value())
 		}
 	}
@@ -132,7 +152,22 @@ func (t *translator) defineProcedure(f *frame) {
 func (t *translator) callExternal(i *llvm.Instruction, callee *llvm.Function) {
 	arguments, e := i.Arguments(), effectOf(callee, i)
 	argument := func(n int) value { return t.operand(arguments[n]) }
+	if t.sharesState && touchesLibraryState(callee, e) {
+		t.clobberBy(callee)
+	}
+	if reallocates(callee, i) {
+		t.free(arguments[0])
+	}
+	if mayNotReturn(callee) {
+		t.at.Add(compact.Edge{To: t.end, Position: t.position, Uncertain: true})
+		t.step(compact.Edge{Uncertain: true})
+	}
 	switch e {
+	case frees:
+		t.free(arguments[0])
+		t.externalResult(i, callee, inspects)
+	case presumes:
+		t.presume(argument(0).isSet())
 	case identity:
 		t.define(i, argument(0))
 	case magnitude:
@@ -149,7 +184,7 @@ func (t *translator) callExternal(i *llvm.Instruction, callee *llvm.Function) {
 	case copies:
 		length := argument(2).unsigned()
 		to, from := t.access(arguments[0], length), t.access(arguments[1], length)
-		if isVolatile := len(arguments) > 3 && arguments[3].Int.Sign() != 0; isVolatile && !from.targets.onStack() {
+		if isVolatile := len(arguments) > 3 && arguments[3].Int.Sign() != 0; isVolatile && !from.targets.unseen() {
 			t.step(compact.Edge{Updates: t.write(to, unknownBytes)})
 		} else {
 			t.copyBytes(to, from)
@@ -174,16 +209,20 @@ func (t *translator) callExternal(i *llvm.Instruction, callee *llvm.Function) {
 	}
 }
 
+func (t *translator) clobberBy(callee *llvm.Function) {
+	changes := updates{}
+	t.clobber("memory that "+callee.SourceName+" may change", changes)
+	t.step(compact.Edge{Updates: changes})
+}
+
 func (t *translator) externalWrites(i *llvm.Instruction, callee *llvm.Function, e effect) {
 	intrinsic := strings.HasPrefix(callee.Name, "llvm.")
 	if !intrinsic && e <= scans {
 		t.externals = append(t.externals, callee.SourceName)
 	}
 	switch {
-	case e == arbitrary || e == computes && slices.ContainsFunc(i.Arguments(), isPointer):
-		changes := updates{}
-		t.clobber("memory that "+callee.SourceName+" may change", changes)
-		t.step(compact.Edge{Updates: changes})
+	case e == arbitrary || e == foreign || e == computes && slices.ContainsFunc(i.Arguments(), isPointer):
+		t.clobberBy(callee)
 	case e == scans:
 		for _, v := range i.Arguments() {
 			if isPointer(v) {
@@ -199,7 +238,7 @@ func (t *translator) externalResult(i *llvm.Instruction, callee *llvm.Function, 
 		return
 	}
 	f, name := t.usualForm(i), callee.SourceName+"()"
-	if readingOf(callee.ResultSign) == asUnsigned || picksUnsigned(callee) {
+	if returnsUnsigned(callee) {
 		f = f.asUnsigned()
 	}
 	switch {
@@ -207,7 +246,7 @@ func (t *translator) externalResult(i *llvm.Instruction, callee *llvm.Function, 
 		t.define(i, t.chooseIn(name, f, bit.machineRange()))
 	case e == picksNatural && f.bits >= 32:
 		t.define(i, t.chooseIn(name, f, form{31, true}.machineRange()))
-	case e == computes || e == inspects:
+	case e == foreign || e == computes || e == inspects:
 		t.define(i, t.abstract("the result of "+callee.SourceName, f))
 	default:
 		t.assumed[unboundedInts] = t.assumed[unboundedInts] || f != address && t.rangeOf(f).IsAll()

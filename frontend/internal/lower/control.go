@@ -4,6 +4,7 @@ package lower
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/t2verify/t2verify/frontend/internal/compact"
 	"github.com/t2verify/t2verify/frontend/internal/llvm"
@@ -29,7 +30,7 @@ func (t *translator) program() {
 		switch f := t.usualForm(parameter); {
 		case n == 0 && t.main.Name == "main" && parameter.Type.Kind == llvm.Integer && !f.unsigned:
 			arguments[n] = new(t.chooseIn("argc", f, compact.Interval{Low: new(logic.Int), High: t.rangeOf(f).High}))
-		case t.main.Name == "main" && f == address:
+		case f == address && (t.main.Name == "main" || parameter.Flags.Has(llvm.NotNull)):
 			arguments[n] = new(t.chooseIn("an argument", f, t.addressesFrom(page)))
 		case parameter.Type.IsScalar():
 			arguments[n] = new(t.choose("an argument", f))
@@ -53,6 +54,7 @@ func (t *translator) inline(f *frame, arguments []*value) {
 	caller, position := t.frame, t.position
 	t.frame, t.position = f, f.Position
 	f.registers, f.nodes = map[*llvm.Instruction]register{}, map[*llvm.Block]*compact.Node{}
+	f.subjects = map[*llvm.Instruction]value{}
 	for _, b := range f.blocks {
 		f.nodes[b] = &compact.Node{Name: b.Label, Function: f.SourceName, Pinned: f.heads[b] || b.Label != ""}
 		if slices.Contains([]string{"start", "end", "error"}, b.Label) {
@@ -124,8 +126,11 @@ func fitsPrologue(i *llvm.Instruction) bool {
 	case "store":
 		stored := i.Operands[0]
 		return i.Position.Line == 0 || stored.Kind == llvm.Register && stored.Instruction.Opcode == "parameter"
-	case "zext", "trunc", "bitcast", "getelementptr":
+	case "zext", "trunc", "bitcast", "getelementptr", "load", "icmp", "fptrunc", "inttoptr", "ptrtoint", "extractvalue", "lshr":
 		return i.Position.Line == 0
+	case "call": // a struct that came in registers is copied to its place
+		callee := i.Callee().Global()
+		return i.Position.Line == 0 && callee != nil && strings.HasPrefix(callee.Name, "llvm.memcpy.")
 	}
 	return false
 }
@@ -176,9 +181,10 @@ func (t *translator) branch(from *llvm.Block, i *llvm.Instruction) {
 
 // guards returns the condition under which a branch or switch goes to each of its targets.
 func (t *translator) guards(i *llvm.Instruction) map[*llvm.Block]logic.Formula {
-	subject := t.operand(i.Operands[0])
+	subject := t.among(i.Operands[0], i.Operands[0])
 	conditions := []logic.Formula{subject.isSet(), logic.Not(subject.isSet())}
 	if i.Opcode == "switch" {
+		t.frame.subjects[i.Operands[0].Instruction] = subject
 		conditions = []logic.Formula{{}}
 		for _, label := range i.Operands[1:] {
 			conditions = append(conditions, logic.Eq(subject.term, t.operand(label).as(subject.form)))
@@ -204,7 +210,7 @@ func (t *translator) movePhis(from, to *llvm.Block) {
 		}
 		if n := slices.Index(phi.Targets, from); n >= 0 && phi.Type.IsScalar() {
 			r := t.registerOf(phi, t.usualForm(phi))
-			changes[r.v] = compact.Update{Value: t.operand(phi.Operands[n]).as(r.form)}
+			changes[r.v] = compact.Update{Value: t.among(phi.Operands[n], phi.Operands...).as(r.form)}
 		}
 	}
 	if len(changes) > 0 {

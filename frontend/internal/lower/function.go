@@ -16,6 +16,9 @@ type function struct {
 	repeats       map[*llvm.Instruction]bool // the allocations and calls that lie on a cycle
 	readings      map[*llvm.Instruction]reading
 	recursive     bool
+	// declarations are the rest of the block from where each local is declared.
+	declarations map[*llvm.Instruction][]*llvm.Instruction
+	unset        map[*llvm.Instruction]bool // the allocas that may be read before they hold a pointer
 	// differences are the subtractions of two pointers, and the casts that serve only them.
 	differences map[*llvm.Instruction]bool
 	// whole are the values of which more than the lowest bit is used, and switched those that a switch tests.
@@ -66,15 +69,21 @@ func newFunction(f *llvm.Function) *function {
 	slices.Reverse(s.postorder)
 	fn := &function{Function: f, blocks: s.postorder, heads: s.heads, cyclic: s.cyclic,
 		whole: map[*llvm.Instruction]bool{}, switched: map[*llvm.Instruction]bool{},
+		declarations: map[*llvm.Instruction][]*llvm.Instruction{}, unset: map[*llvm.Instruction]bool{},
 		repeats: map[*llvm.Instruction]bool{}, readings: map[*llvm.Instruction]reading{}}
 	for _, b := range fn.blocks {
-		for _, i := range b.Instructions {
+		for n, i := range b.Instructions {
+			for _, site := range i.Declares {
+				fn.declarations[site] = b.Instructions[n:]
+			}
 			if s.cyclic[b] && (i.Opcode == "alloca" || i.Opcode == "call") {
 				fn.repeats[i] = true
 			}
 			for _, operand := range i.Operands {
 				if operand.Kind == llvm.Register {
-					fn.readings[operand.Instruction] |= fn.reads(i)
+					if !fn.switched[operand.Instruction] || i.Opcode != "sub" { // see caseRange
+						fn.readings[operand.Instruction] |= fn.reads(i)
+					}
 					fn.whole[operand.Instruction] = fn.whole[operand.Instruction] || i.Opcode != "trunc" || i.Type.Bits > 1
 					if i.Opcode == "switch" {
 						fn.switched[operand.Instruction] = true
@@ -84,6 +93,7 @@ func newFunction(f *llvm.Function) *function {
 		}
 	}
 	fn.findDifferences()
+	fn.findUnset()
 	return fn
 }
 

@@ -126,6 +126,7 @@ func (t *translator) layOut() {
 	}
 	t.declareCells()
 	t.placeObjects()
+	t.declareLifetimes()
 	for _, f := range t.frames {
 		f.each(t.addMemo)
 	}
@@ -142,6 +143,9 @@ func (t *translator) addCells(f *frame, i *llvm.Instruction) {
 	for _, target := range t.targetsOf(f, address).valid() {
 		if f.whole[i] && kind.Bits == 8 {
 			target.readWhole = append(target.readWhole, span{target.place, 1})
+		}
+		if read := (span{target.place, kind.Bytes()}); f.readings[i]&asUnsigned != 0 && kind.Bits >= 32 && !slices.Contains(target.readUnsigned, read) {
+			target.readUnsigned = append(target.readUnsigned, read)
 		}
 		offsets, _ := target.offsets(kind)
 		for _, offset := range offsets {

@@ -16,7 +16,8 @@ type effect uint8
 
 const (
 	arbitrary effect = iota // returns any value, and may change all memory whose address escaped
-	computes                // the same, but its result is a function of its input that we lack
+	foreign                 // the same, but it has a name of the library with another type, so its result is abstracted
+	computes                // the same if it gets a pointer; its result is a function of its input that we lack
 	inspects                // only reads, and has such a result
 	scans                   // writes where its arguments point, and returns any value
 	picks                   // returns any value
@@ -27,9 +28,11 @@ const (
 	allocates
 	allocatesZeros
 	allocatesOnStack
+	frees
 	copies
 	fills
 	assumes
+	presumes
 	asserts
 	fails
 	exits
@@ -57,17 +60,8 @@ func effectOf(f *llvm.Function, call *llvm.Instruction) effect {
 	if (e == picks || e == picksBit) && slices.ContainsFunc(call.Arguments(), isPointer) {
 		return arbitrary // it may deliver its value through memory
 	}
-	signature := [...]string{identity: "ii", magnitude: "ii", allocates: "pi", allocatesZeros: "pii", allocatesOnStack: "pi",
-		copies: "?ppi", fills: "?pii", assumes: "?s", asserts: "?s", jumps: ""}[e]
-	types := []*llvm.Type{call.Type}
-	for _, argument := range call.Arguments() {
-		types = append(types, argument.Type)
-	}
-	for i, letter := range signature {
-		if i >= len(types) || letter == 'i' && types[i].Kind != llvm.Integer ||
-			letter == 'p' && types[i].Kind != llvm.Pointer || letter == 's' && !types[i].IsScalar() {
-			return computes
-		}
+	if !fitsSignature(f, call, e) {
+		return foreign
 	}
 	if e == inspects && strings.HasSuffix(f.Name, "printf") && mayStoreCount(call) {
 		return computes
@@ -100,7 +94,6 @@ func effectByName(name string) effect {
 		"isblank", "iscntrl", "isgraph", "isascii", "strcasecmp", "strncasecmp", "strcoll", "bcmp", "wcslen", "wcscmp", "wcsncmp",
 		"ffs", "ffsl", "ffsll", "htonl", "htons", "ntohl", "ntohs", "imaxabs", "lround", "llround", "lrint", "llrint", "ilogb",
 		"printf", "fprintf", "puts", "fputs", "putchar", "putc", "fputc", "fflush", "srand",
-		"free", "_ZdlPv", "_ZdaPv", "_ZdlPvm", "_ZdaPvm",
 		"llvm.lifetime", "llvm.stacksave", "llvm.stackrestore", "llvm.objectsize", "llvm.dbg", "llvm.experimental":
 		return inspects
 	case "sprintf", "snprintf", "sscanf", "strchr", "strrchr", "strstr", "strpbrk", "strtok", "memchr", "strcpy", "strncpy", "strcat",
@@ -120,6 +113,10 @@ func effectByName(name string) effect {
 		return magnitude
 	case "malloc", "_Znwm", "_Znam", "_Znwj", "_Znaj":
 		return allocates
+	case "free", "_ZdlPv", "_ZdaPv", "_ZdlPvm", "_ZdaPvm", "_ZdlPvj", "_ZdaPvj":
+		return frees
+	case "llvm.assume":
+		return presumes
 	case "calloc":
 		return allocatesZeros
 	case "alloca":
@@ -145,10 +142,21 @@ func effectByName(name string) effect {
 	switch hasPrefix := func(prefix string) bool { return strings.HasPrefix(name, prefix) }; {
 	case hasPrefix("__VERIFIER_nondet") || hasPrefix("nondet"):
 		return picks
-	case hasPrefix("llvm.") || hasPrefix("__cxa_") || isStandard(name):
+	case hasPrefix("llvm.") || hasPrefix("__cxa_") || isStandard(name) || locatesErrno(name):
 		return computes
 	}
 	return arbitrary
+}
+
+// reallocates reports whether the call may free the block that its first argument points to.
+func reallocates(f *llvm.Function, call *llvm.Instruction) bool {
+	return (f.Name == "realloc" || f.Name == "reallocarray") && len(call.Arguments()) > 0 && isPointer(call.Arguments()[0])
+}
+
+// mayNotReturn reports whether f is a function of the library that often ends or replaces the process.
+func mayNotReturn(f *llvm.Function) bool {
+	return slices.Contains([]string{"raise", "kill", "killpg", "pthread_kill", "sigqueue", "pause", "syscall",
+		"execl", "execle", "execlp", "execv", "execve", "execvp", "execvpe", "fexecve", "err", "errx", "verr", "verrx"}, f.Name)
 }
 
 // isStandard reports whether a linker's name belongs to the standard library of C++.
@@ -172,8 +180,11 @@ func catches(f *llvm.Function) bool {
 	})
 }
 
-// picksUnsigned reports whether the name of f says that its result is unsigned.
-func picksUnsigned(f *llvm.Function) bool {
+// returnsUnsigned reports whether the type or the name of f says that its result is unsigned.
+func returnsUnsigned(f *llvm.Function) bool {
+	if readingOf(f.ResultSign) == asUnsigned {
+		return true
+	}
 	kind, found := strings.CutPrefix(libraryName(f), "__VERIFIER_nondet_")
 	return found && (strings.HasPrefix(kind, "u") || kind == "size_t" || kind == "sector_t" || kind == "pthread_t")
 }

@@ -47,7 +47,7 @@ func Translate(ctx context.Context, module *llvm.Module, options Options) (*logi
 	if err != nil {
 		return nil, err
 	}
-	t := &translator{analysis: memory, overflow: options.Overflow, assumed: map[assumption]bool{}}
+	t := &translator{analysis: memory, overflow: options.Overflow, sharesState: sharesLibraryState(module), assumed: map[assumption]bool{}}
 	t.layOut()
 	t.program()
 	if t.err != nil {
@@ -96,9 +96,10 @@ func enumerate(names []string) string {
 // A translator writes the graph. It is at one node, and in one instruction of one frame.
 type translator struct {
 	*analysis
-	overflow Overflow
-	graph    compact.Graph
-	memos    []*memo
+	overflow    Overflow
+	graph       compact.Graph
+	memos       []*memo
+	sharesState bool // see sharesLibraryState
 
 	at, end, failure *compact.Node
 	frame            *frame

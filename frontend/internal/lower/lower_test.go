@@ -92,6 +92,7 @@ func TestMemoryAndLibrary(t *testing.T) {
 		int deep(int n, int *p) { int own = n; if (n) deep(n - 1, &own); else *p = 9; return own; }
 		int own(int n) { int a[20]; a[n] = n; if (n) own(n - 1); return a[n]; }
 		void reach_error(void) {}
+		int *dangling(void) { int x = 1; return &x; }
 		volatile struct big device;
 		union { unsigned long number; int *pointer; } port = {0x10000};
 		`, []behaviour{
@@ -108,6 +109,19 @@ func TestMemoryAndLibrary(t *testing.T) {
 		{"int x = 1; long address = (long)&x; *(int *)address = 2; out = x;", "? end"},
 		{"int x = 1; sum(2, &x); out = x;", "a branch on an unknown value"},
 		{"int x = 1, y = 2; unknown(&x); out = x; x = 3; unknown(); out = x; out = y;", "? ? 2 end"},
+		{"int *p = malloc(4); *p = 1; out = *p; free(p); out = *p;", "1 an uncertain edge"},
+		{"int *p = malloc(4); free(0); *p = 1; free(p); out = 1; free(p);", "1 an uncertain edge"},
+		{"int *p = malloc(4), *q = malloc(4), *r = p; r = q; free(r); *p = 1; out = *p; *q = 2;", "1 an uncertain edge"},
+		{"int *p; for (int i = 1; i < 3; i++) { p = malloc(4); *p = i; out = *p; free(p); } *p = 3;", "1 2 an uncertain edge"},
+		{"int *p = malloc(4); realloc(p, 8); out = 1; *p = 1;", "1 an uncertain edge"},
+		{"raise(9); out = 1;", "an uncertain edge"},
+		{"out = *dangling();", "an uncertain edge"},
+		{"int x = 0, *p; if (x) p = &x; *p = 1; out = x;", "a branch on an unknown value"},
+		{"int x = 0; for (int i = 0; i < 2; i++) { int *p; if (!i) p = &x; *p = 1; out = x; }", "1 a branch on an unknown value"},
+		{"int x = 0, **p = malloc(8); if (x) *p = &x; **p = 1; out = x;", "a branch on an unknown value"},
+		{"int a[20], i = 1, *p = 0; if (!i) p = a; p[i + 1024] = 1;", "an uncertain edge"},
+		{"int x = 0; __builtin_assume(x);", "an uncertain edge"},
+		{"volatile int x; keep(&x); x = 0; out = x;", "? end"},
 		{"int x = 1, *p = &x; unknown(&p); out = x;", "? end"},
 		{`int x = 1; printf("%p", &x); out = x; printf("ab%n", &x); out = x;`, "1 ? end"},
 		{`int x = 1; scanf("%d", &x); out = x; x = 2; unknown(); out = x;`, "? 2 end"},
@@ -133,6 +147,58 @@ func TestMemoryAndLibrary(t *testing.T) {
 		{"abort(); out = 1;", "end"},
 		{"goto error; out = 1; error: out = 2;", "2 end"},
 		{"while (1) {}", "no end"},
+	})
+}
+
+// In each case x is 2^32 + 5, and the IR is the same whether or not the source casts it to unsigned.
+func TestNoGuessAtTheSignOfALargeValue(t *testing.T) {
+	var cases []behaviour
+	for _, body := range []string{
+		"out = x == (int)u;",
+		"out = x != u;",
+		"out = x == (int)five();",
+		"out = x == (int)(u * 1);",
+		"u = x; out = (unsigned)x == 5;",
+		"u = x; switch ((unsigned)x) { case 5: out = 1; }",
+		"int y = u ? x : u; out = y;",
+		"int y = x | (int)u; out = y;",
+		"int y = u = x; out = y;",
+		"unsigned a[20]; a[u] = 5; out = x == (int)a[u];",
+	} {
+		cases = append(cases, behaviour{"int x = 65536; x = x * x + 5; unsigned u = 5;" + body, undefined})
+	}
+	checkRuns(t, clang.C, lower.Unbounded, "unsigned five(void) { return 5; } void *malloc(unsigned long);", append(cases, []behaviour{
+		{"int x = 65536, *p = malloc(4); *p = x * x + 5; out = (unsigned)*p < 9 && *p == 5;", undecided},
+		{"int x = 65536; x = x * x + 5; out = x == 5;", "0 end"},
+		{"int x = -1; unsigned u = x; out = x == u;", "1 end"},
+	}...))
+}
+
+func TestNamesakesOfTheLibrary(t *testing.T) {
+	checkRuns(t, clang.C, lower.Unbounded, `
+		struct buffer { int n; };
+		int puts(int *), putc(int, struct buffer *), rand(int *), abs(int, int);
+		void exit(int *), free(int *);
+		`, []behaviour{
+		{"int x = 1; puts(&x); out = x;", "? end"},
+		{"struct buffer b = {1}; putc(0, &b); out = b.n;", "? end"},
+		{"int x = 1; rand(&x); out = x;", "? end"},
+		{"int x = 1; exit(&x); out = x;", "? end"},
+		{"int x = 1; free(&x); out = x;", "? end"},
+		{"out = abs(1, 2);", "? end"},
+	})
+}
+
+func TestTheLibraryWritesErrnoAndBuffers(t *testing.T) {
+	checkRuns(t, clang.C, lower.Unbounded, `
+		#include <stdio.h>
+		#include <stdlib.h>
+		extern int errno;
+		`, []behaviour{
+		{`errno = 0; out = errno; puts(""); out = errno;`, "0 ? end"},
+		{`errno = 0; malloc(1); out = errno;`, "? end"},
+		{`char b[4]; setbuf(stdout, b); b[0] = 1; putchar(2); out = b[0];`, "? end"},
+		{`char b[2] = {1}; puts(b); fputs(b, stdout); atoi(b); out = b[0];`, "1 end"},
 	})
 }
 

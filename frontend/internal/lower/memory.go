@@ -29,6 +29,9 @@ func newAccess(ts targets, start, length logic.Term) access {
 	return access{ts.valid(), start, length, size}
 }
 
+// maxOffsets ends the search for the pointer that an address comes from, since faulty IR may have a cycle.
+const maxOffsets = 64
+
 // access presumes that the bytes lie within an object, as far as the model can tell.
 func (t *translator) access(pointer llvm.Value, length logic.Term) access {
 	ts, start := t.targetsOf(t.frame, pointer), t.operand(pointer).term
@@ -38,13 +41,24 @@ func (t *translator) access(pointer llvm.Value, length logic.Term) access {
 		within = append(within, target.holds(a))
 	}
 	valid := logic.Or(within...)
-	if len(a.targets) < len(ts) && ts[0].stride == 0 {
-		valid = logic.And(valid, logic.Or(within[0], logic.Ne(start, logic.Num(ts[0].offset))))
+	origin, steps := pointer, 0
+	for origin.Kind == llvm.Register && (origin.Instruction.Opcode == "getelementptr" || origin.Instruction.Opcode == "bitcast") &&
+		origin.Instruction.Operands[0].Type.Kind == llvm.Pointer && steps < maxOffsets {
+		origin, steps = origin.Instruction.Operands[0], steps+1
+	}
+	from := t.operand(origin).term
+	if len(a.targets) < len(ts) {
+		notNull := logic.Ne(from, logic.Term{})
+		if ts[0].stride == 0 {
+			notNull = logic.Ne(start, logic.Num(ts[0].offset))
+		}
+		valid = logic.And(valid, logic.Or(within[0], notNull))
 	}
 	if _, exact := ts.exact(); !exact || !valid.IsTrue() {
 		t.assumed[validAccesses] = true
 	}
 	t.presume(valid)
+	t.suspect(t.mayBeGone(a, from))
 	return a
 }
 
@@ -70,8 +84,14 @@ func (t *translator) load(i *llvm.Instruction) {
 	f := t.usualForm(i)
 	if only, exact := a.targets.exact(); exact && only.cellAt(only.offset, i.Type) != nil && !only.isConstant() {
 		f.unsigned = only.cellAt(only.offset, i.Type).form.unsigned
+	} else if f != address && len(a.targets) > 0 && !slices.ContainsFunc(a.targets, func(x target) bool { return x.declaredSign(i.Type) != llvm.Unsigned }) {
+		f = f.asUnsigned()
 	}
-	if i.Flags.Has(llvm.Volatile) && !a.targets.onStack() {
+	if i.Flags.Has(llvm.Volatile) && !a.targets.unseen() {
+		// The environment may have changed the variable, and a formula must see that too.
+		if _, exact := a.targets.exact(); exact {
+			t.step(compact.Edge{Updates: t.write(a, unknownBytes)})
+		}
 		t.define(i, t.abstract("a volatile read", f))
 		return
 	}
@@ -210,7 +230,7 @@ func (t *translator) store(i *llvm.Instruction) {
 		t.step(compact.Edge{Updates: t.write(a, unknownBytes)})
 		return
 	}
-	v := t.operand(i.Operands[0])
+	v := t.stored(i, a.targets)
 	changes := t.write(a, func(_ target, c *cell) (value, bool) { return v, c.kind == kind })
 	if m := t.memoFor(a.targets, kind); m != nil && !a.targets.covered(kind) {
 		for variable, update := range m.remember(a.start, v) {
@@ -258,6 +278,9 @@ func (t *translator) allocate(i *llvm.Instruction, unit int64, factors ...llvm.V
 	if o.placed != nil {
 		changes[*o.placed] = compact.Update{Value: start}
 	}
+	if o.newest != nil {
+		changes[o.newest.v] = compact.Update{Value: start}
+	}
 	t.define(i, value{start, address})
 	t.forget(o, changes)
 	t.step(compact.Edge{Updates: changes})
@@ -277,6 +300,8 @@ func (t *translator) leaveUninitialised(o *object) {
 		switch {
 		case slices.ContainsFunc(o.cells, func(other *cell) bool { return other != c && other.span().overlaps(c.span()) }):
 			v = t.abstract("uninitialised memory", c.form)
+		case c.form == address && o.global == nil:
+			v = t.abstract("an uninitialised pointer", address)
 		case !variable.Visible && c.readings&asUnsigned != 0 && c.form != address:
 			v = t.chooseIn(variable.Name, c.form, c.form.machineRange()) // its type may be unsigned, and so bounded
 		default:
@@ -312,6 +337,11 @@ func (t *translator) setUpMemory() {
 		}
 		if o.sized != nil {
 			t.assign(register{*o.sized, address}, value{})
+		}
+		for _, r := range []*register{o.freed, o.newest} {
+			if r != nil {
+				t.assign(*r, value{form: r.form})
+			}
 		}
 	}
 	for _, o := range t.objects {

@@ -36,7 +36,12 @@ type object struct {
 	peer     *object   // leads to the representative of the objects that pointers mix it up with
 	revealed bool      // of a representative: the program may depend on where these objects lie
 
-	readWhole []span // the bytes of which the program may use more than the lowest bit
+	readWhole    []span // the bytes of which the program may use more than the lowest bit
+	readUnsigned []span // the bytes that it reads as an unsigned integer
+
+	freeable bool
+	freed    *register // whether the block, or any of the blocks, has been freed
+	newest   *register // of many blocks, the last one allocated if none has been freed since; else 0
 
 	cells  []*cell
 	base   logic.Term  // a constant, or the variable in placed
@@ -159,8 +164,9 @@ func (ts targets) valid() targets {
 	return ts
 }
 
-func (ts targets) onStack() bool {
-	return !slices.ContainsFunc(ts, func(t target) bool { return t.storage != stack })
+// unseen reports whether all targets are locals that nothing outside can reach.
+func (ts targets) unseen() bool {
+	return !slices.ContainsFunc(ts, func(t target) bool { return t.storage != stack || t.escaped })
 }
 
 // exact returns the one byte of one block that a valid access must start at, if there is one.

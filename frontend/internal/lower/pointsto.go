@@ -21,6 +21,7 @@ const maxInstructions = 200_000
 type frame struct {
 	*function
 	procedure *frame // the recursive function that it is, or is inlined into
+	caller    *frame // the first one, if it is recursive
 	once      bool   // a run enters it at most once
 	callees   map[callSite]*frame
 	objects   map[*llvm.Instruction]*object
@@ -29,6 +30,7 @@ type frame struct {
 	returned  targets
 
 	registers map[*llvm.Instruction]register
+	subjects  map[*llvm.Instruction]value // what each switch has tested
 	nodes     map[*llvm.Block]*compact.Node
 	exit      *compact.Node
 	result    *register
@@ -95,10 +97,10 @@ func analyse(ctx context.Context, module *llvm.Module, entry *llvm.Function, fil
 }
 
 // enter accounts for the caller of the entry function. Unless that is main, it may pass null
-// or the address of a global.
+// or the address of a global, even as an integer.
 func (a *analysis) enter() {
 	for n, parameter := range a.main.Parameters {
-		if parameter.Type.Kind != llvm.Pointer {
+		if parameter.Type.Kind != llvm.Pointer && (!a.forges || parameter.Type.Bytes()*8 < int64(a.module.PointerBits)) {
 			continue
 		}
 		if a.main.arguments[n] = a.grow(a.main.arguments[n], a.unknown); a.main.Name == "main" {
@@ -144,7 +146,7 @@ func (a *analysis) newFrame(fn *function, caller *frame, call *llvm.Instruction)
 	if a.recursive[fn] != nil {
 		return a.recursive[fn]
 	}
-	f := &frame{function: fn, once: !fn.recursive, arguments: make([]targets, len(fn.Parameters)),
+	f := &frame{function: fn, caller: caller, once: !fn.recursive, arguments: make([]targets, len(fn.Parameters)),
 		callees: map[callSite]*frame{}, objects: map[*llvm.Instruction]*object{}, pointers: map[*llvm.Instruction]targets{}}
 	switch {
 	case fn.recursive:

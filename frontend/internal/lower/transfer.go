@@ -23,7 +23,11 @@ func (a *analysis) transfer(f *frame, i *llvm.Instruction) targets {
 		a.copy(own, argument, i.Element.Size)
 		return own
 	case "alloca":
-		return a.allocation(f, i, stack, constantSize(i.Element.Size, i.Operands...))
+		block := a.allocation(f, i, stack, constantSize(i.Element.Size, i.Operands...))
+		if f.unset[i] {
+			return a.mayHoldNull(block)
+		}
+		return block
 	case "load":
 		return a.pass(a.read(operand(0), i.Type.Bytes()), i.Type)
 	case "store":
@@ -84,6 +88,13 @@ func (a *analysis) transfer(f *frame, i *llvm.Instruction) targets {
 		a.escape(operand(n))
 	}
 	return a.pass(a.unknown, i.Type)
+}
+
+// mayHoldNull accounts for zeros and for uninitialised pointers. Those are abstracted, so the test
+// for null at each access stops a counterexample that uses one.
+func (a *analysis) mayHoldNull(block targets) targets {
+	a.write(block, unknownLength, a.null)
+	return block
 }
 
 func (a *analysis) displacement(i *llvm.Instruction) place {
@@ -158,8 +169,11 @@ func (a *analysis) external(f *frame, call *llvm.Instruction, callee *llvm.Funct
 	if a.catches && mayThrow(callee) {
 		a.refuse("catching an exception from " + callee.Name)
 	}
+	if reallocates(callee, call) {
+		a.markFreed(operand(0))
+	}
 	switch effectOf(callee, call) {
-	case arbitrary, computes:
+	case arbitrary, foreign, computes:
 		for n := range arguments {
 			a.escape(operand(n))
 		}
@@ -168,20 +182,20 @@ func (a *analysis) external(f *frame, call *llvm.Instruction, callee *llvm.Funct
 			a.write(operand(n), unknownLength, a.unknown)
 		}
 	case allocates:
-		return a.allocation(f, call, heap, constantSize(1, arguments[0]))
+		return a.mayHoldNull(a.allocation(f, call, heap, constantSize(1, arguments[0])))
 	case allocatesOnStack:
-		return a.allocation(f, call, stack, constantSize(1, arguments[0]))
+		return a.mayHoldNull(a.allocation(f, call, stack, constantSize(1, arguments[0])))
 	case allocatesZeros:
-		block := a.allocation(f, call, heap, constantSize(1, arguments[:2]...))
-		a.write(block, unknownLength, a.null)
-		return block
+		return a.mayHoldNull(a.allocation(f, call, heap, constantSize(1, arguments[:2]...)))
+	case frees:
+		a.markFreed(operand(0))
 	case copies:
 		a.copy(operand(0), operand(1), length(arguments[2]))
 		return operand(0)
 	case fills:
 		a.write(operand(0), length(arguments[2]), operand(1))
 		return operand(0)
-	case identity, magnitude, assumes, asserts:
+	case identity, magnitude, assumes, presumes, asserts:
 		operand(0)
 	case startsThread:
 		a.refuse("a new thread or process (" + callee.Name + ")")
