@@ -1,18 +1,17 @@
 package refine
 
 // This file has the refinements: by what is known on arrival, which is partial evaluation
-// (Doménech, Gallagher and Genaim, TPLP 2019), by the number of turns, and by a partition of the states.
+// (Doménech, Gallagher and Genaim, TPLP 2019), and by a partition of the states.
 
 import (
 	"github.com/t2verify/t2verify/engine/internal/flow"
 	"github.com/t2verify/t2verify/engine/internal/lia"
-	"github.com/t2verify/t2verify/engine/internal/rank"
 	"github.com/t2verify/t2verify/logic"
 )
 
 // ByKnowledge gives a vertex a case for each set of the properties that a rule can establish.
 func ByKnowledge(g *flow.Graph, properties []logic.Formula) Refinement {
-	return func(r *flow.Rule, before lia.Cube, _ int) []Case {
+	return func(r *flow.Rule, before lia.Cube) []Case {
 		to := g.Vertices[r.To]
 		var established []logic.Formula
 		for _, f := range lia.Cube(properties).Filter(to.IsLive) {
@@ -24,29 +23,9 @@ func ByKnowledge(g *flow.Graph, properties []logic.Formula) Refinement {
 	}
 }
 
-// ByArrival gives a vertex a case for what each rule of the loop alone says about the state after it.
-func ByArrival(g *flow.Graph, loop rank.Loop) Refinement {
-	images := map[*flow.Rule]lia.Cube{}
-	for _, r := range loop {
-		images[r] = r.Image(g.Vertices[r.From].Invariant, g.Vertices[r.To].IsLive)
-	}
-	return func(r *flow.Rule, _ lia.Cube, _ int) []Case { return []Case{{Invariant: images[r]}} }
-}
-
-// ByTurn counts the turns of the loop modulo a period, so that a function need only fall over that many.
-func ByTurn(loop rank.Loop, period int) Refinement {
-	head := flow.Ends(loop)[0]
-	return func(r *flow.Rule, _ lia.Cube, phase int) []Case {
-		if r.From == head {
-			phase = (phase + 1) % period
-		}
-		return []Case{{Phase: phase}}
-	}
-}
-
 // ByParts gives a vertex a case for each part of a partition of the states, if it has their variables.
 func ByParts(g *flow.Graph, parts []logic.Formula) Refinement {
-	return func(r *flow.Rule, _ lia.Cube, _ int) (cases []Case) {
+	return func(r *flow.Rule, _ lia.Cube) (cases []Case) {
 		if len(lia.Cube(parts).Filter(g.Vertices[r.To].IsLive)) < len(parts) {
 			return []Case{{}}
 		}

@@ -13,17 +13,15 @@ import (
 )
 
 // A Refinement says into which cases of its end a rule leads, from the states in a cube that
-// includes its guard, in a case with the given phase.
-type Refinement func(r *flow.Rule, before lia.Cube, phase int) []Case
+// includes its guard.
+type Refinement func(r *flow.Rule, before lia.Cube) []Case
 
 // A Case is a part of a vertex.
 type Case struct {
 	// Guard picks, before the rule, the steps that go to this case. A rule's guards must cover it.
 	Guard lia.Cube
-	// Invariant must follow from the step.
+	// Invariant must follow from the step. Cases of a vertex with the same invariant are one.
 	Invariant lia.Cube
-	// Phase tells cases apart that have the same invariant.
-	Phase int
 }
 
 // Apply returns the proof with the vertices of one loop refined, or nil if that gives more than the
@@ -38,7 +36,7 @@ func Apply(ctx context.Context, p *rank.Progress, loop rank.Loop, refinement Ref
 	g.Rules = nil
 	for _, r := range p.Graph.Rules {
 		if _, split := s.cases[r.From]; !split {
-			s.carry(r, r.From, 0)
+			s.carry(r, r.From)
 		}
 	}
 	outgoing := p.Graph.Outgoing()
@@ -48,7 +46,7 @@ func Apply(ctx context.Context, p *rank.Progress, loop rank.Loop, refinement Ref
 			return nil
 		}
 		for _, r := range outgoing[s.added[len(added)].origin] {
-			s.carry(r, v, s.added[len(added)].Phase)
+			s.carry(r, v)
 		}
 		added = append(added, v)
 	}
@@ -74,7 +72,7 @@ type splitter struct {
 }
 
 // carry adds the copies of r that leave a vertex.
-func (s *splitter) carry(r *flow.Rule, from, phase int) {
+func (s *splitter) carry(r *flow.Rule, from int) {
 	g := s.progress.Graph
 	_, split := s.cases[r.To]
 	if !split && from == r.From {
@@ -89,7 +87,7 @@ func (s *splitter) carry(r *flow.Rule, from, phase int) {
 		g.Rules = append(g.Rules, r.Between(from, r.To))
 		return
 	}
-	for _, c := range s.refinement(r, before, phase) {
+	for _, c := range s.refinement(r, before) {
 		if len(c.Guard) > 0 && lia.Refuted(before.With(c.Guard...)) {
 			continue
 		}
@@ -102,7 +100,7 @@ func (s *splitter) carry(r *flow.Rule, from, phase int) {
 
 func (s *splitter) vertex(origin int, c Case) int {
 	for _, k := range s.cases[origin] {
-		if k.Phase == c.Phase && slices.EqualFunc(k.Invariant, c.Invariant, lia.Same) {
+		if slices.EqualFunc(k.Invariant, c.Invariant, lia.Same) {
 			return k.vertex
 		}
 	}

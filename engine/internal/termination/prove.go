@@ -36,19 +36,15 @@ type Stage func(context.Context, *rank.Progress) *rank.Progress
 
 // Plain returns the stages that leave the vertices as they are.
 func (t Prover) Plain() []Stage {
-	return []Stage{
-		t.ranking(1),
-		t.invariants(invariant.Signs), t.ranking(2),
-	}
+	return []Stage{t.ranking(1), t.invariants, t.ranking(2)}
 }
 
 // Thorough returns the stages for what the plain ones leave.
 func (t Prover) Thorough() []Stage {
 	return []Stage{
-		t.refining(effort{depth: 1, partitions: 6, vertices: 40, slice: time.Second}),
-		t.invariants(invariant.Octagons), t.ranking(6),
-		t.refining(effort{depth: 2, partitions: 16, vertices: 100, slice: 3 * time.Second}),
-		t.persisting(effort{depth: 3, partitions: 40, vertices: 300, slice: 10 * time.Second}),
+		t.refining(effort{partitions: 6, vertices: 40, slice: time.Second}),
+		t.ranking(6),
+		t.persisting(effort{partitions: 40, vertices: 300, slice: 4 * time.Second}),
 	}
 }
 
@@ -75,15 +71,13 @@ func (t Prover) ranking(phases int) Stage {
 }
 
 // invariants strengthens the vertices from which an open loop can be reached.
-func (t Prover) invariants(templates invariant.Templates) Stage {
-	return func(ctx context.Context, p *rank.Progress) *rank.Progress {
-		var open []int
-		for _, loop := range p.Open {
-			open = append(open, loop[0].From)
-		}
-		distance := p.Graph.Edges(p.Graph.Rules).Reverse().Distances(open...)
-		invariant.Search{Pool: t.Pool, Templates: templates, Vertices: func(v int) bool { return distance[v] >= 0 }}.Relations(ctx, p.Graph)
-		p.Refresh()
-		return p
+func (t Prover) invariants(ctx context.Context, p *rank.Progress) *rank.Progress {
+	var open []int
+	for _, loop := range p.Open {
+		open = append(open, loop[0].From)
 	}
+	distance := p.Graph.Edges(p.Graph.Rules).Reverse().Distances(open...)
+	invariant.Search{Pool: t.Pool, Vertices: func(v int) bool { return distance[v] >= 0 }}.Relations(ctx, p.Graph)
+	p.Refresh()
+	return p
 }

@@ -17,7 +17,6 @@ import (
 
 // An effort bounds the search.
 type effort struct {
-	depth      int           // refinements on top of each other
 	partitions int           // tried one at a time
 	vertices   int           // that a loop may grow by
 	slice      time.Duration // for one attempt
@@ -60,7 +59,6 @@ func (s *search) run(ctx context.Context, p *rank.Progress, e effort) *rank.Prog
 
 // closeLoop returns a proof in which the loop is no longer open, or nil.
 func (s *search) closeLoop(ctx context.Context, p *rank.Progress, loop rank.Loop, e effort) *rank.Progress {
-	var unfinished []*rank.Progress
 	for name, refinement := range refinements(p.Graph, loop, e.partitions) {
 		attempt, cancel := context.WithTimeout(ctx, e.slice)
 		refined := s.attempt(attempt, p, loop, refinement, e)
@@ -72,21 +70,8 @@ func (s *search) closeLoop(ctx context.Context, p *rank.Progress, loop rank.Loop
 		if refined == nil {
 			continue
 		}
-		journal.Printf(ctx, "refining the loop at %s by %s leaves %d of its %d rules", p.Graph.Label(loop[0].From), name, size(refined), len(loop))
+		journal.Printf(ctx, "refining the loop at %s by %s leaves %d loops", p.Graph.Label(loop[0].From), name, len(refined.Open))
 		if len(refined.Open) == 0 {
-			return rejoin(refined, p, loop)
-		}
-		unfinished = append(unfinished, refined)
-	}
-	if e.depth--; e.depth == 0 {
-		return nil
-	}
-	slices.SortStableFunc(unfinished, func(a, b *rank.Progress) int { return size(a) - size(b) })
-	for _, refined := range unfinished[:min(len(unfinished), 4)] {
-		for refined != nil && len(refined.Open) > 0 {
-			refined = s.closeLoop(ctx, refined, refined.Open[0], e)
-		}
-		if refined != nil {
 			return rejoin(refined, p, loop)
 		}
 	}
@@ -117,18 +102,9 @@ func rejoin(closed, before *rank.Progress, loop rank.Loop) *rank.Progress {
 	return closed
 }
 
-func size(p *rank.Progress) (rules int) {
-	for _, loop := range p.Open {
-		rules += len(loop)
-	}
-	return rules
-}
-
 func refinements(g *flow.Graph, loop rank.Loop, most int) iter.Seq2[string, refine.Refinement] {
 	return func(yield func(string, refine.Refinement) bool) {
-		if !yield("the rule last taken", refine.ByArrival(g, loop)) ||
-			!yield("what is known of its conditions", refine.ByKnowledge(g, refine.Conditions(g, loop))) ||
-			!yield("two turns", refine.ByTurn(loop, 2)) || !yield("three turns", refine.ByTurn(loop, 3)) {
+		if !yield("what is known of its conditions", refine.ByKnowledge(g, refine.Conditions(g, loop))) {
 			return
 		}
 		partitions := refine.Partitions(g, loop)
