@@ -74,7 +74,7 @@ func (w *walker) examineCycles(ctx context.Context) (shortcuts []*flow.Rule, len
 				return nil, 0
 			}
 		}
-		if shortcuts == nil && w.addsToItsLoops(i) {
+		if shortcuts == nil && w.mayAccelerate && w.addsToItsLoops(i) {
 			if due {
 				w.accelerate(ctx, s, w.stops[i:])
 			}

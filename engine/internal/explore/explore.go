@@ -36,17 +36,18 @@ type Search struct {
 type walker struct {
 	Search
 	*path
-	random     *rand.Rand
-	outgoing   [][]*flow.Rule
-	taken      map[*flow.Rule]int // in all walks
-	loops      [][]*flow.Rule     // that may repeat
-	suffixes   *suffix
-	bodies     map[*flow.Rule][]*flow.Rule // the rules within each accelerated one
-	steps      int                         // left in this walk
-	cutShort   bool                        // some path of this walk was not followed to its end
-	began      time.Time
-	mayEnclose bool // this walk has yet to look for a closed recurrent set
-	answer     *argument.Answer
+	random        *rand.Rand
+	outgoing      [][]*flow.Rule
+	taken         map[*flow.Rule]int // in all walks
+	loops         [][]*flow.Rule     // that may repeat
+	suffixes      *suffix
+	bodies        map[*flow.Rule][]*flow.Rule // the rules within each accelerated one
+	steps         int                         // left in this walk
+	cutShort      bool                        // some path of this walk was not followed to its end
+	began         time.Time
+	mayEnclose    bool // this walk has yet to look for a closed recurrent set
+	mayAccelerate bool
+	answer        *argument.Answer
 }
 
 // ErrExhausted says that every path has been followed to its end.
@@ -63,6 +64,8 @@ func (s Search) Run(ctx context.Context) (argument.Answer, error) {
 		w.aim()
 		w.steps, w.cutShort = (16+2*len(s.Graph.Vertices))*luby(walk), false
 		w.limit, w.tangled = 100*time.Millisecond+time.Since(w.began)/8, false
+		// Accelerated rules make cycles longer and paths harder, so some walks go without.
+		w.mayAccelerate = walk%3 != 2
 		w.mayEnclose = walk > 1 && (walk&(walk-1) == 0 || walk%8 == 0)
 		if w.visit(ctx); w.answer != nil {
 			journal.Printf(ctx, "walk %d finds a counterexample", walk)
