@@ -6,10 +6,7 @@ package temporal_test
 import (
 	"errors"
 	"math/rand/v2"
-	"os"
-	"path/filepath"
 	"slices"
-	"strings"
 	"testing"
 
 	"github.com/t2verify/t2verify/engine/internal/argument"
@@ -197,28 +194,4 @@ func TestForgedParts(t *testing.T) {
 	c.Property = fixture.Property(t, program, ctl("EF false", "(true, true)"))
 	c.Claims[0] = argument.Claim{Inevitable: c.Claims[0].Universal}
 	mustReject(t, pool, program, c, "all paths stand in for one under fairness")
-}
-
-// Certificates name the locations and transitions of products by number. These were written once, and
-// fail if an automaton or a product is ever laid out in another way.
-func TestStoredCertificatesStayValid(t *testing.T) {
-	pool := fixture.Pool(t, solver.CVC5)
-	paths, _ := filepath.Glob(filepath.Join("testdata", "*.json"))
-	if len(paths) == 0 {
-		t.Fatal("there are no stored certificates")
-	}
-	for _, path := range paths {
-		data, err := os.ReadFile(path)
-		if err != nil {
-			t.Fatal(err)
-		}
-		example, _, _ := strings.Cut(filepath.Base(path), "-")
-		c, err := proof.Parse(data, load(t, example+".t2"))
-		if err == nil {
-			err = c.Validate(t.Context(), pool)
-		}
-		if err != nil {
-			t.Errorf("%s: %v", path, err)
-		}
-	}
 }

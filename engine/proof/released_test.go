@@ -1,0 +1,49 @@
+package proof_test
+
+import (
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/t2verify/t2verify/engine/internal/fixture"
+	"github.com/t2verify/t2verify/engine/proof"
+	"github.com/t2verify/t2verify/frontend"
+	"github.com/t2verify/t2verify/solver"
+)
+
+// The samples are certificates as releases wrote them, each named PROGRAM.KIND.json beside its program.
+// Never write one anew: if it fails, a front end, a derived program or the checker has broken the
+// promise that certificates stay valid.
+func TestCertificatesOfEveryVersionValidate(t *testing.T) {
+	paths, _ := filepath.Glob("../../testdata/certificates/v*/*.json")
+	if len(paths) == 0 {
+		t.Fatal("there are no samples")
+	}
+	pools := []*solver.Pool{fixture.Pool(t, solver.Z3), fixture.Pool(t, solver.CVC5)}
+	for _, path := range paths {
+		t.Run(filepath.Base(path), func(t *testing.T) {
+			must := func(err error) {
+				t.Helper()
+				if err != nil {
+					t.Fatal(err)
+				}
+			}
+			data, err := os.ReadFile(path)
+			must(err)
+			reading, err := proof.ParseReading(data)
+			must(err)
+			name, _, _ := strings.Cut(filepath.Base(path), ".")
+			namesakes, _ := filepath.Glob(filepath.Join(filepath.Dir(path), name+".*"))
+			program, err := frontend.Load(t.Context(), namesakes[slices.IndexFunc(namesakes, frontend.Recognises)],
+				frontend.Options{Ints: frontend.Ints(reading.Ints), Entry: reading.Entry})
+			must(err)
+			c, err := proof.Parse(data, program)
+			must(err)
+			for _, pool := range pools {
+				must(c.Validate(t.Context(), pool))
+			}
+		})
+	}
+}

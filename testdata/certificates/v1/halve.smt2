@@ -1,0 +1,10 @@
+(declare-sort Loc 0)
+(declare-const entry Loc)
+(declare-const loop Loc)
+(assert (distinct entry loop))
+(define-fun cfg_init ((pc Loc) (src Loc) (rel Bool)) Bool (and (= pc src) rel))
+(define-fun cfg_trans2 ((pc Loc) (src Loc) (pc1 Loc) (dst Loc) (rel Bool)) Bool (and (= pc src) (= pc1 dst) rel))
+(define-fun init_main ((pc Loc) (n Int) (steps Int)) Bool (cfg_init pc entry true))
+(define-fun next_main ((pc Loc) (n Int) (steps Int) (pc1 Loc) (n1 Int) (steps1 Int)) Bool
+  (or (cfg_trans2 pc entry pc1 loop (= steps1 0))
+      (cfg_trans2 pc loop pc1 loop (exists ((half Int)) (and (> n 0) (= half (div n 2)) (<= n1 half) (= steps1 (+ steps 1)))))))
