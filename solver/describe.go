@@ -90,19 +90,3 @@ func (p *Pool) solvesHorn(ctx context.Context, engine HornEngine) bool {
 	}}
 	return p.SolveHorn(ctx, system, engine, probeLimit).Status == Sat
 }
-
-// Installed describes those of z3 and cvc5 that are on PATH and work.
-func Installed(ctx context.Context) []Info {
-	var installed []Info
-	for _, name := range []Name{Z3, CVC5} {
-		p, err := NewPool(Config{Name: name, Jobs: 1})
-		if err != nil {
-			continue
-		}
-		if info, err := p.Describe(ctx); err == nil {
-			installed = append(installed, info)
-		}
-		p.Close()
-	}
-	return installed
-}
