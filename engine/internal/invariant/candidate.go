@@ -150,7 +150,7 @@ const mostOctagonal = 8
 
 // suggestions returns the bounds to try in the region that the rules enter: its guards and their
 // negations, a step either way; what its updates add to a variable; and the templates.
-func suggestions(g *flow.Graph, rules []*flow.Rule, s Search) []bound {
+func suggestions(g *flow.Graph, rules []*flow.Rule, templates Templates) []bound {
 	var bounds []bound
 	suggest := func(t logic.Term, limits ...int64) {
 		if len(t.Operations()) == 0 && !lia.Mentions(t, lia.IsLocal) && !t.IsConstant() {
@@ -166,9 +166,6 @@ func suggestions(g *flow.Graph, rules []*flow.Rule, s Search) []bound {
 			}
 		}
 	}
-	for _, hint := range s.Hints {
-		suggest(hint.Term(), 1, 0, -1)
-	}
 	var active []logic.Var
 	for _, r := range rules {
 		for _, f := range slices.Concat(r.Guard, r.Image(nil, g.Vertices[r.To].IsLive)) {
@@ -181,7 +178,7 @@ func suggestions(g *flow.Graph, rules []*flow.Rule, s Search) []bound {
 		}
 		slices.Sort(touched)
 		touched = slices.DeleteFunc(slices.Compact(touched), lia.IsLocal)
-		if s.Templates == Octagons && len(touched) <= mostOctagonal/2 {
+		if templates == Octagons && len(touched) <= mostOctagonal/2 {
 			pair(touched)
 		}
 		active = append(active, touched...)
@@ -191,7 +188,7 @@ func suggestions(g *flow.Graph, rules []*flow.Rule, s Search) []bound {
 	for _, v := range active {
 		suggest(v.Term(), 1, 0, -1)
 	}
-	if s.Templates == Octagons && len(active) <= mostOctagonal {
+	if templates == Octagons && len(active) <= mostOctagonal {
 		pair(active)
 	}
 	return mergeBounds(bounds)

@@ -22,8 +22,6 @@ type Search struct {
 	Vertices func(v int) bool
 	// Templates are the forms to bound, beyond those that the rules themselves suggest.
 	Templates Templates
-	// Hints are further candidates, tried wherever their variables are live.
-	Hints []logic.Formula
 }
 
 // Templates is a family of linear forms.
@@ -82,7 +80,7 @@ func (h *houdini) solve(ctx context.Context, region []int) bool {
 		h.candidates[v] = nil
 		rules = append(rules, h.incoming[v]...)
 	}
-	forms := suggestions(h.graph, rules, h.Search)
+	forms := suggestions(h.graph, rules, h.Templates)
 	settled := map[*flow.Rule]bool{}
 	for progress := true; progress; {
 		progress = false

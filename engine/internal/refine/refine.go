@@ -42,10 +42,10 @@ func Apply(ctx context.Context, p *rank.Progress, loop rank.Loop, refinement Ref
 	outgoing := p.Graph.Outgoing()
 	var added []int
 	for v := len(p.Graph.Vertices); v < len(g.Vertices); v++ {
-		if len(s.added) > most || ctx.Err() != nil {
+		if len(s.origins) > most || ctx.Err() != nil {
 			return nil
 		}
-		for _, r := range outgoing[s.added[len(added)].origin] {
+		for _, r := range outgoing[s.origins[len(added)]] {
 			s.carry(r, v)
 		}
 		added = append(added, v)
@@ -58,15 +58,15 @@ func Apply(ctx context.Context, p *rank.Progress, loop rank.Loop, refinement Ref
 }
 
 type known struct {
-	Case
-	origin, vertex int
+	invariant lia.Cube
+	vertex    int
 }
 
 type splitter struct {
 	progress   *rank.Progress
 	refinement Refinement
 	cases      map[int][]known // by the vertex that is split
-	added      []known         // in order of their vertices
+	origins    []int           // for each new vertex
 	open       map[*flow.Rule]bool
 	stillOpen  []*flow.Rule
 }
@@ -91,24 +91,24 @@ func (s *splitter) carry(r *flow.Rule, from int) {
 		if len(c.Guard) > 0 && lia.Refuted(before.With(c.Guard...)) {
 			continue
 		}
-		part := r.Between(from, s.vertex(r.To, c)).Restrict(c.Guard...)
+		part := r.Between(from, s.vertex(r.To, c.Invariant)).Restrict(c.Guard...)
 		if g.Rules = append(g.Rules, part); s.open[r] {
 			s.stillOpen = append(s.stillOpen, part)
 		}
 	}
 }
 
-func (s *splitter) vertex(origin int, c Case) int {
+func (s *splitter) vertex(origin int, invariant lia.Cube) int {
 	for _, k := range s.cases[origin] {
-		if slices.EqualFunc(k.Invariant, c.Invariant, lia.Same) {
+		if slices.EqualFunc(k.invariant, invariant, lia.Same) {
 			return k.vertex
 		}
 	}
 	p := s.progress
 	x := p.Graph.Vertices[origin]
-	x.Invariant = x.Invariant.With(c.Invariant...)
+	x.Invariant = x.Invariant.With(invariant...)
 	p.Graph.Vertices, p.Ranks, p.Ghosts = append(p.Graph.Vertices, x), append(p.Ranks, p.Ranks[origin]), append(p.Ghosts, p.Ghosts[origin])
-	k := known{c, origin, len(p.Graph.Vertices) - 1}
-	s.added, s.cases[origin] = append(s.added, k), append(s.cases[origin], k)
+	k := known{invariant, len(p.Graph.Vertices) - 1}
+	s.origins, s.cases[origin] = append(s.origins, origin), append(s.cases[origin], k)
 	return k.vertex
 }
