@@ -6,12 +6,12 @@ import (
 	"context"
 	"errors"
 
-	"github.com/t2verify/t2verify/engine/internal/argument"
-	"github.com/t2verify/t2verify/engine/internal/cooperate"
-	"github.com/t2verify/t2verify/engine/internal/flow"
-	"github.com/t2verify/t2verify/engine/internal/invariant"
-	"github.com/t2verify/t2verify/engine/internal/rank"
-	"github.com/t2verify/t2verify/engine/internal/termination"
+	"github.com/t2verify/t2verify/engine/internal/search/flow"
+	"github.com/t2verify/t2verify/engine/internal/search/invariant"
+	"github.com/t2verify/t2verify/engine/internal/search/prove/cooperate"
+	"github.com/t2verify/t2verify/engine/internal/search/prove/rank"
+	"github.com/t2verify/t2verify/engine/internal/search/prove/termination"
+	"github.com/t2verify/t2verify/engine/internal/trusted/argument"
 )
 
 // loopOnly reports whether the options leave every cycle to the refinement loop.

@@ -11,13 +11,13 @@ import (
 	"slices"
 	"time"
 
-	"github.com/t2verify/t2verify/engine/internal/argument"
-	"github.com/t2verify/t2verify/engine/internal/journal"
-	"github.com/t2verify/t2verify/engine/internal/lia"
-	"github.com/t2verify/t2verify/engine/internal/portfolio"
-	"github.com/t2verify/t2verify/engine/internal/question"
-	"github.com/t2verify/t2verify/engine/internal/safety"
-	"github.com/t2verify/t2verify/engine/internal/summary"
+	"github.com/t2verify/t2verify/engine/internal/search/journal"
+	"github.com/t2verify/t2verify/engine/internal/search/lia"
+	"github.com/t2verify/t2verify/engine/internal/search/portfolio"
+	"github.com/t2verify/t2verify/engine/internal/search/safety"
+	"github.com/t2verify/t2verify/engine/internal/search/safety/summary"
+	"github.com/t2verify/t2verify/engine/internal/trusted/argument"
+	"github.com/t2verify/t2verify/engine/internal/trusted/question"
 	"github.com/t2verify/t2verify/logic"
 )
 

@@ -8,12 +8,12 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/t2verify/t2verify/engine/internal/argument"
-	"github.com/t2verify/t2verify/engine/internal/flow"
-	"github.com/t2verify/t2verify/engine/internal/portfolio"
-	"github.com/t2verify/t2verify/engine/internal/question"
-	"github.com/t2verify/t2verify/engine/internal/safety"
-	"github.com/t2verify/t2verify/engine/internal/witness"
+	"github.com/t2verify/t2verify/engine/internal/search/flow"
+	"github.com/t2verify/t2verify/engine/internal/search/portfolio"
+	"github.com/t2verify/t2verify/engine/internal/search/safety"
+	"github.com/t2verify/t2verify/engine/internal/search/witness"
+	"github.com/t2verify/t2verify/engine/internal/trusted/argument"
+	"github.com/t2verify/t2verify/engine/internal/trusted/question"
 )
 
 // A SafetyEngine is a way to answer reachability questions. The zero value means Auto.

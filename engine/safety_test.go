@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"github.com/t2verify/t2verify/engine"
-	"github.com/t2verify/t2verify/engine/internal/fixture"
+	"github.com/t2verify/t2verify/engine/internal/search/fixture"
 	"github.com/t2verify/t2verify/frontend"
 	"github.com/t2verify/t2verify/logic"
 	"github.com/t2verify/t2verify/solver"

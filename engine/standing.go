@@ -11,8 +11,8 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/t2verify/t2verify/engine/internal/flow"
-	"github.com/t2verify/t2verify/engine/internal/rank"
+	"github.com/t2verify/t2verify/engine/internal/search/flow"
+	"github.com/t2verify/t2verify/engine/internal/search/prove/rank"
 	"github.com/t2verify/t2verify/logic"
 )
 

@@ -8,13 +8,13 @@ import (
 	"errors"
 	"time"
 
-	"github.com/t2verify/t2verify/engine/internal/argument"
-	"github.com/t2verify/t2verify/engine/internal/flow"
-	"github.com/t2verify/t2verify/engine/internal/journal"
-	"github.com/t2verify/t2verify/engine/internal/partition"
-	"github.com/t2verify/t2verify/engine/internal/question"
-	"github.com/t2verify/t2verify/engine/internal/temporal"
-	"github.com/t2verify/t2verify/engine/internal/witness"
+	"github.com/t2verify/t2verify/engine/internal/search/flow"
+	"github.com/t2verify/t2verify/engine/internal/search/journal"
+	"github.com/t2verify/t2verify/engine/internal/search/temporal"
+	"github.com/t2verify/t2verify/engine/internal/search/temporal/partition"
+	"github.com/t2verify/t2verify/engine/internal/search/witness"
+	"github.com/t2verify/t2verify/engine/internal/trusted/argument"
+	"github.com/t2verify/t2verify/engine/internal/trusted/question"
 	"github.com/t2verify/t2verify/logic"
 )
 

@@ -7,15 +7,15 @@ import (
 	"errors"
 	"time"
 
-	"github.com/t2verify/t2verify/engine/internal/argument"
-	"github.com/t2verify/t2verify/engine/internal/explore"
-	"github.com/t2verify/t2verify/engine/internal/flow"
-	"github.com/t2verify/t2verify/engine/internal/journal"
-	"github.com/t2verify/t2verify/engine/internal/lasso"
-	"github.com/t2verify/t2verify/engine/internal/portfolio"
-	"github.com/t2verify/t2verify/engine/internal/question"
-	"github.com/t2verify/t2verify/engine/internal/rank"
-	"github.com/t2verify/t2verify/engine/internal/termination"
+	"github.com/t2verify/t2verify/engine/internal/search/flow"
+	"github.com/t2verify/t2verify/engine/internal/search/journal"
+	"github.com/t2verify/t2verify/engine/internal/search/portfolio"
+	"github.com/t2verify/t2verify/engine/internal/search/prove/rank"
+	"github.com/t2verify/t2verify/engine/internal/search/prove/termination"
+	"github.com/t2verify/t2verify/engine/internal/search/refute/explore"
+	"github.com/t2verify/t2verify/engine/internal/search/refute/lasso"
+	"github.com/t2verify/t2verify/engine/internal/trusted/argument"
+	"github.com/t2verify/t2verify/engine/internal/trusted/question"
 )
 
 func (c *check) termination(ctx context.Context) (*argument.Certificate, error) {

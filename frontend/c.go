@@ -7,9 +7,9 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/t2verify/t2verify/frontend/internal/clang"
-	"github.com/t2verify/t2verify/frontend/internal/llvm"
-	"github.com/t2verify/t2verify/frontend/internal/lower"
+	"github.com/t2verify/t2verify/frontend/internal/c/clang"
+	"github.com/t2verify/t2verify/frontend/internal/c/llvm"
+	"github.com/t2verify/t2verify/frontend/internal/c/v1/lower"
 	"github.com/t2verify/t2verify/frontend/internal/source"
 	"github.com/t2verify/t2verify/logic"
 )

@@ -7,7 +7,7 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/t2verify/t2verify/frontend/internal/export"
+	"github.com/t2verify/t2verify/frontend/internal/text/export"
 	"github.com/t2verify/t2verify/logic"
 )
 

@@ -9,10 +9,10 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/t2verify/t2verify/frontend/internal/ari"
-	"github.com/t2verify/t2verify/frontend/internal/its"
 	"github.com/t2verify/t2verify/frontend/internal/source"
-	"github.com/t2verify/t2verify/frontend/internal/t2"
+	"github.com/t2verify/t2verify/frontend/internal/text/ari"
+	"github.com/t2verify/t2verify/frontend/internal/text/its"
+	"github.com/t2verify/t2verify/frontend/internal/text/t2"
 	"github.com/t2verify/t2verify/logic"
 )
 

@@ -6,7 +6,7 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/t2verify/t2verify/frontend/internal/formula"
+	"github.com/t2verify/t2verify/frontend/internal/text/formula"
 	"github.com/t2verify/t2verify/logic"
 )
 

@@ -17,8 +17,8 @@ import (
 	"time"
 
 	"github.com/t2verify/t2verify/engine"
-	"github.com/t2verify/t2verify/engine/internal/argument"
-	"github.com/t2verify/t2verify/engine/internal/fixture"
+	"github.com/t2verify/t2verify/engine/internal/search/fixture"
+	"github.com/t2verify/t2verify/engine/internal/trusted/argument"
 	"github.com/t2verify/t2verify/engine/proof"
 	"github.com/t2verify/t2verify/frontend"
 	"github.com/t2verify/t2verify/logic"

@@ -10,7 +10,7 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/t2verify/t2verify/engine/internal/argument"
+	"github.com/t2verify/t2verify/engine/internal/trusted/argument"
 	"github.com/t2verify/t2verify/logic"
 	"github.com/t2verify/t2verify/smtlib"
 )

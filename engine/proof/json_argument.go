@@ -6,7 +6,7 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/t2verify/t2verify/engine/internal/argument"
+	"github.com/t2verify/t2verify/engine/internal/trusted/argument"
 	"github.com/t2verify/t2verify/logic"
 	"github.com/t2verify/t2verify/smtlib"
 )

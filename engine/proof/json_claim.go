@@ -2,7 +2,7 @@ package proof
 
 // This file is the part of the certificate format that holds the claims of a temporal property.
 
-import "github.com/t2verify/t2verify/engine/internal/argument"
+import "github.com/t2verify/t2verify/engine/internal/trusted/argument"
 
 type claimJSON struct {
 	Universal   *universalJSON   `json:"universal,omitempty"`

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/t2verify/t2verify/engine/internal/question"
+	"github.com/t2verify/t2verify/engine/internal/trusted/question"
 	"github.com/t2verify/t2verify/logic"
 	"github.com/t2verify/t2verify/smtlib"
 )

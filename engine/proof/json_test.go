@@ -14,7 +14,7 @@ import (
 	"time"
 
 	"github.com/t2verify/t2verify/engine"
-	"github.com/t2verify/t2verify/engine/internal/fixture"
+	"github.com/t2verify/t2verify/engine/internal/search/fixture"
 	"github.com/t2verify/t2verify/engine/proof"
 	"github.com/t2verify/t2verify/frontend"
 	"github.com/t2verify/t2verify/logic"

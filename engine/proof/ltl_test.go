@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"github.com/t2verify/t2verify/engine"
-	"github.com/t2verify/t2verify/engine/internal/fixture"
+	"github.com/t2verify/t2verify/engine/internal/search/fixture"
 	"github.com/t2verify/t2verify/engine/proof"
 	"github.com/t2verify/t2verify/frontend"
 	"github.com/t2verify/t2verify/logic"

@@ -7,8 +7,8 @@ import (
 	"context"
 	"errors"
 
-	"github.com/t2verify/t2verify/engine/internal/argument"
-	"github.com/t2verify/t2verify/engine/internal/question"
+	"github.com/t2verify/t2verify/engine/internal/trusted/argument"
+	"github.com/t2verify/t2verify/engine/internal/trusted/question"
 	"github.com/t2verify/t2verify/logic"
 )
 

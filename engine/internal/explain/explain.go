@@ -10,8 +10,8 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/t2verify/t2verify/engine/internal/argument"
-	"github.com/t2verify/t2verify/engine/internal/question"
+	"github.com/t2verify/t2verify/engine/internal/trusted/argument"
+	"github.com/t2verify/t2verify/engine/internal/trusted/question"
 	"github.com/t2verify/t2verify/engine/proof"
 	"github.com/t2verify/t2verify/logic"
 	"github.com/t2verify/t2verify/solver"

@@ -6,8 +6,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/t2verify/t2verify/engine/internal/argument"
-	"github.com/t2verify/t2verify/engine/internal/fixture"
+	"github.com/t2verify/t2verify/engine/internal/search/fixture"
+	"github.com/t2verify/t2verify/engine/internal/trusted/argument"
 	"github.com/t2verify/t2verify/engine/proof"
 	"github.com/t2verify/t2verify/logic"
 	"github.com/t2verify/t2verify/solver"

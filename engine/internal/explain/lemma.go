@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/t2verify/t2verify/engine/internal/argument"
+	"github.com/t2verify/t2verify/engine/internal/trusted/argument"
 	"github.com/t2verify/t2verify/logic"
 )
 

@@ -3,7 +3,7 @@ package explain
 // This file turns the graph that the engines search back into a program, so that it can be drawn.
 
 import (
-	"github.com/t2verify/t2verify/engine/internal/flow"
+	"github.com/t2verify/t2verify/engine/internal/search/flow"
 	"github.com/t2verify/t2verify/logic"
 )
 

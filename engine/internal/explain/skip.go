@@ -8,7 +8,7 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/t2verify/t2verify/engine/internal/lia"
+	"github.com/t2verify/t2verify/engine/internal/search/lia"
 	"github.com/t2verify/t2verify/logic"
 	"github.com/t2verify/t2verify/solver"
 )

@@ -9,9 +9,9 @@ import (
 	"strings"
 	"time"
 
-	"github.com/t2verify/t2verify/engine/internal/argument"
-	"github.com/t2verify/t2verify/engine/internal/question"
-	"github.com/t2verify/t2verify/engine/internal/region"
+	"github.com/t2verify/t2verify/engine/internal/search/region"
+	"github.com/t2verify/t2verify/engine/internal/trusted/argument"
+	"github.com/t2verify/t2verify/engine/internal/trusted/question"
 	"github.com/t2verify/t2verify/logic"
 )
 

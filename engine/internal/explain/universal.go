@@ -12,9 +12,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/t2verify/t2verify/engine/internal/argument"
-	"github.com/t2verify/t2verify/engine/internal/digraph"
-	"github.com/t2verify/t2verify/engine/internal/lia"
+	"github.com/t2verify/t2verify/engine/internal/search/lia"
+	"github.com/t2verify/t2verify/engine/internal/trusted/argument"
+	"github.com/t2verify/t2verify/engine/internal/trusted/digraph"
 	"github.com/t2verify/t2verify/logic"
 )
 

@@ -1,0 +1,61 @@
+package explore
+
+// This file asks whether a walk that has not ended is caught for good among the rules around it.
+
+import (
+	"context"
+	"slices"
+	"time"
+
+	"github.com/t2verify/t2verify/engine/internal/search/flow"
+	"github.com/t2verify/t2verify/engine/internal/search/journal"
+	"github.com/t2verify/t2verify/engine/internal/search/refute/recur"
+	"github.com/t2verify/t2verify/engine/internal/search/witness"
+	"github.com/t2verify/t2verify/logic"
+)
+
+// enclose looks for a closed recurrent set around a state from the middle of the path, since the
+// run is known to go on from there. It goes back further if an abstracted value lies before that.
+func (w *walker) enclose(ctx context.Context) {
+	loop := slices.IndexFunc(w.loops, func(loop []*flow.Rule) bool { return slices.Contains(flow.Ends(loop), w.last().vertex) })
+	trace, _ := w.meets(ctx, logic.True())
+	if loop < 0 || len(trace.Rules) < 2 {
+		return
+	}
+	middle := len(trace.Rules) / 2
+	if i := slices.IndexFunc(trace.Rules, func(r *flow.Rule) bool { return r.Abstracted != nil }); i > 0 {
+		middle = min(middle, i)
+	}
+	rules := slices.Clone(w.loops[loop])
+	for _, taken := range trace.Rules[middle:] {
+		for _, r := range w.outgoing[taken.From] {
+			if !slices.Contains(rules, r) && slices.ContainsFunc(trace.Rules[middle:], func(later *flow.Rule) bool { return later.From == r.To }) {
+				rules = append(rules, r)
+			}
+		}
+	}
+	// A closed set leaves open which rule is taken, so each must be fair by itself.
+	if rules = slices.DeleteFunc(rules, func(r *flow.Rule) bool { return flow.Unanswered(r) != 0 }); len(rules) == 0 {
+		return
+	}
+	// This may take as long as the search has so far.
+	slice, cancel := context.WithTimeout(ctx, max(time.Since(w.began)/2, 200*time.Millisecond))
+	defer cancel()
+	vertex := trace.Rules[middle].From
+	sets := recur.Closed(slice, w.Pool, w.Graph, rules, vertex, trace.States[middle])
+	if sets == nil {
+		return
+	}
+	journal.Printf(ctx, "closed recurrent set at %s: %s", w.Graph.Label(vertex), sets[vertex].Formula().Text(w.Graph.Question.Program.Name))
+	strategy := witness.New(w.Graph.Question)
+	nodes := make([]*witness.Node, len(sets))
+	for _, v := range flow.Ends(rules) {
+		nodes[v] = strategy.Node(w.Graph.Vertices[v].Location, sets[v].Formula())
+	}
+	for _, r := range rules {
+		if !sets[r.To].IsFalse() {
+			strategy.Connect(nodes[r.From], r, nodes[r.To])
+		}
+	}
+	w.confirm(ctx, strategy, flow.Trace{Rules: trace.Rules[:middle], States: trace.States[:middle+1]}, nodes[vertex])
+}

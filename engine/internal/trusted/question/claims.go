@@ -1,0 +1,92 @@
+package question
+
+// This file says what the claims of a temporal certificate amount to, and which question each answers.
+
+import (
+	"github.com/t2verify/t2verify/engine/internal/trusted/argument"
+	"github.com/t2verify/t2verify/engine/internal/trusted/automaton"
+	"github.com/t2verify/t2verify/logic"
+)
+
+// A Truth is the value that a formula is shown to have.
+type Truth bool
+
+// Claims is a temporal certificate, read against its plan. A question depends only on the claims
+// before it, whose formulas must be known to mention no locals by the time it is asked for.
+type Claims struct {
+	*Plan
+	certificate         *argument.Certificate
+	canStep, cannotStep argument.Regions
+	some, none          []argument.Regions // by subformula
+}
+
+// Claims reads a certificate that has one claim for each quantified subformula.
+func (plan *Plan) Claims(certificate *argument.Certificate) *Claims {
+	c := &Claims{Plan: plan, certificate: certificate}
+	c.canStep, c.cannotStep = certificate.Steps.Regions(plan.Program)
+	for _, claim := range certificate.Claims {
+		some, none := claim.Regions(plan.Program)
+		c.some, c.none = append(c.some, some), append(c.none, none)
+	}
+	return c
+}
+
+// NeedsPath reports whether it takes a path, not the absence of one, to give a quantified formula the value.
+func (s *Subformula) NeedsPath(value Truth) bool { return Truth(s.Connective == logic.Exists) == value }
+
+// Shown returns the states at l in which the claims give the formula the value.
+func (c *Claims) Shown(s *Subformula, value Truth, l logic.Location) logic.Formula {
+	switch {
+	case s.IsPropositional() && bool(value):
+		return Propositional(s.Temporal)(l)
+	case s.IsPropositional():
+		return logic.Not(Propositional(s.Temporal)(l))
+	case s.Automaton != nil && s.NeedsPath(value):
+		return c.some[s.Number].At(l)
+	case s.Automaton != nil:
+		return c.none[s.Number].At(l)
+	case s.Connective == logic.Negation:
+		return c.Shown(s.Parts[0], !value, l)
+	case Truth(s.Connective == logic.Both) == value:
+		return logic.And(c.Shown(s.Parts[0], value, l), c.Shown(s.Parts[1], value, l))
+	default:
+		return logic.Or(c.Shown(s.Parts[0], value, l), c.Shown(s.Parts[1], value, l))
+	}
+}
+
+// Existential returns the product in which every bad run is real.
+func (c *Claims) Existential(s *Subformula) *Product {
+	return c.Product(s, Reading{
+		Literal: func(literal automaton.Literal, l logic.Location) logic.Formula {
+			return c.Shown(s.Parts[literal.Atom], Truth(!literal.Negated), l)
+		},
+		Stuck: c.cannotStep.At,
+	})
+}
+
+// Universal returns the product that misses no bad run.
+func (c *Claims) Universal(s *Subformula) *Product {
+	return c.Product(s, Reading{
+		Literal: func(literal automaton.Literal, l logic.Location) logic.Formula {
+			return logic.Not(c.Shown(s.Parts[literal.Atom], Truth(literal.Negated), l))
+		},
+		Stuck: func(l logic.Location) logic.Formula { return logic.Not(c.canStep.At(l)) },
+	})
+}
+
+// RestsOnOneState reports whether one initial state is enough for a verdict on the property.
+func (plan *Plan) RestsOnOneState(verdict Truth) bool {
+	return Truth(plan.Property.Initial == logic.SomeInitial) == verdict
+}
+
+// Verdict returns the question that the certificate's answer settles: is there an initial state in
+// which the formula is shown to have the verdict's value or, where all must have it, in which it is not?
+func (c *Claims) Verdict() *Question {
+	verdict := Truth(c.certificate.Holds)
+	return Initial(c.Program, func(l logic.Location) logic.Formula {
+		if c.RestsOnOneState(verdict) {
+			return c.Shown(c.Root, verdict, l)
+		}
+		return logic.Not(c.Shown(c.Root, verdict, l))
+	})
+}

@@ -1,0 +1,154 @@
+// Package clang turns C, C++ and LLVM bitcode into a module of unoptimised IR, by running clang.
+package clang
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"os/exec"
+	"path/filepath"
+	"runtime"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/t2verify/t2verify/frontend/internal/c/llvm"
+	"github.com/t2verify/t2verify/frontend/internal/source"
+)
+
+// A Language is clang's name for a kind of input.
+type Language string
+
+// The languages.
+const (
+	C       Language = "c"
+	CPP     Language = "c++"
+	Bitcode Language = "ir"
+)
+
+// A Compiler is a clang and the user's arguments for it.
+type Compiler struct {
+	Path      string // empty for the one on PATH
+	Arguments []string
+}
+
+// Compile compiles the contents of the file with the given name.
+func (c Compiler) Compile(ctx context.Context, language Language, name string, contents []byte) (*llvm.Module, error) {
+	path, err := c.find()
+	if err != nil {
+		return nil, err
+	}
+	if language != Bitcode {
+		quoted := strings.NewReplacer(`\`, `\\`, `"`, `\"`, "\n", `\n`, "\r", `\r`).Replace(name)
+		contents = append([]byte(`#line 1 "`+quoted+"\"\n"), contents...)
+	}
+	var ir, messages bytes.Buffer
+	command := exec.CommandContext(ctx, path, c.arguments(language, name)...)
+	command.Stdin, command.Stdout, command.Stderr = bytes.NewReader(contents), &ir, &messages
+	err = run(ctx, command)
+	switch _, exited := errors.AsType[*exec.ExitError](err); {
+	case ctx.Err() != nil:
+		return nil, ctx.Err()
+	case exited && messages.Len() > 0:
+		return nil, &source.Error{Message: "clang cannot compile " + name + ":\n" + strings.TrimSpace(messages.String())}
+	case err != nil:
+		return nil, fmt.Errorf("running %s on %s: %w", path, name, err)
+	}
+	module, err := llvm.Parse(ctx, name+" (as LLVM IR)", ir.String())
+	if err == nil && language != Bitcode {
+		module.InSourceOrder = true
+		markSignedShifts(module)
+	}
+	return module, err
+}
+
+// run waits for all output until ctx ends, and then only briefly, since a child of the killed process
+// may hold its pipes. Cmd.WaitDelay would also cut off a compiler that succeeds on a busy machine.
+func run(ctx context.Context, command *exec.Cmd) error {
+	done := make(chan error, 1)
+	go func() { done <- command.Run() }()
+	select {
+	case err := <-done:
+		return err
+	case <-ctx.Done():
+	}
+	select {
+	case err := <-done:
+		return err
+	case <-time.After(200 * time.Millisecond):
+		return ctx.Err()
+	}
+}
+
+// arguments puts ours after the user's where ours must win.
+func (c Compiler) arguments(language Language, name string) []string {
+	output := []string{"-S", "-emit-llvm", "-Xclang", "-disable-llvm-passes", "-o", "-", "-x", string(language), "-"}
+	if language == Bitcode {
+		return slices.Concat([]string{"-w"}, c.Arguments, output)
+	}
+	defaults := []string{"-w", "-iquote", filepath.Dir(name)}
+	if language == C {
+		// Verification tasks are often written in the older C that clang 16 stopped accepting.
+		defaults = append(defaults, "-Wno-implicit-function-declaration", "-Wno-implicit-int", "-Wno-int-conversion",
+			"-Wno-incompatible-function-pointer-types", "-Wno-return-type")
+	}
+	return slices.Concat(defaults, c.Arguments, []string{
+		// At -O0 clang drops the bodies of C99 inline functions. No pass runs at -O1 either.
+		"-O1", "-U__OPTIMIZE__", "-D__NO_INLINE__", "-Xclang", "-disable-lifetime-markers",
+		// With this root, debug information gives file names as they were written.
+		"-g", "-fdebug-compilation-dir=.", "-fno-builtin", "-fno-strict-aliasing", "-fno-threadsafe-statics",
+		"-fsanitize=shift-base", "-fsanitize-trap=shift-base", // see markSignedShifts
+	}, output)
+}
+
+func (c Compiler) find() (string, error) {
+	if c.Path != "" {
+		path, err := exec.LookPath(c.Path)
+		if err != nil {
+			return "", fmt.Errorf("cannot run the compiler: %w", err)
+		}
+		return path, nil
+	}
+	if path, err := exec.LookPath("clang"); err == nil {
+		return path, nil
+	}
+	install := "sudo apt-get install clang, or your distribution's equivalent"
+	switch runtime.GOOS {
+	case "darwin":
+		install = "xcode-select --install"
+	case "windows":
+		install = "winget install LLVM.LLVM"
+	}
+	return "", fmt.Errorf("reading C, C++ or bitcode needs clang, which is not on PATH; install it (%s) or name one with --clang", install)
+}
+
+// markSignedShifts marks the left shifts whose overflow is undefined. Clang emits the same
+// instruction for signed and unsigned shifts, but its sanitizer guards only the former. The
+// guards are bypassed once they have told them apart.
+func markSignedShifts(module *llvm.Module) {
+	for _, g := range module.Globals {
+		if g.Function == nil {
+			continue
+		}
+		for _, b := range g.Function.Blocks {
+			branch := b.Terminator()
+			if !branch.Flags.Has(llvm.Instrumentation) || branch.Opcode != "br" || len(branch.Targets) != 2 {
+				continue
+			}
+			passed, other := branch.Targets[0], branch.Targets[1]
+			switch {
+			case passed.Terminator().Opcode == "br" && slices.Equal(passed.Terminator().Targets, []*llvm.Block{other}) &&
+				passed.Terminator().Flags.Has(llvm.Instrumentation):
+				branch.Operands, branch.Targets = nil, branch.Targets[1:] // around the computation of the test
+			case b.Instructions[0].Opcode == "phi" && b.Instructions[0].Flags.Has(llvm.Instrumentation):
+				branch.Operands, branch.Targets = nil, branch.Targets[:1]
+				// A shift of constants is folded with its test, and what follows is another shift.
+				computed := slices.ContainsFunc(b.Instructions[0].Operands, func(v llvm.Value) bool { return v.Kind == llvm.Register })
+				if shift := passed.Instructions[0]; computed && shift.Opcode == "shl" {
+					shift.Flags |= llvm.NoSignedWrap
+				}
+			}
+		}
+	}
+}

@@ -1,0 +1,136 @@
+// Package formula reads properties: locations, fairness pairs, and formulas of CTL, LTL and CTL*.
+package formula
+
+import (
+	"context"
+	"slices"
+	"strings"
+
+	"github.com/t2verify/t2verify/frontend/internal/source"
+	"github.com/t2verify/t2verify/frontend/internal/text/edge"
+	"github.com/t2verify/t2verify/frontend/internal/text/expr"
+	"github.com/t2verify/t2verify/frontend/internal/text/infix"
+	"github.com/t2verify/t2verify/frontend/internal/text/t2"
+	"github.com/t2verify/t2verify/logic"
+)
+
+// ambiguous stands for a name that several variables have.
+const ambiguous logic.Var = -1
+
+// A reader reads one piece of text. Its errors are positioned at the flag that gave the text.
+type reader struct {
+	*infix.Parser
+	program    *logic.Program
+	file       *source.File
+	variables  map[string]logic.Var
+	builder    edge.Builder
+	translator expr.Translator
+}
+
+func flag(kind logic.PropertyKind) string {
+	return [...]string{logic.Safety: "--safety", logic.CTL: "--ctl", logic.LTL: "--ltl", logic.CTLStar: "--ctlstar"}[kind]
+}
+
+func newReader(p *logic.Program, kind logic.PropertyKind, name, text string) (*reader, error) {
+	text, err := source.Decode([]byte(text))
+	if err != nil {
+		return nil, &source.Error{Position: logic.Position{File: name}, Message: err.Error()}
+	}
+	r := &reader{program: p, file: source.NewFile(name, text), variables: map[string]logic.Var{}}
+	for v, name := range p.Variables() {
+		if _, taken := r.variables[name]; taken {
+			r.variables[name] = ambiguous
+		} else {
+			r.variables[name] = logic.Var(v)
+		}
+	}
+	r.Parser = infix.NewTemporalParser(r.file, infix.Temporal{Kind: kind, Variables: r.variables})
+	r.translator = expr.Translator{Context: context.Background(), Edge: &r.builder, Position: r.file.Position, Lookup: r.lookup}
+	return r, nil
+}
+
+func (r *reader) expectEnd() {
+	if r.Token.Kind != infix.End {
+		r.Expected("an operator or the end of the formula")
+	}
+}
+
+// Parse reads a formula of CTL, LTL or CTL* and returns it as a state formula.
+func Parse(p *logic.Program, kind logic.PropertyKind, text string) (*logic.Temporal, error) {
+	r, err := newReader(p, kind, flag(kind), text)
+	if err != nil {
+		return nil, err
+	}
+	tree := r.Expression()
+	if r.expectEnd(); r.Err() != nil {
+		return nil, r.Err()
+	}
+	formula := r.temporal(tree)
+	r.checkLogic(kind, tree)
+	if kind == logic.LTL || unquantified(tree) != nil {
+		formula = &logic.Temporal{Connective: logic.All, Operands: []*logic.Temporal{formula}}
+	}
+	return formula, r.Err()
+}
+
+// Fairness reads a pair "(p, q)".
+func Fairness(p *logic.Program, text string) (logic.Fairness, error) {
+	r, err := newReader(p, logic.Termination, "--fairness", text)
+	if err != nil {
+		return logic.Fairness{}, err
+	}
+	if !r.Token.Is("(") {
+		r.Expected(`a pair of conditions, as in "(x > 0, y == 1)"`)
+	}
+	pair := r.Pair()
+	r.expectEnd()
+	for _, condition := range pair {
+		if n := find(condition, func(n *expr.Node) bool { return n.Op > expr.At }); n != nil {
+			r.Failf(n.Offset, "a fairness condition speaks of one state, so it takes no temporal operator")
+		}
+	}
+	return logic.Fairness{Request: r.temporal(pair[0]), Response: r.temporal(pair[1])}, r.Err()
+}
+
+// Location returns the location that a safety property names.
+func Location(p *logic.Program, text string) (logic.Location, error) {
+	l, complaint := location(p, text)
+	if complaint != "" {
+		return 0, &source.Error{Position: logic.Position{File: flag(logic.Safety)}, Message: complaint}
+	}
+	return l, nil
+}
+
+func location(p *logic.Program, name string) (l logic.Location, complaint string) {
+	names := make([]string, len(p.Locations()))
+	for i, label := range p.Locations() {
+		names[i] = label.Name
+	}
+	for _, spelling := range []string{name, t2.LocationName(strings.TrimSpace(name))} {
+		if i := slices.Index(names, spelling); i >= 0 {
+			if slices.Contains(names[i+1:], spelling) {
+				return 0, "the program has several locations named " + source.Quote(name)
+			}
+			return logic.Location(i), ""
+		}
+	}
+	return 0, "the program has no location " + source.Quote(name) + source.Suggest(name, names)
+}
+
+func (r *reader) lookup(n *expr.Node) logic.Term {
+	v, known := r.variables[n.Name]
+	switch {
+	case r.Err() != nil:
+	case v == ambiguous:
+		r.Failf(n.Offset, "the program has several variables named %s", source.Quote(n.Name))
+	case known:
+		return v.Term()
+	default:
+		hint := source.Suggest(n.Name, r.program.Variables())
+		if _, complaint := location(r.program, n.Name); complaint == "" {
+			hint = "; for the location, write at(" + n.Name + ")"
+		}
+		r.Failf(n.Offset, "the program has no variable %s%s", source.Quote(n.Name), hint)
+	}
+	return logic.Term{}
+}
