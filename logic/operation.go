@@ -5,7 +5,7 @@ import (
 	"slices"
 )
 
-// An Operator is a nonlinear function.
+// An Operator is a function that is not linear.
 type Operator uint8
 
 // The operators. Quotient and Remainder are those of [Int.DivMod], so they are total functions.
@@ -14,6 +14,11 @@ const (
 	Quotient                    // Left div Right
 	Remainder                   // Left mod Right
 	Conditional                 // Left if Condition holds, else Right
+	Read                        // the cell of Map at the object Left and the offset Right; see [Term.Read]
+	Write                       // Map with Count cells from there on changed to Value; see [Term.Fill]
+	Conjoin                     // Left & Right, on Width bits; see [BitAnd]
+	Raise                       // Left << Right; see [ShiftLeft]
+	Lower                       // Left >> Right; see [ShiftRight]
 )
 
 // An Operation is a nonlinear summand of a [Term].
@@ -22,23 +27,80 @@ type Operation struct {
 	Operator    Operator
 	Condition   Formula // true unless the operator is Conditional
 	Left, Right Term
+	More        []Term // the further operands, which Map, Count, Value and Width name
 }
 
-func (op Operator) term(condition Formula, left, right Term) Term {
-	return Term{operations: []Operation{{NewInt(1), op, condition, left, right}}}
+func (op Operator) term(condition Formula, left, right Term, more ...Term) Term {
+	return Term{operations: []Operation{{NewInt(1), op, condition, left, right, more}}}
 }
 
-func (op Operator) apply(condition Formula, left, right Term) Term {
-	switch op {
+// Term returns the value of o without its coefficient. It is in normal form even if the operands have
+// been changed.
+func (o Operation) Term() Term {
+	switch o.Operator {
 	case Product:
-		return left.Mul(right)
+		return o.Left.Mul(o.Right)
 	case Quotient:
-		return left.Div(right)
+		return o.Left.Div(o.Right)
 	case Remainder:
-		return left.Mod(right)
+		return o.Left.Mod(o.Right)
+	case Read:
+		return o.Map().Read(o.Left, o.Right)
+	case Write:
+		return o.Map().Fill(o.Left, o.Right, o.Count(), o.Value())
+	case Conjoin:
+		return BitAnd(o.Left, o.Right, o.Width())
+	case Raise:
+		return ShiftLeft(o.Left, o.Right, o.Width())
+	case Lower:
+		return ShiftRight(o.Left, o.Right, o.Width())
 	default:
-		return If(condition, left, right)
+		return If(o.Condition, o.Left, o.Right)
 	}
+}
+
+func (o Operation) visit(visit func(Var)) {
+	o.Condition.Visit(visit)
+	o.Left.Visit(visit)
+	o.Right.Visit(visit)
+	for i, operand := range o.More {
+		if !o.binds(i) {
+			operand.Visit(visit)
+			continue
+		}
+		for _, v := range operand.variables() {
+			if v != AnyOffset {
+				visit(v)
+			}
+		}
+	}
+}
+
+func (t Term) variables() (list []Var) {
+	t.Visit(func(v Var) { list = append(list, v) })
+	return list
+}
+
+// substitute returns the value of o without its coefficient, with the variables replaced.
+func (o Operation) substitute(s Substitution) Term {
+	if o.Operator == Conditional {
+		if o.Condition = o.Condition.Substitute(s); o.Condition.IsTrue() {
+			return o.Left.Substitute(s)
+		} else if o.Condition.IsFalse() {
+			return o.Right.Substitute(s)
+		}
+	}
+	o.Left, o.Right, o.More = o.Left.Substitute(s), o.Right.Substitute(s), slices.Clone(o.More)
+	for i, operand := range o.More {
+		bound := o.binds(i)
+		o.More[i] = operand.Substitute(func(v Var) (Term, bool) {
+			if bound && v == AnyOffset {
+				return Term{}, false
+			}
+			return s(v)
+		})
+	}
+	return o.Term()
 }
 
 // Mul returns t * u.
@@ -92,10 +154,13 @@ func If(condition Formula, then, otherwise Term) Term {
 }
 
 func (o Operation) eval(values Valuation) Int {
-	if o.Operator != Conditional {
-		return o.Operator.apply(True(), Const(o.Left.Eval(values)), Const(o.Right.Eval(values))).constant
-	}
-	if o.Condition.Eval(values) {
+	switch {
+	case o.Operator == Read || o.Operator == Write:
+		return o.Map().Eval(values)
+	case o.Operator != Conditional:
+		o.Left, o.Right = Const(o.Left.Eval(values)), Const(o.Right.Eval(values))
+		return o.Term().constant
+	case o.Condition.Eval(values):
 		return o.Left.Eval(values)
 	}
 	return o.Right.Eval(values)
@@ -109,6 +174,9 @@ func (o Operation) compareOperands(p Operation) int {
 		return order
 	}
 	if order := o.Right.Compare(p.Right); order != 0 {
+		return order
+	}
+	if order := slices.CompareFunc(o.More, p.More, Term.Compare); order != 0 {
 		return order
 	}
 	return o.Condition.Compare(p.Condition)

@@ -2,6 +2,7 @@ package logic
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 	"strconv"
@@ -57,7 +58,11 @@ type Local struct {
 	Value Term
 	// Given is true of an Abstracted local's real value in every state. It may mention the
 	// program's variables, this local and earlier ones, and some value must always satisfy it.
+	// The checker relies on it only where it finds such a value itself, which it does for bounds,
+	// equations and divisibility. A map has no Given.
 	Given Formula
+	// IsMap says that the value is a map, not a number.
+	IsMap bool
 }
 
 // An Update gives a variable a new value.
@@ -78,6 +83,8 @@ type Transition struct {
 	// Uncertain marks an edge that the real program may lack. Proofs must cover it, and
 	// counterexamples may not take it.
 	Uncertain bool
+	// Sure is like the guard, but only counterexamples must meet it: elsewhere the edge is uncertain.
+	Sure Formula
 }
 
 // Assigned returns the value that t gives v, or false if t leaves v alone.
@@ -87,6 +94,12 @@ func (t *Transition) Assigned(v Var) (Term, bool) {
 		return Term{}, false
 	}
 	return t.Updates[i].Value, true
+}
+
+// A Name is the source's text for a value that is not just a variable, such as b->len.
+type Name struct {
+	Text  string
+	Value Term // over the program's variables
 }
 
 // A Draft is the material for [NewProgram].
@@ -99,6 +112,13 @@ type Draft struct {
 	Procedures  []Procedure
 	// Assumptions are sentences on what the front end took for granted.
 	Assumptions []string
+	// Maps lists the variables that are maps, not numbers.
+	Maps []Var
+	// Ends, if there are any, are the only locations where a run may stop. One that is stuck elsewhere
+	// has met a false assumption, and no path quantifier ranges over it.
+	Ends []Location
+	// Names lets formulas and explanations speak of memory as the source does.
+	Names []Name
 }
 
 // A Program is a graph of locations whose edges carry guards and updates over unbounded integers.
@@ -106,6 +126,7 @@ type Draft struct {
 type Program struct {
 	draft    Draft
 	outgoing [][]int
+	isMap    []bool
 }
 
 // NewProgram takes the draft over, checks that it is well formed and returns it as a program.
@@ -113,6 +134,9 @@ func NewProgram(draft Draft) (*Program, error) {
 	p := &Program{draft: draft, outgoing: make([][]int, len(draft.Locations))}
 	if !p.has(draft.Start) {
 		return nil, fmt.Errorf("start location %d does not exist", draft.Start)
+	}
+	if err := p.checkDeclarations(); err != nil {
+		return nil, err
 	}
 	byVar := func(a, b Update) int { return cmp.Compare(a.Var, b.Var) }
 	for i := range draft.Transitions {
@@ -132,6 +156,30 @@ func NewProgram(draft Draft) (*Program, error) {
 }
 
 func (p *Program) has(l Location) bool { return l >= 0 && int(l) < len(p.draft.Locations) }
+
+func (p *Program) checkDeclarations() (err error) {
+	p.isMap = make([]bool, len(p.draft.Variables))
+	inScope := func(v Var) {
+		if v < 0 || int(v) >= len(p.isMap) {
+			err = fmt.Errorf("variable %v does not exist", v)
+		}
+	}
+	for _, v := range p.draft.Maps {
+		if inScope(v); err != nil {
+			return err
+		}
+		p.isMap[v] = true
+	}
+	for _, name := range p.draft.Names {
+		if name.Value.Visit(inScope); !Sorts(p.IsMap).IsNumber(name.Value) {
+			return fmt.Errorf("%s is not a number", name.Text)
+		}
+	}
+	if slices.ContainsFunc(p.draft.Ends, func(l Location) bool { return !p.has(l) }) {
+		return errors.New("an end is not a location")
+	}
+	return err
+}
 
 func (p *Program) checkTransition(t *Transition) (err error) {
 	if !p.has(t.From) || !p.has(t.To) {
@@ -156,8 +204,53 @@ func (p *Program) checkTransition(t *Transition) (err error) {
 		inScope(u.Var)
 		u.Value.Visit(inScope)
 	}
+	if t.Sure.Visit(inScope); err == nil && !p.isWellSorted(t) {
+		return errors.New("a map stands where a number belongs, or the other way round")
+	}
 	return err
 }
+
+func (p *Program) isWellSorted(t *Transition) bool {
+	sorts := p.Sorts(t)
+	for i, local := range t.Locals {
+		if !sorts.Fits(LocalVar(i), local.Value) || !sorts.IsFormula(local.Given) || local.IsMap && !local.Given.IsTrue() {
+			return false
+		}
+	}
+	return sorts.IsFormula(t.Guard) && sorts.IsFormula(t.Sure) &&
+		!slices.ContainsFunc(t.Updates, func(u Update) bool { return !sorts.Fits(u.Var, u.Value) })
+}
+
+// IsMap reports whether v is one of the program's maps.
+func (p *Program) IsMap(v Var) bool { return v >= 0 && int(v) < len(p.isMap) && p.isMap[v] }
+
+// Sorts says which of the variables and locals of one of p's transitions are maps.
+func (p *Program) Sorts(t *Transition) Sorts {
+	return func(v Var) bool {
+		if i, local := v.Local(); local {
+			return t.Locals[i].IsMap
+		}
+		return p.IsMap(v)
+	}
+}
+
+// Draft returns the material that p was made from. Its lists are copies, but what they hold is shared.
+func (p *Program) Draft() Draft {
+	d := p.draft
+	d.Variables, d.Locations, d.Transitions = slices.Clone(d.Variables), slices.Clone(d.Locations), slices.Clone(d.Transitions)
+	d.Procedures, d.Assumptions = slices.Clone(d.Procedures), slices.Clone(d.Assumptions)
+	d.Maps, d.Ends, d.Names = slices.Clone(d.Maps), slices.Clone(d.Ends), slices.Clone(d.Names)
+	return d
+}
+
+// Maps returns the variables that are maps.
+func (p *Program) Maps() []Var { return p.draft.Maps }
+
+// Ends returns the locations where a run may stop, or nil if it may stop anywhere.
+func (p *Program) Ends() []Location { return p.draft.Ends }
+
+// Names returns the source's texts for values that are not just variables.
+func (p *Program) Names() []Name { return p.draft.Names }
 
 // File returns the name of the file that p came from.
 func (p *Program) File() string { return p.draft.File }

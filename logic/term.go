@@ -5,7 +5,7 @@ import (
 	"slices"
 )
 
-// A Var is an integer variable. A program's variables are numbered from 0. Negative numbers are
+// A Var is a variable: an integer, or a map if its program says so. A program's variables are numbered from 0. Negative numbers are
 // local to whatever holds the term: see [LocalVar].
 type Var int32
 
@@ -179,9 +179,7 @@ func (t Term) Visit(visit func(Var)) {
 		visit(m.Var)
 	}
 	for _, o := range t.operations {
-		o.Condition.Visit(visit)
-		o.Left.Visit(visit)
-		o.Right.Visit(visit)
+		o.visit(visit)
 	}
 }
 
@@ -212,7 +210,7 @@ func (t Term) substitute(s Substitution) (result Term, changed bool) {
 	}
 	for _, o := range t.operations {
 		begin(t.monomials)
-		sum.add(o.Operator.apply(o.Condition.Substitute(s), o.Left.Substitute(s), o.Right.Substitute(s)), o.Coefficient)
+		sum.add(o.substitute(s), o.Coefficient)
 	}
 	if !changed {
 		return t, false
@@ -220,7 +218,7 @@ func (t Term) substitute(s Substitution) (result Term, changed bool) {
 	return sum.term(), true
 }
 
-// A Valuation gives variables their values. One that it lacks is 0.
+// A Valuation gives variables their values. One that it lacks is 0, and a map has its value in every cell.
 type Valuation map[Var]Int
 
 // Eval returns the value of t.

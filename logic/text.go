@@ -7,6 +7,12 @@ import (
 
 // String names v by its number: v0, v1, … and t0, t1, … for locals.
 func (v Var) String() string {
+	switch v {
+	case AnyObject:
+		return "object"
+	case AnyOffset:
+		return "offset"
+	}
 	if i, local := v.Local(); local {
 		return "t" + strconv.Itoa(i)
 	}
@@ -69,6 +75,19 @@ func (o Operation) text(name func(Var) string) string {
 		return "div(" + left + ", " + right + ")"
 	case Remainder:
 		return "mod(" + left + ", " + right + ")"
+	case Read:
+		return o.Map().Text(name) + "[" + left + ", " + right + "]"
+	case Write:
+		if count := o.Count(); count.Compare(Num(1)) != 0 {
+			right += " for " + count.Text(name)
+		}
+		return o.Map().Text(name) + "[" + left + ", " + right + " := " + o.Value().Text(name) + "]"
+	case Conjoin:
+		return "(" + bracket(left) + " & " + bracket(right) + ")"
+	case Raise:
+		return "(" + bracket(left) + " << " + bracket(right) + ")"
+	case Lower:
+		return "(" + bracket(left) + " >> " + bracket(right) + ")"
 	default:
 		return "(" + o.Condition.Text(name) + " ? " + left + " : " + right + ")"
 	}

@@ -20,6 +20,10 @@ func signature(operator string, operands []value) (of sort, least, most int) {
 		return integer, 1, 1
 	case "div", "mod":
 		return integer, 2, 2
+	case "read", "bitand", "shl", "shr":
+		return integer, 3, 3
+	case "fill":
+		return integer, 5, 5
 	case "<", "<=", ">", ">=":
 		return integer, 2, math.MaxInt
 	case "not":
@@ -65,8 +69,42 @@ func (r *reader) apply(n Node, operands []value) (value, error) {
 		return value{sort: boolean, formula: r.connective(operator, operands)}, nil
 	case "ite":
 		return r.choice(operands[0], operands[1], operands[2]), nil
+	case "read", "fill":
+		return memory(n, operands)
+	case "bitand", "shl", "shr":
+		return bits(n, operands)
 	}
 	return r.chain(operator, operands), nil
+}
+
+func memory(n Node, operands []value) (value, error) {
+	table, object, offset := operands[0].term, operands[1].term, operands[2].term
+	if len(operands) > 3 {
+		return value{term: table.Fill(object, offset, operands[3].term, operands[4].term)}, nil
+	}
+	// A read of anything else is never written, and resolving it could take any amount of work.
+	if _, is := table.Variable(); !is {
+		return value{}, n.Items[1].errorf("expected a variable")
+	}
+	return value{term: table.Read(object, offset)}, nil
+}
+
+const widest = 1 << 12
+
+func bits(n Node, operands []value) (value, error) {
+	width, small := operands[2].term.Constant().Int64()
+	if !operands[2].term.IsConstant() || !small || width < 1 || width > widest {
+		return value{}, n.Items[3].errorf("expected a width from 1 to %d", widest)
+	}
+	operate := logic.BitAnd
+	switch n.Items[0].Text {
+	case "shl":
+		operate = logic.ShiftLeft
+	case "shr":
+		operate = logic.ShiftRight
+	}
+	// A constant mask may copy the other operand, and a constant count makes the numbers longer.
+	return value{term: operate(operands[0].term, operands[1].term, int(width)), size: operands[0].size + operands[1].size + int(width)/64}, nil
 }
 
 func (r *reader) arithmetic(operator string, operands []value) value {

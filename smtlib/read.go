@@ -39,8 +39,13 @@ func parseValue(text string, want sort) (value, error) {
 
 // numberedVariable is the inverse of [logic.Var.String].
 func numberedVariable(name string) (logic.Var, bool) {
-	if name == "" {
+	switch name {
+	case "":
 		return 0, false
+	case logic.AnyObject.String():
+		return logic.AnyObject, true
+	case logic.AnyOffset.String():
+		return logic.AnyOffset, true
 	}
 	number, err := strconv.ParseInt(name[1:], 10, 32)
 	v := logic.Var(number)

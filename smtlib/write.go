@@ -103,6 +103,16 @@ func (w *writer) coefficient(k logic.Int) string {
 
 func (w *writer) operation(o logic.Operation) {
 	switch {
+	case o.Operator == logic.Read:
+		w.extension("read", o.Map(), o.Left, o.Right)
+	case o.Operator == logic.Write:
+		w.extension("fill", o.Map(), o.Left, o.Right, o.Count(), o.Value())
+	case o.Operator == logic.Conjoin:
+		w.extension("bitand", o.Left, o.Right, o.More[0])
+	case o.Operator == logic.Raise:
+		w.extension("shl", o.Left, o.Right, o.More[0])
+	case o.Operator == logic.Lower:
+		w.extension("shr", o.Left, o.Right, o.More[0])
 	case o.Operator == logic.Product:
 		w.pair("(* ", o.Left, " ", o.Right, ")")
 	case o.Operator == logic.Conditional:
@@ -120,6 +130,16 @@ func (w *writer) operation(o logic.Operation) {
 	default:
 		w.pair("(let ((n ", o.Left, ") (d ", o.Right, ")) (ite (= d 0) n (mod n d)))")
 	}
+}
+
+// extension writes an operation on memory or bits. Certificates have those, and no solver knows them.
+func (w *writer) extension(operator string, operands ...logic.Term) {
+	w.put("(", operator)
+	for _, operand := range operands {
+		w.put(" ")
+		w.term(operand)
+	}
+	w.put(")")
 }
 
 func (w *writer) pair(before string, left logic.Term, between string, right logic.Term, after string) {
