@@ -12,6 +12,7 @@ import (
 	"github.com/t2verify/t2verify/engine/internal/search/prove/rank"
 	"github.com/t2verify/t2verify/engine/internal/search/prove/termination"
 	"github.com/t2verify/t2verify/engine/internal/trusted/argument"
+	"github.com/t2verify/t2verify/engine/internal/trusted/gate"
 )
 
 // loopOnly reports whether the options leave every cycle to the refinement loop.
@@ -27,11 +28,11 @@ func unranked(ctx context.Context, g *flow.Graph) *rank.Progress {
 // refinementLoop takes a copy of the proof further by the refinement loop.
 func (c *check) refinementLoop(begun *rank.Progress) technique {
 	p := begun.Clone()
-	return technique{Name: "refinement loop", Run: func(ctx context.Context) (*argument.Certificate, error) {
+	return technique{Name: "refinement loop", Run: func(ctx context.Context) (*gate.Verdict, error) {
 		ctx, stop := context.WithCancel(ctx)
 		defer stop()
 		prover := cooperate.Prover{Pool: c.Pool, Engine: c.reachability, Report: c.standing.record}
-		var refutation *argument.Certificate
+		var refutation *gate.Verdict
 		if !c.NoNonterm {
 			prover.Refute = func(ctx context.Context, answer argument.Answer) {
 				if refutation, _ = c.conclude(ctx, answer); refutation != nil {

@@ -1,13 +1,13 @@
 // Package engine decides properties of programs.
 //
-// Its techniques only search. Each returns a certificate, and a verdict is given only once package
+// Its techniques only search. Each finds a certificate, and a verdict is given only once package
 // proof has accepted the certificate.
 package engine
 
 import (
+	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"time"
 
 	"github.com/t2verify/t2verify/engine/internal/explain"
@@ -16,6 +16,7 @@ import (
 	"github.com/t2verify/t2verify/engine/internal/search/safety"
 	"github.com/t2verify/t2verify/engine/internal/search/temporal"
 	"github.com/t2verify/t2verify/engine/internal/trusted/argument"
+	"github.com/t2verify/t2verify/engine/internal/trusted/gate"
 	"github.com/t2verify/t2verify/engine/internal/trusted/question"
 	"github.com/t2verify/t2verify/engine/proof"
 	"github.com/t2verify/t2verify/logic"
@@ -93,49 +94,51 @@ func Check(ctx context.Context, program *logic.Program, property logic.Property,
 	}
 	notes := &journal.Journal{Log: options.Log, Activity: options.Activity}
 	ctx = notes.Attach(ctx)
-	c := &check{Options: options, program: program, property: property, reachability: reachability}
-	precondition := func(Verdict) *Precondition { return nil }
+	c := &check{Options: options, gate: gate.New(options.Pool, program, property), program: program, property: property,
+		standing: &standing{}, reachability: reachability}
+	precondition := func(*gate.Verdict) *Precondition { return nil }
 	if options.Precondition {
 		precondition = c.seekPrecondition(ctx)
 	}
-	body, err := portfolio.Race(ctx, technique{Name: "main", Run: c.decide})
-	result := &Result{Verdict: Unknown}
+	verdict, err := portfolio.Race(ctx, technique{Name: "main", Run: c.decide})
+	result := &Result{Verdict: Unknown, Certificate: c.gate.Certificate(verdict)}
 	switch {
-	case err != nil:
-		result.Reason = c.standing.reason(ctx, err)
-	case body.Holds:
-		result.Verdict, result.Certificate = Holds, proof.New(program, body)
+	case result.Certificate == nil:
+		result.Reason = c.standing.reason(ctx, cmp.Or(err, errUnchecked))
+	case result.Certificate.Holds():
+		result.Verdict = Holds
 	default:
-		result.Verdict, result.Certificate = Fails, proof.New(program, body)
+		result.Verdict = Fails
 	}
-	if err == nil {
-		result.program, result.body = program, body
-		result.Warnings = append(result.Warnings, explain.Warnings(ctx, c.Pool, program, body)...)
-		result.Warnings = append(result.Warnings, c.remarks(ctx, program, result.Verdict)...)
+	if result.Certificate != nil {
+		result.program, result.body = program, verdict.Arguments()
+		result.Warnings = append(result.Warnings, explain.Warnings(ctx, c.Pool, program, result.body)...)
+		result.Warnings = append(result.Warnings, c.remarks(ctx, result.Verdict)...)
 	}
-	result.Precondition = precondition(result.Verdict)
+	result.Precondition = precondition(verdict)
 	result.Phases, result.Bugs = notes.Close()
 	return result, nil
 }
 
-// A check is one call of Check.
+var errUnchecked = errors.New("internal error: a technique gave a verdict that has not passed the checker")
+
+// A check is one call of Check, or the part of one that searches in a derived program.
 type check struct {
 	Options
+	// gate knows the program and the property that Check was given.
+	gate *gate.Gate
+	// program is the one to search in. The carriers, in order, lead from it back to the gate's.
 	program  *logic.Program
+	carriers []carrier
 	property logic.Property
-	standing standing
+	standing *standing
 	// reachability is the engine that SafetyEngine names.
 	reachability safety.Engine
-	// reading is nil unless program was made from a recursive one.
-	reading *reading
 	// evaluation is the one that settled a temporal property.
 	evaluation *temporal.Evaluation
 }
 
-// A technique returns only certificates that have passed [check.validate].
-type technique = portfolio.Technique[*argument.Certificate]
-
-func (c *check) decide(ctx context.Context) (*argument.Certificate, error) {
+func (c *check) decide(ctx context.Context) (*gate.Verdict, error) {
 	if len(c.program.Procedures()) > 0 && question.MayStepOver(c.property) {
 		return c.recursion(ctx)
 	}
@@ -147,27 +150,4 @@ func (c *check) decide(ctx context.Context) (*argument.Certificate, error) {
 	default:
 		return c.temporal(ctx)
 	}
-}
-
-// validate returns the certificate if the checker accepts it.
-func (c *check) validate(ctx context.Context, body *argument.Certificate) (*argument.Certificate, error) {
-	defer journal.Phase(ctx, "checking")()
-	program, err := c.certified(body)
-	if err != nil {
-		return nil, err
-	}
-	err = proof.New(program, body).Validate(ctx, c.Pool)
-	if err == nil {
-		return body, nil
-	}
-	if _, rejected := errors.AsType[*proof.RejectedError](err); rejected {
-		journal.Bug(ctx, err)
-	}
-	c.standing.doubt(err)
-	return nil, fmt.Errorf("its certificate did not pass: %w", err)
-}
-
-// conclude validates the answer to the property's own question.
-func (c *check) conclude(ctx context.Context, answer argument.Answer) (*argument.Certificate, error) {
-	return c.validate(ctx, &argument.Certificate{Property: c.property, Holds: answer.Universal != nil, Answer: answer})
 }

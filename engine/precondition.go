@@ -1,15 +1,13 @@
 package engine
 
-// This file works out from which initial states a property holds. Every property is first put as a
-// temporal formula f. A condition c is then one more property for the checker: !c || f holds in all
-// initial states.
+// This file searches for the initial states from which a property holds, and those from which it fails.
 
 import (
 	"cmp"
 	"context"
 	"errors"
-	"maps"
 	"slices"
+	"strconv"
 	"strings"
 	"sync/atomic"
 
@@ -19,6 +17,7 @@ import (
 	"github.com/t2verify/t2verify/engine/internal/search/region"
 	"github.com/t2verify/t2verify/engine/internal/search/temporal"
 	"github.com/t2verify/t2verify/engine/internal/trusted/argument"
+	"github.com/t2verify/t2verify/engine/internal/trusted/gate"
 	"github.com/t2verify/t2verify/engine/internal/trusted/question"
 	"github.com/t2verify/t2verify/logic"
 	"github.com/t2verify/t2verify/solver"
@@ -32,94 +31,57 @@ type Precondition struct {
 	// state that satisfies the first, and fails from every one that satisfies the second. The checker
 	// has accepted both. They take for granted what is true of all initial states.
 	Holds, Fails string
-	// Exact says that every initial state satisfies one of the two.
+	// Exact says that every initial state satisfies one of the two, which the checker has accepted too.
 	Exact bool
 }
 
 // seekPrecondition starts the search, beside that for the verdict. The function that it returns waits
 // for its end, unless the verdict says all there is to say.
-func (c *check) seekPrecondition(ctx context.Context) func(Verdict) *Precondition {
+func (c *check) seekPrecondition(ctx context.Context) func(*gate.Verdict) *Precondition {
 	ctx, cancel := context.WithCancel(ctx)
-	own := &check{Options: c.Options, reachability: c.reachability}
-	own.program, own.property = asFormula(c.program, c.property)
-	var best atomic.Pointer[Precondition]
-	best.Store(&Precondition{Holds: "false", Fails: "false"})
+	own, empty := c.aside(), c.gate.Precondition()
+	own.program, own.property = empty.Subject()
+	var best atomic.Pointer[gate.Precondition]
+	best.Store(&empty)
 	done := make(chan struct{})
 	go func() {
 		defer close(done)
 		_, _ = portfolio.Race(ctx, portfolio.Technique[struct{}]{Name: "precondition", Run: func(ctx context.Context) (struct{}, error) {
-			return struct{}{}, own.precondition(ctx, best.Store)
+			return struct{}{}, own.precondition(ctx, empty, func(p gate.Precondition) { best.Store(&p) })
 		}})
 	}()
-	isForSome := isTemporal(c.property) && c.property.Initial == logic.SomeInitial
-	return func(verdict Verdict) *Precondition {
+	return func(verdict *gate.Verdict) *Precondition {
 		defer cancel()
-		switch {
-		case verdict == Holds && !isForSome:
-			return &Precondition{Holds: "true", Fails: "false", Exact: true}
-		case verdict == Fails && isForSome:
-			return &Precondition{Holds: "false", Fails: "true", Exact: true}
+		if truth, isSettled := c.gate.Everywhere(verdict); isSettled {
+			return &Precondition{strconv.FormatBool(bool(truth)), strconv.FormatBool(bool(!truth)), true}
 		}
 		<-done
-		return best.Load()
+		p := best.Load()
+		program, _ := p.Subject()
+		return &Precondition{conditionText(program, p.Where(true)), conditionText(program, p.Where(false)), p.IsExact()}
 	}
-}
-
-func apply(c logic.Connective, operands ...*logic.Temporal) *logic.Temporal {
-	return &logic.Temporal{Connective: c, Operands: operands}
-}
-
-// noFairRun returns the property that no infinite run is fair.
-func noFairRun(fairness []logic.Fairness) logic.Property {
-	never := &logic.Temporal{Condition: logic.False()}
-	if len(fairness) == 0 {
-		// A pair that asks for nothing still keeps the runs that stop from counting.
-		fairness = []logic.Fairness{{Request: never, Response: never}}
-	}
-	return logic.Property{Kind: logic.CTLStar, Formula: apply(logic.All, never), Fairness: fairness}
-}
-
-// asFormula returns a program and a temporal property whose formula is true in just those initial
-// states from which the given property holds.
-func asFormula(p *logic.Program, property logic.Property) (*logic.Program, logic.Property) {
-	if isTemporal(property) {
-		return p, property
-	}
-	if property.Kind == logic.Safety && property.Location == p.Start() ||
-		slices.ContainsFunc(p.Transitions(), func(t logic.Transition) bool { return t.To == p.Start() }) {
-		p = question.WithSetUp(p)
-	}
-	if property.Kind == logic.Termination {
-		return p, noFairRun(property.Fairness)
-	}
-	there := &logic.Temporal{Connective: logic.At, Location: property.Location}
-	return p, logic.Property{Kind: logic.CTL, Formula: apply(logic.All, apply(logic.Globally, apply(logic.Negation, there)))}
 }
 
 // precondition reports each pair of conditions that improves on the last. More effort can lose
 // states as well as win them, so each side keeps what it had.
-func (c *check) precondition(ctx context.Context, report func(*Precondition)) error {
+func (c *check) precondition(ctx context.Context, known gate.Precondition, report func(gate.Precondition)) error {
 	defer journal.Phase(ctx, "precondition")()
-	sides := map[question.Truth]argument.Regions{true: {}, false: {}}
-	return c.evaluate(ctx, c.program, c.property, func(e *temporal.Evaluation) error {
-		covers := func(side func(question.Truth, logic.Location) logic.Formula) bool {
-			open := func(l logic.Location) logic.Formula { return logic.Not(logic.Or(side(true, l), side(false, l))) }
-			return temporal.Meets(ctx, c.Pool, c.program, open) == solver.Unsat
-		}
-		isComplete := covers(func(truth question.Truth, l logic.Location) logic.Formula {
-			return logic.Or(sides[truth].At(l), e.Shown(truth, l))
-		})
+	return c.evaluate(ctx, c.program, c.property, func(e *temporal.Evaluation) (err error) {
+		isComplete := temporal.Meets(ctx, c.Pool, c.program, func(l logic.Location) logic.Formula {
+			return logic.Not(logic.Or(known.Where(true)(l), e.Shown(true, l), known.Where(false)(l), e.Shown(false, l)))
+		}) == solver.Unsat
 		var errs []error
 		for _, truth := range []question.Truth{true, false} {
-			errs = append(errs, c.extend(ctx, e, truth, sides[truth], func(l logic.Location) logic.Formula {
+			known, err = c.extend(ctx, e, truth, known, func(l logic.Location) logic.Formula {
 				if isComplete {
 					return e.Shown(truth, l)
 				}
 				return abridge(e.Shown(truth, l))
-			}))
+			})
+			errs = append(errs, err)
 		}
-		isExact := covers(func(truth question.Truth, l logic.Location) logic.Formula { return sides[truth].At(l) })
-		if report(&Precondition{c.conditionText(sides[true]), c.conditionText(sides[false]), isExact}); isExact || e.Effort >= greatestEffort {
+		known, _ = known.Exact(ctx) // a refusal only means that some states are still open
+		if report(known); known.IsExact() || e.Effort >= greatestEffort {
 			return nil
 		}
 		return errors.Join(append(errs, errUnsettled)...)
@@ -146,40 +108,33 @@ func abridge(f logic.Formula) logic.Formula {
 
 // extend adds to a condition some initial states in which the evaluation gives the formula the truth
 // value, once the checker agrees.
-func (c *check) extend(ctx context.Context, e *temporal.Evaluation, truth question.Truth, known argument.Regions, shown question.Condition) error {
-	wider, premise := argument.Regions{}, &logic.Temporal{Condition: logic.False()}
+func (c *check) extend(ctx context.Context, e *temporal.Evaluation, truth question.Truth, known gate.Precondition, shown question.Condition) (gate.Precondition, error) {
+	old, wider := known.Where(truth), argument.Regions{}
 	for _, l := range question.InitialLocations(c.program) {
-		wider[l] = region.Simplify(ctx, c.Pool, logic.Or(known.At(l), shown(l)), e.Initial(l))
-		added := &logic.Temporal{Condition: logic.And(wider[l], logic.Not(known.At(l)))}
-		premise = apply(logic.Either, premise, apply(logic.Both, &logic.Temporal{Connective: logic.At, Location: l}, added))
+		wider[l] = region.Simplify(ctx, c.Pool, logic.Or(old(l), shown(l)), e.Initial(l))
 	}
-	if temporal.Meets(ctx, c.Pool, c.program, question.Propositional(premise)) == solver.Unsat {
-		return nil
+	if temporal.Meets(ctx, c.Pool, c.program, func(l logic.Location) logic.Formula { return logic.And(wider.At(l), logic.Not(old(l))) }) == solver.Unsat {
+		return known, nil
 	}
-	body, err := e.Claims(ctx, truth)
+	claims, err := e.Claims(ctx, truth)
+	if err == nil {
+		claims, err = c.carryBack(claims)
+	}
 	if err != nil {
-		return err
+		return known, err
 	}
-	conclusion := c.property.Formula
-	if !truth {
-		conclusion = apply(logic.Negation, conclusion)
-	}
-	body.Holds, body.Answer = true, temporal.Everywhere(c.program)
-	body.Property = logic.Property{Kind: logic.CTLStar, Formula: apply(logic.Either, apply(logic.Negation, premise), conclusion), Fairness: c.property.Fairness}
-	if _, err = c.validate(ctx, body); err == nil {
-		maps.Copy(known, wider)
-	}
-	return err
+	defer journal.Phase(ctx, "checking")()
+	known, err = known.Widen(ctx, truth, wider.At, claims)
+	return known, c.refusal(ctx, err)
 }
 
 // conditionText writes a condition on the initial states, with their locations if those matter.
-func (c *check) conditionText(condition argument.Regions) string {
-	p := c.program
+func conditionText(p *logic.Program, condition question.Condition) string {
 	locations := question.InitialLocations(p)
 	var cases []string
 	for _, l := range locations {
-		switch f, at := condition.At(l), "at("+p.Locations()[l].Name+")"; {
-		case !slices.ContainsFunc(locations, func(other logic.Location) bool { return !lia.Same(f, condition.At(other)) }):
+		switch f, at := condition(l), "at("+p.Locations()[l].Name+")"; {
+		case !slices.ContainsFunc(locations, func(other logic.Location) bool { return !lia.Same(f, condition(other)) }):
 			return f.Text(p.Name)
 		case f.IsTrue():
 			cases = append(cases, at)

@@ -17,68 +17,61 @@ import (
 	"github.com/t2verify/t2verify/engine/internal/search/safety"
 	"github.com/t2verify/t2verify/engine/internal/search/safety/summary"
 	"github.com/t2verify/t2verify/engine/internal/trusted/argument"
+	"github.com/t2verify/t2verify/engine/internal/trusted/gate"
 	"github.com/t2verify/t2verify/engine/internal/trusted/question"
 	"github.com/t2verify/t2verify/logic"
 )
 
-// A reading says which recursive program a check's program was made from, and how.
-type reading struct {
-	program   *logic.Program
-	recursion *argument.Recursion
-}
-
-// read makes c a check of one reading of p.
-func (c *check) read(p *logic.Program, recursion *argument.Recursion) (err error) {
-	c.reading = &reading{p, recursion}
-	c.program, err = question.Subject(p, &argument.Certificate{Property: c.property, Recursion: recursion})
-	return err
-}
-
-// another returns a check of the same property, for another reading.
-func (c *check) another(p *logic.Program, recursion *argument.Recursion) (*check, error) {
-	inner := &check{Options: c.Options, property: c.property, reachability: c.reachability}
-	return inner, inner.read(p, recursion)
-}
-
-// certified completes a certificate, and returns the program that the checker is to see.
-func (c *check) certified(body *argument.Certificate) (*logic.Program, error) {
-	if c.reading == nil {
-		return c.program, nil
+// unfolded returns a check of c's program with its calls treated as the recursion says.
+func (c *check) unfolded(recursion *argument.Recursion) (*check, error) {
+	program, err := question.Subject(c.program, &argument.Certificate{Property: c.property, Recursion: recursion})
+	if err != nil {
+		return nil, err
 	}
-	if body.Recursion = c.reading.recursion; body.Holds && body.Recursion.Depth > 0 {
-		return nil, fmt.Errorf("no counterexample needs at most %d calls on the stack", body.Recursion.Depth)
-	}
-	return c.reading.program, nil
+	return c.derived(program, func(body *argument.Certificate) (*argument.Certificate, error) {
+		if body.Recursion = recursion; body.Holds && recursion.Depth > 0 {
+			return nil, fmt.Errorf("no counterexample needs at most %d calls on the stack", recursion.Depth)
+		}
+		return body, nil
+	}), nil
 }
 
-func (c *check) recursion(ctx context.Context) (*argument.Certificate, error) {
+// aside returns a check like c whose progress counts for no other.
+func (c *check) aside() *check {
+	own := *c
+	own.standing = &standing{}
+	return &own
+}
+
+func (c *check) recursion(ctx context.Context) (*gate.Verdict, error) {
 	p := c.program
-	if err := c.read(p, &argument.Recursion{Summaries: make([]logic.Formula, len(p.Procedures()))}); err != nil {
+	plain, err := c.unfolded(&argument.Recursion{Summaries: make([]logic.Formula, len(p.Procedures()))})
+	if err != nil {
 		return nil, err
 	}
 	techniques := []technique{
-		{Name: "recursion", Run: c.decide},
-		{Name: "summaries", Run: func(ctx context.Context) (*argument.Certificate, error) { return c.guessSummaries(ctx, p) }},
+		{Name: "recursion", Run: plain.decide},
+		{Name: "summaries", Run: c.guessSummaries},
 	}
 	if c.property.Kind == logic.Safety || !c.NoNonterm {
-		techniques = append(techniques, c.stacked(p, 4, 200*time.Millisecond), c.stacked(p, 24, time.Second))
+		techniques = append(techniques, c.stacked(4, 200*time.Millisecond), c.stacked(24, time.Second))
 	}
 	if c.property.Kind == logic.Safety && slices.Contains([]SafetyEngine{"", Auto, Spacer}, c.SafetyEngine) && safety.Available(ctx, c.Pool, safety.Spacer) == nil {
-		techniques = append(techniques, technique{Name: "summaries by spacer", Run: func(ctx context.Context) (*argument.Certificate, error) {
+		techniques = append(techniques, technique{Name: "summaries by spacer", Run: func(ctx context.Context) (*gate.Verdict, error) {
 			formulas, err := summary.Horn(ctx, c.Pool, p, c.property.Location)
 			if err != nil {
 				return nil, err
 			}
-			return c.under(ctx, p, formulas)
+			return c.under(ctx, formulas)
 		}})
 	}
 	return portfolio.Race(ctx, techniques...)
 }
 
 // stacked returns the search for a counterexample that returns from calls nested up to the depth.
-func (c *check) stacked(p *logic.Program, depth int, delay time.Duration) technique {
-	return technique{Name: "bounded stack", Delay: delay, Run: func(ctx context.Context) (*argument.Certificate, error) {
-		inner, err := c.another(p, &argument.Recursion{Depth: depth})
+func (c *check) stacked(depth int, delay time.Duration) technique {
+	return technique{Name: "bounded stack", Delay: delay, Run: func(ctx context.Context) (*gate.Verdict, error) {
+		inner, err := c.aside().unfolded(&argument.Recursion{Depth: depth})
 		if err != nil {
 			return nil, err
 		}
@@ -94,7 +87,8 @@ func (c *check) stacked(p *logic.Program, depth int, delay time.Duration) techni
 }
 
 // guessSummaries gives each split a slice of time, and comes back with more for those that used it up.
-func (c *check) guessSummaries(ctx context.Context, p *logic.Program) (*argument.Certificate, error) {
+func (c *check) guessSummaries(ctx context.Context) (*gate.Verdict, error) {
+	p := c.program
 	splits, err := summary.Splits(ctx, p)
 	if err != nil {
 		return nil, err
@@ -108,7 +102,7 @@ func (c *check) guessSummaries(ctx context.Context, p *logic.Program) (*argument
 		guesses = append(guesses, &guess{split: split})
 	}
 	seen := [][]logic.Formula{make([]logic.Formula, len(p.Procedures()))}
-	attempt := func(ctx context.Context, g *guess) *argument.Certificate {
+	attempt := func(ctx context.Context, g *guess) *gate.Verdict {
 		if g.formulas == nil {
 			formulas, err := summary.Houdini(ctx, c.Pool, p, g.split)
 			if err != nil || slices.ContainsFunc(seen, func(old []logic.Formula) bool { return slices.EqualFunc(old, formulas, lia.Same) }) {
@@ -116,19 +110,19 @@ func (c *check) guessSummaries(ctx context.Context, p *logic.Program) (*argument
 			}
 			g.formulas, seen = formulas, append(seen, formulas)
 		}
-		body, _ := c.under(ctx, p, g.formulas)
-		return body
+		verdict, _ := c.under(ctx, g.formulas)
+		return verdict
 	}
 	for slice := time.Second; len(guesses) > 0 && ctx.Err() == nil; slice *= 3 {
 		var unfinished []*guess
 		for _, g := range guesses {
 			limited, cancel := context.WithTimeout(ctx, slice)
-			body := attempt(limited, g)
+			verdict := attempt(limited, g)
 			if limited.Err() != nil {
 				unfinished = append(unfinished, g)
 			}
-			if cancel(); body != nil {
-				return body, nil
+			if cancel(); verdict != nil {
+				return verdict, nil
 			}
 		}
 		guesses = unfinished
@@ -137,7 +131,8 @@ func (c *check) guessSummaries(ctx context.Context, p *logic.Program) (*argument
 }
 
 // under proves the summaries, and then the property with their help.
-func (c *check) under(ctx context.Context, p *logic.Program, formulas []logic.Formula) (*argument.Certificate, error) {
+func (c *check) under(ctx context.Context, formulas []logic.Formula) (*gate.Verdict, error) {
+	p := c.program
 	for i, f := range p.Procedures() {
 		journal.Printf(ctx, "trying the summary %s", question.SummaryText(p, f, formulas[i]))
 	}
@@ -153,7 +148,7 @@ func (c *check) under(ctx context.Context, p *logic.Program, formulas []logic.Fo
 	if err != nil || result.Trace != nil {
 		return nil, errors.Join(errors.New("the summaries were not proved"), err)
 	}
-	inner, err := c.another(p, &argument.Recursion{Summaries: formulas, Argument: safety.Argument(g, result.Invariants)})
+	inner, err := c.aside().unfolded(&argument.Recursion{Summaries: formulas, Argument: safety.Argument(g, result.Invariants)})
 	if err != nil {
 		return nil, err
 	}

@@ -13,6 +13,7 @@ import (
 	"github.com/t2verify/t2verify/engine/internal/search/safety"
 	"github.com/t2verify/t2verify/engine/internal/search/witness"
 	"github.com/t2verify/t2verify/engine/internal/trusted/argument"
+	"github.com/t2verify/t2verify/engine/internal/trusted/gate"
 	"github.com/t2verify/t2verify/engine/internal/trusted/question"
 )
 
@@ -55,7 +56,7 @@ func (o Options) reachability(ctx context.Context) (safety.Engine, error) {
 	return safety.New(safety.Name(o.SafetyEngine))
 }
 
-func (c *check) safety(ctx context.Context) (*argument.Certificate, error) {
+func (c *check) safety(ctx context.Context) (*gate.Verdict, error) {
 	g, err := simplify(ctx, question.Reachability(c.program, c.property.Location))
 	if err != nil {
 		return nil, err
@@ -64,7 +65,7 @@ func (c *check) safety(ctx context.Context) (*argument.Certificate, error) {
 }
 
 // reach asks the safety engine. If its run is not real for every abstracted value, it asks for another.
-func (c *check) reach(ctx context.Context, g *flow.Graph) (*argument.Certificate, error) {
+func (c *check) reach(ctx context.Context, g *flow.Graph) (*gate.Verdict, error) {
 	result, err := c.reachability.Check(ctx, c.Pool, g)
 	if err != nil {
 		return nil, err
@@ -85,12 +86,12 @@ func (c *check) reach(ctx context.Context, g *flow.Graph) (*argument.Certificate
 	if wary == nil {
 		return nil, err
 	}
-	techniques := []technique{{Name: "safety", Run: func(ctx context.Context) (*argument.Certificate, error) {
-		body, err := c.reach(ctx, wary)
+	techniques := []technique{{Name: "safety", Run: func(ctx context.Context) (*gate.Verdict, error) {
+		verdict, err := c.reach(ctx, wary)
 		if errors.Is(err, safety.ErrUncertain) {
 			err = abstraction
 		}
-		return body, err
+		return verdict, err
 	}}}
 	if c.SafetyEngine == "" || c.SafetyEngine == Auto {
 		// A rule that failed on this run may serve on another, where its abstracted value does not matter.

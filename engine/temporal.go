@@ -13,39 +13,36 @@ import (
 	"github.com/t2verify/t2verify/engine/internal/search/temporal"
 	"github.com/t2verify/t2verify/engine/internal/search/temporal/partition"
 	"github.com/t2verify/t2verify/engine/internal/search/witness"
-	"github.com/t2verify/t2verify/engine/internal/trusted/argument"
+	"github.com/t2verify/t2verify/engine/internal/trusted/gate"
 	"github.com/t2verify/t2verify/engine/internal/trusted/question"
 	"github.com/t2verify/t2verify/logic"
 )
 
-func isTemporal(property logic.Property) bool {
-	return property.Kind != logic.Termination && property.Kind != logic.Safety
-}
-
 // checkProperty refuses a property that is malformed, or too large to take apart.
 func checkProperty(p *logic.Program, property logic.Property) error {
 	err := question.CheckProperty(p, property)
-	if err == nil && isTemporal(property) {
+	if err == nil && question.IsTemporal(property) {
 		_, err = question.NewPlan(p, property)
 	}
 	return err
 }
 
-func (c *check) temporal(ctx context.Context) (body *argument.Certificate, err error) {
+func (c *check) temporal(ctx context.Context) (verdict *gate.Verdict, err error) {
 	err = c.evaluate(ctx, c.program, c.property, func(e *temporal.Evaluation) error {
-		for _, verdict := range []question.Truth{true, false} {
-			if body, err = e.Certificate(ctx, verdict); err != nil {
+		for _, truth := range []question.Truth{true, false} {
+			body, err := e.Certificate(ctx, truth)
+			if err != nil {
 				return err
 			}
 			if body != nil {
 				c.evaluation = e
-				body, err = c.validate(ctx, body)
+				verdict, err = c.validate(ctx, body)
 				return err
 			}
 		}
 		return errUnsettled
 	})
-	return body, err
+	return verdict, err
 }
 
 var errUnsettled = errors.New("in some initial states the formula was shown neither true nor false")
@@ -83,7 +80,7 @@ func (c *check) evaluate(ctx context.Context, p *logic.Program, property logic.P
 // enumeration settles the question of a graph that has few states. It waits, because what the other
 // techniques find is shorter and reads better.
 func (c *check) enumeration(g *flow.Graph) technique {
-	return technique{Name: "enumeration", Delay: 500 * time.Millisecond, Run: func(ctx context.Context) (*argument.Certificate, error) {
+	return technique{Name: "enumeration", Delay: 500 * time.Millisecond, Run: func(ctx context.Context) (*gate.Verdict, error) {
 		answer, err := partition.Enumerate(ctx, c.Pool, g, listedStates[0])
 		if err != nil {
 			return nil, err

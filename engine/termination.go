@@ -15,10 +15,11 @@ import (
 	"github.com/t2verify/t2verify/engine/internal/search/refute/explore"
 	"github.com/t2verify/t2verify/engine/internal/search/refute/lasso"
 	"github.com/t2verify/t2verify/engine/internal/trusted/argument"
+	"github.com/t2verify/t2verify/engine/internal/trusted/gate"
 	"github.com/t2verify/t2verify/engine/internal/trusted/question"
 )
 
-func (c *check) termination(ctx context.Context) (*argument.Certificate, error) {
+func (c *check) termination(ctx context.Context) (*gate.Verdict, error) {
 	g, err := simplify(ctx, question.Termination(c.program, c.property.Fairness))
 	if err != nil {
 		return nil, err
@@ -42,10 +43,10 @@ func (c *check) termination(ctx context.Context) (*argument.Certificate, error) 
 
 // ranking runs the plain stages, and on what they leave the thorough ones beside the refinement loop.
 func (c *check) ranking(begun *rank.Progress) technique {
-	return technique{Name: "ranking", Run: func(ctx context.Context) (*argument.Certificate, error) {
+	return technique{Name: "ranking", Run: func(ctx context.Context) (*gate.Verdict, error) {
 		prover := termination.Prover{Pool: c.Pool, Report: c.standing.record}
 		p := prover.Run(ctx, begun, prover.Plain()...)
-		thorough := func(ctx context.Context) (*argument.Certificate, error) {
+		thorough := func(ctx context.Context) (*gate.Verdict, error) {
 			p := prover.Run(ctx, p, prover.Thorough()...)
 			if len(p.Open) > 0 {
 				return nil, errors.New("no ranking function was found")
@@ -62,7 +63,7 @@ func (c *check) ranking(begun *rank.Progress) technique {
 }
 
 func (c *check) exploration(g *flow.Graph) technique {
-	return technique{Name: "exploration", Run: func(ctx context.Context) (*argument.Certificate, error) {
+	return technique{Name: "exploration", Run: func(ctx context.Context) (*gate.Verdict, error) {
 		answer, err := explore.Search{Pool: c.Pool, Graph: g, MayRepeat: c.standing.mayRepeat, Doubt: c.standing.doubt}.Run(ctx)
 		if err != nil {
 			return nil, err
@@ -72,7 +73,7 @@ func (c *check) exploration(g *flow.Graph) technique {
 }
 
 func (c *check) lassos(g *flow.Graph) technique {
-	return technique{Name: "lassos", Delay: 300 * time.Millisecond, Run: func(ctx context.Context) (*argument.Certificate, error) {
+	return technique{Name: "lassos", Delay: 300 * time.Millisecond, Run: func(ctx context.Context) (*gate.Verdict, error) {
 		answer, err := lasso.Find(ctx, c.Pool, g, c.standing.mayRepeat)
 		if err != nil {
 			return nil, err

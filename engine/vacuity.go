@@ -14,6 +14,7 @@ import (
 	"github.com/t2verify/t2verify/engine/internal/search/refute/explore"
 	"github.com/t2verify/t2verify/engine/internal/search/temporal"
 	"github.com/t2verify/t2verify/engine/internal/search/temporal/partition"
+	"github.com/t2verify/t2verify/engine/internal/trusted/gate"
 	"github.com/t2verify/t2verify/engine/internal/trusted/question"
 	"github.com/t2verify/t2verify/logic"
 	"github.com/t2verify/t2verify/solver"
@@ -23,15 +24,13 @@ import (
 const remarksLimit = 2 * time.Second
 
 // remarks returns the warnings on a verdict that can be had quickly.
-func (c *check) remarks(ctx context.Context, p *logic.Program, verdict Verdict) []string {
-	// Techniques that lost may still be reading the check, whose program may have its calls stepped over.
-	c = &check{Options: c.Options, program: p, property: c.property, evaluation: c.evaluation}
+func (c *check) remarks(ctx context.Context, verdict Verdict) []string {
 	ctx, cancel := context.WithTimeout(ctx, remarksLimit)
 	defer cancel()
 	remarks, _ := portfolio.Race(ctx, portfolio.Technique[[]string]{Name: "remarks", Run: func(ctx context.Context) ([]string, error) {
 		return c.vacuity(ctx, verdict), nil
 	}})
-	if isTemporal(c.property) && (c.NoNonterm || c.NoPreprocess || c.Ranking == Disjunctive) {
+	if question.IsTemporal(c.property) && (c.NoNonterm || c.NoPreprocess || c.Ranking == Disjunctive) {
 		remarks = append(remarks, "the switches for termination proofs have no effect on a temporal property")
 	}
 	return remarks
@@ -43,11 +42,11 @@ func (c *check) vacuity(ctx context.Context, verdict Verdict) (remarks []string)
 	}
 	hasFairness := len(c.property.Fairness) > 0
 	switch {
-	case !isTemporal(c.property) && (verdict == Fails || !hasFairness && c.hasPlainStart()):
+	case !question.IsTemporal(c.property) && (verdict == Fails || !hasFairness && c.hasPlainStart()):
 		return nil
 	case meets(question.Everywhere(logic.True())) == solver.Unsat:
 		return []string{"the verdict is vacuous: there is no initial state, since no edge out of the start location can be taken"}
-	case !isTemporal(c.property):
+	case !question.IsTemporal(c.property):
 		if hasFairness && c.fairnessIsContradictory(ctx) {
 			remarks = append(remarks, "the verdict is vacuous: no run of any program could be fair, since the fairness conditions contradict each other")
 		}
@@ -64,7 +63,7 @@ func (c *check) vacuity(ctx context.Context, verdict Verdict) (remarks []string)
 // holdsSomewhere reports whether the formula was found true in some initial state. A path that was
 // taken on trust counts only once an argument for it can be written.
 func (c *check) holdsSomewhere(ctx context.Context) bool {
-	if temporal.Meets(ctx, c.Pool, c.program, func(l logic.Location) logic.Formula { return c.evaluation.Shown(true, l) }) != solver.Sat {
+	if c.evaluation == nil || temporal.Meets(ctx, c.Pool, c.program, func(l logic.Location) logic.Formula { return c.evaluation.Shown(true, l) }) != solver.Sat {
 		return false
 	}
 	_, err := c.evaluation.Claims(ctx, true)
@@ -82,7 +81,7 @@ func (c *check) hasPlainStart() bool {
 // hasNoFairRun races the proof that there is none against the search for one, which mostly wins at once.
 func (c *check) hasNoFairRun(ctx context.Context) bool {
 	none, _ := portfolio.Race(ctx, portfolio.Technique[bool]{Name: "remarks", Run: func(ctx context.Context) (bool, error) {
-		plan, err := question.NewPlan(c.program, noFairRun(c.property.Fairness))
+		plan, err := question.NewPlan(c.program, gate.NoFairRun(c.property.Fairness))
 		if err != nil {
 			return false, err
 		}

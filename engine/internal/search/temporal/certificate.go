@@ -43,7 +43,7 @@ func Meets(ctx context.Context, pool *solver.Pool, p *logic.Program, condition q
 func (e *Evaluation) Certificate(ctx context.Context, verdict question.Truth) (*argument.Certificate, error) {
 	p := e.plan.Program
 	shown := func(l logic.Location) logic.Formula { return e.Shown(verdict, l) }
-	answer := Everywhere(p)
+	answer := question.AllSettled(p)
 	if e.plan.RestsOnOneState(verdict) {
 		if Meets(ctx, e.Pool, p, shown) != solver.Sat {
 			return nil, nil
@@ -70,12 +70,6 @@ func (e *Evaluation) Certificate(ctx context.Context, verdict question.Truth) (*
 	}
 	c.Property, c.Holds, c.Answer = e.plan.Property, bool(verdict), answer
 	return c, nil
-}
-
-// Everywhere returns the answer that the claims settle every initial state of p.
-func Everywhere(p *logic.Program) argument.Answer {
-	start := question.Initial(p, question.Everywhere(logic.True())).Program.Start()
-	return argument.Answer{Universal: &argument.Universal{Nodes: []argument.UniversalNode{{Location: start}}}}
 }
 
 // A writer adds to a certificate the arguments that it turns out to need.

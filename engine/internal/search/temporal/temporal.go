@@ -201,13 +201,13 @@ func (e *Evaluation) inevitable(ctx context.Context, s *question.Subformula, ato
 
 // product evaluates a quantified formula, given the values of its atoms.
 func (e *Evaluation) product(ctx context.Context, s *question.Subformula, atoms []value, wanted demand) (*finding, value, error) {
-	sure := e.plan.Product(s, question.Reading{
+	sure := e.plan.Product(s, question.Labelling{
 		Literal: func(literal automaton.Literal, l logic.Location) logic.Formula {
 			return atoms[literal.Atom].is[question.Truth(!literal.Negated)][l]
 		},
 		Stuck: func(l logic.Location) logic.Formula { return e.canStep.is[false][l] },
 	})
-	possible := e.plan.Product(s, question.Reading{
+	possible := e.plan.Product(s, question.Labelling{
 		Literal: func(literal automaton.Literal, l logic.Location) logic.Formula {
 			return atoms[literal.Atom].possible(question.Truth(!literal.Negated), l)
 		},

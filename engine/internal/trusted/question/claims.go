@@ -56,7 +56,7 @@ func (c *Claims) Shown(s *Subformula, value Truth, l logic.Location) logic.Formu
 
 // Existential returns the product in which every bad run is real.
 func (c *Claims) Existential(s *Subformula) *Product {
-	return c.Product(s, Reading{
+	return c.Product(s, Labelling{
 		Literal: func(literal automaton.Literal, l logic.Location) logic.Formula {
 			return c.Shown(s.Parts[literal.Atom], Truth(!literal.Negated), l)
 		},
@@ -66,7 +66,7 @@ func (c *Claims) Existential(s *Subformula) *Product {
 
 // Universal returns the product that misses no bad run.
 func (c *Claims) Universal(s *Subformula) *Product {
-	return c.Product(s, Reading{
+	return c.Product(s, Labelling{
 		Literal: func(literal automaton.Literal, l logic.Location) logic.Formula {
 			return logic.Not(c.Shown(s.Parts[literal.Atom], Truth(literal.Negated), l))
 		},
@@ -89,4 +89,10 @@ func (c *Claims) Verdict() *Question {
 		}
 		return logic.Not(c.Shown(c.Root, verdict, l))
 	})
+}
+
+// AllSettled returns the answer that the claims settle every initial state of p.
+func AllSettled(p *logic.Program) argument.Answer {
+	start := Initial(p, Everywhere(logic.True())).Program.Start()
+	return argument.Answer{Universal: &argument.Universal{Nodes: []argument.UniversalNode{{Location: start}}}}
 }

@@ -11,9 +11,9 @@ import (
 	"github.com/t2verify/t2verify/logic"
 )
 
-// A Reading says where a product takes the automaton's literals to be true and a state to be stuck.
+// A Labelling says where a product takes the automaton's literals to be true and a state to be stuck.
 // If it says so too seldom, every bad run of the product is real; if too often, none is missed.
-type Reading struct {
+type Labelling struct {
 	Literal func(automaton.Literal, logic.Location) logic.Formula
 	Stuck   Condition
 }
@@ -23,7 +23,7 @@ type Reading struct {
 // Its locations are layers that each copy the program's, and then the target. There is a layer for
 // each state of the automaton, so the first is where paths begin. From there the automaton reads the
 // state and moves to a layer for the end and the promises of its edge, from which the program takes a
-// step. Which locations and transitions exist does not depend on the reading.
+// step. Which locations and transitions exist does not depend on the labelling.
 type Product struct {
 	*Question
 	// Origins gives, for each transition, the program's that it copies, or Reads or Repeats.
@@ -37,7 +37,7 @@ const (
 )
 
 // Product returns the question for a quantified subformula.
-func (plan *Plan) Product(s *Subformula, reading Reading) *Product {
+func (plan *Plan) Product(s *Subformula, labelling Labelling) *Product {
 	p, a := plan.Program, s.Automaton
 	size := logic.Location(len(p.Locations()))
 	// Where every state has an infinite path, nothing is left to show once the automaton is done.
@@ -61,7 +61,7 @@ func (plan *Plan) Product(s *Subformula, reading Reading) *Product {
 			for l := range size {
 				label := make([]logic.Formula, len(e.Label))
 				for i, literal := range e.Label {
-					label[i] = reading.Literal(literal, l)
+					label[i] = labelling.Literal(literal, l)
 				}
 				t := logic.Transition{From: logic.Location(state)*size + l, To: layer*size + l, Guard: logic.And(label...)}
 				if isTarget(e) {
@@ -79,7 +79,7 @@ func (plan *Plan) Product(s *Subformula, reading Reading) *Product {
 		}
 		for l := range size {
 			if plan.Stutters() && MayStick(p, l) {
-				add(Repeats, logic.Transition{From: from + l, To: to + l, Guard: reading.Stuck(l)})
+				add(Repeats, logic.Transition{From: from + l, To: to + l, Guard: labelling.Stuck(l)})
 			}
 		}
 	}

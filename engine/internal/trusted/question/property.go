@@ -6,6 +6,11 @@ import (
 	"github.com/t2verify/t2verify/logic"
 )
 
+// IsTemporal reports whether the property is given by a formula.
+func IsTemporal(property logic.Property) bool {
+	return property.Kind != logic.Termination && property.Kind != logic.Safety
+}
+
 // CheckProperty reports whether the property is well formed and mentions only what p has.
 func CheckProperty(p *logic.Program, property logic.Property) error {
 	for _, pair := range property.Fairness {

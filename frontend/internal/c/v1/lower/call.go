@@ -57,7 +57,7 @@ func (t *translator) callFunction(i *llvm.Instruction, function *llvm.Function) 
 func (t *translator) enter(f *frame, arguments []*value) {
 	if !f.recursive {
 		if f.exit = t.newNode(); f.Result.IsScalar() {
-			f.result = new(t.temporary(formOf(f.Result, readingOf(f.ResultSign))))
+			f.result = new(t.temporary(formOf(f.Result, signednessOf(f.ResultSign))))
 		}
 		t.inline(f, arguments)
 		return
@@ -90,7 +90,7 @@ func (t *translator) declareProcedure(f *frame) {
 		}
 	}
 	if f.Result.IsScalar() {
-		f.result = new(t.declare(compact.Variable{Name: f.SourceName + ".return", Private: true}, formOf(f.Result, readingOf(f.ResultSign))))
+		f.result = new(t.declare(compact.Variable{Name: f.SourceName + ".return", Private: true}, formOf(f.Result, signednessOf(f.ResultSign))))
 		f.record.Results = []logic.Var{f.result.v}
 	}
 }

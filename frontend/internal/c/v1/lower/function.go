@@ -14,7 +14,7 @@ type function struct {
 	blocks        []*llvm.Block // the reachable ones, each after those that dominate it
 	heads, cyclic map[*llvm.Block]bool
 	repeats       map[*llvm.Instruction]bool // the allocations and calls that lie on a cycle
-	readings      map[*llvm.Instruction]reading
+	readings      map[*llvm.Instruction]signedness
 	recursive     bool
 	// declarations are the rest of the block from where each local is declared.
 	declarations map[*llvm.Instruction][]*llvm.Instruction
@@ -70,7 +70,7 @@ func newFunction(f *llvm.Function) *function {
 	fn := &function{Function: f, blocks: s.postorder, heads: s.heads, cyclic: s.cyclic,
 		whole: map[*llvm.Instruction]bool{}, switched: map[*llvm.Instruction]bool{},
 		declarations: map[*llvm.Instruction][]*llvm.Instruction{}, unset: map[*llvm.Instruction]bool{},
-		repeats: map[*llvm.Instruction]bool{}, readings: map[*llvm.Instruction]reading{}}
+		repeats: map[*llvm.Instruction]bool{}, readings: map[*llvm.Instruction]signedness{}}
 	for _, b := range fn.blocks {
 		for n, i := range b.Instructions {
 			for _, site := range i.Declares {
@@ -117,20 +117,20 @@ func (fn *function) findDifferences() {
 	}
 }
 
-// A reading is the set of ways in which the bits of a value are read. IR has no signedness, so this
+// A signedness is the set of ways in which the bits of a value are read. IR has no signedness, so this
 // is the only hint for a value without a type in the source. Either choice keeps all the bits.
-type reading uint8
+type signedness uint8
 
 const (
-	asSigned reading = 1 << iota
+	asSigned signedness = 1 << iota
 	asUnsigned
 )
 
-func readingOf(sign llvm.Sign) reading {
-	return [...]reading{llvm.Signed: asSigned, llvm.Unsigned: asUnsigned, llvm.Boolean: asUnsigned}[sign]
+func signednessOf(sign llvm.Sign) signedness {
+	return [...]signedness{llvm.Signed: asSigned, llvm.Unsigned: asUnsigned, llvm.Boolean: asUnsigned}[sign]
 }
 
-func (fn *function) reads(i *llvm.Instruction) reading {
+func (fn *function) reads(i *llvm.Instruction) signedness {
 	switch i.Opcode {
 	case "sdiv", "srem", "ashr", "sext", "sitofp":
 		return asSigned
@@ -144,13 +144,13 @@ func (fn *function) reads(i *llvm.Instruction) reading {
 		}
 		return asUnsigned
 	case "icmp":
-		return map[byte]reading{'s': asSigned, 'u': asUnsigned}[i.Predicate[0]]
+		return map[byte]signedness{'s': asSigned, 'u': asUnsigned}[i.Predicate[0]]
 	case "ret":
-		return readingOf(fn.ResultSign)
+		return signednessOf(fn.ResultSign)
 	case "store":
 		if v := sourceAt(i.Operands[1]); v != nil {
 			_, sign := v.Member(0, i.Operands[0].Type.Bytes())
-			return readingOf(sign)
+			return signednessOf(sign)
 		}
 	}
 	return 0

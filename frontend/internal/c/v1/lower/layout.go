@@ -28,7 +28,7 @@ const (
 type cell struct {
 	offset   int64
 	kind     *llvm.Type
-	readings reading
+	readings signedness
 	register // not set in a constant object
 }
 
@@ -51,7 +51,7 @@ func (o *object) cellAt(offset int64, kind *llvm.Type) *cell {
 }
 
 // addCell reports whether it added one.
-func (o *object) addCell(offset int64, kind *llvm.Type, readings reading) bool {
+func (o *object) addCell(offset int64, kind *llvm.Type, readings signedness) bool {
 	if c := o.cellAt(offset, kind); c != nil {
 		c.readings |= readings
 		return false

@@ -182,7 +182,7 @@ func catches(f *llvm.Function) bool {
 
 // returnsUnsigned reports whether the type or the name of f says that its result is unsigned.
 func returnsUnsigned(f *llvm.Function) bool {
-	if readingOf(f.ResultSign) == asUnsigned {
+	if signednessOf(f.ResultSign) == asUnsigned {
 		return true
 	}
 	kind, found := strings.CutPrefix(libraryName(f), "__VERIFIER_nondet_")

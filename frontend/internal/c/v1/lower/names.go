@@ -83,7 +83,7 @@ func (o *object) describe(c *cell) (compact.Variable, form) {
 	}
 	if o.source != nil {
 		if name, sign := o.source.Member(c.offset, c.kind.Bytes()); sign != llvm.UnknownSign {
-			variable.Name, variable.Visible, f = name, true, formOf(c.kind, readingOf(sign))
+			variable.Name, variable.Visible, f = name, true, formOf(c.kind, signednessOf(sign))
 			if sign == llvm.Boolean && !slices.ContainsFunc(o.readWhole, c.span().overlaps) {
 				f.bits = 1
 			}

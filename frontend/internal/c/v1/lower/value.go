@@ -19,7 +19,7 @@ var (
 	bit     = form{1, true}
 )
 
-func formOf(t *llvm.Type, r reading) form {
+func formOf(t *llvm.Type, r signedness) form {
 	if t.Kind == llvm.Pointer {
 		return address
 	}
