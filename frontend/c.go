@@ -19,7 +19,7 @@ func loadC(ctx context.Context, name string, data []byte, format Format, options
 	if !known {
 		return nil, fmt.Errorf("integers cannot be %q; use %s or %s", options.Ints, MathInts, MachineInts)
 	}
-	module, err := readModule(ctx, name, data, format, clang.Compiler{Path: options.Clang, Arguments: options.ClangArgs})
+	module, err := readModule(ctx, name, data, format, clang.Compiler{Path: options.Clang, Arguments: options.ClangArgs, Dialect: llvm.Version1})
 	if err != nil {
 		return nil, err
 	}
@@ -35,7 +35,7 @@ func readModule(ctx context.Context, name string, data []byte, format Format, co
 		if err != nil {
 			return nil, fileError(name, err.Error())
 		}
-		return llvm.Parse(ctx, name, text)
+		return compiler.Dialect.Parse(ctx, name, text)
 	}
 	code, err := source.Narrow(data)
 	switch {

@@ -31,6 +31,7 @@ const (
 type Compiler struct {
 	Path      string // empty for the one on PATH
 	Arguments []string
+	Dialect   llvm.Dialect
 }
 
 // Compile compiles the contents of the file with the given name.
@@ -55,7 +56,7 @@ func (c Compiler) Compile(ctx context.Context, language Language, name string, c
 	case err != nil:
 		return nil, fmt.Errorf("running %s on %s: %w", path, name, err)
 	}
-	module, err := llvm.Parse(ctx, name+" (as LLVM IR)", ir.String())
+	module, err := c.Dialect.Parse(ctx, name+" (as LLVM IR)", ir.String())
 	if err == nil && language != Bitcode {
 		module.InSourceOrder = true
 		markSignedShifts(module)

@@ -48,8 +48,10 @@ func (p *parser) metadata() *node {
 
 // debugInfo holds all metadata. It comes last in a module, so what depends on it waits.
 type debugInfo struct {
-	nodes   map[string]*node
-	pending []func()
+	nodes      map[string]*node
+	pending    []func()
+	types      map[*node]*SourceType
+	unfinished []*node // types that have been handed out and not yet filled in
 }
 
 func (d *debugInfo) later(attach func()) { d.pending = append(d.pending, attach) }
@@ -60,10 +62,12 @@ func (d *debugInfo) resolve(n *node) *node {
 		n = d.nodes[n.reference]
 	}
 	if n == nil {
-		return &node{}
+		return &missing
 	}
 	return n
 }
+
+var missing node
 
 func (d *debugInfo) field(n *node, name string) *node {
 	n = d.resolve(n)
@@ -78,7 +82,11 @@ func (d *debugInfo) field(n *node, name string) *node {
 func (d *debugInfo) text(n *node, name string) string { return d.field(n, name).text }
 
 func (d *debugInfo) number(n *node, name string) int64 {
-	value, _ := strconv.ParseInt(d.text(n, name), 10, 56)
+	text := d.text(n, name)
+	if text == "" {
+		return 0 // without the cost of an error
+	}
+	value, _ := strconv.ParseInt(text, 10, 56)
 	return max(value, 0)
 }
 
@@ -106,6 +114,7 @@ func (d *debugInfo) describe(f *Function, subprogram *node) {
 		return
 	}
 	f.SourceName, f.Position = d.text(subprogram, "name"), d.position(subprogram)
+	f.SourceType, f.LastLine = d.sourceType(d.field(subprogram, "type")), f.Position.Line
 	if types := d.field(d.field(subprogram, "type"), "types"); len(types.items) > 0 {
 		_, f.ResultSign = d.member(types.items[0], 0, f.Result.Bytes()*8, 0)
 		for _, parameter := range types.items[1:] {
@@ -119,6 +128,8 @@ func (d *debugInfo) describe(f *Function, subprogram *node) {
 		for _, i := range b.Instructions {
 			if !i.Flags.Has(Located) || i.Position.Line == 0 {
 				i.Position = logic.Position{}
+			} else if i.Position.File == f.Position.File {
+				f.LastLine = max(f.LastLine, i.Position.Line)
 			}
 		}
 	}
@@ -137,7 +148,7 @@ const (
 )
 
 func (d *debugInfo) pointee(t *node) Pointee {
-	if t = d.underlying(t); !among(d.text(t, "tag"), "DW_TAG_pointer_type DW_TAG_reference_type") {
+	if t = d.underlying(t); !among(d.text(t, "tag"), "DW_TAG_pointer_type", "DW_TAG_reference_type") {
 		return UnknownPointee
 	}
 	switch base := d.field(t, "baseType"); {
@@ -145,7 +156,7 @@ func (d *debugInfo) pointee(t *node) Pointee {
 		return ToConstant
 	case len(d.underlying(base).items) == 0:
 		return ToVoid
-	case among(d.text(base, "name"), "FILE _IO_FILE __sFILE _iobuf"):
+	case among(d.text(base, "name"), "FILE", "_IO_FILE", "__sFILE", "_iobuf"):
 		return ToStream
 	}
 	return ToOther
@@ -168,6 +179,7 @@ type Variable struct {
 	Function    string // empty at file scope
 	Position    logic.Position
 	IsParameter bool
+	Type        *SourceType
 
 	debug *debugInfo
 	kind  *node
@@ -179,6 +191,7 @@ func (d *debugInfo) variable(n *node) *Variable {
 		return nil
 	}
 	v := &Variable{Name: name, Position: d.position(n), IsParameter: d.number(n, "arg") > 0, debug: d, kind: d.field(n, "type")}
+	v.Type = d.sourceType(v.kind)
 	for depth := 0; depth < maxDepth && v.Function == "" && len(d.resolve(n).items) > 0; depth++ {
 		if n = d.field(n, "scope"); n.text == "DISubprogram" {
 			v.Function = d.text(n, "name")
@@ -196,8 +209,7 @@ func (v *Variable) Member(offset, size int64) (string, Sign) {
 
 // underlying looks through typedefs, qualifiers and enumerations.
 func (d *debugInfo) underlying(t *node) *node {
-	const transparent = "DW_TAG_typedef DW_TAG_const_type DW_TAG_volatile_type DW_TAG_restrict_type DW_TAG_atomic_type DW_TAG_enumeration_type"
-	for depth := 0; depth < maxDepth && among(d.text(t, "tag"), transparent); depth++ {
+	for depth := 0; depth < maxDepth && (isAlias(d.text(t, "tag")) || d.text(t, "tag") == "DW_TAG_enumeration_type"); depth++ {
 		t = d.field(t, "baseType")
 	}
 	return t
@@ -210,7 +222,7 @@ func (d *debugInfo) member(t *node, offset, size int64, depth int) (string, Sign
 	case depth > maxDepth:
 	case tag == "DW_TAG_array_type":
 		return d.element(t, offset, size, depth)
-	case among(tag, "DW_TAG_structure_type DW_TAG_class_type DW_TAG_union_type"):
+	case among(tag, "DW_TAG_structure_type", "DW_TAG_class_type", "DW_TAG_union_type"):
 		for _, m := range d.field(t, "elements").items {
 			start, name := d.number(m, "offset"), d.text(m, "name")
 			if d.text(m, "tag") != "DW_TAG_member" || strings.Contains(d.text(m, "flags"), "DIFlagBitField") ||
@@ -223,9 +235,9 @@ func (d *debugInfo) member(t *node, offset, size int64, depth int) (string, Sign
 	case offset != 0 || size != d.number(t, "size"):
 	case encoding == "DW_ATE_boolean":
 		return "", Boolean
-	case among(encoding, "DW_ATE_unsigned DW_ATE_unsigned_char DW_ATE_UTF"):
+	case among(encoding, "DW_ATE_unsigned", "DW_ATE_unsigned_char", "DW_ATE_UTF"):
 		return "", Unsigned
-	case among(encoding, "DW_ATE_signed DW_ATE_signed_char") || among(tag, "DW_TAG_pointer_type DW_TAG_reference_type"):
+	case among(encoding, "DW_ATE_signed", "DW_ATE_signed_char") || among(tag, "DW_TAG_pointer_type", "DW_TAG_reference_type"):
 		return "", Signed
 	}
 	return "", UnknownSign

@@ -135,12 +135,42 @@ func (p *parser) statement(b *Block) bool {
 		added[0].Opcode, added[0].Targets = "call", nil
 	}
 	attached := p.restOfLine()
+	p.complete(added[0], attached)
 	if attached.instrumentation {
 		added[0].Flags |= Instrumentation
 	}
 	b.Instructions = append(b.Instructions, added...)
 	p.debug.later(func() { p.debug.locate(added, attached.debug) })
-	return among(added[len(added)-1].Opcode, "br ret switch unreachable resume indirectbr callbr catchswitch catchret cleanupret")
+	return among(added[len(added)-1].Opcode, "br", "ret", "switch", "unreachable", "resume", "indirectbr", "callbr", "catchswitch", "catchret", "cleanupret")
+}
+
+// complete adds to i what follows its operands.
+func (p *parser) complete(i *Instruction, attached attachments) {
+	switch i.Opcode {
+	case "call":
+		i.Attributes = append(i.Attributes, attached.attributes...)
+		p.resolveGroups(&i.Attributes)
+	case "alloca", "load", "store", "atomicrmw", "cmpxchg":
+		if attached.attributes.Has("addrspace") {
+			i.Flags |= UnknownFlag
+		}
+		if i.Align = attached.align; i.Align == 0 {
+			p.debug.later(func() { i.Align = max(i.Accessed().Align, 1) })
+		}
+	}
+}
+
+// Accessed returns the type that an alloca, load, store, atomicrmw or cmpxchg has in memory.
+func (i *Instruction) Accessed() *Type {
+	switch {
+	case i.Opcode == "alloca":
+		return i.Element
+	case i.Opcode == "store":
+		return i.Operands[0].Type
+	case len(i.Operands) > 1:
+		return i.Operands[1].Type
+	}
+	return i.Type
 }
 
 // debugRecord reads the arguments of a debug record or intrinsic, and keeps declarations and labels.
@@ -166,61 +196,135 @@ func (p *parser) debugRecord(b *Block, kind string) {
 	}
 }
 
-const (
-	binaryOpcodes = "add sub mul udiv sdiv urem srem shl lshr ashr and or xor fadd fsub fmul fdiv frem"
-	castOpcodes   = "trunc zext sext ptrtoint inttoptr bitcast addrspacecast fptrunc fpext fptoui fptosi uitofp sitofp"
-)
+func isBinary(opcode string) bool {
+	switch opcode {
+	case "add", "sub", "mul", "udiv", "sdiv", "urem", "srem", "shl", "lshr", "ashr", "and", "or", "xor", "fadd", "fsub", "fmul", "fdiv", "frem":
+		return true
+	}
+	return false
+}
+
+func isCast(opcode string) bool {
+	switch opcode {
+	case "trunc", "zext", "sext", "ptrtoint", "inttoptr", "bitcast", "addrspacecast", "fptrunc", "fpext", "fptoui", "fptosi", "uitofp", "sitofp":
+		return true
+	}
+	return false
+}
 
 // operands reads what follows the opcode. It leaves the type nil where only the uses tell it.
 func (p *parser) operands(i *Instruction) {
 	switch op := i.Opcode; {
-	case op == "icmp" || op == "fcmp" || among(op, binaryOpcodes):
-		for !p.atEnd() && !p.atType() {
-			i.Predicate = p.token.text
-			i.Flags |= p.flag()
+	case op == "alloca" || op == "load" || op == "getelementptr" || op == "store":
+		p.access(i)
+	case op == "call" || op == "invoke":
+		p.call(i)
+	case op == "icmp" || op == "fcmp" || isBinary(op):
+		p.binary(i)
+	case isCast(op):
+		if p.modifiers(i); p.dialect == Version1 {
+			i.Flags = 0
 		}
-		left := p.typedValue()
-		p.expect(",")
-		if p.body == nil || p.depth > 0 { // a constant expression repeats the type
-			p.parseType()
-		}
-		i.Type, i.Operands = left.Type, []Value{left, p.value(left.Type)}
-		if op == "icmp" && !among(i.Predicate, "eq ne slt sle sgt sge ult ule ugt uge") {
-			p.expected("a predicate before the operands")
-		}
-		if strings.HasSuffix(op, "cmp") && left.Type.Kind != Vector {
-			i.Type = p.scalarType(Integer, 1)
-		}
-	case among(op, castOpcodes):
-		p.skipToType()
 		i.Operands = []Value{p.typedValue()}
 		p.expect("to")
 		i.Type = p.parseType()
-	case op == "call" || op == "invoke":
-		p.call(i)
-	case among(op, "alloca load getelementptr store"):
-		p.access(i)
 	case op == "select":
 		p.valueList(i, 3)
 		i.Type = i.Operands[1].Type
 	case op == "freeze":
 		p.valueList(i, 1)
 		i.Type = i.Operands[0].Type
-	case among(op, "fneg extractvalue insertvalue extractelement insertelement shufflevector va_arg"):
-		p.skipToType()
-		i.Operands = []Value{p.typedValue()}
-		if strings.HasPrefix(op, "insert") {
-			p.expect(",")
-			i.Operands = append(i.Operands, p.typedValue())
+	case among(op, "fneg", "extractvalue", "insertvalue", "extractelement", "insertelement", "shufflevector", "va_arg", "atomicrmw", "cmpxchg"):
+		if p.dialect == Version1 {
+			p.leadingOperands(i)
+		} else {
+			p.composite(i)
 		}
 	default:
 		p.control(i)
 	}
 }
 
+func (p *parser) binary(i *Instruction) {
+	p.modifiers(i)
+	left := p.typedValue()
+	p.expect(",")
+	if p.body == nil || p.depth > 0 { // a constant expression repeats the type
+		p.parseType()
+	}
+	i.Type, i.Operands = left.Type, []Value{left, p.value(left.Type)}
+	if i.Opcode == "icmp" && !among(i.Predicate, "eq", "ne", "slt", "sle", "sgt", "sge", "ult", "ule", "ugt", "uge") {
+		p.expected("a predicate before the operands")
+	}
+	switch truth := p.scalarType(Integer, 1); {
+	case !strings.HasSuffix(i.Opcode, "cmp"):
+	case left.Type.Kind != Vector:
+		i.Type = truth
+	case p.dialect == Current:
+		i.Type = p.newType(Type{Kind: Vector, Count: left.Type.Count, Element: truth})
+	}
+}
+
+// composite reads the instructions on aggregates and vectors, and the rarer ones on memory.
+func (p *parser) composite(i *Instruction) {
+	start := p.token
+	if i.Opcode == "va_arg" {
+		i.Operands = []Value{p.typedValue()}
+		p.expect(",")
+		i.Type = p.parseType()
+		return
+	}
+	switch i.Opcode {
+	case "fneg", "extractvalue":
+		p.valueList(i, 1)
+	case "insertvalue", "extractelement", "atomicrmw":
+		p.valueList(i, 2)
+	default:
+		p.valueList(i, 3)
+	}
+	switch i.Type = i.Operands[0].Type; i.Opcode {
+	case "extractvalue", "insertvalue":
+		for more := true; more; more = p.accept(",") && p.token.kind == wordToken {
+			i.Indices = append(i.Indices, p.count())
+		}
+		if member := memberAt(i.Type, i.Indices); member == nil || i.Opcode == "extractvalue" {
+			i.Type = member
+		}
+	case "extractelement":
+		i.Type = i.Type.Element
+	case "shufflevector":
+		if element := i.Type.Element; element != nil {
+			i.Type = p.newType(Type{Kind: Vector, Count: i.Operands[2].Type.Count, Element: element})
+		}
+	case "atomicrmw":
+		i.Type, i.Flags = i.Operands[1].Type, i.Flags|Atomic
+	case "cmpxchg":
+		i.Type, i.Flags = p.newType(Type{Kind: Struct, Fields: []*Type{i.Operands[1].Type, p.scalarType(Integer, 1)}}), i.Flags|Atomic
+	}
+	if i.Type == nil {
+		p.failAt(start, "the operand has no such member")
+		i.Type = p.voidType()
+	}
+}
+
+// memberAt needs no layout. It returns nil if t has no such member.
+func memberAt(t *Type, indices []int64) *Type {
+	for _, n := range indices {
+		switch {
+		case t.Kind == Struct && n < int64(len(t.Fields)):
+			t = t.Fields[n]
+		case t.Kind == Array && n < t.Count:
+			t = t.Element
+		default:
+			return nil
+		}
+	}
+	return t
+}
+
 // valueList reads typed values up to the first attribute, and at least the given number.
 func (p *parser) valueList(i *Instruction, atLeast int) {
-	i.Flags |= p.skipToType()
+	p.modifiers(i)
 	for {
 		p.accept("inrange")
 		i.Operands = append(i.Operands, p.typedValue())
@@ -237,7 +341,7 @@ func (p *parser) access(i *Instruction) {
 		p.valueList(i, 2)
 		return
 	}
-	i.Flags = p.skipToType()
+	p.modifiers(i)
 	i.Type, i.Element = p.pointerType(), p.parseType()
 	if i.Opcode != "alloca" {
 		p.expect(",")
@@ -248,20 +352,38 @@ func (p *parser) access(i *Instruction) {
 	if i.Opcode == "load" {
 		i.Type, i.Element = i.Element, nil
 	}
+	for _, v := range i.Operands {
+		if i.Opcode == "getelementptr" && v.Type.Kind == Vector && p.dialect == Current {
+			i.Type = p.newType(Type{Kind: Vector, Count: v.Type.Count, Element: p.pointerType()})
+		} else if i.Opcode == "getelementptr" && v.Type.Kind == Pointer && i.Type.Kind == Pointer {
+			i.Type = v.Type
+		}
+	}
 }
 
 func (p *parser) call(i *Instruction) {
-	p.skipToType()
-	if i.Type = p.parseType(); i.Type.Kind == signature {
-		i.Type = i.Type.Element
+	for !p.atEnd() && !p.atType() {
+		i.Attributes = append(i.Attributes, p.attribute())
 	}
+	written := p.parseType()
 	callee := p.value(p.pointerType())
+	i.Type, i.Call = written, &Call{Invoke: i.Opcode == "invoke"}
 	p.expect("(")
-	p.list(")", func() { i.Operands = append(i.Operands, p.typedValue()) })
+	p.list(")", func() {
+		argument, attributes := p.argument()
+		i.Operands, i.Call.Arguments = append(i.Operands, argument), append(i.Call.Arguments, attributes)
+	})
+	if i.Call.Fixed = len(i.Operands); written.Kind == signature {
+		i.Type, i.Call.Fixed, i.Call.Variadic = written.Element, min(int(written.Count), i.Call.Fixed), written.variadic
+	}
 	i.Operands = append(i.Operands, callee)
 	if i.Opcode == "invoke" {
-		p.skipTo("to")
+		for !p.atEnd() && !p.accept("to") {
+			i.Attributes = append(i.Attributes, p.attribute())
+		}
 		i.Targets = []*Block{p.target()}
+		p.expect("unwind")
+		p.target()
 	}
 }
 
@@ -294,7 +416,7 @@ func (p *parser) control(i *Instruction) {
 			}
 		}
 	case "phi":
-		p.skipToType()
+		p.modifiers(i)
 		i.Type = p.parseType()
 		for p.accept("[") {
 			i.Operands = append(i.Operands, p.value(i.Type))

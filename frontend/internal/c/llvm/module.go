@@ -1,6 +1,7 @@
 // Package llvm reads textual LLVM IR, with typed pointers and debug intrinsics (LLVM 14) or with
 // opaque pointers and debug records (LLVM 19). It keeps what a verifier needs: instructions, the
-// layout of types, and the source's names, lines and signedness. It drops most attributes.
+// layout of types, attributes, and the source's names, lines and types. Reading a module changes
+// nothing in it, so goroutines may share one.
 package llvm
 
 import "github.com/t2verify/t2verify/logic"
@@ -8,7 +9,9 @@ import "github.com/t2verify/t2verify/logic"
 // A Module is one translation unit.
 type Module struct {
 	Globals     []*Global // data and functions, in the order of their definitions
-	PointerBits int
+	PointerBits int       // the target is little-endian, or Parse refuses it
+	Triple      string    // such as x86_64-pc-linux-gnu; it may be empty
+	HasAssembly bool      // at file scope, where it may define any symbol
 	// InSourceOrder is for the caller to set if no pass has run, so that Instruction.Declares is reliable.
 	InSourceOrder bool
 }
@@ -23,9 +26,32 @@ type Global struct {
 	MayBeAbsent bool      // it is declared weak, so its address may be null
 	Section     string    // of data, if the source names one
 	Source      *Variable // nil without debug information
+	Linkage     Linkage
+	Align       int64 // of data, in bytes
+	ThreadLocal bool
+	Mergeable   bool       // it may share its address with a constant of the same content, as a string literal does
+	Attributes  Attributes // of data: all else that its line says, such as addrspace or externally_initialized
+	Library     bool       // it belongs to a model of the standard library
 
 	alias   *Value
 	defined bool
+}
+
+// A Linkage says what becomes of symbols of one name in several modules.
+type Linkage uint8
+
+// The linkages.
+const (
+	External Linkage = iota
+	Internal         // also private
+	Weak             // also common and linkonce: another definition may take its place
+	Inline           // available_externally: a copy of a definition that is elsewhere
+	Appending
+)
+
+// IsDefinition reports whether g has a body or an initial value.
+func (g *Global) IsDefinition() bool {
+	return g.Initializer != nil || g.Function != nil && len(g.Function.Blocks) > 0
 }
 
 // A Function is a definition or, if it has no blocks, a declaration.
@@ -38,6 +64,11 @@ type Function struct {
 	Pointees   []Pointee      // what debug information says of each parameter
 	Parameters []*Instruction // each with the opcode "parameter"
 	Blocks     []*Block       // the entry first
+	Variadic   bool
+	Attributes Attributes  // of the function and of its result
+	SourceType *SourceType // nil without debug information
+	Library    bool        // it is a model of the standard library, and has no positions
+	LastLine   int         // the last line of Position.File with an instruction of the function
 }
 
 // A Block is a sequence of instructions, of which only the last has Targets, phi nodes apart.
@@ -61,16 +92,30 @@ type Instruction struct {
 	Targets []*Block
 	// Element is what an alloca allocates, a getelementptr indexes or a byval parameter copies.
 	Element   *Type
-	Predicate string // of a comparison
-	Flags     Flags
-	Position  logic.Position
-	Source    *Variable // the variable that lives where the result points
+	Predicate string  // of a comparison, or the operation of an atomicrmw
+	Indices   []int64 // of extractvalue and insertvalue
+	Align     int64   // in bytes, of an alloca or an access
+	// Attributes are those of a parameter, or those of a call and its result.
+	Attributes Attributes
+	// Call is set for a call.
+	Call     *Call
+	Flags    Flags
+	Position logic.Position
+	Source   *Variable // the variable that lives where the result points
 	// Declares are the addresses of the variables whose declarations come just before.
 	Declares []*Instruction
 }
 
+// A Call holds what only calls have.
+type Call struct {
+	Arguments []Attributes // of each argument
+	Fixed     int          // how many arguments the type of the call names
+	Variadic  bool
+	Invoke    bool // there is a handler for exceptions
+}
+
 // Flags are the markers of an instruction that change its meaning.
-type Flags uint8
+type Flags uint32
 
 // The flags.
 const (
@@ -80,6 +125,15 @@ const (
 	NotNull         // of a parameter, such as a reference
 	Instrumentation // a sanitizer added the instruction
 	Located         // the position comes from debug information
+	NoUnsignedWrap
+	Disjoint
+	InBounds // also nusw
+	NonNegative
+	SameSign
+	FastMath          // any of the flags that loosen the arithmetic of floats
+	Atomic            // of any ordering
+	MayFailSpuriously // a weak cmpxchg
+	UnknownFlag       // a word that this package does not know
 )
 
 // Has reports whether the flag is set.
@@ -90,14 +144,16 @@ type ValueKind uint8
 
 // The kinds of value.
 const (
-	Unknown    ValueKind = iota // undef, poison, a float or metadata
+	Unknown    ValueKind = iota // metadata, a token or the address of a block
 	Register                    // the result of Instruction
 	Expression                  // the constant expression Instruction
-	Number                      // Int, read as signed; null and zeroinitializer are 0
+	Number                      // Int, read as signed; a float is its bits; null and zeroinitializer, of any type, are 0
 	Symbol                      // the address of Global
 	Aggregate                   // Elements
 	Text                        // Bytes
-	Assembly                    // inline assembly, as a callee
+	Assembly                    // inline assembly, as a callee: Elements are the Text of its template and of its constraints
+	Undefined
+	Poison
 )
 
 // A Value is an operand.

@@ -3,6 +3,7 @@
 package llvm
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"strconv"
@@ -16,9 +17,10 @@ const maxDepth = 500
 
 type parser struct {
 	lexer
-	ctx    context.Context
-	module Module
-	depth  int
+	ctx     context.Context
+	module  Module
+	depth   int
+	dialect Dialect
 
 	layout     dataLayout
 	allTypes   []*Type
@@ -27,6 +29,7 @@ type parser struct {
 
 	globals  map[string]*Global
 	mentions []token // the first of each global
+	groups   map[string]Attributes
 
 	debug debugInfo
 	body  *body // of the function being read
@@ -34,10 +37,15 @@ type parser struct {
 
 // Parse reads a module. The name appears in errors, and in positions where debug information is missing.
 func Parse(ctx context.Context, name, text string) (*Module, error) {
+	return Current.Parse(ctx, name, text)
+}
+
+// Parse reads a module in the dialect d.
+func (d Dialect) Parse(ctx context.Context, name, text string) (*Module, error) {
 	p := &parser{
-		lexer: lexer{file: name, text: text, line: 1}, ctx: ctx, layout: defaultLayout(),
+		lexer: lexer{file: name, text: text, line: 1}, ctx: ctx, dialect: d, layout: defaultLayout(d),
 		scalars: map[scalarKey]*Type{}, namedTypes: map[string]*Type{}, globals: map[string]*Global{},
-		debug: debugInfo{nodes: map[string]*node{}},
+		groups: map[string]Attributes{}, debug: debugInfo{nodes: map[string]*node{}, types: map[*node]*SourceType{}},
 	}
 	for p.next(); p.running(); {
 		p.topLevel()
@@ -60,6 +68,7 @@ func Parse(ctx context.Context, name, text string) (*Module, error) {
 	for _, attach := range p.debug.pending {
 		attach()
 	}
+	p.debug.finishTypes()
 	p.module.PointerBits = p.layout.pointerBits
 	return &p.module, nil
 }
@@ -99,42 +108,16 @@ func (p *parser) topLevel() {
 			p.stop(&source.UnsupportedError{Position: p.position(t), Construct: "a big-endian target"})
 		}
 		p.layout.read(p.next().text)
-	case among(t.text, "target source_filename attributes module uselistorder") || strings.HasPrefix(t.text, "$"):
+	case t.text == "target" && p.accept("triple"):
+		p.expect("=")
+		p.module.Triple = p.next().text
+	case t.text == "attributes":
+		p.attributeGroup()
+	case among(t.text, "target", "source_filename", "module", "uselistorder") || strings.HasPrefix(t.text, "$"):
+		p.module.HasAssembly = p.module.HasAssembly || t.text == "module"
 		p.restOfLine()
 	default:
 		p.failAt(t, "expected a definition or declaration of LLVM IR")
-	}
-}
-
-// restOfLine passes attributes and returns the metadata attached among them.
-func (p *parser) restOfLine() (attached attachments) {
-	for !p.token.first && !p.atEnd() && !p.is("}") {
-		p.attribute(&attached)
-	}
-	return attached
-}
-
-type attachments struct {
-	debug           *node
-	section         string
-	instrumentation bool
-	mayBeAbsent     bool
-}
-
-func (p *parser) attribute(attached *attachments) {
-	switch t := p.token; {
-	case t.kind == metaToken && t.text == "dbg":
-		p.next()
-		attached.debug = p.metadata()
-	case p.accept("section"):
-		attached.section = p.next().text
-	case p.accept("extern_weak"):
-		attached.mayBeAbsent = true
-	case t.kind == metaToken && t.text == "nosanitize":
-		attached.instrumentation = true
-		fallthrough
-	default:
-		p.skip()
 	}
 }
 
@@ -159,12 +142,14 @@ func (p *parser) data(name token) {
 	g := p.define(name)
 	p.expect("=")
 	external := false
-	for !p.atEnd() && !among(p.token.text, "global constant alias ifunc") {
+	var before attachments
+	for !p.atEnd() && !among(p.token.text, "global", "constant", "alias", "ifunc") {
 		g.MayBeAbsent = g.MayBeAbsent || p.is("extern_weak")
 		external = external || p.is("external") || g.MayBeAbsent
-		p.skip()
+		p.attachment(&before)
 	}
 	keyword := p.next()
+	g.takeLinkage(before.attributes)
 	g.Constant, g.Type = keyword.text == "constant", p.parseType()
 	switch {
 	case keyword.text == "ifunc":
@@ -182,35 +167,35 @@ func (p *parser) data(name token) {
 	}
 	p.module.Globals = append(p.module.Globals, g)
 	attached := p.restOfLine()
-	g.Section = attached.section
+	g.Section, g.Attributes = attached.section, append(before.attributes, attached.attributes...)
+	p.resolveGroups(&g.Attributes)
+	p.debug.later(func() { g.Align = cmp.Or(attached.align, g.Type.Align) })
 	p.debug.later(func() { g.Source = p.debug.variable(p.debug.field(attached.debug, "var")) })
 }
 
-// skipToType passes linkage, calling conventions and attributes, and returns the flags among them.
-func (p *parser) skipToType() (flags Flags) {
-	for !p.atEnd() && !p.atType() {
-		flags |= p.flag()
+func (g *Global) takeLinkage(attributes Attributes) {
+	for _, a := range attributes {
+		switch a.Name {
+		case "internal", "private":
+			g.Linkage = Internal
+		case "weak", "weak_odr", "linkonce", "linkonce_odr", "common":
+			g.Linkage = Weak
+		case "available_externally":
+			g.Linkage = Inline
+		case "appending":
+			g.Linkage = Appending
+		case "thread_local":
+			g.ThreadLocal = true
+		case "unnamed_addr":
+			g.Mergeable = true
+		}
 	}
-	return flags
-}
-
-func (p *parser) flag() (flag Flags) {
-	switch {
-	case p.is("nsw"):
-		flag = NoSignedWrap
-	case p.is("exact"):
-		flag = Exact
-	case p.is("volatile"):
-		flag = Volatile
-	}
-	p.skip()
-	return flag
 }
 
 func (p *parser) function(keyword token) {
 	var attached attachments
 	for !p.atEnd() && !p.atType() {
-		p.attribute(&attached)
+		p.attachment(&attached)
 	}
 	f := &Function{Result: p.parseType(), Position: p.position(keyword)}
 	if p.token.kind != globalToken {
@@ -218,42 +203,42 @@ func (p *parser) function(keyword token) {
 	}
 	g := p.define(p.next())
 	g.Function, g.Constant, g.Type, f.Name, f.SourceName = f, true, p.voidType(), g.Name, g.Name
-	g.MayBeAbsent = attached.mayBeAbsent
+	g.MayBeAbsent = attached.attributes.Has("extern_weak")
 	p.module.Globals = append(p.module.Globals, g)
 	p.body = &body{function: f, registers: map[string]*Instruction{}, blocks: map[string]*Block{}}
 	defer func() { p.body = nil }()
 	p.expect("(")
 	p.list(")", p.parameter)
 	if keyword.text == "declare" {
-		p.restOfLine()
+		f.Attributes = p.restOfLine().attributes
 	} else {
 		for !p.atEnd() && !p.accept("{") {
-			p.attribute(&attached)
+			p.attachment(&attached)
 		}
 		p.blocks()
 	}
+	f.Attributes = append(attached.attributes, f.Attributes...)
+	g.takeLinkage(f.Attributes)
+	p.resolveGroups(&f.Attributes)
 	p.debug.later(func() { p.debug.describe(f, attached.debug) })
 }
 
 func (p *parser) parameter() {
 	if p.accept("...") {
+		p.body.function.Variadic = true
 		return
 	}
 	parameter := Instruction{Opcode: "parameter", Type: p.parseType(), Position: p.body.function.Position}
 	name := token{}
 	for !p.atEnd() && !p.is(",") && !p.is(")") {
-		switch {
-		case p.token.kind == localToken:
+		if p.token.kind == localToken {
 			name = p.next()
-		case p.accept("nonnull"):
-			parameter.Flags |= NotNull
-		case p.accept("byval"):
-			p.expect("(")
-			parameter.Element = p.parseType()
-			p.expect(")")
-		default:
-			p.skip()
+		} else {
+			parameter.Attributes = append(parameter.Attributes, p.attribute())
 		}
+	}
+	if parameter.Element = parameter.Attributes.Get("byval").Type; parameter.Attributes.Has("nonnull") {
+		parameter.Flags |= NotNull
 	}
 	if name.kind != localToken {
 		name = token{text: strconv.Itoa(p.body.unnamed)}

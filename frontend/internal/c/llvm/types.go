@@ -3,6 +3,7 @@
 package llvm
 
 import (
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -24,16 +25,20 @@ const (
 
 // A Type is a type of IR. Pointers do not say what they point to.
 type Type struct {
-	Kind    TypeKind
-	Bits    int     // of an integer, a pointer or a float
-	Count   int64   // of an array or a vector
-	Element *Type   // of an array or a vector
-	Fields  []*Type // of a struct
-	Offsets []int64 // of the fields, in bytes
-	Size    int64   // in bytes, with the padding that an array would give it
+	Kind         TypeKind
+	Bits         int     // of an integer, a pointer or a float
+	Count        int64   // of an array or a vector
+	Element      *Type   // of an array or a vector
+	Fields       []*Type // of a struct
+	Offsets      []int64 // of the fields, in bytes
+	Size         int64   // in bytes, with the padding that an array would give it
+	Align        int64   // in bytes; 0 until the type is laid out
+	AddressSpace int     // of a pointer
+	Opaque       bool    // a struct whose fields are not given
 
-	packed bool
-	align  int64 // 0 until the type is laid out
+	padding  int64 // at the end of a vector
+	packed   bool
+	variadic bool // of a signature, whose Count is that of its parameters
 }
 
 // IsScalar reports whether t is an integer or a pointer.
@@ -44,7 +49,13 @@ func (t *Type) Bytes() int64 {
 	if t.Bits > 0 {
 		return int64(t.Bits+7) / 8
 	}
-	return t.Size
+	return t.Size - t.padding
+}
+
+// Equal reports whether t and u are built alike, whatever their names and modules.
+func (t *Type) Equal(u *Type) bool {
+	return t == u || t.Kind == u.Kind && t.Bits == u.Bits && t.Count == u.Count && t.Size == u.Size && t.AddressSpace == u.AddressSpace &&
+		(t.Element == nil || t.Element.Equal(u.Element)) && slices.Equal(t.Offsets, u.Offsets) && slices.EqualFunc(t.Fields, u.Fields, (*Type).Equal)
 }
 
 // Member returns the type and offset of the i'th field or element, or nil if there is none.
@@ -60,8 +71,9 @@ func (t *Type) Member(i int64) (*Type, int64) {
 
 const (
 	// MaxSize is the largest size of a type, so that sums of offsets cannot overflow.
-	MaxSize = 1 << 48
-	maxBits = 1 << 12
+	MaxSize  = 1 << 48
+	maxBits  = 1 << 12
+	maxLanes = 1 << 12
 )
 
 func floatBits(name string) int {
@@ -82,7 +94,10 @@ func floatBits(name string) int {
 
 func integerBits(name string) int {
 	digits, found := strings.CutPrefix(name, "i")
-	if n, err := strconv.Atoi(digits); found && err == nil && n > 0 {
+	if !found || digits == "" || digits[0] > '9' {
+		return 0
+	}
+	if n, err := strconv.Atoi(digits); err == nil && n > 0 {
 		return n
 	}
 	return 0
@@ -95,21 +110,14 @@ func (p *parser) atType() bool {
 	case markToken:
 		return strings.Contains("[{<", text)
 	case wordToken:
-		return integerBits(text) > 0 || floatBits(text) > 0 || among(text, "void ptr label metadata token opaque")
+		return integerBits(text) > 0 || floatBits(text) > 0 || among(text, "void", "ptr", "label", "metadata", "token", "opaque")
 	default:
 		return false
 	}
 }
 
 // among reports whether a word is in a list of words.
-func among(word, list string) bool {
-	for candidate := range strings.FieldsSeq(list) {
-		if candidate == word {
-			return true
-		}
-	}
-	return false
-}
+func among(word string, list ...string) bool { return slices.Contains(list, word) }
 
 func (p *parser) newType(t Type) *Type {
 	p.allTypes = append(p.allTypes, &t)
@@ -118,10 +126,22 @@ func (p *parser) newType(t Type) *Type {
 
 func (p *parser) scalarType(kind TypeKind, bits int) *Type {
 	key := scalarKey{kind, bits}
-	if p.scalars[key] == nil {
-		p.scalars[key] = p.newType(Type{Kind: kind, Bits: bits})
+	t := p.scalars[key]
+	if t == nil {
+		t = p.newType(Type{Kind: kind, Bits: bits})
+		p.scalars[key] = t
 	}
-	return p.scalars[key]
+	return t
+}
+
+// pointerInto keeps the number of an address space where other scalars have their width.
+func (p *parser) pointerInto(space int) *Type {
+	if p.dialect == Version1 {
+		space = 0
+	}
+	t := p.scalarType(Pointer, space)
+	t.AddressSpace = space
+	return t
 }
 
 type scalarKey struct {
@@ -147,10 +167,19 @@ func (p *parser) parseType() *Type {
 		case p.accept("*"):
 			t = p.pointerType()
 		case p.accept("addrspace"):
-			p.skip()
-		case p.is("("):
-			p.skip()
+			p.expect("(")
+			space := int(p.count())
+			p.expect(")")
+			p.accept("*")
+			t = p.pointerInto(space)
+		case p.accept("("):
 			t = &Type{Kind: signature, Element: t}
+			p.list(")", func() {
+				if t.variadic = p.accept("..."); !t.variadic {
+					p.parseType()
+					t.Count++
+				}
+			})
 		default:
 			return t
 		}
@@ -167,6 +196,8 @@ func (p *parser) baseType() *Type {
 		return p.namedType(t.text)
 	case t.text == "ptr":
 		return p.pointerType()
+	case t.text == "opaque" && p.dialect == Current:
+		return p.newType(Type{Kind: Struct, Opaque: true})
 	case t.text == "[":
 		return p.sequenceType(Array, "]")
 	case t.text == "{":
@@ -206,17 +237,18 @@ func (p *parser) structType() *Type {
 type dataLayout struct {
 	pointerBits int
 	alignments  map[scalarKey]int
+	dialect     Dialect
 }
 
-func defaultLayout() dataLayout {
-	return dataLayout{pointerBits: 64, alignments: map[scalarKey]int{{Integer, 64}: 32}}
+func defaultLayout(dialect Dialect) dataLayout {
+	return dataLayout{dialect: dialect, pointerBits: 64, alignments: map[scalarKey]int{{Integer, 64}: 32}}
 }
 
 func (d *dataLayout) read(text string) {
 	for item := range strings.SplitSeq(text, "-") {
 		fields := strings.Split(item, ":")
 		number := func(i int) int {
-			n, _ := strconv.Atoi(strings.TrimLeft(fields[min(i, len(fields)-1)], "if"))
+			n, _ := strconv.Atoi(strings.TrimLeft(fields[min(i, len(fields)-1)], "ifv"))
 			return min(max(n, 8), maxBits)
 		}
 		switch {
@@ -228,20 +260,43 @@ func (d *dataLayout) read(text string) {
 			d.alignments[scalarKey{Integer, number(0)}] = number(1)
 		case strings.HasPrefix(item, "f"):
 			d.alignments[scalarKey{Float, number(0)}] = number(1)
+		case strings.HasPrefix(item, "v"):
+			d.alignments[scalarKey{Vector, number(0)}] = number(1)
+		case fields[0] == "a" && d.dialect == Current:
+			d.alignments[scalarKey{Struct, 0}] = number(1)
 		}
 	}
 }
 
-// alignment gives an integer without an entry that of the next larger standard width, or of i64.
+// alignment gives an integer without an entry that of the next larger width that has one, or else of the largest.
 func (d *dataLayout) alignment(t *Type) int64 {
 	natural := powerOfTwo(t.Bytes())
 	if bits, found := d.alignments[scalarKey{t.Kind, t.Bits}]; found {
 		return int64(bits / 8)
 	}
-	if t.Kind == Integer && natural >= 8 {
+	wide, found := d.alignments[scalarKey{Integer, 128}]
+	switch {
+	case t.Kind != Integer:
+		return natural
+	case natural > 8 && found && d.dialect == Current:
+		return int64(wide / 8)
+	case natural >= 8:
 		return int64(d.alignments[scalarKey{Integer, 64}] / 8)
 	}
 	return natural
+}
+
+// vector gives the size and alignment of a vector, whose elements are packed bit by bit.
+func (d *dataLayout) vector(t *Type) (size, align int64) {
+	if d.dialect == Version1 {
+		return t.Size, powerOfTwo(t.Size)
+	}
+	bits := t.Count * int64(t.Element.Bits)
+	size = (bits + 7) / 8
+	if given, found := d.alignments[scalarKey{Vector, int(min(bits, maxBits+1))}]; found {
+		return size, int64(given / 8)
+	}
+	return size, powerOfTwo(size)
 }
 
 func powerOfTwo(atLeast int64) int64 {
@@ -256,8 +311,8 @@ func roundUp(n, unit int64) int64 { return (n + unit - 1) / unit * unit }
 
 // layOut fills in sizes and offsets. It fails on a type that is too large or contains itself.
 func (d *dataLayout) layOut(t *Type, depth int) bool {
-	if t.align != 0 || depth > maxDepth {
-		return t.align != 0
+	if t.Align != 0 || depth > maxDepth {
+		return t.Align != 0
 	}
 	align := int64(1)
 	switch t.Kind {
@@ -270,8 +325,10 @@ func (d *dataLayout) layOut(t *Type, depth int) bool {
 		if !d.layOut(t.Element, depth+1) || t.Count > MaxSize/max(t.Element.Size, 1) {
 			return false
 		}
-		if t.Size, align = t.Count*t.Element.Size, t.Element.align; t.Kind == Vector {
-			align = powerOfTwo(t.Size)
+		if t.Size, align = t.Count*t.Element.Size, t.Element.Align; t.Kind == Vector {
+			if t.Size, align = d.vector(t); d.dialect == Current {
+				t.padding = roundUp(t.Size, align) - t.Size
+			}
 		}
 	case Struct:
 		for _, field := range t.Fields {
@@ -279,13 +336,16 @@ func (d *dataLayout) layOut(t *Type, depth int) bool {
 				return false
 			}
 			if !t.packed {
-				t.Size, align = roundUp(t.Size, field.align), max(align, field.align)
+				t.Size, align = roundUp(t.Size, field.Align), max(align, field.Align)
 			}
 			t.Offsets = append(t.Offsets, t.Size)
 			t.Size += field.Size
 		}
+		if !t.packed {
+			align = max(align, int64(d.alignments[scalarKey{Struct, 0}]/8))
+		}
 	default:
 	}
-	t.Size, t.align = roundUp(t.Size, align), align
+	t.Size, t.Align = roundUp(t.Size, align), align
 	return t.Size <= MaxSize
 }

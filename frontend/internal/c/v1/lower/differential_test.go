@@ -26,7 +26,7 @@ var compilers = []string{"clang", "clang-19"}
 
 func compile(t *testing.T, compiler string, language clang.Language, text string) *llvm.Module {
 	t.Helper()
-	module, err := clang.Compiler{Path: compiler}.Compile(t.Context(), language, "test.c", []byte(text))
+	module, err := clang.Compiler{Path: compiler, Dialect: llvm.Version1}.Compile(t.Context(), language, "test.c", []byte(text))
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -348,7 +348,7 @@ func TestSimpleLoopsStayLinear(t *testing.T) {
 }
 
 func TestPhiNodesAreParallel(t *testing.T) {
-	module, err := llvm.Parse(t.Context(), "swap.ll", `
+	module, err := llvm.Version1.Parse(t.Context(), "swap.ll", `
 		declare void @reach_error()
 		define void @main() {
 		entry:
