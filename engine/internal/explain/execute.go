@@ -172,6 +172,16 @@ func (e *execution) recurrentSets() map[logic.Location]logic.Formula {
 	return sets
 }
 
+// grounds returns what the strategy claims at the nodes that the run visits, or may visit in its loop.
+func (e *execution) grounds() (claims []logic.Formula) {
+	for i, n := range e.strategy.Nodes {
+		if len(e.arrivals[i]) > 0 || e.ending == looping && e.component[i] == e.component[e.node] {
+			claims = append(claims, n.Formula)
+		}
+	}
+	return claims
+}
+
 // loopStart returns the index of the first visit of the loop that the run never leaves.
 func (e *execution) loopStart() int {
 	start := len(e.visits) - 1

@@ -18,7 +18,7 @@ import (
 // run explains an answer that has an existential argument.
 func (w *writer) run(q *question.Question, answer argument.Answer) {
 	e := execute(w.ctx, w.pool, q, answer)
-	w.tabulate(e)
+	w.tabulate(e, e.grounds())
 	switch e.ending {
 	case arrived:
 		w.printf("path to %s:", w.place(q.Target))
@@ -42,14 +42,16 @@ func (w *writer) run(q *question.Question, answer argument.Answer) {
 	}
 }
 
-func (w *writer) tabulate(e *execution) {
+// tabulate lists the states of a run. The grounds are what the argument says of those states, on
+// which the verdict may rest although no guard along the run reads it.
+func (w *writer) tabulate(e *execution, grounds []logic.Formula) {
 	taken := map[int]bool{}
 	for _, v := range e.visits {
 		taken[v.transition] = true
 	}
 	delete(taken, none)
 	w.Transitions = slices.Sorted(maps.Keys(taken))
-	w.Variables = w.relevant()
+	w.Variables = w.relevant(grounds)
 	for _, v := range e.visits {
 		state := State{Location: v.location, Values: logic.Valuation{}, Skipped: v.skipped}
 		for _, variable := range w.Variables {
@@ -64,8 +66,8 @@ func (w *writer) tabulate(e *execution) {
 // fewVariables can all be shown, whether they matter or not.
 const fewVariables = 6
 
-// relevant returns the variables on which the guards of the run or the property depend.
-func (w *writer) relevant() []logic.Var {
+// relevant returns the variables on which the guards of the run, the grounds or the property depend.
+func (w *writer) relevant(grounds []logic.Formula) []logic.Var {
 	needed := map[logic.Var]bool{}
 	need := func(v logic.Var) {
 		if v >= 0 {
@@ -76,6 +78,9 @@ func (w *writer) relevant() []logic.Var {
 		for v := range count {
 			need(logic.Var(v))
 		}
+	}
+	for _, f := range grounds {
+		f.Visit(need)
 	}
 	var mention func(t *logic.Temporal)
 	mention = func(t *logic.Temporal) {
@@ -98,6 +103,7 @@ func (w *writer) relevant() []logic.Var {
 			t.Guard.Visit(need)
 			for _, local := range t.Locals {
 				local.Value.Visit(need)
+				local.Given.Visit(need)
 			}
 			for _, u := range t.Updates {
 				if needed[u.Var] {

@@ -103,6 +103,7 @@ type tale struct {
 	claims      *question.Claims
 	visits      []visit
 	chapters    []chapter
+	grounds     []logic.Formula // the claims that the run relies on
 }
 
 // A chapter is the part of a run that gives one subformula its value.
@@ -117,7 +118,12 @@ type chapter struct {
 
 func (t *tale) isShown(s *question.Subformula, truth question.Truth) bool {
 	here := t.visits[len(t.visits)-1]
-	return t.claims.Shown(s, truth, here.location).Substitute(here.values.value).IsTrue()
+	claim := t.claims.Shown(s, truth, here.location)
+	shown := claim.Substitute(here.values.value).IsTrue()
+	if shown {
+		t.grounds = append(t.grounds, claim)
+	}
+	return shown
 }
 
 // follow extends the run by a path that gives the formula its value in the last state, and reports whether it takes one.
@@ -139,6 +145,7 @@ func (t *tale) follow(s *question.Subformula, truth question.Truth) bool {
 	if len(e.visits) == 0 {
 		return false
 	}
+	t.grounds = append(t.grounds, e.grounds()...)
 	t.retell(chapter{formula: s, truth: truth, first: len(t.visits) - 1, loop: len(t.visits) - 1}, product, e)
 	return true
 }
@@ -177,7 +184,7 @@ func (t *tale) retell(c chapter, product *question.Product, e *execution) {
 }
 
 func (t *tale) tell(verdict question.Truth) {
-	t.tabulate(&execution{visits: t.visits})
+	t.tabulate(&execution{visits: t.visits}, t.grounds)
 	if len(t.chapters) == 0 || t.chapters[0].formula != t.claims.Root {
 		t.printf("%s is %t in this initial state:", t.property.Formula.Text(t.program), verdict)
 		t.path(t.States[:1])
