@@ -12,7 +12,6 @@ import (
 	"io"
 	"io/fs"
 	"os"
-	"runtime/debug"
 	"strings"
 
 	"github.com/t2verify/t2verify/frontend/internal/source"
@@ -116,7 +115,7 @@ func untilDone[T any](ctx context.Context, work func() (T, error)) (T, error) {
 		// No caller could recover a panic of this goroutine, and one bad file must not end a batch.
 		defer func() {
 			if cause := recover(); cause != nil {
-				err = fmt.Errorf("internal error: %v\n%s", cause, debug.Stack())
+				err = fmt.Errorf("internal error in reading the input, please report it with the file: %v", cause)
 			}
 			done <- err
 		}()

@@ -20,6 +20,7 @@ import (
 
 	"github.com/t2verify/t2verify/cmd/t2verify/internal/command"
 	"github.com/t2verify/t2verify/cmd/t2verify/internal/console"
+	"github.com/t2verify/t2verify/cmd/t2verify/internal/crash"
 )
 
 // version is set by the linker in a release.
@@ -27,11 +28,12 @@ var version string
 
 func main() {
 	deferCollection()
+	remarks := crash.Contain()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	// If a signal has not ended us by then, an output is blocked, and the next one should.
 	context.AfterFunc(ctx, func() { time.AfterFunc(2*time.Second, stop) })
 	os.Exit(command.Run(ctx, os.Args[1:], command.Environment{
-		Version: buildVersion(), Input: os.Stdin, Console: console.New(os.Stdout, os.Stderr),
+		Version: buildVersion(), Input: os.Stdin, Console: console.New(os.Stdout, remarks),
 	}))
 }
 

@@ -6,18 +6,35 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"runtime/debug"
+	"path"
+	"runtime"
+	"strings"
 	"time"
 )
 
-// Guard turns a panic of work into an error.
+// Guard turns a panic of work into an error of one line.
 func Guard(work func() error) (err error) {
 	defer func() {
 		if fault := recover(); fault != nil {
-			err = fmt.Errorf("internal error, please report it: %v\n%s", fault, debug.Stack())
+			err = fmt.Errorf("internal error, please report it: %v (in %s)", fault, origin())
 		}
 	}()
 	return work()
+}
+
+// origin names the innermost calls of a goroutine that is panicking.
+func origin() string {
+	const shown = 3
+	var counters [32]uintptr
+	var calls []string
+	frames := runtime.CallersFrames(counters[:runtime.Callers(3, counters[:])])
+	for more := true; more && len(calls) < shown; {
+		var frame runtime.Frame
+		if frame, more = frames.Next(); !strings.HasPrefix(frame.Function, "runtime.") {
+			calls = append(calls, fmt.Sprintf("%s:%d", path.Base(frame.Function), frame.Line))
+		}
+	}
+	return strings.Join(calls, ", from ")
 }
 
 // patience is how long work may go on after its context has ended.
