@@ -25,10 +25,18 @@ type State = explain.State
 
 // Explain retells the certificate of a result from [Check], and returns nil if there is none. It
 // spends up to a few seconds of the pool's time on making the explanation short, and is less
-// thorough once the context has ended.
+// thorough once the context has ended. With a nil pool it starts one of its own, as Check does, and
+// returns nil if there is no solver.
 func (r *Result) Explain(ctx context.Context, pool *solver.Pool) *Explanation {
-	if r.body == nil {
+	if r == nil || r.body == nil {
 		return nil
+	}
+	if pool == nil {
+		var err error
+		if pool, err = solver.NewPool(solver.Config{}); err != nil {
+			return nil
+		}
+		defer pool.Close()
 	}
 	return explain.Certificate(solver.WithAccount(ctx, "explanation"), pool, r.program, r.body)
 }

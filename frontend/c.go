@@ -23,7 +23,17 @@ func loadC(ctx context.Context, name string, data []byte, format Format, options
 	if err != nil {
 		return nil, err
 	}
-	return lower.Translate(ctx, module, lower.Options{File: name, Entry: cmp.Or(options.Entry, "main"), Overflow: overflow})
+	entry := cmp.Or(options.Entry, "main")
+	p, err := lower.Translate(ctx, module, lower.Options{File: name, Entry: entry, Overflow: overflow})
+	if err != nil || entry == "main" {
+		return p, err
+	}
+	// A real caller may have changed them by then.
+	assumptions := append([]string{"Globals have their initial values when " + entry + " is called."}, p.Assumptions()...)
+	return logic.NewProgram(logic.Draft{
+		File: p.File(), Variables: p.Variables(), Locations: p.Locations(), Start: p.Start(),
+		Transitions: p.Transitions(), Procedures: p.Procedures(), Assumptions: assumptions,
+	})
 }
 
 func readModule(ctx context.Context, name string, data []byte, format Format, compiler clang.Compiler) (*llvm.Module, error) {

@@ -24,6 +24,9 @@ type Environment struct {
 	Console *console.Console
 }
 
+// note tells the user of something that was asked for and is not done.
+func (env Environment) note(text string) { env.Console.Remark("t2verify: note: %s", text) }
+
 // A command is one of the words that can follow "t2verify".
 type command struct {
 	name, operands, summary string
@@ -88,6 +91,9 @@ func dispatch(ctx context.Context, arguments []string, env Environment) (int, er
 	}
 	switch strings.ToLower(strings.TrimLeft(arguments[0], "-")) {
 	case "version", "v":
+		if len(arguments) > 1 {
+			return 0, fmt.Errorf("%s takes nothing after it", arguments[0])
+		}
 		env.Console.Print("t2verify " + env.Version + "\n")
 		return 0, nil
 	case "help", "h", "?":
@@ -105,6 +111,9 @@ func dispatch(ctx context.Context, arguments []string, env Environment) (int, er
 // imitate runs a command line of T2, which exits with 0 whatever the verdict.
 func imitate(ctx context.Context, arguments []string, env Environment) (code int, err error) {
 	translation, err := legacy.Translate(arguments)
+	if len(translation.Idle) > 0 {
+		env.note("these options tune T2, and have no effect here: " + strings.Join(translation.Idle, " "))
+	}
 	if err == nil && translation.Convert != nil {
 		code, err = convertCommand().start(ctx, translation.Convert, env)
 	}
@@ -120,7 +129,7 @@ func imitate(ctx context.Context, arguments []string, env Environment) (code int
 }
 
 func (c command) start(ctx context.Context, arguments []string, env Environment) (code int, err error) {
-	if arguments, err = normalise(c.flags, arguments); err != nil {
+	if arguments, err = normalise(c.flags, arguments, env.note); err != nil {
 		return 0, fmt.Errorf(`%w; see "t2verify %s --help"`, err, c.name)
 	}
 	app := application(env, []command{c}, func(parsed *cli.Context) (err error) {

@@ -28,7 +28,7 @@ Examples:
 		flags: slices.Concat([]flag{
 			{name: "to", usage: "the `FORMAT` to write", choices: []string{"t2", "smt2", "ari", "chc", "dot"}},
 			{name: "output", usage: "write to `PATH`, not to standard output"},
-			{name: "safety", usage: "the `LOCATION` that chc says is unreachable, or that dot marks", again: forbidden},
+			{name: "safety", usage: "the `LOCATION` that chc says is unreachable, or that dot marks"},
 			timeoutFlag(),
 		}, readingFlags(), compilerFlags()),
 		run: convert,

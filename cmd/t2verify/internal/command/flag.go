@@ -20,13 +20,15 @@ type flag struct {
 	again   repetition
 }
 
-// A repetition says what it means to give a flag again.
+// A repetition says what it means to give a flag again, with another value.
 type repetition uint8
 
 const (
-	overrides repetition = iota
+	forbidden repetition = iota
 	adds
-	forbidden
+	// overrides is for flags that change neither the claim nor where files go, so that a script can
+	// set defaults before the flags of its caller. The user is told.
+	overrides
 )
 
 func (f flag) takesValue() bool { return len(f.choices) > 0 || strings.Contains(f.usage, "`") }
@@ -57,10 +59,11 @@ func grouped(group string, flags ...flag) []flag {
 	return flags
 }
 
-// normalise checks the flags among the arguments, and returns them as --name=value before the operands.
-func normalise(flags []flag, arguments []string) ([]string, error) {
+// normalise checks the flags among the arguments, and returns them as --name=value before the
+// operands. It tells note of each one that a later one overrides.
+func normalise(flags []flag, arguments []string, note func(string)) ([]string, error) {
 	var ordered, operands []string
-	given := map[string]bool{}
+	given := map[string]string{}
 	for i := 0; i < len(arguments); i++ {
 		argument := arguments[i]
 		if argument == "--" {
@@ -83,8 +86,6 @@ func normalise(flags []flag, arguments []string) ([]string, error) {
 			value = arguments[i]
 		}
 		switch {
-		case given[f.name] && f.again == forbidden:
-			return nil, fmt.Errorf("%s can be given only once", f.spelling())
 		case !f.takesValue() && attached:
 			return nil, fmt.Errorf("%s takes no value", f.spelling())
 		case !f.takesValue():
@@ -94,7 +95,14 @@ func normalise(flags []flag, arguments []string) ([]string, error) {
 		case len(f.choices) > 0 && !slices.Contains(f.choices, value):
 			return nil, fmt.Errorf("%s: %q is not one of %s", f.spelling(), value, strings.Join(f.choices, ", "))
 		}
-		given[f.name], ordered = true, append(ordered, "--"+f.name+"="+value)
+		switch earlier, repeated := given[f.name]; {
+		case !repeated, earlier == value:
+		case f.again == forbidden:
+			return nil, fmt.Errorf("%s can be given only once, and here has both %q and %q", f.spelling(), earlier, value)
+		case f.again == overrides:
+			note(fmt.Sprintf("%s %s overrides the earlier %[1]s %[3]s", f.spelling(), value, earlier))
+		}
+		given[f.name], ordered = value, append(ordered, "--"+f.name+"="+value)
 	}
 	return slices.Concat(ordered, []string{"--"}, operands), nil
 }

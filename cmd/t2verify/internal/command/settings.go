@@ -26,20 +26,20 @@ const (
 )
 
 func timeoutFlag() flag {
-	return flag{name: "timeout", usage: "give up on a file after this `TIME`, such as 10, 500ms or 5m; 0 for never (default: 60s)"}
+	return flag{name: "timeout", usage: "give up on a file after this `TIME`, such as 10, 500ms or 5m; 0 for never (default: 60s)", again: overrides}
 }
 
 func solverCommandFlag() flag {
-	return flag{name: "solver-cmd", usage: "run this `COMMAND` as the solver; it must read SMT-LIB2 from standard input"}
+	return flag{name: "solver-cmd", usage: "run this `COMMAND` as the solver; it must read SMT-LIB2 from standard input", again: overrides}
 }
 
 func limitFlags() []flag {
 	return []flag{
-		{name: "solver", usage: "the solver's `NAME`, by default the first that is installed", choices: []string{"z3", "cvc5"}},
+		{name: "solver", usage: "the solver's `NAME`, by default the first that is installed", choices: []string{"z3", "cvc5"}, again: overrides},
 		solverCommandFlag(),
 		timeoutFlag(),
-		{name: "jobs", usage: "let `N` solver processes work at once (default: the CPUs available)"},
-		{name: "memory", usage: "cap each solver process at this `SIZE`, such as 512M or 2G; a bare number is MiB"},
+		{name: "jobs", usage: "let `N` solver processes work at once (default: the CPUs available)", again: overrides},
+		{name: "memory", usage: "cap each solver process at this `SIZE`, such as 512M or 2G; a bare number is MiB", again: overrides},
 		{name: "dump-smt", usage: "write each solver process's queries as a script into `DIR`"},
 	}
 }
@@ -100,6 +100,9 @@ func (c *call) loader() (problem.Loader, error) {
 		Format: c.String("input-format"), Ints: c.String("ints"), Entry: c.String("entry"),
 		Includes: c.StringSlice("I"), Defines: c.StringSlice("D"),
 	}}
+	if err := definedOnce(c.StringSlice("D")); err != nil {
+		return l, err
+	}
 	for _, text := range c.StringSlice("cflags") {
 		words, err := splitWords(text)
 		if err != nil {
@@ -108,6 +111,22 @@ func (c *call) loader() (problem.Loader, error) {
 		l.CFlags = append(l.CFlags, words...)
 	}
 	return l, l.Reading.Check()
+}
+
+// definedOnce refuses two values for one macro, of which the compiler would take the last.
+func definedOnce(macros []string) error {
+	values := map[string]string{}
+	for _, macro := range macros {
+		name, value, given := strings.Cut(macro, "=")
+		if !given {
+			value = "1"
+		}
+		if earlier, defined := values[name]; defined && earlier != value {
+			return fmt.Errorf("-D defines %s as both %q and %q", name, earlier, value)
+		}
+		values[name] = value
+	}
+	return nil
 }
 
 func parseTime(text string) (time.Duration, error) {

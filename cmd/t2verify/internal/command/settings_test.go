@@ -45,7 +45,7 @@ func TestSplitWords(t *testing.T) {
 }
 
 func TestNormalise(t *testing.T) {
-	got, err := normalise(checkCommand().flags, []string{"a", "-DN=1", "-I", "x", "-", "--ctl", "-x > 0", "-proof", "--", "--log"})
+	got, err := normalise(checkCommand().flags, []string{"a", "-DN=1", "-I", "x", "-", "--ctl", "-x > 0", "-proof", "--", "--log"}, func(string) {})
 	want := []string{"--D=N=1", "--I=x", "--ctl=-x > 0", "--proof=true", "--", "a", "-", "--log"}
 	if err != nil || !slices.Equal(got, want) {
 		t.Errorf("got %q, %v", got, err)
@@ -59,7 +59,7 @@ func FuzzArguments(f *testing.F) {
 	f.Add("-|--=|---|-=|-I|--é|--")
 	f.Fuzz(func(t *testing.T, line string) {
 		arguments, flags := strings.Split(line, "|"), checkCommand().flags
-		if ordered, err := normalise(flags, arguments); err == nil && len(ordered) > 1 {
+		if ordered, err := normalise(flags, arguments, func(string) {}); err == nil && len(ordered) > 1 {
 			for _, flag := range ordered[:slices.Index(ordered, "--")] {
 				if _, value, attached, err := recognise(flags, flag); err != nil || !attached || value == "" {
 					t.Errorf("%q is not in normal form", flag)
@@ -67,7 +67,7 @@ func FuzzArguments(f *testing.F) {
 			}
 		}
 		if call, err := legacy.Translate(arguments); err == nil {
-			if _, err := normalise(flags, call.Check); err != nil && strings.HasPrefix(err.Error(), "unknown flag") {
+			if _, err := normalise(flags, call.Check, func(string) {}); err != nil && strings.HasPrefix(err.Error(), "unknown flag") {
 				t.Errorf("T2's options became %q: %v", call.Check, err)
 			}
 		}

@@ -3,6 +3,7 @@
 package legacy
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"maps"
@@ -14,6 +15,8 @@ import (
 // Either may be nil.
 type Call struct {
 	Convert, Check []string
+	// Idle lists the options that were accepted and have no effect.
+	Idle []string
 }
 
 // An option of T2 becomes a flag of check.
@@ -22,6 +25,8 @@ type option struct {
 	// takesValue passes the value on. If there are choices, it is one of them, and they give the flag.
 	takesValue bool
 	choices    map[string]string
+	// idle marks an option that tunes a part of T2 which has no counterpart here.
+	idle bool
 }
 
 func toggle(off string) option {
@@ -29,10 +34,10 @@ func toggle(off string) option {
 }
 
 func options() map[string]option {
-	return map[string]option{
+	known := map[string]option{
 		"input_t2":             {takesValue: true},
 		"output_file":          {takesValue: true},
-		"output_as":            {takesValue: true, choices: map[string]string{"t2": "--to=t2", "dot": "--to=dot", "smt": "--to=smt2", "hsf": "--to=chc"}},
+		"output_as":            {takesValue: true, choices: map[string]string{"t2": "--to=t2", "dot": "--to=dot", "smt": "--to=smt2", "smtpushdown": "--to=smt2", "hsf": "--to=chc"}},
 		"termination":          {flag: "--termination"},
 		"safety":               {flag: "--safety", takesValue: true},
 		"ctl":                  {flag: "--ctl", takesValue: true},
@@ -49,14 +54,23 @@ func options() map[string]option {
 		"safety_implementation": {takesValue: true, choices: map[string]string{
 			"impact": "--safety-engine=impact", "spacer": "--safety-engine=spacer", "pdr": "--safety-engine=gpdr", "bmc": "--safety-engine=bmc"}},
 	}
+	for name := range strings.FieldsSeq(`polyrank ai_domain do_ai_threshold elim_constants elim_temp_vars lex_opt_fewer_rfs
+		lex_opt_max_unaffected lex_opt_scc_unaffected mcnp_style_bound_decr seq_interpolation iterative_reachability`) {
+		known[name] = option{takesValue: true, idle: true}
+	}
+	for name := range strings.FieldsSeq(`fc_look_back fc_remove_on_fail fc_unsat_core print_interpolants check_interpolants
+		interpolant_sequence_ignore_beginning dottify_reachability debug`) {
+		known[name] = option{idle: true}
+	}
+	return known
 }
 
 // Translate reads T2's command line. An option has one dash or two, any letter case, and its value
 // after "=" or a space.
 func Translate(arguments []string) (Call, error) {
-	var files, flags []string
+	var files, flags, idle []string
 	var format, output string
-	known := options()
+	known, given := options(), map[string]string{}
 	for i := 0; i < len(arguments); i++ {
 		if arguments[i] == "-" || !strings.HasPrefix(arguments[i], "-") {
 			files = append(files, arguments[i])
@@ -77,9 +91,15 @@ func Translate(arguments []string) (Call, error) {
 			value = arguments[i]
 		}
 		flag, err := o.translate(value)
-		switch {
+		// Other repetitions reach check as repeated flags, but these would leave no trace.
+		if earlier, repeated := given[name]; repeated && earlier != flag && (o.choices != nil && name != "safety_implementation" || name == "output_file") {
+			err = cmp.Or(err, errors.New("it can be given only once"))
+		}
+		switch given[name] = flag; {
 		case err != nil:
 			return Call{}, fmt.Errorf("%s: %w", spelling, err)
+		case o.idle:
+			idle = append(idle, spelling)
 		case name == "input_t2":
 			files = append(files, value)
 		case name == "output_file":
@@ -98,7 +118,9 @@ func Translate(arguments []string) (Call, error) {
 	case (format == "") != (output == ""):
 		return Call{}, errors.New("-output_as and -output_file go together")
 	}
-	return assemble(files[0], flags, format, output)
+	call, err := assemble(files[0], flags, format, output)
+	call.Idle = idle
+	return call, err
 }
 
 func (o option) translate(value string) (flag string, err error) {
@@ -138,7 +160,10 @@ func assemble(file string, flags []string, format, output string) (call Call, er
 			return Call{}, errors.New("standard input can be converted or proved, not both")
 		}
 	}
-	// T2 has no time limit unless it is given one, which then comes later and wins.
-	call.Check = slices.Concat([]string{"--timeout=0"}, flags, []string{"--", file})
+	// T2 has no time limit unless it is given one.
+	if !slices.ContainsFunc(flags, func(flag string) bool { return strings.HasPrefix(flag, "--timeout=") }) {
+		flags = slices.Insert(flags, 0, "--timeout=0")
+	}
+	call.Check = append(flags, "--", file)
 	return call, nil
 }

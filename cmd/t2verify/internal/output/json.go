@@ -16,6 +16,7 @@ import (
 
 type outcomeJSON struct {
 	File         string             `json:"file"`
+	Entry        string             `json:"entry,omitempty"`
 	Property     string             `json:"property"`
 	Verdict      engine.Verdict     `json:"verdict"`
 	Seconds      float64            `json:"seconds"`
@@ -61,7 +62,7 @@ type stateJSON struct {
 // JSON prints the outcome as one object on one line.
 func JSON(c *console.Console, o *problem.Outcome, details Details) {
 	object := outcomeJSON{
-		File: o.File, Property: o.Question, Verdict: o.Verdict, Seconds: seconds(o.Elapsed), Reason: o.Reason,
+		File: o.File, Entry: o.Entry, Property: o.Question, Verdict: o.Verdict, Seconds: seconds(o.Elapsed), Reason: o.Reason,
 		Solver: o.Solver, Warnings: o.Warnings, Assumptions: o.Assumptions(),
 	}
 	if p := o.Precondition; p != nil {

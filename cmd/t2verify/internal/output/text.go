@@ -64,10 +64,14 @@ func Complaint(o *problem.Outcome) string {
 
 // Claim says the verdict in words.
 func Claim(o *problem.Outcome) string {
-	if o.Verdict != engine.Holds && o.Verdict != engine.Fails {
-		return string(o.Verdict)
+	claim := string(o.Verdict)
+	if o.Verdict == engine.Holds || o.Verdict == engine.Fails {
+		claim = Statement(o.Source.Program, o.Property, o.Verdict)
 	}
-	return Statement(o.Source.Program, o.Property, o.Verdict)
+	if o.Entry != "" {
+		claim += " from the entry " + o.Entry
+	}
+	return claim
 }
 
 // Statement says in words that the property holds or fails.

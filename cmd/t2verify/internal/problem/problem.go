@@ -54,6 +54,8 @@ type Outcome struct {
 	Question string
 	Property logic.Property
 	Source   *Source
+	// Entry is the function where runs begin, unless that is main.
+	Entry string
 	// Solver names the one that checked the certificate.
 	Solver      string
 	Explanation *engine.Explanation
@@ -65,6 +67,9 @@ func (t Task) Run(ctx context.Context, file string) *Outcome {
 	start := time.Now()
 	o := &Outcome{File: file, Question: strings.TrimSpace(KindName(t.Property.Kind) + " " + t.Property.Text)}
 	o.Property.Kind, o.Phases = t.Property.Kind, map[string]time.Duration{}
+	if entry := t.Loader.Reading.Entry; entry != "main" {
+		o.Entry = entry
+	}
 	err := t.settle(ctx, o)
 	_, unsupported := errors.AsType[*frontend.UnsupportedError](err)
 	switch stopped := Stopped(ctx, err); {
