@@ -53,6 +53,8 @@ func (c *check) vacuity(ctx context.Context, verdict Verdict) (remarks []string)
 		return remarks
 	case hasFairness && c.hasNoFairRun(ctx):
 		remarks = append(remarks, "the verdict is vacuous: there is no fair run, so every A formula is true and every E formula false")
+	case !hasFairness && len(c.program.Ends()) > 0 && c.hasNoRun(ctx):
+		remarks = append(remarks, "the verdict is vacuous: every run meets a false assumption, so every A formula is true and every E formula false")
 	}
 	if verdict == Fails && c.property.Initial == logic.AllInitial && c.holdsSomewhere(ctx) {
 		remarks = append(remarks, "the formula fails in only some initial states, and holds in others")
@@ -98,6 +100,11 @@ func (c *check) hasNoFairRun(ctx context.Context) bool {
 		return false, err
 	}})
 	return none
+}
+
+// hasNoRun reports whether the evaluation found every initial state bound to meet a false assumption.
+func (c *check) hasNoRun(ctx context.Context) bool {
+	return c.evaluation != nil && temporal.Meets(ctx, c.Pool, c.program, c.evaluation.MayRun) == solver.Unsat
 }
 
 // fairnessIsContradictory reports whether no sequence of states at all is fair. A fair sequence ends

@@ -34,6 +34,7 @@ type certificateJSON struct {
 	Answer    answerJSON     `json:"answer"`
 	Recursion *recursionJSON `json:"recursion,omitempty"`
 	Steps     claimJSON      `json:"steps,omitzero"`
+	Runs      *claimJSON     `json:"runs,omitempty"`
 	Claims    []claimJSON    `json:"claims,omitempty"`
 }
 
@@ -49,6 +50,9 @@ func (c *Certificate) MarshalJSON() ([]byte, error) {
 		Recursion:  writeRecursion(c.body.Recursion),
 		Steps:      writeClaim(c.body.Steps),
 		Claims:     each(c.body.Claims, writeClaim),
+	}
+	if c.body.Runs != nil {
+		file.Runs = new(writeClaim(*c.body.Runs))
 	}
 	if c.body.Holds {
 		file.Verdict = "holds"
@@ -80,6 +84,9 @@ func Parse(data []byte, p *logic.Program) (*Certificate, error) {
 	body := &argument.Certificate{Property: r.property(file.Property), Holds: file.Verdict == "holds", Answer: r.answer(file.Answer)}
 	body.Recursion = r.recursion(file.Recursion)
 	body.Steps, body.Claims = r.claim(file.Steps), each(file.Claims, r.claim)
+	if file.Runs != nil {
+		body.Runs = new(r.claim(*file.Runs))
+	}
 	if r.err != nil {
 		return nil, fmt.Errorf("malformed certificate: %w", r.err)
 	}

@@ -26,6 +26,9 @@ func (o *obligations) temporal(ctx context.Context, p *logic.Program, c *argumen
 	if err := o.about(func() string { return "which states can take a step" }, func(own *obligations) error { return own.steps(ctx, p, c.Steps) }); err != nil {
 		return err
 	}
+	if err := o.about(func() string { return "which states begin a path" }, func(own *obligations) error { return own.runs(ctx, claims, c.Runs) }); err != nil {
+		return err
+	}
 	for i, s := range plan.Quantified {
 		if err := o.about(func() string { return s.Text(p) }, func(own *obligations) error { return own.claim(ctx, claims, s, c.Claims[i]) }); err != nil {
 			return err
@@ -43,6 +46,24 @@ func (o *obligations) steps(ctx context.Context, p *logic.Program, c argument.Cl
 	}
 	if c.Existential != nil && err == nil {
 		err = o.existential(ctx, question.Step(p), c.Existential)
+	}
+	return err
+}
+
+func (o *obligations) runs(ctx context.Context, claims *question.Claims, c *argument.Claim) (err error) {
+	switch {
+	case c == nil:
+		return nil
+	case !claims.HasDeadEnds():
+		return reject("no run of this program is left out for a false assumption")
+	case c.Inevitable != nil:
+		return reject("there is no opposite question")
+	}
+	if c.Universal != nil {
+		err = o.universal(ctx, claims.UniversalRuns(), c.Universal)
+	}
+	if c.Existential != nil && err == nil {
+		err = o.existential(ctx, claims.ExistentialRuns(), c.Existential)
 	}
 	return err
 }

@@ -82,6 +82,9 @@ type writer struct {
 // truth value wherever [Evaluation.Shown] does.
 func (e *Evaluation) Claims(ctx context.Context, truth question.Truth) (*argument.Certificate, error) {
 	w := writer{e, &argument.Certificate{Claims: make([]argument.Claim, len(e.plan.Quantified))}}
+	if e.runs != nil {
+		w.certificate.Runs = &argument.Claim{}
+	}
 	return w.certificate, w.show(ctx, e.plan.Root, truth)
 }
 
@@ -106,6 +109,11 @@ func (w writer) claim(ctx context.Context, s *question.Subformula, truth questio
 	if err := w.existential(ctx, found.some, &claim.Existential); err != nil {
 		return err
 	}
+	if found.all.has(func(split partition.Split) logic.Formula { return split.Good }) {
+		if err := w.showRuns(ctx); err != nil {
+			return err
+		}
+	}
 	return w.universal(ctx, found.all, &claim.Inevitable)
 }
 
@@ -118,6 +126,9 @@ func (w writer) universal(ctx context.Context, f *finding, slot **argument.Unive
 		nodes[i].Formula = w.confine(f, n.Location, n.Formula)
 	}
 	*slot = &argument.Universal{Nodes: nodes}
+	if w.runs != nil && w.runs.rest != nil && f.formula.Automaton.Done >= 0 {
+		w.certificate.Runs.Universal = w.runs.rest.Universal
+	}
 	if steps := &w.certificate.Steps; w.steps != nil && steps.Existential == nil {
 		if steps.Existential, err = w.steps.Existential(ctx, w.Pool); err != nil {
 			return err
@@ -140,7 +151,24 @@ func (w writer) existential(ctx context.Context, f *finding, slot **argument.Exi
 	if *slot = x; w.steps != nil {
 		w.certificate.Steps.Universal = w.steps.Universal
 	}
+	if slices.ContainsFunc(x.Nodes, func(n argument.ExistentialNode) bool { return n.Location == f.target }) {
+		if err := w.showRuns(ctx); err != nil {
+			return err
+		}
+	}
 	return w.literals(ctx, f.formula, true)
+}
+
+// showRuns adds the argument that paths begin where the search took them to.
+func (w writer) showRuns(ctx context.Context) (err error) {
+	if w.runs == nil || w.certificate.Runs.Existential != nil {
+		return nil
+	}
+	if w.steps != nil {
+		w.certificate.Steps.Universal = w.steps.Universal
+	}
+	w.certificate.Runs.Existential, err = w.runs.existential(ctx, w.Settings)
+	return err
 }
 
 // has reports whether one side of the finding may have any states.
@@ -150,7 +178,7 @@ func (f *finding) has(side func(partition.Split) logic.Formula) bool {
 
 // confine restricts a node to the invariant, unless its product reads nothing that depends on that.
 func (w writer) confine(f *finding, l logic.Location, node logic.Formula) logic.Formula {
-	if !isNested(f.formula) || l == f.target {
+	if !isNested(f.formula) && !w.runs.needInvariant() || l == f.target {
 		return node
 	}
 	return logic.And(node, w.reachable[int(l)%len(w.reachable)])

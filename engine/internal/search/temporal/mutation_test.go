@@ -116,6 +116,10 @@ func TestCertificateProvesNoFalseNeighbour(t *testing.T) {
 func formulas(c *argument.Certificate) (all []*logic.Formula) {
 	c.Claims = slices.Clone(c.Claims)
 	claims := []*argument.Claim{&c.Steps}
+	if c.Runs != nil {
+		c.Runs = new(*c.Runs)
+		claims = append(claims, c.Runs)
+	}
 	for i := range c.Claims {
 		claims = append(claims, &c.Claims[i])
 	}

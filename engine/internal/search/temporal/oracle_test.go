@@ -32,11 +32,13 @@ type structure struct {
 	successors [][]int
 	initial    []int
 	fairness   []streettPair
+	// ends, if there are any, are the only locations where a run may stop.
+	ends []int
 }
 
-// paths returns the successors along which paths go on. Without fairness a stuck state repeats.
+// paths returns the successors along which paths go on. Without fairness a stuck state repeats, if runs may stop there.
 func (k *structure) paths(s int) []int {
-	if len(k.successors[s]) == 0 && len(k.fairness) == 0 {
+	if len(k.successors[s]) == 0 && len(k.fairness) == 0 && (len(k.ends) == 0 || slices.Contains(k.ends, k.states[s].location)) {
 		return []int{s}
 	}
 	return k.successors[s]

@@ -91,19 +91,23 @@ func TestRandomVerdictsAndPreconditions(t *testing.T) {
 	pools := []*solver.Pool{fixture.Pool(t, solver.Z3), fixture.Pool(t, solver.CVC5)}
 	eachProblem(t, func(problem) bool { return true }, func(t *testing.T, p problem, program *logic.Program) {
 		slices.Reverse(pools)
-		result := check(t, program, p.spec, engine.Options{Pool: pools[0], Precondition: true})
-		if result.Verdict == engine.Unknown || (result.Verdict == engine.Holds) != p.holds() {
-			t.Fatalf("the verdict is %s (%s), but the oracle says %t", result.Verdict, result.Reason, p.holds())
-		}
-		if err := revalidate(t, pools[1], program, result.Certificate); err != nil {
-			t.Error(err)
-		}
-		if len(result.Explain(t.Context(), pools[0]).Lines) == 0 {
-			t.Error("there is no explanation")
-		}
-		compareWarnings(t, p, result)
-		comparePrecondition(t, p, program, result.Precondition)
+		compareWithOracle(t, p, program, pools[0], pools[1])
 	})
+}
+
+func compareWithOracle(t *testing.T, p problem, program *logic.Program, pool, second *solver.Pool) {
+	result := check(t, program, p.spec, engine.Options{Pool: pool, Precondition: true})
+	if result.Verdict == engine.Unknown || (result.Verdict == engine.Holds) != p.holds() {
+		t.Fatalf("the verdict is %s (%s), but the oracle says %t", result.Verdict, result.Reason, p.holds())
+	}
+	if err := revalidate(t, second, program, result.Certificate); err != nil {
+		t.Error(err)
+	}
+	if len(result.Explain(t.Context(), pool).Lines) == 0 {
+		t.Error("there is no explanation")
+	}
+	compareWarnings(t, p, result)
+	comparePrecondition(t, p, program, result.Precondition)
 }
 
 // compareWarnings makes sure that each warning is true. One may be missing, since they have a time limit.
@@ -112,7 +116,7 @@ func compareWarnings(t *testing.T, p problem, result *engine.Result) {
 	fair := p.somePath(&formula{atom: anyState})
 	hasFairRun := slices.ContainsFunc(p.initial, func(s int) bool { return fair[s] })
 	for phrase, isTrue := range map[string]bool{
-		"no initial state": len(p.initial) == 0, "no fair run": !hasFairRun, "contradict": !hasFairRun, "only some": holding > 0 && failing > 0,
+		"no initial state": len(p.initial) == 0, "no fair run": !hasFairRun, "false assumption": !hasFairRun, "contradict": !hasFairRun, "only some": holding > 0 && failing > 0,
 	} {
 		if !isTrue && strings.Contains(strings.Join(result.Warnings, "\n"), phrase) {
 			t.Errorf("false warning: %q", result.Warnings)

@@ -74,6 +74,12 @@ func (e *Evaluation) survey(ctx context.Context) (err error) {
 	if !slices.ContainsFunc(e.plan.Quantified, isNested) {
 		return nil
 	}
+	return e.findInvariant(ctx)
+}
+
+func (e *Evaluation) findInvariant(ctx context.Context) error {
+	p := e.plan.Program
+	e.surveyed = true
 	draft := logic.Draft{Variables: p.Variables(), Locations: append(slices.Clone(p.Locations()), logic.Label{}), Transitions: slices.Clone(p.Transitions())}
 	watcher, watched := logic.Location(len(p.Locations())), observed(e.plan.Property)
 	var roots []flow.Root
@@ -121,6 +127,17 @@ const statesPerProgramState = 8
 
 // after returns the invariant at the locations that the wanted states may lead to.
 func (e *Evaluation) after(wanted demand) demand {
+	later := slices.Clone(e.reachable)
+	for l, isReached := range e.beyond(wanted) {
+		if !isReached {
+			later[l] = logic.False()
+		}
+	}
+	return later
+}
+
+// beyond marks the locations to which the program's graph leads from the wanted states.
+func (e *Evaluation) beyond(wanted demand) []bool {
 	edges := make(digraph.Graph, len(wanted))
 	for _, t := range e.plan.Program.Transitions() {
 		edges.Add(int(t.From), int(t.To))
@@ -131,11 +148,9 @@ func (e *Evaluation) after(wanted demand) demand {
 			sources = append(sources, l)
 		}
 	}
-	later := slices.Clone(e.reachable)
+	reached := make([]bool, len(wanted))
 	for l, distance := range edges.Distances(sources...) {
-		if distance < 0 {
-			later[l] = logic.False()
-		}
+		reached[l] = distance >= 0
 	}
-	return later
+	return reached
 }

@@ -49,8 +49,11 @@ type Evaluation struct {
 	initial, reachable demand
 	canStep            value
 	steps              *partition.Partition
-	findings           []findings // by quantified subformula
-	root               value
+	runs               *runs // nil unless the plan has dead ends
+	// surveyed says that reachable has been worked out, and is not just true everywhere.
+	surveyed bool
+	findings []findings // by quantified subformula
+	root     value
 }
 
 // A finding is the answer to the question of a quantified formula.
@@ -75,6 +78,11 @@ func Evaluate(ctx context.Context, settings partition.Settings, plan *question.P
 			return nil, err
 		}
 	}
+	if plan.HasDeadEnds() && len(plan.Quantified) > 0 {
+		if err := e.findRuns(ctx); err != nil {
+			return nil, err
+		}
+	}
 	e.root, err = e.evaluate(ctx, plan.Root, e.initial)
 	return e, err
 }
@@ -83,7 +91,7 @@ func Evaluate(ctx context.Context, settings partition.Settings, plan *question.P
 func (e *Evaluation) findStuck(ctx context.Context) (err error) {
 	wanted := make(demand, len(e.reachable))
 	for l := range wanted {
-		if !question.MayStick(e.plan.Program, logic.Location(l)) {
+		if !question.MayRepeat(e.plan.Program, logic.Location(l)) {
 			wanted[l] = logic.False()
 		}
 	}
@@ -91,6 +99,12 @@ func (e *Evaluation) findStuck(ctx context.Context) (err error) {
 	settings.States = 0
 	e.steps, e.canStep, err = solve(ctx, settings, question.Step(e.plan.Program), wanted, true)
 	return err
+}
+
+func (e *Evaluation) surelyStuck(l logic.Location) logic.Formula { return e.canStep.is[false][l] }
+
+func (e *Evaluation) possiblyStuck(l logic.Location) logic.Formula {
+	return e.canStep.possible(false, l)
 }
 
 func (e *Evaluation) evaluate(ctx context.Context, s *question.Subformula, wanted demand) (value, error) {
@@ -173,8 +187,9 @@ func (e *Evaluation) inevitable(ctx context.Context, s *question.Subformula, ato
 		return e.Pool.Solve(ctx, logic.And(conjuncts...), solver.Query{Limit: queryLimit}).Status == solver.Unsat
 	}
 	for l, f := range wanted {
-		if !v.exact[l] && !isEmpty(f, other.is[truth][l], logic.Not(v.is[truth][l])) {
-			v.is[truth][l], gained = region.Of(logic.Or(other.is[truth][l], v.is[truth][l])).Formula(), true
+		won := logic.And(other.is[truth][l], e.surelyRuns(logic.Location(l)))
+		if !v.exact[l] && !isEmpty(f, won, logic.Not(v.is[truth][l])) {
+			v.is[truth][l], gained = region.Of(logic.Or(won, v.is[truth][l])).Formula(), true
 			v.exact[l] = isEmpty(f, logic.Not(v.is[true][l]), logic.Not(v.is[false][l]))
 		}
 		rest[l] = logic.And(f, logic.Not(v.is[truth][l]))
@@ -205,13 +220,15 @@ func (e *Evaluation) product(ctx context.Context, s *question.Subformula, atoms 
 		Literal: func(literal automaton.Literal, l logic.Location) logic.Formula {
 			return atoms[literal.Atom].is[question.Truth(!literal.Negated)][l]
 		},
-		Stuck: func(l logic.Location) logic.Formula { return e.canStep.is[false][l] },
+		Stuck: e.surelyStuck,
+		Runs:  e.surelyRuns,
 	})
 	possible := e.plan.Product(s, question.Labelling{
 		Literal: func(literal automaton.Literal, l logic.Location) logic.Formula {
 			return atoms[literal.Atom].possible(question.Truth(!literal.Negated), l)
 		},
-		Stuck: func(l logic.Location) logic.Formula { return e.canStep.possible(false, l) },
+		Stuck: e.possiblyStuck,
+		Runs:  e.MayRun,
 	})
 	q, err := overlay(sure.Question, possible.Question)
 	if err != nil {

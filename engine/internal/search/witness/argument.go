@@ -3,6 +3,7 @@ package witness
 import (
 	"context"
 	"errors"
+	"slices"
 
 	"github.com/t2verify/t2verify/engine/internal/search/flow"
 	"github.com/t2verify/t2verify/engine/internal/trusted/argument"
@@ -59,6 +60,22 @@ func (s *Strategy) Argument(ctx context.Context, pool *solver.Pool, roots ...*No
 		}
 	}
 	return x, nil
+}
+
+// Union returns one argument with the nodes of all, in order.
+func Union(arguments ...*argument.Existential) *argument.Existential {
+	all := &argument.Existential{}
+	for _, x := range arguments {
+		first := len(all.Nodes)
+		for _, n := range x.Nodes {
+			n.Moves = slices.Clone(n.Moves)
+			for i := range n.Moves {
+				n.Moves[i].To += first
+			}
+			all.Nodes = append(all.Nodes, n)
+		}
+	}
+	return all
 }
 
 // Answer returns the answer that a bad run starts with the trace, which ends in the given node.

@@ -21,6 +21,9 @@ type Certificate struct {
 	// has an entry for each quantified subformula. Answer is then about the initial states.
 	Steps  Claim
 	Claims []Claim
+	// Runs says, of a program with ends, which states begin a path and which are bound to meet a false
+	// assumption. If it is nil, the products follow each path for ever.
+	Runs *Claim
 }
 
 // An Answer settles a question for the start location, with exactly one of its two arguments.

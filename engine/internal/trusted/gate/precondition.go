@@ -123,6 +123,8 @@ func asFormula(p *logic.Program, property logic.Property) (*logic.Program, logic
 	if question.IsTemporal(property) {
 		return p, property
 	}
+	// An error counts even if the run goes on to meet a false assumption.
+	p = question.WithoutEnds(p)
 	if property.Kind == logic.Safety && property.Location == p.Start() ||
 		slices.ContainsFunc(p.Transitions(), func(t logic.Transition) bool { return t.To == p.Start() }) {
 		p = question.WithSetUp(p)

@@ -17,6 +17,7 @@ type Claims struct {
 	*Plan
 	certificate         *argument.Certificate
 	canStep, cannotStep argument.Regions
+	live, doomed        argument.Regions   // the states that begin a path, and those that do not
 	some, none          []argument.Regions // by subformula
 }
 
@@ -24,11 +25,46 @@ type Claims struct {
 func (plan *Plan) Claims(certificate *argument.Certificate) *Claims {
 	c := &Claims{Plan: plan, certificate: certificate}
 	c.canStep, c.cannotStep = certificate.Steps.Regions(plan.Program)
+	if certificate.Runs != nil {
+		c.live, c.doomed = certificate.Runs.Regions(plan.Program)
+	}
 	for _, claim := range certificate.Claims {
 		some, none := claim.Regions(plan.Program)
+		if plan.HasDeadEnds() && claim.Inevitable != nil {
+			some = c.witnessed(claim)
+		}
 		c.some, c.none = append(c.some, some), append(c.none, none)
 	}
 	return c
+}
+
+// witnessed returns the states in which a claim shows a path, in a plan with dead ends. There, what all
+// paths do is done by one only where a path begins.
+func (c *Claims) witnessed(claim argument.Claim) argument.Regions {
+	some, _ := argument.Claim{Existential: claim.Existential}.Regions(c.Program)
+	all, _ := argument.Claim{Inevitable: claim.Inevitable}.Regions(c.Program)
+	for l, f := range all {
+		some[l] = logic.Or(some.At(l), logic.And(f, c.live.At(l)))
+	}
+	return some
+}
+
+func (c *Claims) surelyStuck(l logic.Location) logic.Formula { return c.cannotStep.At(l) }
+
+func (c *Claims) possiblyStuck(l logic.Location) logic.Formula { return logic.Not(c.canStep.At(l)) }
+
+// ExistentialRuns returns the question [Runs] in which every bad run is real.
+func (c *Claims) ExistentialRuns() *Question { return Runs(c.Program, c.surelyStuck) }
+
+// UniversalRuns returns the question [Runs] that misses no bad run.
+func (c *Claims) UniversalRuns() *Question { return Runs(c.Program, c.possiblyStuck) }
+
+// ifClaimed returns the condition if the certificate says where paths begin, and otherwise nil.
+func (c *Claims) ifClaimed(runs Condition) Condition {
+	if c.certificate.Runs == nil {
+		return nil
+	}
+	return runs
 }
 
 // NeedsPath reports whether it takes a path, not the absence of one, to give a quantified formula the value.
@@ -60,7 +96,8 @@ func (c *Claims) Existential(s *Subformula) *Product {
 		Literal: func(literal automaton.Literal, l logic.Location) logic.Formula {
 			return c.Shown(s.Parts[literal.Atom], Truth(!literal.Negated), l)
 		},
-		Stuck: c.cannotStep.At,
+		Stuck: c.surelyStuck,
+		Runs:  c.ifClaimed(c.live.At),
 	})
 }
 
@@ -70,7 +107,8 @@ func (c *Claims) Universal(s *Subformula) *Product {
 		Literal: func(literal automaton.Literal, l logic.Location) logic.Formula {
 			return logic.Not(c.Shown(s.Parts[literal.Atom], Truth(literal.Negated), l))
 		},
-		Stuck: func(l logic.Location) logic.Formula { return logic.Not(c.canStep.At(l)) },
+		Stuck: c.possiblyStuck,
+		Runs:  c.ifClaimed(func(l logic.Location) logic.Formula { return logic.Not(c.doomed.At(l)) }),
 	})
 }
 

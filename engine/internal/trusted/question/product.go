@@ -16,6 +16,8 @@ import (
 type Labelling struct {
 	Literal func(automaton.Literal, logic.Location) logic.Formula
 	Stuck   Condition
+	// Runs says where some path begins. Only a plan with dead ends reads it, and there it may be nil.
+	Runs Condition
 }
 
 // A Product asks from which states the automaton of a quantified formula accepts a fair path.
@@ -23,7 +25,7 @@ type Labelling struct {
 // Its locations are layers that each copy the program's, and then the target. There is a layer for
 // each state of the automaton, so the first is where paths begin. From there the automaton reads the
 // state and moves to a layer for the end and the promises of its edge, from which the program takes a
-// step. Which locations and transitions exist does not depend on the labelling.
+// step. Which locations and transitions exist depends on the labelling only in whether it has Runs.
 type Product struct {
 	*Question
 	// Origins gives, for each transition, the program's that it copies, or Reads or Repeats.
@@ -40,8 +42,14 @@ const (
 func (plan *Plan) Product(s *Subformula, labelling Labelling) *Product {
 	p, a := plan.Program, s.Automaton
 	size := logic.Location(len(p.Locations()))
-	// Where every state has an infinite path, nothing is left to show once the automaton is done.
-	isTarget := func(e automaton.Edge) bool { return e.To == a.Done && len(e.Postponed) == 0 && plan.Stutters() }
+	// Once the automaton is done, all that is left to show is that some path goes on.
+	runs := labelling.Runs
+	if plan.Stutters() && !plan.HasDeadEnds() {
+		runs = Everywhere(logic.True())
+	}
+	isTarget := func(e automaton.Edge) bool {
+		return e.To == a.Done && len(e.Postponed) == 0 && plan.Stutters() && runs != nil
+	}
 	ending := func(e automaton.Edge) string { return fmt.Sprint(e.To, e.Postponed) }
 	var halfway []automaton.Edge
 	layers := map[string]int{}
@@ -65,7 +73,7 @@ func (plan *Plan) Product(s *Subformula, labelling Labelling) *Product {
 				}
 				t := logic.Transition{From: logic.Location(state)*size + l, To: layer*size + l, Guard: logic.And(label...)}
 				if isTarget(e) {
-					t.To = product.Target
+					t.To, t.Guard = product.Target, logic.And(t.Guard, runs(l))
 				}
 				add(Reads, t)
 			}
@@ -78,7 +86,7 @@ func (plan *Plan) Product(s *Subformula, labelling Labelling) *Product {
 			add(origin, t)
 		}
 		for l := range size {
-			if plan.Stutters() && MayStick(p, l) {
+			if plan.Stutters() && MayRepeat(p, l) {
 				add(Repeats, logic.Transition{From: from + l, To: to + l, Guard: labelling.Stuck(l)})
 			}
 		}

@@ -107,11 +107,19 @@ func (plan *Plan) Opposite(s *Subformula) (opposite *Subformula, err error) {
 // Stutters reports whether a stuck state repeats for ever. Under fairness its run does not count.
 func (plan *Plan) Stutters() bool { return len(plan.Property.Fairness) == 0 }
 
-// MayStick reports whether a state at l could be stuck, for all that one transition alone shows.
-func MayStick(p *logic.Program, l logic.Location) bool {
+// HasDeadEnds reports whether paths must be told from runs that meet a false assumption. Under fairness
+// they need not, since no run that stops is a path.
+func (plan *Plan) HasDeadEnds() bool { return plan.Stutters() && len(plan.Program.Ends()) > 0 }
+
+// MayRepeat reports whether a state at l could be stuck and so repeat for ever. In a program with ends
+// those are the only places; in any other it is all but those where one transition alone rules it out.
+func MayRepeat(p *logic.Program, l logic.Location) bool {
+	if len(p.Ends()) > 0 {
+		return slices.Contains(p.Ends(), l)
+	}
 	return !slices.ContainsFunc(p.Outgoing(l), func(i int) bool {
 		t := &p.Transitions()[i]
-		return t.Guard.IsTrue() && !t.Uncertain
+		return t.Guard.IsTrue() && !t.Uncertain && t.Sure.IsTrue()
 	})
 }
 
@@ -122,6 +130,18 @@ func Step(p *logic.Program) *Question {
 	for _, t := range p.Transitions() {
 		t.To, t.Updates = target, nil
 		d.Transitions = append(d.Transitions, t)
+	}
+	return &Question{Program: d.program(), Target: target}
+}
+
+// Runs asks which states of a program with ends begin a path: a run that is infinite, or stuck at an end.
+// Its locations are those of p, and then the target.
+func Runs(p *logic.Program, stuck Condition) *Question {
+	d := draft(p, 1)
+	target := d.add("the end of the run")
+	d.Transitions = slices.Clone(p.Transitions())
+	for _, l := range p.Ends() {
+		d.Transitions = append(d.Transitions, logic.Transition{From: l, To: target, Guard: stuck(l)})
 	}
 	return &Question{Program: d.program(), Target: target}
 }
@@ -152,11 +172,21 @@ func InitialLocations(p *logic.Program) (locations []logic.Location) {
 	return slices.Compact(locations)
 }
 
-// WithSetUp returns p behind a set-up edge that does nothing, so that its start states are initial.
+// WithSetUp returns the graph of p behind a set-up edge that does nothing, so that its start states are initial.
 func WithSetUp(p *logic.Program) *logic.Program {
 	d := draft(p, 1)
 	d.Start = d.add("the beginning")
 	d.Transitions = append(slices.Clone(p.Transitions()), logic.Transition{From: d.Start, To: p.Start()})
+	return d.program()
+}
+
+// WithoutEnds returns p with its runs free to stop anywhere.
+func WithoutEnds(p *logic.Program) *logic.Program {
+	if len(p.Ends()) == 0 {
+		return p
+	}
+	d := derivation{p.Draft()}
+	d.Ends = nil
 	return d.program()
 }
 

@@ -107,7 +107,7 @@ func (s *search) grow(ctx context.Context) {
 				continue
 			}
 			switch {
-			case !s.isCertain(r):
+			case !s.IsCertain(r):
 				s.deferred = append(s.deferred, preimage{r, p.cube})
 			case !s.precede(ctx, r, p) && !slices.Contains(s.places[p.vertex].shortcuts, r):
 				s.deferred = append(s.deferred, preimage{r, p.stable()})

@@ -70,7 +70,7 @@ func (s *search) recur(ctx context.Context, rest *flow.Graph, proof *rank.Progre
 	for _, r := range slices.Concat(proof.Open...) {
 		open[r.Route] = true
 	}
-	loops, _ := flow.Loops(slices.DeleteFunc(slices.Clone(rest.Rules), func(r *flow.Rule) bool { return !s.isCertain(r) }))
+	loops, _ := flow.Loops(slices.DeleteFunc(slices.Clone(rest.Rules), func(r *flow.Rule) bool { return !s.IsCertain(r) }))
 	// Later loops go first: what can reach their recurrent sets needs none of its own.
 	for _, loop := range slices.Backward(loops) {
 		for _, head := range heads(slices.DeleteFunc(slices.Clone(loop), func(r *flow.Rule) bool { return !open[r.Route] })) {

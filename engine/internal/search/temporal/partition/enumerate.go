@@ -69,7 +69,7 @@ func enumerate(ctx context.Context, g *flow.Graph, limit int) *Partition {
 	for _, step := range e.Steps {
 		if backwards.Add(step.To, step.From); step.From == flow.Entry {
 			isRoot[step.To] = true
-		} else if (Settings{Wary: true}).isCertain(step.Rule) {
+		} else if (Settings{Wary: true}).IsCertain(step.Rule) {
 			certain = append(certain, step)
 		}
 	}

@@ -71,7 +71,7 @@ func (s *search) undecided() *flow.Graph {
 			for _, c := range s.places[r.To].bad.Complement(r.Guard) {
 				g.Rules = append(g.Rules, r.Restrict(c...))
 			}
-		case s.isCertain(r):
+		case s.IsCertain(r):
 			g.Rules = append(g.Rules, r)
 		default:
 			uncertain := *r

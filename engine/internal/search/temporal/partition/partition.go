@@ -48,7 +48,8 @@ func (s Settings) scaled(least int) int {
 // slice returns the time for one search that could go on for ever.
 func (s Settings) slice() time.Duration { return time.Duration(s.scaled(300)) * time.Millisecond }
 
-func (s Settings) isCertain(r *flow.Rule) bool {
+// IsCertain reports whether a bad run may take the rule.
+func (s Settings) IsCertain(r *flow.Rule) bool {
 	return !r.Uncertain && (r.Abstracted == nil || !s.Wary)
 }
 
@@ -128,17 +129,7 @@ func (p *Partition) Existential(ctx context.Context, pool *solver.Pool) (*argume
 	if err != nil {
 		return nil, err
 	}
-	for _, other := range p.found {
-		first := len(x.Nodes)
-		for _, n := range other.Nodes {
-			n.Moves = slices.Clone(n.Moves)
-			for i := range n.Moves {
-				n.Moves[i].To += first
-			}
-			x.Nodes = append(x.Nodes, n)
-		}
-	}
-	return x, nil
+	return witness.Union(append([]*argument.Existential{x}, p.found...)...), nil
 }
 
 // Counterexample returns the answer that a bad run starts at the program's start, where some root must be bad.
