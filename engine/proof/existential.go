@@ -25,7 +25,7 @@ func (o *obligations) existential(ctx context.Context, q *question.Question, x *
 		if n.Location == q.Target {
 			continue
 		}
-		e := &encoder{question: q}
+		e := newEncoder(q)
 		var works []logic.Formula
 		for _, m := range n.Moves {
 			if err := interrupted(ctx); err != nil {
@@ -33,7 +33,7 @@ func (o *obligations) existential(ctx context.Context, q *question.Question, x *
 			}
 			works = append(works, e.move(n, m, &x.Nodes[m.To]))
 		}
-		o.add(logic.And(append(e.facts, n.Formula, logic.Not(logic.Or(works...)))...), func() string {
+		o.owe(e, n.Location, logic.And(n.Formula, logic.Not(logic.Or(works...))), func() string {
 			return fmt.Sprintf("every state of node %d at %s has a move that works", i, place(q.Program, n.Location))
 		})
 	}
@@ -66,7 +66,7 @@ func (e *encoder) move(from *argument.ExistentialNode, m argument.Move, to *argu
 			choices = choices[1:]
 			return choice
 		})
-		conditions, at = append(conditions, a.taken), e.point(a)
+		conditions, at = append(conditions, a.taken, a.transition.Sure.Substitute(a.before)), e.point(a)
 	}
 	ghosts := make([]logic.Update, len(m.Ghosts))
 	for i, u := range m.Ghosts {
@@ -98,12 +98,12 @@ func wellFormed(q *question.Question, x *argument.Existential) error {
 	for i, n := range x.Nodes {
 		s.lets = 0
 		s.location(n.Location)
-		n.Formula.Visit(s.variable)
+		s.formula(n.Formula)
 		s.require(len(n.Ranks) == len(q.Pairs), "a node does not have one rank for each fairness pair")
 		for _, rank := range n.Ranks {
 			s.rank(len(rank))
 			for _, t := range rank {
-				t.Visit(s.variable)
+				s.term(t)
 			}
 		}
 		for _, m := range n.Moves {
@@ -148,7 +148,7 @@ func isAcyclic(g digraph.Graph) bool {
 func (s *scope) path(at logic.Location, m argument.Move) logic.Location {
 	s.lets = 0
 	for _, t := range m.Lets {
-		t.Visit(s.variable)
+		s.term(t)
 		s.lets++
 	}
 	s.ghosts(m.Ghosts)
@@ -162,14 +162,17 @@ func (s *scope) path(at logic.Location, m argument.Move) logic.Location {
 		s.require(!t.Uncertain, "a move takes a transition that the real program may lack")
 		chosen := 0
 		for _, local := range t.Locals {
-			if local.Role == logic.Chosen {
-				chosen++
+			if local.Role != logic.Chosen {
+				continue
 			}
+			if chosen < len(step.Choices) && local.IsMap {
+				s.table(step.Choices[chosen])
+			} else if chosen < len(step.Choices) {
+				s.term(step.Choices[chosen])
+			}
+			chosen++
 		}
 		s.require(len(step.Choices) == chosen, "a step does not have one value for each choice")
-		for _, choice := range step.Choices {
-			choice.Visit(s.variable)
-		}
 		at = t.To
 	}
 	return at

@@ -33,6 +33,7 @@ type certificateJSON struct {
 	Verdict   string         `json:"verdict"`
 	Answer    answerJSON     `json:"answer"`
 	Recursion *recursionJSON `json:"recursion,omitempty"`
+	Invariant []factJSON     `json:"invariant,omitempty"`
 	Steps     claimJSON      `json:"steps,omitzero"`
 	Runs      *claimJSON     `json:"runs,omitempty"`
 	Claims    []claimJSON    `json:"claims,omitempty"`
@@ -48,6 +49,7 @@ func (c *Certificate) MarshalJSON() ([]byte, error) {
 		Verdict:    "fails",
 		Answer:     writeAnswer(c.body.Answer),
 		Recursion:  writeRecursion(c.body.Recursion),
+		Invariant:  writeInvariant(c.body.Invariant),
 		Steps:      writeClaim(c.body.Steps),
 		Claims:     each(c.body.Claims, writeClaim),
 	}
@@ -82,7 +84,7 @@ func Parse(data []byte, p *logic.Program) (*Certificate, error) {
 	r := reader{program: p}
 	r.require(file.Verdict == "holds" || file.Verdict == "fails", "the verdict is neither holds nor fails")
 	body := &argument.Certificate{Property: r.property(file.Property), Holds: file.Verdict == "holds", Answer: r.answer(file.Answer)}
-	body.Recursion = r.recursion(file.Recursion)
+	body.Recursion, body.Invariant = r.recursion(file.Recursion), r.invariant(file.Invariant)
 	body.Steps, body.Claims = r.claim(file.Steps), each(file.Claims, r.claim)
 	if file.Runs != nil {
 		body.Runs = new(r.claim(*file.Runs))

@@ -7,6 +7,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/t2verify/t2verify/engine/internal/trusted/argument"
 	"github.com/t2verify/t2verify/logic"
 	"github.com/t2verify/t2verify/solver"
 )
@@ -14,15 +15,34 @@ import (
 // An obligation is a claim that holds if its violation is unsatisfiable.
 type obligation struct {
 	violation logic.Formula
+	exactly   logic.Formula // pins down the bit operations, of which the violation knows only bounds
 	claim     func() string
 }
 
 // obligations collects what a certificate owes, so that the solver gets it in few round trips.
-type obligations []obligation
+type obligations struct {
+	list  []obligation
+	known argument.Invariant // once it is owed itself
+}
 
-func (o *obligations) add(violation logic.Formula, claim func() string) {
-	if !violation.IsFalse() {
-		*o = append(*o, obligation{violation, claim})
+// owe adds the claim that no real state at the location meets the violation, which speaks of e's paths from there.
+func (o *obligations) owe(e *encoder, at logic.Location, violation logic.Formula, claim func() string) {
+	if violation = logic.And(append(e.facts, violation)...); violation.IsFalse() {
+		return
+	}
+	violation = e.ground.Formula(violation)
+	if e.question.Origin != nil {
+		e.ground.Assume(o.known[e.question.Origin(at)])
+	}
+	if violation = logic.And(append(e.ground.Facts(), violation)...); !violation.IsFalse() {
+		o.list = append(o.list, obligation{violation, e.ground.Exactly(), claim})
+	}
+}
+
+// within rewords the claims that were added after the first so many.
+func (o *obligations) within(first int, reword func(claim string) string) {
+	for i, owed := range o.list[first:] {
+		o.list[first+i].claim = func() string { return reword(owed.claim()) }
 	}
 }
 
@@ -30,7 +50,7 @@ func (o *obligations) add(violation logic.Formula, claim func() string) {
 const batch = 64
 
 func (o *obligations) discharge(ctx context.Context, pool *solver.Pool) error {
-	all := *o
+	all := o.list
 	statuses := make([]solver.Status, len(all))
 	var refuted atomic.Bool
 	var group errgroup.Group
@@ -42,7 +62,7 @@ func (o *obligations) discharge(ctx context.Context, pool *solver.Pool) error {
 				violations = append(violations, owed.violation)
 			}
 			for i, status := range pool.SolveAll(ctx, violations, 0) {
-				if statuses[from+i] = status; status == solver.Sat {
+				if statuses[from+i] = status; status == solver.Sat && all[from+i].exactly.IsTrue() {
 					refuted.Store(true)
 				}
 			}
@@ -55,13 +75,13 @@ func (o *obligations) discharge(ctx context.Context, pool *solver.Pool) error {
 			continue
 		}
 		// Asked on its own, the solver gives a model that is checked, or says why it cannot answer.
-		switch answer := pool.Solve(ctx, all[i].violation, solver.Query{Model: true}); answer.Status {
+		switch answer := pool.Solve(ctx, logic.And(all[i].violation, all[i].exactly), solver.Query{Model: true}); answer.Status {
 		case solver.Sat:
 			return reject("it is not so that %s", all[i].claim())
 		case solver.Unknown:
 			return &UndecidedError{all[i].claim(), answer.Reason}
 		case solver.Unsat:
-			if status == solver.Sat {
+			if status == solver.Sat && all[i].exactly.IsTrue() {
 				return &UndecidedError{all[i].claim(), errContradiction}
 			}
 		}

@@ -6,6 +6,7 @@ package proof
 import (
 	"maps"
 
+	"github.com/t2verify/t2verify/engine/internal/trusted/ground"
 	"github.com/t2verify/t2verify/engine/internal/trusted/question"
 	"github.com/t2verify/t2verify/logic"
 )
@@ -17,6 +18,21 @@ type encoder struct {
 	question *question.Question
 	facts    []logic.Formula
 	count    int
+	ground   *ground.Grounder
+}
+
+func newEncoder(q *question.Question) *encoder {
+	e := &encoder{question: q}
+	e.ground = ground.New(e.fresh)
+	return e
+}
+
+// table returns a new variable for the map that the definition gives.
+func (e *encoder) table(definition ground.Definition) logic.Term {
+	m := e.fresh()
+	v, _ := m.Variable()
+	e.ground.Define(v, definition)
+	return m
 }
 
 func (e *encoder) fresh() logic.Term {
@@ -28,6 +44,9 @@ func (e *encoder) fresh() logic.Term {
 func (e *encoder) name(t logic.Term) logic.Term {
 	if _, small := t.Constant().Int64(); small && len(t.Operations()) == 0 && len(t.Monomials()) <= 8 {
 		return t
+	}
+	if _, written := t.Written(); written {
+		return e.table(t.Read)
 	}
 	v := e.fresh()
 	e.facts = append(e.facts, logic.Eq(v, t))
@@ -71,8 +90,9 @@ func (p *point) step(t *logic.Transition, choose func() logic.Term) *arrival {
 		case logic.Defined:
 			a.locals = append(a.locals, p.name(local.Value.Substitute(a.before)))
 		case logic.Abstracted:
+			self := logic.LocalVar(len(a.locals))
 			a.locals = append(a.locals, p.fresh())
-			given := local.Given.Substitute(a.before)
+			given := ground.Granted(self, local.Given).Substitute(a.before)
 			p.facts = append(p.facts, given)
 		}
 	}
@@ -99,7 +119,11 @@ func (p *point) value(v logic.Var) (logic.Term, bool) {
 		if len(p.arrivals) == 0 {
 			return v.Term(), true
 		}
-		p.values[v] = p.join(func(a *arrival) logic.Term {
+		either := p.eitherNumber
+		if p.question.Program.IsMap(v) {
+			either = p.eitherMap
+		}
+		p.values[v] = p.join(either, func(a *arrival) logic.Term {
 			if update, assigned := a.transition.Assigned(v); assigned {
 				return update.Substitute(a.before)
 			}
@@ -114,7 +138,7 @@ func (p *point) value(v logic.Var) (logic.Term, bool) {
 // else 0. That makes the pair a rank component whose value is 0 at the beginning.
 func (p *point) pair(i int) logic.Term {
 	if _, known := p.pairs[i]; !known && len(p.arrivals) > 0 {
-		p.pairs[i] = p.join(func(a *arrival) logic.Term {
+		p.pairs[i] = p.join(p.eitherNumber, func(a *arrival) logic.Term {
 			pair, earlier := p.question.Pairs[i], a.from.pair(i)
 			meets := func(c question.Condition) logic.Formula { return c(a.transition.From).Substitute(a.from.value) }
 			return logic.If(logic.Or(meets(pair.Response), logic.Gt(earlier, logic.Term{})), logic.Num(1),
@@ -145,7 +169,7 @@ func (p *point) settled() *point {
 	return settled
 }
 
-func (p *point) join(of func(*arrival) logic.Term) logic.Term {
+func (p *point) join(either func([]logic.Term) logic.Term, of func(*arrival) logic.Term) logic.Term {
 	values := make([]logic.Term, len(p.arrivals))
 	agree := true
 	for i, a := range p.arrivals {
@@ -155,6 +179,22 @@ func (p *point) join(of func(*arrival) logic.Term) logic.Term {
 	if agree {
 		return p.name(values[0])
 	}
+	return either(values)
+}
+
+// eitherMap returns the value for the first arrival that is taken.
+func (p *point) eitherMap(values []logic.Term) logic.Term {
+	return p.table(func(object, offset logic.Term) logic.Term {
+		cell := values[len(values)-1].Read(object, offset)
+		for i := len(values) - 2; i >= 0; i-- {
+			cell = logic.If(p.arrivals[i].taken, values[i].Read(object, offset), cell)
+		}
+		return cell
+	})
+}
+
+// eitherNumber returns the value for the arrival that is taken.
+func (p *point) eitherNumber(values []logic.Term) logic.Term {
 	joined := p.fresh()
 	for i, a := range p.arrivals {
 		p.facts = append(p.facts, logic.Implies(a.taken, logic.Eq(joined, values[i])))

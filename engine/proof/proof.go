@@ -92,6 +92,9 @@ func interrupted(ctx context.Context) error {
 }
 
 func (o *obligations) certificate(ctx context.Context, p *logic.Program, c *argument.Certificate) error {
+	if err := o.invariant(ctx, p, c); err != nil {
+		return err
+	}
 	p, err := o.summaries(ctx, p, c)
 	if err != nil {
 		return err
@@ -120,7 +123,7 @@ func (o *obligations) answer(ctx context.Context, q *question.Question, a argume
 	case (a.Universal == nil) == (a.Existential == nil):
 		return reject("an answer needs exactly one argument")
 	case a.Universal != nil:
-		o.add(logic.Not(a.Universal.Region(p, p.Start())), func() string { return "every start state lies in a node" })
+		o.owe(newEncoder(q), p.Start(), logic.Not(a.Universal.Region(p, p.Start())), func() string { return "every start state lies in a node" })
 		return o.universal(ctx, q, a.Universal)
 	case !a.Existential.Region(p, p.Start()).Eval(a.Start):
 		return reject("the start state does not lie in a node")

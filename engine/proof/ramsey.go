@@ -28,26 +28,25 @@ func (o *obligations) lemmas(ctx context.Context, q *question.Question, u *argum
 		if err != nil {
 			return nil, reject("lemma %d is malformed: %v", i, err)
 		}
+		e := newEncoder(q)
 		var visits []logic.Formula
 		for _, n := range u.Nodes {
 			if n.Location == lemma.Location {
-				visits = append(visits, n.Formula.Substitute(apart(q.Program)))
+				visits = append(visits, n.Formula.Substitute(e.apart()))
 			}
 		}
 		if visits == nil || lemma.Argument == nil || len(lemma.Argument.Lemmas) > 0 {
 			return nil, reject("lemma %d needs a node at its location, and an argument without lemmas", i)
 		}
-		var own obligations
-		if err := own.universal(ctx, asked, lemma.Argument); err != nil {
+		first := len(o.list)
+		if err := o.universal(ctx, asked, lemma.Argument); err != nil {
 			return nil, err
 		}
 		covered := lemma.Argument.Region(asked.Program, asked.Program.Start())
-		own.add(logic.And(logic.Or(visits...), logic.Not(covered)), func() string { return "every visit lies in a node" })
-		for _, owed := range own {
-			o.add(owed.violation, func() string {
-				return fmt.Sprintf("%s, in lemma %d about %s", owed.claim(), i, place(q.Program, lemma.Location))
-			})
-		}
+		o.owe(e, lemma.Location, logic.And(logic.Or(visits...), logic.Not(covered)), func() string { return "every visit lies in a node" })
+		o.within(first, func(claim string) string {
+			return fmt.Sprintf("%s, in lemma %d about %s", claim, i, place(q.Program, lemma.Location))
+		})
 		earlier = append(earlier, lemma.Location)
 		extended.Pairs = append(slices.Clip(extended.Pairs), question.Pair{
 			Request:  question.Propositional(&logic.Temporal{Connective: logic.At, Location: lemma.Location}),
@@ -57,7 +56,14 @@ func (o *obligations) lemmas(ctx context.Context, q *question.Question, u *argum
 	return &extended, nil
 }
 
-// apart renames the ghosts of an argument about p, so that they are not taken for a lemma's snapshots.
-func apart(p *logic.Program) logic.Substitution {
-	return func(v logic.Var) (logic.Term, bool) { return (-v - 1).Term(), int(v) >= len(p.Variables()) }
+// apart renames the ghosts of a node, so that they are not taken for a lemma's snapshots.
+func (e *encoder) apart() logic.Substitution {
+	names := map[logic.Var]logic.Term{}
+	return func(v logic.Var) (logic.Term, bool) {
+		isGhost := int(v) >= len(e.question.Program.Variables())
+		if _, named := names[v]; isGhost && !named {
+			names[v] = e.fresh()
+		}
+		return names[v], isGhost
+	}
 }

@@ -21,9 +21,34 @@ func (s *scope) require(condition bool, complaint string) {
 }
 
 func (s *scope) variable(v logic.Var) {
-	if v < logic.Var(-s.lets) {
+	if v < logic.Var(-s.lets) || v >= logic.AnyObject {
 		s.require(false, fmt.Sprintf("%v is used where it has no value", v))
 	}
+}
+
+const illSorted = "a map stands where a number belongs, or the other way round"
+
+func (s *scope) term(t logic.Term) {
+	t.Visit(s.variable)
+	s.require(logic.Sorts(s.program.IsMap).IsNumber(t), illSorted)
+}
+
+func (s *scope) table(t logic.Term) {
+	t.Visit(s.variable)
+	s.require(logic.Sorts(s.program.IsMap).IsMap(t), illSorted)
+}
+
+func (s *scope) formula(f logic.Formula) {
+	f.Visit(s.variable)
+	s.require(logic.Sorts(s.program.IsMap).IsFormula(f), illSorted)
+}
+
+// general checks a formula that may speak of an arbitrary cell, but not of ghosts.
+func (s *scope) general(f logic.Formula) {
+	f.Visit(func(v logic.Var) {
+		s.require(v >= logic.AnyObject || v >= 0 && int(v) < len(s.program.Variables()), "the invariant mentions what the program lacks")
+	})
+	s.require(logic.Sorts(s.program.IsMap).IsFormula(f), illSorted)
 }
 
 func (s *scope) location(l logic.Location) {
@@ -42,7 +67,7 @@ func (s *scope) rank(components int) {
 func (s *scope) ghosts(updates []logic.Update) {
 	for _, u := range updates {
 		s.require(int(u.Var) >= len(s.program.Variables()), "an update is not of a ghost")
-		u.Value.Visit(s.variable)
+		s.term(u.Value)
 	}
 }
 

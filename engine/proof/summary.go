@@ -29,11 +29,9 @@ func (o *obligations) summaries(ctx context.Context, p *logic.Program, c *argume
 	if err != nil {
 		return nil, err
 	}
-	first := len(*o)
+	first := len(o.list)
 	err = o.answer(ctx, bodies, argument.Answer{Universal: c.Recursion.Argument})
-	for i, owed := range (*o)[first:] {
-		(*o)[first+i].claim = func() string { return "in the argument for the summaries, " + owed.claim() }
-	}
+	o.within(first, func(claim string) string { return "in the argument for the summaries, " + claim })
 	return subject, err
 }
 

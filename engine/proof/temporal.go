@@ -23,14 +23,14 @@ func (o *obligations) temporal(ctx context.Context, p *logic.Program, c *argumen
 		return reject("the argument is for the opposite verdict")
 	}
 	claims := plan.Claims(c)
-	if err := o.about(func() string { return "which states can take a step" }, func(own *obligations) error { return own.steps(ctx, p, c.Steps) }); err != nil {
+	if err := o.about(func() string { return "which states can take a step" }, func() error { return o.steps(ctx, p, c.Steps) }); err != nil {
 		return err
 	}
-	if err := o.about(func() string { return "which states begin a path" }, func(own *obligations) error { return own.runs(ctx, claims, c.Runs) }); err != nil {
+	if err := o.about(func() string { return "which states begin a path" }, func() error { return o.runs(ctx, claims, c.Runs) }); err != nil {
 		return err
 	}
 	for i, s := range plan.Quantified {
-		if err := o.about(func() string { return s.Text(p) }, func(own *obligations) error { return own.claim(ctx, claims, s, c.Claims[i]) }); err != nil {
+		if err := o.about(func() string { return s.Text(p) }, func() error { return o.claim(ctx, claims, s, c.Claims[i]) }); err != nil {
 			return err
 		}
 	}
@@ -86,12 +86,10 @@ func (o *obligations) claim(ctx context.Context, claims *question.Claims, s *que
 }
 
 // about names the subject of a claim in whatever it owes, and in whatever is wrong with it.
-func (o *obligations) about(subject func() string, owe func(*obligations) error) error {
-	var own obligations
-	err := owe(&own)
-	for _, owed := range own {
-		o.add(owed.violation, func() string { return owed.claim() + ", in the claim about " + subject() })
-	}
+func (o *obligations) about(subject func() string, owe func() error) error {
+	first := len(o.list)
+	err := owe()
+	o.within(first, func(claim string) string { return claim + ", in the claim about " + subject() })
 	if rejected, is := errors.AsType[*RejectedError](err); is {
 		return reject("%s, in the claim about %s", rejected.Obligation, subject())
 	}

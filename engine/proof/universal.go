@@ -24,11 +24,11 @@ func (o *obligations) universal(ctx context.Context, q *question.Question, u *ar
 		n := &u.Nodes[i]
 		s.location(n.Location)
 		s.require(n.Location != q.Target, "a node lies at the target")
-		n.Formula.Visit(s.variable)
+		s.formula(n.Formula)
 		s.ghosts(n.Ghosts)
 		s.rank(len(n.Rank))
 		for _, c := range n.Rank {
-			c.Term.Visit(s.variable)
+			s.term(c.Term)
 			s.require(!c.IsPair || c.Pair >= 0 && c.Pair < pairs, "a rank names a fairness pair that does not exist")
 		}
 		nodesAt[n.Location] = append(nodesAt[n.Location], n)
@@ -48,7 +48,7 @@ func (o *obligations) universal(ctx context.Context, q *question.Question, u *ar
 		if n.Formula.IsFalse() {
 			continue
 		}
-		e := &encoder{question: q}
+		e := newEncoder(q)
 		ends, err := e.region(n.Location, isEnd)
 		if err != nil {
 			return err
@@ -64,7 +64,7 @@ func (o *obligations) universal(ctx context.Context, q *question.Question, u *ar
 			}
 			escapes = append(escapes, logic.And(end.reached, logic.Not(logic.Or(lands...))))
 		}
-		o.add(logic.And(append(e.facts, n.Formula, logic.Or(escapes...))...), func() string {
+		o.owe(e, n.Location, logic.And(n.Formula, logic.Or(escapes...)), func() string {
 			return fmt.Sprintf("every path from node %d at %s leads to a node of lower rank", i, place(q.Program, n.Location))
 		})
 	}

@@ -17,6 +17,8 @@ type Certificate struct {
 	Answer Answer
 	// Recursion is nil if the answer is about the program's graph as it stands.
 	Recursion *Recursion
+	// Invariant may be empty. The other arguments need to hold only of the states that satisfy it.
+	Invariant Invariant
 	// For a temporal property, Steps says which states can take a step and which cannot, and Claims
 	// has an entry for each quantified subformula. Answer is then about the initial states.
 	Steps  Claim
@@ -25,6 +27,11 @@ type Certificate struct {
 	// assumption. If it is nil, the products follow each path for ever.
 	Runs *Claim
 }
+
+// An Invariant says what holds at some locations whenever a run from the start is there. Every cycle must
+// pass one of them. A formula that mentions [logic.AnyObject] or [logic.AnyOffset] holds for all their values.
+// With a [Recursion], the runs are those of [question.Unsummarised].
+type Invariant map[logic.Location]logic.Formula
 
 // An Answer settles a question for the start location, with exactly one of its two arguments.
 type Answer struct {

@@ -43,7 +43,9 @@ func Subject(p *logic.Program, c *argument.Certificate) (*logic.Program, error) 
 	}
 	stray := false
 	for i, f := range p.Procedures() {
-		r.Summaries[i].Visit(func(v logic.Var) { stray = stray || v < 0 || int(v) >= len(f.Inputs)+len(f.Outputs) })
+		all := slices.Concat(f.Inputs, f.Outputs)
+		r.Summaries[i].Visit(func(v logic.Var) { stray = stray || v < 0 || int(v) >= len(all) })
+		stray = stray || !logic.Sorts(func(v logic.Var) bool { return p.IsMap(all[v]) }).IsFormula(r.Summaries[i])
 	}
 	if stray {
 		return nil, errors.New("a summary mentions what is neither an input nor an output")
@@ -57,9 +59,16 @@ func StepOver(p *logic.Program, kind logic.PropertyKind, summaries []logic.Formu
 	return logic.NewProgram(steppingOver(p, kind, summaries))
 }
 
+// Unsummarised returns p with calls stepped over and nothing known of their results. It has the runs of
+// [StepOver] for any summaries, those of [WithStack], and those of [Bodies] that start as a real call does.
+func Unsummarised(p *logic.Program) (*logic.Program, error) {
+	return StepOver(p, logic.Safety, make([]logic.Formula, len(p.Procedures())))
+}
+
 func draftOf(p *logic.Program) logic.Draft {
-	return logic.Draft{File: p.File(), Variables: slices.Clone(p.Variables()), Locations: slices.Clone(p.Locations()),
-		Start: p.Start(), Transitions: slices.Clone(p.Transitions()), Assumptions: p.Assumptions()}
+	d := p.Draft()
+	d.Procedures = nil
+	return d
 }
 
 func steppingOver(p *logic.Program, kind logic.PropertyKind, summaries []logic.Formula) logic.Draft {
@@ -87,7 +96,7 @@ func stepOver(p *logic.Program, f logic.Procedure, call logic.Call, summary logi
 	t := logic.Transition{From: call.From, To: call.To, Position: p.Locations()[call.From].Position, Uncertain: true}
 	values := slices.Clone(f.Inputs)
 	for i, v := range f.Outputs {
-		t.Locals = append(t.Locals, logic.Local{Role: logic.Chosen, Name: "a result of the recursive function " + f.Name, Position: t.Position})
+		t.Locals = append(t.Locals, logic.Local{Role: logic.Chosen, Name: "a result of the recursive function " + f.Name, Position: t.Position, IsMap: p.IsMap(v)})
 		t.Updates = append(t.Updates, logic.Update{Var: v, Value: logic.LocalVar(i).Term()})
 		values = append(values, logic.LocalVar(i))
 	}
@@ -102,10 +111,21 @@ func Instantiate(summary logic.Formula, values []logic.Var) logic.Formula {
 
 // AtExit returns the variables of [Bodies] that hold a procedure's inputs and outputs at its exit.
 func AtExit(p *logic.Program, f logic.Procedure) (values []logic.Var) {
-	for i := range f.Inputs {
+	// All procedures share the copies: first those for numbers, and as many after them for maps.
+	for i, v := range f.Inputs {
+		if p.IsMap(v) {
+			i += mostInputs(p)
+		}
 		values = append(values, logic.Var(len(p.Variables())+i))
 	}
 	return append(values, f.Outputs...)
+}
+
+func mostInputs(p *logic.Program) (most int) {
+	for _, f := range p.Procedures() {
+		most = max(most, len(f.Inputs))
+	}
+	return most
 }
 
 // Bodies asks whether a procedure, started in any state, can return and break its claim, if the
@@ -122,8 +142,11 @@ func Bodies(p *logic.Program, assumed, claimed []logic.Formula) (*Question, erro
 		values := AtExit(p, f)
 		begin := logic.Transition{From: d.Start, To: f.Entry}
 		for j, v := range f.Inputs {
-			if int(values[j]) == len(d.Variables) {
-				d.Variables = append(d.Variables, "input "+logic.Var(j).String())
+			for int(values[j]) >= len(d.Variables) {
+				d.Variables = append(d.Variables, "input "+logic.Var(len(d.Variables)-len(p.Variables())).String())
+			}
+			if p.IsMap(v) {
+				d.Maps = append(d.Maps, values[j])
 			}
 			begin.Updates = append(begin.Updates, logic.Update{Var: values[j], Value: v.Term()})
 		}

@@ -60,6 +60,12 @@ func (plan *Plan) Product(s *Subformula, labelling Labelling) *Product {
 	}
 	d := draft(p, len(a.Edges)+len(halfway))
 	product := &Product{Question: &Question{Target: d.add("the end of the formula")}}
+	product.Origin = func(l logic.Location) logic.Location {
+		if l >= product.Target {
+			return Nowhere
+		}
+		return l % size
+	}
 	add := func(origin int, t logic.Transition) {
 		product.Origins, d.Transitions = append(product.Origins, origin), append(d.Transitions, t)
 	}

@@ -16,7 +16,13 @@ type Question struct {
 	Program *logic.Program
 	Target  logic.Location
 	Pairs   []Pair
+	// Origin, if not nil, gives the location of the checked program that one of Program stands for, or
+	// Nowhere. What holds whenever a real run is at the former may be assumed at the latter.
+	Origin func(logic.Location) logic.Location
 }
+
+// itself is the Origin of a program that adds its own locations, if any, after those of the checked one.
+func itself(l logic.Location) logic.Location { return l }
 
 // A Condition gives a formula over the variables for each location.
 type Condition func(logic.Location) logic.Formula
@@ -34,7 +40,7 @@ func Everywhere(f logic.Formula) Condition {
 
 // Termination asks for a fair infinite run.
 func Termination(p *logic.Program, fairness []logic.Fairness) *Question {
-	q := &Question{Program: p, Target: Nowhere}
+	q := &Question{Program: p, Target: Nowhere, Origin: itself}
 	for _, pair := range fairness {
 		q.Pairs = append(q.Pairs, Pair{Propositional(pair.Request), Propositional(pair.Response)})
 	}
@@ -43,7 +49,7 @@ func Termination(p *logic.Program, fairness []logic.Fairness) *Question {
 
 // Reachability asks for a run that reaches the target. Its one pair makes every infinite run unfair.
 func Reachability(p *logic.Program, target logic.Location) *Question {
-	return &Question{Program: p, Target: target, Pairs: []Pair{{Everywhere(logic.True()), Everywhere(logic.False())}}}
+	return &Question{Program: p, Target: target, Origin: itself, Pairs: []Pair{{Everywhere(logic.True()), Everywhere(logic.False())}}}
 }
 
 // Propositional returns the meaning of a formula that has no temporal operator or path quantifier.

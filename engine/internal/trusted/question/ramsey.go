@@ -28,6 +28,7 @@ func Ramsey(q *Question, at logic.Location, terms []logic.Term, avoided []logic.
 	stray := false
 	for i, t := range terms {
 		t.Visit(func(v logic.Var) { stray = stray || v < 0 || v >= first })
+		stray = stray || !logic.Sorts(p.IsMap).IsNumber(t)
 		snapshot = append(snapshot, logic.Update{Var: first + logic.Var(i), Value: t})
 	}
 	if stray {
@@ -35,7 +36,7 @@ func Ramsey(q *Question, at logic.Location, terms []logic.Term, avoided []logic.
 	}
 	start, target := logic.Location(len(p.Locations())), logic.Location(len(p.Locations())+1)
 	draft := logic.Draft{
-		File: p.File(), Start: start,
+		File: p.File(), Start: start, Maps: p.Maps(),
 		Variables:   slices.Concat(p.Variables(), slices.Repeat([]string{"(snapshot)"}, len(terms)+2*len(q.Pairs))),
 		Locations:   slices.Concat(p.Locations(), []logic.Label{p.Locations()[at], {Name: "(no term fell)"}}),
 		Transitions: []logic.Transition{{From: at, To: target, Guard: NoneFell(q, terms)}},
@@ -62,7 +63,17 @@ func Ramsey(q *Question, at logic.Location, terms []logic.Term, avoided []logic.
 	if err != nil {
 		return nil, err
 	}
-	return Reachability(monitored, target), nil
+	asked := Reachability(monitored, target)
+	asked.Origin = func(l logic.Location) logic.Location {
+		switch {
+		case q.Origin == nil || l == target:
+			return Nowhere
+		case l == start:
+			l = at
+		}
+		return q.Origin(l)
+	}
+	return asked, nil
 }
 
 // NoneFell is the condition under which a run of [Ramsey]'s program goes from the location to the target.

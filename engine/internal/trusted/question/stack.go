@@ -26,7 +26,9 @@ func WithStack(p *logic.Program, depth int) (*logic.Program, error) {
 	sites, saved := column("call"), assignedInCalls(p)
 	var columns [][]logic.Var
 	for _, v := range saved {
-		columns = append(columns, column(p.Name(v)))
+		if columns = append(columns, column(p.Name(v))); p.IsMap(v) {
+			d.Maps = append(d.Maps, columns[len(columns)-1]...)
+		}
 	}
 	for _, f := range p.Procedures() {
 		for i, edge := range p.Outgoing(f.Exit) {

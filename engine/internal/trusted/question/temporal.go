@@ -131,7 +131,7 @@ func Step(p *logic.Program) *Question {
 		t.To, t.Updates = target, nil
 		d.Transitions = append(d.Transitions, t)
 	}
-	return &Question{Program: d.program(), Target: target}
+	return &Question{Program: d.program(), Target: target, Origin: itself}
 }
 
 // Runs asks which states of a program with ends begin a path: a run that is infinite, or stuck at an end.
@@ -160,7 +160,7 @@ func Initial(p *logic.Program, condition Condition) *Question {
 	for _, l := range InitialLocations(p) {
 		d.Transitions = append(d.Transitions, logic.Transition{From: l, To: target, Guard: condition(l)})
 	}
-	return &Question{Program: d.program(), Target: target}
+	return &Question{Program: d.program(), Target: target, Origin: itself}
 }
 
 // InitialLocations returns, in order, where the set-up edges lead.
@@ -195,7 +195,7 @@ type derivation struct{ logic.Draft }
 
 // draft begins a program with some copies of the locations of p.
 func draft(p *logic.Program, copies int) *derivation {
-	return &derivation{logic.Draft{File: p.File(), Variables: p.Variables(), Locations: slices.Repeat(p.Locations(), copies), Start: p.Start()}}
+	return &derivation{logic.Draft{File: p.File(), Variables: p.Variables(), Maps: p.Maps(), Locations: slices.Repeat(p.Locations(), copies), Start: p.Start()}}
 }
 
 func (d *derivation) add(name string) logic.Location {
