@@ -17,6 +17,9 @@ import (
 // The output has the same runs as p. Names that the format does not allow are changed. If the format
 // cannot express p, as with an abstracted value, Convert writes nothing and returns an [*Error].
 func Convert(w io.Writer, p *logic.Program, to Format, property logic.Property) error {
+	if w == nil || p.IsEmpty() {
+		return errors.New("a conversion needs a writer and a program")
+	}
 	var write func(*logic.Program) string
 	switch to {
 	case T2:
@@ -50,5 +53,8 @@ type Marks = export.Marks
 
 // Draw returns p as a graph for Graphviz, like [Convert] to DOT, with the marks.
 func Draw(p *logic.Program, property logic.Property, marks Marks) string {
+	if p.IsEmpty() {
+		return "digraph {}\n"
+	}
 	return export.DOT(p, property, marks)
 }

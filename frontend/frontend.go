@@ -66,6 +66,9 @@ func Load(ctx context.Context, path string, options Options) (*logic.Program, er
 // Read reads a program from r. The name appears in positions, and its extension tells the format.
 // Read returns when ctx ends, even if a call of r.Read is still blocked.
 func Read(ctx context.Context, name string, r io.Reader, options Options) (*logic.Program, error) {
+	if r == nil {
+		return nil, errors.New("there is no reader")
+	}
 	return read(ctx, name, r, 0, options)
 }
 

@@ -23,6 +23,9 @@ type PropertySpec struct {
 // The result's formula is a state formula: an LTL formula gets an outermost A, and so does a CTL*
 // formula with a path operator under no quantifier.
 func ParseProperty(p *logic.Program, spec PropertySpec) (logic.Property, error) {
+	if p.IsEmpty() {
+		return logic.Property{}, errors.New("there is no program")
+	}
 	if spec.Initial != logic.AllInitial && spec.Kind != logic.CTL && spec.Kind != logic.CTLStar {
 		return logic.Property{}, errors.New("--initial some applies to --ctl and --ctlstar only")
 	}

@@ -23,8 +23,13 @@ func NewInt(n int64) Int {
 	return Int{small: n}
 }
 
-// IntFromBig returns a copy of n as an Int.
-func IntFromBig(n *big.Int) Int { return adopt(new(big.Int).Set(n)) }
+// IntFromBig returns a copy of n as an Int. Nil stands for 0.
+func IntFromBig(n *big.Int) Int {
+	if n == nil {
+		return Int{}
+	}
+	return adopt(new(big.Int).Set(n))
+}
 
 // ParseInt reads a decimal integer with an optional sign.
 func ParseInt(text string) (Int, bool) {

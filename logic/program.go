@@ -155,6 +155,9 @@ func NewProgram(draft Draft) (*Program, error) {
 	return p, nil
 }
 
+// IsEmpty reports whether p is nil or the zero value, and so did not come from [NewProgram].
+func (p *Program) IsEmpty() bool { return p == nil || len(p.draft.Locations) == 0 }
+
 func (p *Program) has(l Location) bool { return l >= 0 && int(l) < len(p.draft.Locations) }
 
 func (p *Program) checkDeclarations() (err error) {
@@ -268,14 +271,19 @@ func (p *Program) Start() Location { return p.draft.Start }
 func (p *Program) Transitions() []Transition { return p.draft.Transitions }
 
 // Outgoing returns the indices of the transitions that leave l.
-func (p *Program) Outgoing(l Location) []int { return p.outgoing[l] }
+func (p *Program) Outgoing(l Location) []int {
+	if !p.has(l) {
+		return nil
+	}
+	return p.outgoing[l]
+}
 
 // Assumptions returns what the front end took for granted, a sentence each.
 func (p *Program) Assumptions() []string { return p.draft.Assumptions }
 
 // Name returns the source's name for v, or its number if p has no such variable.
 func (p *Program) Name(v Var) string {
-	if v >= 0 && int(v) < len(p.draft.Variables) {
+	if p != nil && v >= 0 && int(v) < len(p.draft.Variables) {
 		return p.draft.Variables[v]
 	}
 	return v.String()

@@ -25,6 +25,9 @@ func (p *Pool) Identify(ctx context.Context) (string, error) {
 }
 
 func (p *Pool) identify(ctx context.Context) (identity, error) {
+	if p.isUnmade() {
+		return identity{}, errUnmade
+	}
 	if p.identity.Load() == nil {
 		select {
 		case <-p.greeted:
@@ -46,6 +49,9 @@ const probeLimit = 5 * time.Second
 // Describe tries the solver on a small problem of each kind. The first call that succeeds does
 // the work, which for z3 includes starting a process for Horn clauses.
 func (p *Pool) Describe(ctx context.Context) (Info, error) {
+	if p.isUnmade() {
+		return Info{}, errUnmade
+	}
 	select {
 	case p.probing <- struct{}{}:
 		defer func() { <-p.probing }()

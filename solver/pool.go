@@ -14,6 +14,7 @@ import (
 )
 
 // A Pool answers queries with a bounded number of solver processes. It is safe for concurrent use.
+// One that did not come from [NewPool] answers none.
 type Pool struct {
 	config  Config
 	command []string
@@ -84,7 +85,11 @@ func NewPool(config Config) (*Pool, error) {
 }
 
 // Jobs returns how many processes may work on queries at once.
-func (p *Pool) Jobs() int { return p.config.Jobs }
+func (p *Pool) Jobs() int { return max(p.config.Jobs, 1) }
+
+var errUnmade = errors.New("the pool was not made by NewPool")
+
+func (p *Pool) isUnmade() bool { return p == nil || p.command == nil }
 
 // Close kills every process and returns at once. Queries under way, and later ones, give [Unknown].
 func (p *Pool) Close() {

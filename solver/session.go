@@ -64,6 +64,9 @@ func (s *Session) Check(ctx context.Context, q Query) Answer {
 	if answer := s.evident(q); answer.Status != Unknown {
 		return answer
 	}
+	if s.pool.isUnmade() {
+		return Answer{Reason: errUnmade}
+	}
 	wantsCore := q.Core
 	q.Assume, q.Core = slices.Clone(q.Assume), q.Core && !s.pool.coreless.Load()
 	answer := s.ask(ctx, q)

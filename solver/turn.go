@@ -51,6 +51,9 @@ const (
 // run does the task, and returns how many laps it counted. If the process dies before the first,
 // perhaps having been killed while idle, another gets what is left of the limit.
 func (p *Pool) run(ctx context.Context, work task) (laps int, err error) {
+	if p.isUnmade() {
+		return 0, errUnmade
+	}
 	t := p.await(ctx, work)
 	if errors.Is(t.err, errDied) && !errors.Is(t.err, errNoStart) && t.laps == 0 {
 		if work.limit > 0 {

@@ -41,6 +41,9 @@ type certificateJSON struct {
 
 // MarshalJSON writes c in the current version of the format.
 func (c *Certificate) MarshalJSON() ([]byte, error) {
+	if c.isEmpty() {
+		return nil, errors.New("the certificate is empty")
+	}
 	file := certificateJSON{
 		headerJSON: headerJSON{formatName, formatVersion},
 		Program:    fingerprint(c.program),
@@ -69,6 +72,9 @@ func (c *Certificate) MarshalJSON() ([]byte, error) {
 
 // Parse reads a certificate for p. One that was made for another program gives a [*RejectedError].
 func Parse(data []byte, p *logic.Program) (*Certificate, error) {
+	if p.IsEmpty() {
+		return nil, errors.New("there is no program")
+	}
 	if err := checkHeader(data); err != nil {
 		return nil, err
 	}

@@ -29,10 +29,17 @@ func New(p *logic.Program, body *argument.Certificate) *Certificate {
 }
 
 // Property returns the property that c is about.
-func (c *Certificate) Property() logic.Property { return c.body.Property }
+func (c *Certificate) Property() logic.Property {
+	if c.isEmpty() {
+		return logic.Property{}
+	}
+	return c.body.Property
+}
+
+func (c *Certificate) isEmpty() bool { return c == nil || c.body == nil || c.program.IsEmpty() }
 
 // Holds reports whether c claims that the property holds, not that it fails.
-func (c *Certificate) Holds() bool { return c.body.Holds }
+func (c *Certificate) Holds() bool { return !c.isEmpty() && c.body.Holds }
 
 // A RejectedError says that a certificate is wrong.
 type RejectedError struct {
@@ -59,8 +66,19 @@ func (e *UndecidedError) Error() string {
 func (e *UndecidedError) Unwrap() error { return e.Cause }
 
 // Validate returns nil if c proves its claim, and otherwise a [*RejectedError] or an [*UndecidedError].
-// When the context ends it returns at once.
+// When the context ends it returns at once. With a nil pool it starts one of its own.
 func (c *Certificate) Validate(ctx context.Context, pool *solver.Pool) error {
+	if c.isEmpty() {
+		return reject("it is empty")
+	}
+	if pool == nil {
+		own, err := solver.NewPool(solver.Config{})
+		if err != nil {
+			return &UndecidedError{"the certificate meets its obligations", err}
+		}
+		defer own.Close()
+		pool = own
+	}
 	// A short certificate can ask for arithmetic that takes hours and cannot be interrupted.
 	var owed obligations
 	var err error

@@ -13,6 +13,9 @@ func IsTemporal(property logic.Property) bool {
 
 // CheckProperty reports whether the property is well formed and mentions only what p has.
 func CheckProperty(p *logic.Program, property logic.Property) error {
+	if p.IsEmpty() {
+		return errors.New("there is no program")
+	}
 	for _, pair := range property.Fairness {
 		for _, condition := range []*logic.Temporal{pair.Request, pair.Response} {
 			if level, err := levelOf(p, condition); err != nil || level != propositional {
