@@ -54,7 +54,8 @@ func FuzzSMT2(f *testing.F) {
 
 func FuzzARI(f *testing.F) {
 	fuzzFormat(f, "a.ari",
-		ariRules("(rule (f x x) (h p (* x z)) :guard (= p (not (exists ((k Int)) (= z (* 2 k))))) :var ((p Bool))) (rule (h true 0) stop) (rule (g x) x)"))
+		ariRules("(rule (f x x) (h p (* x z)) :guard (= p (not (exists ((k Int)) (= z (* 2 k))))) :var ((p Bool))) (rule (h true 0) stop) (rule (g x) x)"),
+		ariWith(definitions, "(rule (f x step) (f (pick (even x) z) 0) :guard (pos z))"))
 }
 
 func FuzzProperty(f *testing.F) {

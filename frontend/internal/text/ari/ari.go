@@ -56,7 +56,10 @@ func (r *reader) command(n smtlib.Node) {
 			r.Unsupported(n.Items[1], "a theory other than Ints")
 		}
 	case head == "define-fun" && len(n.Items) == 5:
-		r.Foreign[n.Items[1].Text] = true
+		if _, declared := r.signatures[n.Items[1].Text]; declared {
+			r.Failf(n.Items[1], "%s is declared twice", source.Quote(n.Items[1].Text))
+		}
+		r.Define(n)
 	case head == "fun" && len(n.Items) == 3 && n.Items[1].Kind != smtlib.List:
 		r.declare(n.Items[1], n.Items[2])
 	case head == "entrypoint" && len(n.Items) == 2:
@@ -67,7 +70,7 @@ func (r *reader) command(n smtlib.Node) {
 	case head == "rule" && len(n.Items) >= 3:
 		r.rules = append(r.rules, n)
 	default:
-		r.Failf(n, "expected (format LCTRS), (theory Ints), (fun name sort), (entrypoint name) or (rule left right)")
+		r.Failf(n, "expected (format LCTRS), (theory Ints), (fun name sort), a define-fun, (entrypoint name) or (rule left right)")
 	}
 }
 
@@ -216,7 +219,7 @@ func (r *reader) isValue(side smtlib.Node) bool {
 		return true
 	}
 	_, declared := r.signatures[function.Text]
-	return !declared && (side.Kind == smtlib.Numeral || smtterm.IsReserved(function.Text))
+	return !declared && (side.Kind == smtlib.Numeral || smtterm.IsReserved(function.Text) || r.IsDefined(function.Text))
 }
 
 func (r *reader) endLocation(at smtlib.Node) logic.Location {

@@ -87,13 +87,11 @@ func (r *reader) command(n smtlib.Node) bool {
 }
 
 func (r *reader) define(name string, f function) {
-	if _, defined := r.functions[name]; defined {
-		r.Failf(f.Node, "%s is defined twice", source.Quote(name))
-	}
+	r.Define(f.Node)
 	if name == "cfg_init" && !f.isStandard(1) || name == "cfg_trans2" && !f.isStandard(2) {
 		r.Unsupported(f.Node, "a definition of "+name+" other than the competition's")
 	}
-	r.functions[name], r.Foreign[name] = f, true
+	r.functions[name] = f
 }
 
 // isStandard reports whether f equates that many pairs of its parameters and asserts the last one.

@@ -43,7 +43,8 @@ func equality(offset int, left, right *expr.Node) *expr.Node {
 // lower never returns nil, even after an error.
 func (r *Reader) lower(n smtlib.Node, want Sort) *expr.Node {
 	var lowered *expr.Node
-	switch {
+	r.depth++
+	switch r.afford(n); {
 	case r.Failed():
 	case n.Kind == smtlib.Numeral:
 		value, err := r.file.Number(n.Offset, n.Text)
@@ -58,7 +59,7 @@ func (r *Reader) lower(n smtlib.Node, want Sort) *expr.Node {
 	default:
 		lowered = r.application(n, want)
 	}
-	if lowered == nil {
+	if r.depth--; lowered == nil {
 		return &expr.Node{}
 	}
 	if want != AnySort && sortOf(lowered) != want {
@@ -89,6 +90,8 @@ func (r *Reader) symbol(n smtlib.Node, want Sort) *expr.Node {
 		truth := expr.Truth(n.Offset, n.Text)
 		truth.Boolean = true
 		return truth
+	case r.IsDefined(n.Text):
+		return r.expand(n, n.Text, nil)
 	case r.IsNew(n) && want == Bool:
 		return r.use(r.Declare(n, Bool))
 	case r.IsNew(n):
@@ -164,6 +167,9 @@ func (r *Reader) application(n smtlib.Node, want Sort) *expr.Node {
 	case "":
 		return r.divisible(n)
 	default:
+		if r.IsDefined(head) {
+			return r.expand(n, head, n.Items[1:])
+		}
 		if r.Foreign[head] {
 			r.Unsupported(n, "the function "+source.Quote(head)+" inside a term or formula")
 		}

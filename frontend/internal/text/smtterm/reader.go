@@ -1,5 +1,9 @@
 // Package smtterm reads terms and formulas of the SMT-LIB theory Ints, for the formats that are written
 // as S-expressions.
+//
+// Package smtlib reads another language in the same syntax: that of certificates and solvers' replies,
+// which has memory and bits, no quantifiers, and a value for a division by zero. The checker trusts that
+// reader, so the two share only the S-expressions.
 package smtterm
 
 import (
@@ -55,7 +59,7 @@ type Reader struct {
 	Scope map[string]*Variable
 	// Implicit tells whether a symbol that is not in Scope may be a new variable. Nil means never.
 	Implicit func(name string) bool
-	// Foreign holds the functions that the file declares, which may not occur in a term.
+	// Foreign holds the functions that the file declares. Only those that it defines may occur in a term.
 	Foreign map[string]bool
 
 	ctx        context.Context
@@ -63,6 +67,10 @@ type Reader struct {
 	builder    edge.Builder
 	translator expr.Translator
 	err        error
+
+	definitions map[string]*definition
+	// How many nodes, and how many calls, enclose the node at hand; and how many nodes all calls have had.
+	depth, calls, expanded int
 }
 
 // NewReader returns a reader for the file, and the file's S-expressions.
@@ -72,6 +80,7 @@ func NewReader(ctx context.Context, file *source.File) (*Reader, []smtlib.Node, 
 		err = file.Errorf(syntax.Offset, "%s", syntax.Message)
 	}
 	r := &Reader{Graph: edge.NewGraph(file), Scope: map[string]*Variable{}, Foreign: map[string]bool{}, ctx: ctx, file: file}
+	r.definitions = map[string]*definition{}
 	r.translator = expr.Translator{Context: ctx, Edge: &r.builder, Position: file.Position}
 	return r, nodes, err
 }
