@@ -6,7 +6,7 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/t2verify/t2verify/frontend/internal/text/formula"
+	"github.com/t2verify/t2verify/frontend/internal/text/property"
 	"github.com/t2verify/t2verify/logic"
 )
 
@@ -29,7 +29,7 @@ func ParseProperty(p *logic.Program, spec PropertySpec) (logic.Property, error) 
 	if spec.Initial != logic.AllInitial && spec.Kind != logic.CTL && spec.Kind != logic.CTLStar {
 		return logic.Property{}, errors.New("--initial some applies to --ctl and --ctlstar only")
 	}
-	property := logic.Property{Kind: spec.Kind, Initial: spec.Initial}
+	claim := logic.Property{Kind: spec.Kind, Initial: spec.Initial}
 	var err error
 	switch spec.Kind {
 	case logic.Termination:
@@ -40,9 +40,9 @@ func ParseProperty(p *logic.Program, spec PropertySpec) (logic.Property, error) 
 		if len(spec.Fairness) > 0 {
 			return logic.Property{}, errors.New(`--fairness does not apply to --safety; use --ctl "AG !at(location)"`)
 		}
-		property.Location, err = formula.Location(p, spec.Text)
+		claim.Location, err = property.Location(p, spec.Text)
 	case logic.CTL, logic.LTL, logic.CTLStar:
-		property.Formula, err = formula.Parse(p, spec.Kind, spec.Text)
+		claim.Formula, err = property.Parse(p, spec.Kind, spec.Text)
 	default:
 		err = fmt.Errorf("unknown kind of property %d", spec.Kind)
 	}
@@ -50,11 +50,11 @@ func ParseProperty(p *logic.Program, spec PropertySpec) (logic.Property, error) 
 		return logic.Property{}, err
 	}
 	for _, text := range spec.Fairness {
-		pair, err := formula.Fairness(p, text)
+		pair, err := property.Fairness(p, text)
 		if err != nil {
 			return logic.Property{}, err
 		}
-		property.Fairness = append(property.Fairness, pair)
+		claim.Fairness = append(claim.Fairness, pair)
 	}
-	return property, nil
+	return claim, nil
 }

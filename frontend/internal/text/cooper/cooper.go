@@ -7,11 +7,11 @@ import (
 	"context"
 	"slices"
 
-	"github.com/t2verify/t2verify/frontend/internal/text/edge"
+	"github.com/t2verify/t2verify/frontend/internal/text/assemble"
 	"github.com/t2verify/t2verify/logic"
 )
 
-// The limits, as [edge.Size] counts.
+// The limits, as [assemble.Size] counts.
 const (
 	maxSize = 20_000    // of the result of eliminating one variable
 	maxWork = 2_000_000 // the sizes of the formulas that the variables are eliminated from, added up
@@ -25,7 +25,7 @@ func Eliminate(ctx context.Context, vars []logic.Var, f logic.Formula, fresh fun
 	work := 0
 	// Later variables are defined from earlier ones, so they often have an equation.
 	for _, v := range slices.Backward(vars) {
-		if work += edge.Size(f); !ok || work > maxWork || ctx.Err() != nil {
+		if work += assemble.Size(f); !ok || work > maxWork || ctx.Err() != nil {
 			return f, false
 		}
 		f, ok = exists(v, f)
@@ -44,9 +44,9 @@ func linearise(vars []logic.Var, f logic.Formula, fresh func() logic.Var) ([]log
 	var constraints []logic.Formula
 	var image func(logic.Operation) logic.Term
 	image = func(o logic.Operation) logic.Term {
-		o = edge.MapOperands(o, image)
-		term := edge.Operation(o)
-		if !slices.ContainsFunc(edge.Occurrences(term), func(v logic.Var) bool { return bound[v] }) {
+		o = assemble.MapOperands(o, image)
+		term := assemble.Operation(o)
+		if !slices.ContainsFunc(assemble.Occurrences(term), func(v logic.Var) bool { return bound[v] }) {
 			return term
 		}
 		if o.Operator == logic.Product || o.Operator != logic.Conditional && !o.Right.IsConstant() {
@@ -54,11 +54,11 @@ func linearise(vars []logic.Var, f logic.Formula, fresh func() logic.Var) ([]log
 			return term
 		}
 		v := fresh()
-		value, constraint := edge.Characterise(o, v)
+		value, constraint := assemble.Characterise(o, v)
 		vars, bound[v], constraints = append(vars, v), true, append(constraints, constraint)
 		return value
 	}
-	f = edge.MapFormula(f, image)
+	f = assemble.MapFormula(f, image)
 	return vars, logic.And(append(constraints, f)...), linear
 }
 
@@ -69,7 +69,7 @@ func exists(v logic.Var, f logic.Formula) (logic.Formula, bool) {
 		for i, operand := range f.Operands() {
 			var ok bool
 			cases[i], ok = exists(v, operand)
-			if size += edge.Size(cases[i]); !ok || size > maxSize {
+			if size += assemble.Size(cases[i]); !ok || size > maxSize {
 				return f, false
 			}
 		}
@@ -81,7 +81,7 @@ func exists(v logic.Var, f logic.Formula) (logic.Formula, bool) {
 	}
 	var with, without []logic.Formula
 	for _, conjunct := range conjuncts {
-		if slices.Contains(edge.Occurrences(conjunct), v) {
+		if slices.Contains(assemble.Occurrences(conjunct), v) {
 			with = append(with, conjunct)
 		} else {
 			without = append(without, conjunct)
@@ -129,7 +129,7 @@ func enumerate(v logic.Var, conjuncts []logic.Formula) (logic.Formula, bool) {
 	for _, conjunct := range conjuncts {
 		if conjunct.Kind() == logic.Zero {
 			result := root(v, conjunct.Term()).at(v, f)
-			return result, edge.Size(result) <= maxSize
+			return result, assemble.Size(result) <= maxSize
 		}
 	}
 	period := logic.NewInt(1)
@@ -155,11 +155,11 @@ func enumerate(v logic.Var, conjuncts []logic.Formula) (logic.Formula, bool) {
 		return logic.False()
 	})
 	var cases []logic.Formula
-	work, cost := 0, edge.Size(f)+1
+	work, cost := 0, assemble.Size(f)+1
 	try := func(p point, g logic.Formula) bool {
 		for steps := period.Mul(p.denominator); steps.Sign() > 0 && work <= maxSize; steps = steps.Sub(logic.NewInt(1)) {
 			found := p.at(v, g)
-			cases, work = append(cases, found), work+max(cost, edge.Size(found))
+			cases, work = append(cases, found), work+max(cost, assemble.Size(found))
 			p.numerator = p.numerator.Add(logic.Num(1))
 		}
 		return work <= maxSize

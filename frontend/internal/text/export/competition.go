@@ -8,7 +8,7 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/t2verify/t2verify/frontend/internal/text/edge"
+	"github.com/t2verify/t2verify/frontend/internal/text/assemble"
 	"github.com/t2verify/t2verify/logic"
 	"github.com/t2verify/t2verify/smtlib"
 )
@@ -83,18 +83,18 @@ func (c competition) step(t logic.Transition) step {
 	var constraints []logic.Formula
 	var image func(logic.Operation) logic.Term
 	image = func(o logic.Operation) logic.Term {
-		o = edge.MapOperands(o, image)
+		o = assemble.MapOperands(o, image)
 		if o.Operator == logic.Product || o.Operator == logic.Conditional || o.Right.IsConstant() {
-			return edge.Operation(o)
+			return assemble.Operation(o)
 		}
 		value, _, constraint := s.characterise(o)
 		constraints = append(constraints, constraint)
 		return value
 	}
-	guard := edge.MapFormula(relation(t), image)
+	guard := assemble.MapFormula(relation(t), image)
 	result := step{values: append([]string(nil), c.pre...)}
 	for _, u := range t.Updates {
-		result.values[u.Var] = rename(smtlib.Term(edge.MapOperations(u.Value, image)), s)
+		result.values[u.Var] = rename(smtlib.Term(assemble.MapOperations(u.Value, image)), s)
 	}
 	result.guard = rename(smtlib.Formula(logic.And(append(constraints, guard)...)), s)
 	for _, name := range s.locals {

@@ -8,7 +8,7 @@ import (
 	"unicode"
 
 	"github.com/t2verify/t2verify/frontend/internal/source"
-	"github.com/t2verify/t2verify/frontend/internal/text/edge"
+	"github.com/t2verify/t2verify/frontend/internal/text/assemble"
 	"github.com/t2verify/t2verify/logic"
 )
 
@@ -146,7 +146,7 @@ func (s *scope) add(written string) logic.Var {
 // characterise writes o with a further local, and returns that local and its constraint too.
 func (s *scope) characterise(o logic.Operation) (logic.Term, logic.Var, logic.Formula) {
 	v := s.add(s.temporaries.next(""))
-	value, constraint := edge.Characterise(o, v)
+	value, constraint := assemble.Characterise(o, v)
 	return value, v, constraint
 }
 

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/t2verify/t2verify/frontend/internal/text/edge"
+	"github.com/t2verify/t2verify/frontend/internal/text/assemble"
 	"github.com/t2verify/t2verify/frontend/internal/text/t2"
 	"github.com/t2verify/t2verify/logic"
 )
@@ -111,18 +111,18 @@ func (e *t2Edge) commands(t logic.Transition) {
 	for i, local := range t.Locals {
 		value := "nondet()"
 		if local.Role == logic.Defined {
-			value = edge.MapOperations(local.Value, e.operation).Text(e.name)
+			value = assemble.MapOperations(local.Value, e.operation).Text(e.name)
 		}
 		e.assign(e.locals[i], value)
 	}
-	e.assume(edge.MapFormula(t.Guard, e.operation))
+	e.assume(assemble.MapFormula(t.Guard, e.operation))
 
 	// Updates are simultaneous, so a variable that a later one reads gets its value last.
 	lastRead := map[logic.Var]int{}
 	values := make([]string, len(t.Updates))
 	for i, u := range t.Updates {
 		u.Value.Visit(func(v logic.Var) { lastRead[v] = i })
-		values[i] = edge.MapOperations(u.Value, e.operation).Text(e.name)
+		values[i] = assemble.MapOperations(u.Value, e.operation).Text(e.name)
 	}
 	var postponed [][2]string
 	for i, u := range t.Updates {
@@ -147,9 +147,9 @@ func (e *t2Edge) operation(o logic.Operation) logic.Term {
 		}
 		return e.add("(" + e.operand(division.Left) + symbol + e.operand(division.Right) + ")").Term()
 	}
-	o = edge.MapOperands(o, e.operation)
+	o = assemble.MapOperands(o, e.operation)
 	if o.Operator == logic.Product {
-		return edge.Operation(o)
+		return assemble.Operation(o)
 	}
 	value, v, constraint := e.characterise(o)
 	e.assign(e.name(v), "nondet()")
@@ -158,14 +158,14 @@ func (e *t2Edge) operation(o logic.Operation) logic.Term {
 }
 
 func (e *t2Edge) operand(t logic.Term) string {
-	written := edge.MapOperations(t, e.operation).Text(e.name)
+	written := assemble.MapOperations(t, e.operation).Text(e.name)
 	if strings.ContainsAny(written, " -*") {
 		return "(" + written + ")"
 	}
 	return written
 }
 
-// truncation recognises what [edge.Truncated] makes of a constant divisor.
+// truncation recognises what [assemble.Truncated] makes of a constant divisor.
 func truncation(o logic.Operation) (division logic.Operation, ok bool) {
 	if o.Operator != logic.Conditional || len(o.Left.Operations()) != 1 {
 		return o, false
@@ -173,5 +173,5 @@ func truncation(o logic.Operation) (division logic.Operation, ok bool) {
 	division = o.Left.Operations()[0]
 	return division, (division.Operator == logic.Quotient || division.Operator == logic.Remainder) &&
 		division.Right.IsConstant() &&
-		edge.Truncated(division.Operator, division.Left, division.Right).Compare(edge.Operation(o)) == 0
+		assemble.Truncated(division.Operator, division.Left, division.Right).Compare(assemble.Operation(o)) == 0
 }

@@ -7,7 +7,7 @@ import (
 	"strconv"
 
 	"github.com/t2verify/t2verify/frontend/internal/source"
-	"github.com/t2verify/t2verify/frontend/internal/text/expr"
+	"github.com/t2verify/t2verify/frontend/internal/text/syntax"
 	"github.com/t2verify/t2verify/logic"
 )
 
@@ -114,7 +114,7 @@ func (p *Parser) Expect(symbol, phrase string) {
 func quoteRune(r rune) string { return strconv.Quote(string(r)) }
 
 // Expression reads a term or a formula.
-func (p *Parser) Expression() *expr.Node { return p.climb(looseUntilLevel) }
+func (p *Parser) Expression() *syntax.Node { return p.climb(looseUntilLevel) }
 
 // descend counts a level of nesting. A few are free, for the outermost expression and an atom's operands.
 func (p *Parser) descend() {
@@ -125,13 +125,13 @@ func (p *Parser) descend() {
 }
 
 // climb reads an expression whose operators are at the level or above.
-func (p *Parser) climb(lowest level) *expr.Node {
+func (p *Parser) climb(lowest level) *syntax.Node {
 	defer func(depth int) { p.depth = depth }(p.depth)
 	p.descend()
 	return p.extend(p.operand(lowest), lowest)
 }
 
-func (p *Parser) extend(left *expr.Node, lowest level) *expr.Node {
+func (p *Parser) extend(left *syntax.Node, lowest level) *syntax.Node {
 	for applied := 0; ; applied++ {
 		op, at, isOperator := p.operator()
 		if !isOperator || at < lowest {
@@ -147,7 +147,7 @@ func (p *Parser) extend(left *expr.Node, lowest level) *expr.Node {
 }
 
 // operator classifies the next token as an infix operator.
-func (p *Parser) operator() (expr.Op, level, bool) {
+func (p *Parser) operator() (syntax.Op, level, bool) {
 	if p.temporal != nil && p.Token.Kind == Word {
 		return p.untilOperator()
 	}
@@ -161,48 +161,48 @@ func (p *Parser) operator() (expr.Op, level, bool) {
 
 var operators = [...]struct {
 	symbol string
-	op     expr.Op
+	op     syntax.Op
 	level  level
 }{
-	{"?", expr.If, choiceLevel}, {"<->", expr.Iff, iffLevel}, {"->", expr.Or, impliesLevel},
-	{"||", expr.Or, orLevel}, {"&&", expr.And, andLevel},
-	{"==", expr.Eq, comparisonLevel}, {"!=", expr.Ne, comparisonLevel},
-	{"<=", expr.Le, comparisonLevel}, {"<", expr.Lt, comparisonLevel},
-	{">=", expr.Ge, comparisonLevel}, {">", expr.Gt, comparisonLevel},
-	{"+", expr.Add, sumLevel}, {"-", expr.Add, sumLevel},
-	{"*", expr.Mul, productLevel}, {"/", expr.TruncDiv, productLevel}, {"%", expr.TruncRem, productLevel},
+	{"?", syntax.If, choiceLevel}, {"<->", syntax.Iff, iffLevel}, {"->", syntax.Or, impliesLevel},
+	{"||", syntax.Or, orLevel}, {"&&", syntax.And, andLevel},
+	{"==", syntax.Eq, comparisonLevel}, {"!=", syntax.Ne, comparisonLevel},
+	{"<=", syntax.Le, comparisonLevel}, {"<", syntax.Lt, comparisonLevel},
+	{">=", syntax.Ge, comparisonLevel}, {">", syntax.Gt, comparisonLevel},
+	{"+", syntax.Add, sumLevel}, {"-", syntax.Add, sumLevel},
+	{"*", syntax.Mul, productLevel}, {"/", syntax.TruncDiv, productLevel}, {"%", syntax.TruncRem, productLevel},
 }
 
 // apply reads what follows an infix operator.
-func (p *Parser) apply(left *expr.Node, token Token, op expr.Op, at level) *expr.Node {
+func (p *Parser) apply(left *syntax.Node, token Token, op syntax.Op, at level) *syntax.Node {
 	switch at {
 	case choiceLevel:
 		then := p.Expression()
 		p.Expect(":", `between the branches of "?"`)
-		return expr.New(op, token.Offset, left, then, p.climb(at))
+		return syntax.New(op, token.Offset, left, then, p.climb(at))
 	case impliesLevel:
-		return expr.New(op, token.Offset, expr.New(expr.Not, token.Offset, left), p.climb(at))
+		return syntax.New(op, token.Offset, syntax.New(syntax.Not, token.Offset, left), p.climb(at))
 	case iffLevel, untilLevel, looseUntilLevel:
-		return expr.New(op, token.Offset, left, p.climb(at))
+		return syntax.New(op, token.Offset, left, p.climb(at))
 	}
 	right := p.climb(at + 1)
 	if at == comparisonLevel {
 		if _, next, isOperator := p.operator(); isOperator && next == comparisonLevel {
 			p.Failf(p.Token.Offset, `comparisons do not chain; join them with "&&"`)
 		}
-		return expr.New(op, token.Offset, left, right)
+		return syntax.New(op, token.Offset, left, right)
 	}
 	if token.Is("-") {
-		right = expr.New(expr.Neg, token.Offset, right)
+		right = syntax.New(syntax.Neg, token.Offset, right)
 	}
-	if left.Op == op && !left.Grouped && op != expr.TruncDiv && op != expr.TruncRem {
+	if left.Op == op && !left.Grouped && op != syntax.TruncDiv && op != syntax.TruncRem {
 		left.Args = append(left.Args, right)
 		return left
 	}
-	return expr.New(op, token.Offset, left, right)
+	return syntax.New(op, token.Offset, left, right)
 }
 
-func (p *Parser) operand(lowest level) *expr.Node {
+func (p *Parser) operand(lowest level) *syntax.Node {
 	if p.temporal != nil {
 		if n := p.temporalOperand(lowest); n != nil {
 			return n
@@ -214,24 +214,24 @@ func (p *Parser) operand(lowest level) *expr.Node {
 		value, err := p.file.Number(token.Offset, token.Text)
 		p.Fail(err)
 		p.Advance()
-		return expr.Value(token.Offset, logic.Const(value))
+		return syntax.Value(token.Offset, logic.Const(value))
 	case token.Kind == Word:
 		return p.word()
 	case token.Is("("):
 		return p.group(")")
 	case p.Accept("!"):
-		return expr.New(expr.Not, token.Offset, p.climb(max(lowest, comparisonLevel)))
+		return syntax.New(syntax.Not, token.Offset, p.climb(max(lowest, comparisonLevel)))
 	case p.Accept("-"):
-		return expr.New(expr.Neg, token.Offset, p.climb(signLevel))
+		return syntax.New(syntax.Neg, token.Offset, p.climb(signLevel))
 	case p.Accept("+"):
 		return p.climb(signLevel)
 	}
 	p.Expected("an expression")
-	return expr.New(expr.And, token.Offset)
+	return syntax.New(syntax.And, token.Offset)
 }
 
 // group reads an expression between the next token and the closing bracket.
-func (p *Parser) group(closing string) *expr.Node {
+func (p *Parser) group(closing string) *syntax.Node {
 	// A bracket that is itself an operand has been counted by the call that reads the operand.
 	if p.depth > 1 && !p.previous.Is("(") && !p.previous.Is("[") {
 		p.depth--
@@ -248,15 +248,15 @@ func (p *Parser) group(closing string) *expr.Node {
 	return n
 }
 
-func (p *Parser) word() *expr.Node {
+func (p *Parser) word() *syntax.Node {
 	token := p.Advance()
 	switch {
 	case token.Text == "true", token.Text == "false":
-		n := expr.Truth(token.Offset, token.Text)
+		n := syntax.Truth(token.Offset, token.Text)
 		n.Grouped = true
 		return n
 	case !p.Token.Is("("):
-		return &expr.Node{Op: expr.Name, Offset: token.Offset, Name: token.Text}
+		return &syntax.Node{Op: syntax.Name, Offset: token.Offset, Name: token.Text}
 	case token.Text == "nondet", token.Text == "NONDET":
 		p.Advance()
 		p.Expect(")", `after "nondet("`)
@@ -265,5 +265,5 @@ func (p *Parser) word() *expr.Node {
 	default:
 		p.Failf(token.Offset, "unknown function %s; the only one is nondet()", source.Quote(token.Text))
 	}
-	return &expr.Node{Op: expr.Nondet, Offset: token.Offset, Name: "nondet()"}
+	return &syntax.Node{Op: syntax.Nondet, Offset: token.Offset, Name: "nondet()"}
 }

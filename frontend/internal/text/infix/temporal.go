@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"github.com/t2verify/t2verify/frontend/internal/source"
-	"github.com/t2verify/t2verify/frontend/internal/text/expr"
+	"github.com/t2verify/t2verify/frontend/internal/text/syntax"
 	"github.com/t2verify/t2verify/logic"
 )
 
@@ -42,8 +42,8 @@ func isOperators(word string) bool {
 
 func isUntil(t Token) bool { return t.Kind == Word && (t.Text == "U" || t.Text == "W") }
 
-func temporalOp(letter byte) expr.Op {
-	return expr.AllPaths + expr.Op(strings.IndexByte("AEXFGUW", letter))
+func temporalOp(letter byte) syntax.Op {
+	return syntax.AllPaths + syntax.Op(strings.IndexByte("AEXFGUW", letter))
 }
 
 // endsOperator reports whether the "!" at text[i] is a negation, as in "AG!p", and no part of a name.
@@ -59,7 +59,7 @@ func (p *Parser) endsOperator(text string, i int) bool {
 	return true
 }
 
-func (p *Parser) untilOperator() (expr.Op, level, bool) {
+func (p *Parser) untilOperator() (syntax.Op, level, bool) {
 	if !isUntil(p.Token) {
 		return 0, 0, false
 	}
@@ -70,21 +70,21 @@ func (p *Parser) untilOperator() (expr.Op, level, bool) {
 }
 
 // temporalOperand reads an operand that only properties have, or returns nil.
-func (p *Parser) temporalOperand(lowest level) *expr.Node {
+func (p *Parser) temporalOperand(lowest level) *syntax.Node {
 	token, next := p.Token, p.Peek()
 	call := token.Kind == Word && next.Is("(")
 	switch {
 	case token.Kind == String:
 		p.Advance()
-		return &expr.Node{Op: expr.Name, Offset: token.Offset, Name: token.Text}
+		return &syntax.Node{Op: syntax.Name, Offset: token.Offset, Name: token.Text}
 	case call && token.Text == "at":
 		return p.location()
 	case call && token.Text == "div":
 		p.Advance()
-		return expr.New(expr.Div, token.Offset, p.Pair()...)
+		return syntax.New(syntax.Div, token.Offset, p.Pair()...)
 	case call && token.Text == "mod":
 		p.Advance()
-		return expr.New(expr.Mod, token.Offset, p.Pair()...)
+		return syntax.New(syntax.Mod, token.Offset, p.Pair()...)
 	case token.Is("[") && next.Kind == Word && isOperators(next.Text) && p.scan(next.End).Is("]"):
 		p.Advance()
 		p.Advance()
@@ -141,45 +141,45 @@ func (p *Parser) beginsPair(t Token) bool {
 }
 
 // prefix reads the operands of a run of operators.
-func (p *Parser) prefix(word Token) *expr.Node {
+func (p *Parser) prefix(word Token) *syntax.Node {
 	defer func(depth int) { p.depth = depth }(p.depth)
 	for range len(word.Text) - 1 {
 		p.descend()
 	}
-	var args []*expr.Node
-	if temporalOp(word.Text[len(word.Text)-1]) >= expr.Until {
+	var args []*syntax.Node
+	if temporalOp(word.Text[len(word.Text)-1]) >= syntax.Until {
 		args = p.Pair()
 	} else {
-		args = []*expr.Node{p.climb(comparisonLevel)}
+		args = []*syntax.Node{p.climb(comparisonLevel)}
 	}
 	for i, letter := range slices.Backward([]byte(word.Text)) {
-		n := expr.New(temporalOp(letter), word.Offset+i, args...)
+		n := syntax.New(temporalOp(letter), word.Offset+i, args...)
 		n.Grouped = len(args) == 2
-		args = []*expr.Node{n}
+		args = []*syntax.Node{n}
 	}
 	return args[0]
 }
 
 // Pair reads "(p, q)" or T2's "(p),(q)".
-func (p *Parser) Pair() []*expr.Node {
+func (p *Parser) Pair() []*syntax.Node {
 	p.Expect("(", "before a pair of operands")
 	first := p.Expression()
 	first.Grouped = true
 	if p.Accept(",") {
 		second := p.Expression()
 		p.Expect(")", "after the second operand")
-		return []*expr.Node{first, second}
+		return []*syntax.Node{first, second}
 	}
 	p.Expect(")", "or \",\" after the first operand")
 	p.Expect(",", "and a second operand")
-	return []*expr.Node{first, p.climb(comparisonLevel)}
+	return []*syntax.Node{first, p.climb(comparisonLevel)}
 }
 
 // location reads at(name). The name is all that stands between the brackets, since each format has
 // its own characters in the names of locations.
-func (p *Parser) location() *expr.Node {
+func (p *Parser) location() *syntax.Node {
 	opening := p.Peek()
-	n := &expr.Node{Op: expr.At, Offset: p.scan(opening.End).Offset}
+	n := &syntax.Node{Op: syntax.At, Offset: p.scan(opening.End).Offset}
 	if quoted := p.scan(opening.End); quoted.Kind == String {
 		n.Name, p.Token = quoted.Text, quoted
 	} else {

@@ -5,7 +5,7 @@ package smtterm
 
 import (
 	"github.com/t2verify/t2verify/frontend/internal/source"
-	"github.com/t2verify/t2verify/frontend/internal/text/expr"
+	"github.com/t2verify/t2verify/frontend/internal/text/syntax"
 	"github.com/t2verify/t2verify/smtlib"
 )
 
@@ -35,7 +35,7 @@ func (r *Reader) Define(n smtlib.Node) {
 func (r *Reader) IsDefined(name string) bool { return r.definitions[name] != nil }
 
 // expand lowers a call, which is a bare name if it has no arguments.
-func (r *Reader) expand(call smtlib.Node, name string, arguments []smtlib.Node) *expr.Node {
+func (r *Reader) expand(call smtlib.Node, name string, arguments []smtlib.Node) *syntax.Node {
 	d := r.definitions[name]
 	parameters := r.Variables(d.parameters)
 	switch {
@@ -47,7 +47,7 @@ func (r *Reader) expand(call smtlib.Node, name string, arguments []smtlib.Node) 
 	if r.Failed() {
 		return nil
 	}
-	let, scope := expr.New(expr.Let, call.Offset), map[string]*Variable{}
+	let, scope := syntax.New(syntax.Let, call.Offset), map[string]*Variable{}
 	for i, v := range parameters {
 		v.value = binding(v.Name, r.lower(arguments[i], v.Sort))
 		let.Args, scope[v.Name] = append(let.Args, v.value), v

@@ -9,7 +9,7 @@ import (
 	"strconv"
 
 	"github.com/t2verify/t2verify/frontend/internal/source"
-	"github.com/t2verify/t2verify/frontend/internal/text/expr"
+	"github.com/t2verify/t2verify/frontend/internal/text/syntax"
 	"github.com/t2verify/t2verify/logic"
 	"github.com/t2verify/t2verify/smtlib"
 )
@@ -20,36 +20,36 @@ const (
 	maxDistinct = 256
 )
 
-func sortOf(n *expr.Node) Sort {
+func sortOf(n *syntax.Node) Sort {
 	if n.Boolean {
 		return Bool
 	}
 	return Int
 }
 
-func boolean(op expr.Op, offset int, args ...*expr.Node) *expr.Node {
-	return &expr.Node{Op: op, Boolean: true, Offset: offset, Args: args}
+func boolean(op syntax.Op, offset int, args ...*syntax.Node) *syntax.Node {
+	return &syntax.Node{Op: op, Boolean: true, Offset: offset, Args: args}
 }
 
-func negation(n *expr.Node) *expr.Node { return boolean(expr.Not, n.Offset, n) }
+func negation(n *syntax.Node) *syntax.Node { return boolean(syntax.Not, n.Offset, n) }
 
-func equality(offset int, left, right *expr.Node) *expr.Node {
+func equality(offset int, left, right *syntax.Node) *syntax.Node {
 	if left.Boolean {
-		return boolean(expr.Iff, offset, left, right)
+		return boolean(syntax.Iff, offset, left, right)
 	}
-	return boolean(expr.Eq, offset, left, right)
+	return boolean(syntax.Eq, offset, left, right)
 }
 
 // lower never returns nil, even after an error.
-func (r *Reader) lower(n smtlib.Node, want Sort) *expr.Node {
-	var lowered *expr.Node
+func (r *Reader) lower(n smtlib.Node, want Sort) *syntax.Node {
+	var lowered *syntax.Node
 	r.depth++
 	switch r.afford(n); {
 	case r.Failed():
 	case n.Kind == smtlib.Numeral:
 		value, err := r.file.Number(n.Offset, n.Text)
 		r.Fail(err)
-		lowered = expr.Value(n.Offset, logic.Const(value))
+		lowered = syntax.Value(n.Offset, logic.Const(value))
 	case n.Kind == smtlib.Symbol:
 		lowered = r.symbol(n, want)
 	case n.Kind == smtlib.Decimal:
@@ -60,7 +60,7 @@ func (r *Reader) lower(n smtlib.Node, want Sort) *expr.Node {
 		lowered = r.application(n, want)
 	}
 	if r.depth--; lowered == nil {
-		return &expr.Node{}
+		return &syntax.Node{}
 	}
 	if want != AnySort && sortOf(lowered) != want {
 		r.Failf(n, "expected the sort %s here, found %s", want, sortOf(lowered))
@@ -82,12 +82,12 @@ func (r *Reader) Declare(n smtlib.Node, sort Sort) *Variable {
 	return v
 }
 
-func (r *Reader) symbol(n smtlib.Node, want Sort) *expr.Node {
+func (r *Reader) symbol(n smtlib.Node, want Sort) *syntax.Node {
 	switch v := r.Scope[n.Text]; {
 	case v != nil:
 		return r.use(v)
 	case isTruth(n.Text):
-		truth := expr.Truth(n.Offset, n.Text)
+		truth := syntax.Truth(n.Offset, n.Text)
 		truth.Boolean = true
 		return truth
 	case r.IsDefined(n.Text):
@@ -120,16 +120,16 @@ func (r *Reader) arity(n smtlib.Node, least, most int) bool {
 }
 
 // operands lowers the operands of n, which all have one sort. It returns at least the least.
-func (r *Reader) operands(n smtlib.Node, sort Sort, least, most int) []*expr.Node {
+func (r *Reader) operands(n smtlib.Node, sort Sort, least, most int) []*syntax.Node {
 	if !r.arity(n, least, most) {
-		return slices.Repeat([]*expr.Node{{}}, least)
+		return slices.Repeat([]*syntax.Node{{}}, least)
 	}
 	return r.alike(n.Items[1:], sort)
 }
 
 // alike lowers expressions of one sort. New variables come last, so that the others can settle it.
-func (r *Reader) alike(items []smtlib.Node, sort Sort) []*expr.Node {
-	lowered := make([]*expr.Node, len(items))
+func (r *Reader) alike(items []smtlib.Node, sort Sort) []*syntax.Node {
+	lowered := make([]*syntax.Node, len(items))
 	if sort == AnySort {
 		first := max(slices.IndexFunc(items, func(item smtlib.Node) bool { return !r.IsNew(item) }), 0)
 		lowered[first] = r.lower(items[first], AnySort)
@@ -143,7 +143,7 @@ func (r *Reader) alike(items []smtlib.Node, sort Sort) []*expr.Node {
 	return lowered
 }
 
-func (r *Reader) application(n smtlib.Node, want Sort) *expr.Node {
+func (r *Reader) application(n smtlib.Node, want Sort) *syntax.Node {
 	switch head := Head(n); head {
 	case "let":
 		return r.let(n, want)
@@ -156,7 +156,7 @@ func (r *Reader) application(n smtlib.Node, want Sort) *expr.Node {
 	case "ite":
 		if r.arity(n, 3, 3) {
 			condition, branches := r.lower(n.Items[1], Bool), r.alike(n.Items[2:], want)
-			return &expr.Node{Op: expr.If, Boolean: branches[0].Boolean, Offset: n.Offset, Args: append([]*expr.Node{condition}, branches...)}
+			return &syntax.Node{Op: syntax.If, Boolean: branches[0].Boolean, Offset: n.Offset, Args: append([]*syntax.Node{condition}, branches...)}
 		}
 	case "+", "-", "*", "div", "mod", "abs":
 		return r.arithmetic(n)
@@ -178,32 +178,32 @@ func (r *Reader) application(n smtlib.Node, want Sort) *expr.Node {
 	return nil
 }
 
-func (r *Reader) arithmetic(n smtlib.Node) *expr.Node {
+func (r *Reader) arithmetic(n smtlib.Node) *syntax.Node {
 	switch Head(n) {
 	case "+":
-		return expr.New(expr.Add, n.Offset, r.operands(n, Int, 1, unlimited)...)
+		return syntax.New(syntax.Add, n.Offset, r.operands(n, Int, 1, unlimited)...)
 	case "*":
-		return expr.New(expr.Mul, n.Offset, r.operands(n, Int, 1, unlimited)...)
+		return syntax.New(syntax.Mul, n.Offset, r.operands(n, Int, 1, unlimited)...)
 	case "div":
-		return expr.New(expr.Div, n.Offset, r.operands(n, Int, 2, unlimited)...)
+		return syntax.New(syntax.Div, n.Offset, r.operands(n, Int, 2, unlimited)...)
 	case "mod":
-		return expr.New(expr.Mod, n.Offset, r.operands(n, Int, 2, 2)...)
+		return syntax.New(syntax.Mod, n.Offset, r.operands(n, Int, 2, 2)...)
 	case "abs":
-		return expr.New(expr.Abs, n.Offset, r.operands(n, Int, 1, 1)...)
+		return syntax.New(syntax.Abs, n.Offset, r.operands(n, Int, 1, 1)...)
 	}
 	args := r.operands(n, Int, 1, unlimited)
 	if len(args) == 1 {
-		return expr.New(expr.Neg, n.Offset, args...)
+		return syntax.New(syntax.Neg, n.Offset, args...)
 	}
-	return expr.New(expr.Add, n.Offset, args[0], expr.New(expr.Neg, n.Offset, expr.New(expr.Add, n.Offset, args[1:]...)))
+	return syntax.New(syntax.Add, n.Offset, args[0], syntax.New(syntax.Neg, n.Offset, syntax.New(syntax.Add, n.Offset, args[1:]...)))
 }
 
-func (r *Reader) connective(n smtlib.Node) *expr.Node {
+func (r *Reader) connective(n smtlib.Node) *syntax.Node {
 	switch Head(n) {
 	case "and":
-		return boolean(expr.And, n.Offset, r.operands(n, Bool, 0, unlimited)...)
+		return boolean(syntax.And, n.Offset, r.operands(n, Bool, 0, unlimited)...)
 	case "or":
-		return boolean(expr.Or, n.Offset, r.operands(n, Bool, 0, unlimited)...)
+		return boolean(syntax.Or, n.Offset, r.operands(n, Bool, 0, unlimited)...)
 	case "not":
 		return negation(r.operands(n, Bool, 1, 1)[0])
 	case "xor":
@@ -213,31 +213,31 @@ func (r *Reader) connective(n smtlib.Node) *expr.Node {
 	for i, premise := range args[:len(args)-1] {
 		args[i] = negation(premise)
 	}
-	return boolean(expr.Or, n.Offset, args...)
+	return boolean(syntax.Or, n.Offset, args...)
 }
 
 // parity is xor as a balanced tree, so that its depth stays small.
-func parity(args []*expr.Node) *expr.Node {
+func parity(args []*syntax.Node) *syntax.Node {
 	if len(args) == 1 {
 		return args[0]
 	}
 	half := len(args) / 2
-	return negation(boolean(expr.Iff, args[0].Offset, parity(args[:half]), parity(args[half:])))
+	return negation(boolean(syntax.Iff, args[0].Offset, parity(args[:half]), parity(args[half:])))
 }
 
-func (r *Reader) relation(n smtlib.Node) *expr.Node {
+func (r *Reader) relation(n smtlib.Node) *syntax.Node {
 	head, sort := Head(n), Int
 	if head == "=" || head == "distinct" {
 		sort = AnySort
 	}
-	relate := func(left, right *expr.Node) *expr.Node {
+	relate := func(left, right *syntax.Node) *syntax.Node {
 		switch head {
 		case "=":
 			return equality(n.Offset, left, right)
 		case "distinct":
 			return negation(equality(n.Offset, left, right))
 		}
-		return boolean(expr.Le+expr.Op(slices.Index([]string{"<=", "<", ">=", ">"}, head)), n.Offset, left, right)
+		return boolean(syntax.Le+syntax.Op(slices.Index([]string{"<=", "<", ">=", ">"}, head)), n.Offset, left, right)
 	}
 	args := r.operands(n, sort, 2, unlimited)
 	if len(args) == 2 {
@@ -248,7 +248,7 @@ func (r *Reader) relation(n smtlib.Node) *expr.Node {
 		return nil
 	}
 	// Operands occur in several atoms, so each is bound once.
-	var atoms []*expr.Node
+	var atoms []*syntax.Node
 	for i, arg := range args {
 		args[i] = binding("", arg)
 		from := max(i-1, 0)
@@ -259,11 +259,11 @@ func (r *Reader) relation(n smtlib.Node) *expr.Node {
 			atoms = append(atoms, relate(earlier, args[i]))
 		}
 	}
-	return boolean(expr.Let, n.Offset, append(args, boolean(expr.And, n.Offset, atoms...))...)
+	return boolean(syntax.Let, n.Offset, append(args, boolean(syntax.And, n.Offset, atoms...))...)
 }
 
 // divisible reads ((_ divisible k) t).
-func (r *Reader) divisible(n smtlib.Node) *expr.Node {
+func (r *Reader) divisible(n smtlib.Node) *syntax.Node {
 	index := n.Items[0]
 	if len(n.Items) != 2 || Head(index) != "_" || len(index.Items) != 3 || index.Items[1].Text != "divisible" {
 		r.Failf(index, "expected the name of a function")
@@ -273,15 +273,15 @@ func (r *Reader) divisible(n smtlib.Node) *expr.Node {
 	if index.Items[2].Kind != smtlib.Numeral || modulus.Term.Constant().Sign() <= 0 {
 		r.Failf(index.Items[2], "expected a positive number")
 	}
-	remainder := expr.New(expr.Mod, n.Offset, r.lower(n.Items[1], Int), modulus)
-	return equality(n.Offset, remainder, expr.Value(n.Offset, logic.Term{}))
+	remainder := syntax.New(syntax.Mod, n.Offset, r.lower(n.Items[1], Int), modulus)
+	return equality(n.Offset, remainder, syntax.Value(n.Offset, logic.Term{}))
 }
 
-func binding(name string, value *expr.Node) *expr.Node {
-	return &expr.Node{Op: expr.Bound, Boolean: value.Boolean, Offset: value.Offset, Name: name, Args: []*expr.Node{value}}
+func binding(name string, value *syntax.Node) *syntax.Node {
+	return &syntax.Node{Op: syntax.Bound, Boolean: value.Boolean, Offset: value.Offset, Name: name, Args: []*syntax.Node{value}}
 }
 
-func (r *Reader) let(n smtlib.Node, want Sort) *expr.Node {
+func (r *Reader) let(n smtlib.Node, want Sort) *syntax.Node {
 	if !r.arity(n, 2, 2) {
 		return nil
 	}
@@ -290,18 +290,18 @@ func (r *Reader) let(n smtlib.Node, want Sort) *expr.Node {
 		bound := binding(Head(pair), r.lower(pair.Items[1], AnySort))
 		variables = append(variables, &Variable{Name: bound.Name, Sort: sortOf(bound), value: bound})
 	}
-	return r.binder(expr.Let, n, variables, want)
+	return r.binder(syntax.Let, n, variables, want)
 }
 
-func (r *Reader) quantifier(n smtlib.Node) *expr.Node {
+func (r *Reader) quantifier(n smtlib.Node) *syntax.Node {
 	if !r.arity(n, 2, 2) {
 		return nil
 	}
 	variables := r.Variables(n.Items[1])
 	for _, v := range variables {
-		v.value = &expr.Node{Op: expr.Bound, Boolean: v.Sort == Bool, Offset: v.Offset, Name: v.Name}
+		v.value = &syntax.Node{Op: syntax.Bound, Boolean: v.Sort == Bool, Offset: v.Offset, Name: v.Name}
 	}
-	exists := r.binder(expr.Exists, n, variables, Bool)
+	exists := r.binder(syntax.Exists, n, variables, Bool)
 	if Head(n) == "exists" {
 		return exists
 	}
@@ -309,8 +309,8 @@ func (r *Reader) quantifier(n smtlib.Node) *expr.Node {
 	return negation(exists)
 }
 
-func (r *Reader) binder(op expr.Op, n smtlib.Node, variables []*Variable, want Sort) *expr.Node {
-	binder := expr.New(op, n.Offset)
+func (r *Reader) binder(op syntax.Op, n smtlib.Node, variables []*Variable, want Sort) *syntax.Node {
+	binder := syntax.New(op, n.Offset)
 	for _, v := range variables {
 		binder.Args = append(binder.Args, v.value)
 	}

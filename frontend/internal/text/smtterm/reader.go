@@ -13,8 +13,8 @@ import (
 	"strings"
 
 	"github.com/t2verify/t2verify/frontend/internal/source"
-	"github.com/t2verify/t2verify/frontend/internal/text/edge"
-	"github.com/t2verify/t2verify/frontend/internal/text/expr"
+	"github.com/t2verify/t2verify/frontend/internal/text/assemble"
+	"github.com/t2verify/t2verify/frontend/internal/text/syntax"
 	"github.com/t2verify/t2verify/logic"
 	"github.com/t2verify/t2verify/smtlib"
 )
@@ -34,12 +34,12 @@ type Variable struct {
 	Name   string // as proofs will show it
 	Sort   Sort
 	Offset int
-	value  *expr.Node
+	value  *syntax.Node
 }
 
 // Set makes v stand for a variable of the program.
 func (v *Variable) Set(to logic.Var) {
-	v.value = expr.Value(v.Offset, to.Term())
+	v.value = syntax.Value(v.Offset, to.Term())
 	v.value.Boolean = v.Sort == Bool
 }
 
@@ -55,7 +55,7 @@ func (v *Variable) Same(u *Variable) bool { return v.value != nil && v.value == 
 // A Reader builds transitions, one at a time, and adds them to a graph. After its first error its
 // results mean nothing.
 type Reader struct {
-	Graph *edge.Graph
+	Graph *assemble.Graph
 	Scope map[string]*Variable
 	// Implicit tells whether a symbol that is not in Scope may be a new variable. Nil means never.
 	Implicit func(name string) bool
@@ -64,8 +64,8 @@ type Reader struct {
 
 	ctx        context.Context
 	file       *source.File
-	builder    edge.Builder
-	translator expr.Translator
+	builder    assemble.Builder
+	translator syntax.Translator
 	err        error
 
 	definitions map[string]*definition
@@ -76,12 +76,12 @@ type Reader struct {
 // NewReader returns a reader for the file, and the file's S-expressions.
 func NewReader(ctx context.Context, file *source.File) (*Reader, []smtlib.Node, error) {
 	nodes, err := smtlib.Parse(file.Text)
-	if syntax, ok := errors.AsType[*smtlib.SyntaxError](err); ok {
-		err = file.Errorf(syntax.Offset, "%s", syntax.Message)
+	if fault, ok := errors.AsType[*smtlib.SyntaxError](err); ok {
+		err = file.Errorf(fault.Offset, "%s", fault.Message)
 	}
-	r := &Reader{Graph: edge.NewGraph(file), Scope: map[string]*Variable{}, Foreign: map[string]bool{}, ctx: ctx, file: file}
+	r := &Reader{Graph: assemble.NewGraph(file), Scope: map[string]*Variable{}, Foreign: map[string]bool{}, ctx: ctx, file: file}
 	r.definitions = map[string]*definition{}
-	r.translator = expr.Translator{Context: ctx, Edge: &r.builder, Position: file.Position}
+	r.translator = syntax.Translator{Context: ctx, Edge: &r.builder, Position: file.Position}
 	return r, nodes, err
 }
 
@@ -192,7 +192,7 @@ func (r *Reader) within(variables []*Variable, body func()) {
 }
 
 // use returns the value of v, and chooses one if it has none.
-func (r *Reader) use(v *Variable) *expr.Node {
+func (r *Reader) use(v *Variable) *syntax.Node {
 	if v.value == nil {
 		chosen := r.builder.Choose(v.Name, r.file.Position(v.Offset))
 		if v.Set(chosen); v.Sort == Bool {
@@ -218,7 +218,7 @@ func (r *Reader) Assume(n smtlib.Node) {
 	}
 }
 
-func (r *Reader) assume(n *expr.Node) {
+func (r *Reader) assume(n *syntax.Node) {
 	if !r.Failed() {
 		r.builder.Assume(r.translator.Formula(n))
 	}

@@ -11,9 +11,9 @@ import (
 	"strings"
 
 	"github.com/t2verify/t2verify/frontend/internal/source"
-	"github.com/t2verify/t2verify/frontend/internal/text/edge"
-	"github.com/t2verify/t2verify/frontend/internal/text/expr"
+	"github.com/t2verify/t2verify/frontend/internal/text/assemble"
 	"github.com/t2verify/t2verify/frontend/internal/text/infix"
+	"github.com/t2verify/t2verify/frontend/internal/text/syntax"
 	"github.com/t2verify/t2verify/logic"
 )
 
@@ -21,13 +21,13 @@ type reader struct {
 	*infix.Parser
 	ctx       context.Context
 	file      *source.File
-	graph     *edge.Graph
+	graph     *assemble.Graph
 	variables map[string]logic.Var
 	hasStart  bool
 
 	// The state of the edge being read.
-	builder    edge.Builder
-	translator expr.Translator
+	builder    assemble.Builder
+	translator syntax.Translator
 	values     map[logic.Var]logic.Term // of the variables assigned so far
 	at         logic.Position           // from the AT before the command, if it has one
 }
@@ -36,9 +36,9 @@ type reader struct {
 func Parse(ctx context.Context, file *source.File) (*logic.Program, error) {
 	r := &reader{
 		Parser: infix.NewParser(ctx, file), ctx: ctx, file: file,
-		graph: edge.NewGraph(file), variables: map[string]logic.Var{},
+		graph: assemble.NewGraph(file), variables: map[string]logic.Var{},
 	}
-	r.translator = expr.Translator{Context: ctx, Edge: &r.builder, Position: r.position, Lookup: r.lookup}
+	r.translator = syntax.Translator{Context: ctx, Edge: &r.builder, Position: r.position, Lookup: r.lookup}
 	for r.Token.Kind != infix.End {
 		r.declaration()
 	}
@@ -188,7 +188,7 @@ func (r *reader) assignment() {
 	r.Expect(":=", "after the variable")
 	value := r.Expression()
 	r.Expect(";", "after the assignment")
-	if value.Op == expr.Nondet {
+	if value.Op == syntax.Nondet {
 		value.Name = name.Text
 	}
 	if r.Err() == nil {
@@ -208,7 +208,7 @@ func (r *reader) variable(name string) logic.Var {
 
 // lookup returns a variable's current value. A value is named only once it is read, so that one
 // that is never read becomes the update as it stands.
-func (r *reader) lookup(n *expr.Node) logic.Term {
+func (r *reader) lookup(n *syntax.Node) logic.Term {
 	v := r.variable(n.Name)
 	value, assigned := r.values[v]
 	if !assigned {

@@ -1,18 +1,18 @@
 // This file tells which logic a formula belongs to, and refuses spellings that books read differently.
 
-package formula
+package property
 
 import (
-	"github.com/t2verify/t2verify/frontend/internal/text/expr"
+	"github.com/t2verify/t2verify/frontend/internal/text/syntax"
 	"github.com/t2verify/t2verify/logic"
 )
 
-func isQuantifier(n *expr.Node) bool { return n.Op == expr.AllPaths || n.Op == expr.SomePath }
-func isPath(n *expr.Node) bool       { return n.Op >= expr.Next }
-func isUntil(n *expr.Node) bool      { return n.Op >= expr.Until }
+func isQuantifier(n *syntax.Node) bool { return n.Op == syntax.AllPaths || n.Op == syntax.SomePath }
+func isPath(n *syntax.Node) bool       { return n.Op >= syntax.Next }
+func isUntil(n *syntax.Node) bool      { return n.Op >= syntax.Until }
 
 // first returns the first result for an argument of n that is not nil.
-func first(n *expr.Node, search func(*expr.Node) *expr.Node) *expr.Node {
+func first(n *syntax.Node, search func(*syntax.Node) *syntax.Node) *syntax.Node {
 	for _, arg := range n.Args {
 		if found := search(arg); found != nil {
 			return found
@@ -22,15 +22,15 @@ func first(n *expr.Node, search func(*expr.Node) *expr.Node) *expr.Node {
 }
 
 // find returns the outermost node of n that is wanted, or nil.
-func find(n *expr.Node, wanted func(*expr.Node) bool) *expr.Node {
+func find(n *syntax.Node, wanted func(*syntax.Node) bool) *syntax.Node {
 	if wanted(n) {
 		return n
 	}
-	return first(n, func(arg *expr.Node) *expr.Node { return find(arg, wanted) })
+	return first(n, func(arg *syntax.Node) *syntax.Node { return find(arg, wanted) })
 }
 
 // unquantified returns a path operator that is under no quantifier, or nil for a state formula.
-func unquantified(n *expr.Node) *expr.Node {
+func unquantified(n *syntax.Node) *syntax.Node {
 	switch {
 	case isPath(n):
 		return n
@@ -41,7 +41,7 @@ func unquantified(n *expr.Node) *expr.Node {
 }
 
 // unpaired returns a quantifier or path operator that lacks the partner CTL demands, or nil.
-func unpaired(n *expr.Node) *expr.Node {
+func unpaired(n *syntax.Node) *syntax.Node {
 	switch {
 	case isQuantifier(n) && isPath(n.Args[0]):
 		return first(n.Args[0], unpaired)
@@ -51,7 +51,7 @@ func unpaired(n *expr.Node) *expr.Node {
 	return first(n, unpaired)
 }
 
-func (r *reader) checkLogic(kind logic.PropertyKind, tree *expr.Node) {
+func (r *reader) checkLogic(kind logic.PropertyKind, tree *syntax.Node) {
 	if kind != logic.CTL {
 		r.checkUntil(tree)
 	}
@@ -73,20 +73,20 @@ func (r *reader) checkLogic(kind logic.PropertyKind, tree *expr.Node) {
 
 // checkUntil refuses "A[p && q U r]" and "E p U q". CTL would put all of it under U and the
 // quantifier, and LTL's precedence would not.
-func (r *reader) checkUntil(tree *expr.Node) {
-	var bareUntil func(*expr.Node) *expr.Node
-	bareUntil = func(n *expr.Node) *expr.Node {
+func (r *reader) checkUntil(tree *syntax.Node) {
+	var bareUntil func(*syntax.Node) *syntax.Node
+	bareUntil = func(n *syntax.Node) *syntax.Node {
 		switch {
-		case n.Grouped, n.Op > expr.At && !isUntil(n):
+		case n.Grouped, n.Op > syntax.At && !isUntil(n):
 			return nil
 		case isUntil(n):
 			return n
 		}
 		return first(n, bareUntil)
 	}
-	idle := func(n *expr.Node) bool { return isQuantifier(n) && !n.Grouped && !isPath(n.Args[0]) }
-	find(tree, func(n *expr.Node) bool {
-		if isQuantifier(n) && n.Args[0].Op < expr.At {
+	idle := func(n *syntax.Node) bool { return isQuantifier(n) && !n.Grouped && !isPath(n.Args[0]) }
+	find(tree, func(n *syntax.Node) bool {
+		if isQuantifier(n) && n.Args[0].Op < syntax.At {
 			if until := first(n.Args[0], bareUntil); until != nil {
 				r.Failf(until.Offset, `it is unclear how far this operator reaches; write "(p && q) U r" or "p && (q U r)"`)
 			}

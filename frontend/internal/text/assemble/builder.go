@@ -1,8 +1,8 @@
-// Package edge assembles transitions and programs for the front ends.
+// Package assemble puts transitions and programs together for the textual formats.
 //
 // Terms are trees, so a term that is used twice is written twice. A [Builder] names whatever is not
 // small before it is copied, which keeps a translation linear in its input.
-package edge
+package assemble
 
 import (
 	"slices"

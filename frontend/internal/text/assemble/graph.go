@@ -1,6 +1,6 @@
 // This file collects the locations and transitions of a program.
 
-package edge
+package assemble
 
 import (
 	"fmt"

@@ -1,11 +1,11 @@
 // This file translates formulas. It pushes negations down as it goes and gathers whole nests of
 // conjunctions at once, so that no formula is rebuilt level by level.
 
-package expr
+package syntax
 
 import (
+	"github.com/t2verify/t2verify/frontend/internal/text/assemble"
 	"github.com/t2verify/t2verify/frontend/internal/text/cooper"
-	"github.com/t2verify/t2verify/frontend/internal/text/edge"
 	"github.com/t2verify/t2verify/logic"
 )
 
@@ -134,7 +134,7 @@ func (t *Translator) eliminate(n *Node) logic.Formula {
 	// Names that were made inside the quantifier may depend on its variables, so they go with them.
 	parts, exact := []logic.Formula{body}, true
 	var bound, free []logic.Var
-	for _, v := range t.Edge.Closure(edge.Occurrences(body), outside) {
+	for _, v := range t.Edge.Closure(assemble.Occurrences(body), outside) {
 		if i, isLocal := v.Local(); !isLocal || i < outside {
 			free = append(free, v)
 			continue

@@ -1,6 +1,6 @@
 // This file writes operations as constraints on fresh variables.
 
-package edge
+package assemble
 
 import "github.com/t2verify/t2verify/logic"
 

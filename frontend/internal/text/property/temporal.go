@@ -1,11 +1,11 @@
 // This file turns a syntax tree into a temporal formula. Each greatest part that speaks only of
 // variables becomes one condition.
 
-package formula
+package property
 
 import (
-	"github.com/t2verify/t2verify/frontend/internal/text/edge"
-	"github.com/t2verify/t2verify/frontend/internal/text/expr"
+	"github.com/t2verify/t2verify/frontend/internal/text/assemble"
+	"github.com/t2verify/t2verify/frontend/internal/text/syntax"
 	"github.com/t2verify/t2verify/logic"
 )
 
@@ -27,13 +27,13 @@ func connect(connective logic.Connective, operands ...part) part {
 	return whole
 }
 
-func (r *reader) temporal(n *expr.Node) *logic.Temporal { return r.complete(n, r.lift(n)).formula }
+func (r *reader) temporal(n *syntax.Node) *logic.Temporal { return r.complete(n, r.lift(n)).formula }
 
-func (r *reader) complete(n *expr.Node, lifted part) part {
+func (r *reader) complete(n *syntax.Node, lifted part) part {
 	if lifted.formula != nil || r.Err() != nil {
 		return lifted
 	}
-	r.builder = edge.Builder{}
+	r.builder = assemble.Builder{}
 	condition := r.translator.Formula(n)
 	for i := range r.builder.Len() {
 		if local := r.builder.Local(logic.LocalVar(i)); local.Role != logic.Defined {
@@ -44,28 +44,28 @@ func (r *reader) complete(n *expr.Node, lifted part) part {
 	if !fits {
 		r.tooLarge(n)
 	}
-	return part{&logic.Temporal{Connective: logic.Holds, Condition: condition}, 1 + edge.Size(condition)}
+	return part{&logic.Temporal{Connective: logic.Holds, Condition: condition}, 1 + assemble.Size(condition)}
 }
 
-func (r *reader) tooLarge(n *expr.Node) {
+func (r *reader) tooLarge(n *syntax.Node) {
 	r.Failf(n.Offset, "written out, this formula has more than %d symbols, which is the limit", maxSize)
 }
 
 // lift translates n if it has a temporal operator or a location in it.
-func (r *reader) lift(n *expr.Node) part {
+func (r *reader) lift(n *syntax.Node) part {
 	switch {
 	case r.Err() != nil:
 		return part{}
-	case n.Op == expr.Nondet:
+	case n.Op == syntax.Nondet:
 		r.Failf(n.Offset, "a property speaks of the program's variables, so it cannot use nondet()")
-	case n.Op == expr.At:
+	case n.Op == syntax.At:
 		l, complaint := location(r.program, n.Name)
 		if complaint != "" {
 			r.Failf(n.Offset, "%s", complaint)
 		}
 		return part{&logic.Temporal{Connective: logic.At, Location: l}, 1}
 	}
-	parts, temporal := make([]part, len(n.Args)), n.Op > expr.At
+	parts, temporal := make([]part, len(n.Args)), n.Op > syntax.At
 	for i, arg := range n.Args {
 		parts[i] = r.lift(arg)
 		temporal = temporal || parts[i].formula != nil
@@ -80,37 +80,37 @@ func (r *reader) lift(n *expr.Node) part {
 	return whole
 }
 
-func (r *reader) combine(n *expr.Node, parts []part) part {
+func (r *reader) combine(n *syntax.Node, parts []part) part {
 	switch n.Op {
-	case expr.And:
+	case syntax.And:
 		return r.chain(logic.Both, n, parts)
-	case expr.Or:
+	case syntax.Or:
 		return r.chain(logic.Either, n, parts)
 	}
 	for i, arg := range n.Args {
 		parts[i] = r.complete(arg, parts[i])
 	}
 	switch {
-	case n.Op == expr.Not:
+	case n.Op == syntax.Not:
 		return connect(logic.Negation, parts...)
-	case n.Op == expr.Iff:
+	case n.Op == syntax.Iff:
 		neither := connect(logic.Both, connect(logic.Negation, parts[0]), connect(logic.Negation, parts[1]))
 		return connect(logic.Either, connect(logic.Both, parts...), neither)
-	case n.Op > expr.At:
-		return connect(logic.All+logic.Connective(n.Op-expr.AllPaths), parts...)
+	case n.Op > syntax.At:
+		return connect(logic.All+logic.Connective(n.Op-syntax.AllPaths), parts...)
 	}
 	r.Failf(n.Offset, "this operator works on numbers, so its operands can have no temporal operator and no at()")
 	return part{}
 }
 
 // chain connects operands from the left, and neighbouring conditions as one.
-func (r *reader) chain(connective logic.Connective, n *expr.Node, parts []part) part {
+func (r *reader) chain(connective logic.Connective, n *syntax.Node, parts []part) part {
 	var whole part
 	for from, to := 0, 1; from < len(parts); from, to = to, to+1 {
 		for parts[from].formula == nil && to < len(parts) && parts[to].formula == nil {
 			to++
 		}
-		next := r.complete(expr.New(n.Op, n.Offset, n.Args[from:to]...), parts[from])
+		next := r.complete(syntax.New(n.Op, n.Offset, n.Args[from:to]...), parts[from])
 		if from == 0 {
 			whole = next
 		} else {

@@ -1,11 +1,11 @@
 // This file translates terms.
 
-package expr
+package syntax
 
 import (
 	"context"
 
-	"github.com/t2verify/t2verify/frontend/internal/text/edge"
+	"github.com/t2verify/t2verify/frontend/internal/text/assemble"
 	"github.com/t2verify/t2verify/logic"
 )
 
@@ -17,7 +17,7 @@ const namingDepth = 256
 // context has ended its results mean nothing, so callers must check the context before they use them.
 type Translator struct {
 	Context  context.Context
-	Edge     *edge.Builder
+	Edge     *assemble.Builder
 	Position func(offset int) logic.Position
 	Lookup   func(*Node) logic.Term // gives the value of a Name
 
@@ -86,7 +86,7 @@ func (t *Translator) chain(n *Node) logic.Term {
 	left := t.Term(n.Args[0])
 	for i, arg := range n.Args[1:] {
 		right := t.Term(arg)
-		if i%namingDepth == namingDepth-1 || edge.Huge(right) && edge.Huge(left) {
+		if i%namingDepth == namingDepth-1 || assemble.Huge(right) && assemble.Huge(left) {
 			left = t.Edge.Share("", left)
 		}
 		if n.Op == Mul {
@@ -111,9 +111,9 @@ func (t *Translator) divide(n *Node, dividend, divisor logic.Term) logic.Term {
 	if !defined {
 		divisor = t.Edge.Share("", divisor)
 	}
-	value := edge.Operation(logic.Operation{Operator: operator, Left: dividend, Right: divisor})
+	value := assemble.Operation(logic.Operation{Operator: operator, Left: dividend, Right: divisor})
 	if truncating {
-		value = edge.Truncated(operator, dividend, divisor)
+		value = assemble.Truncated(operator, dividend, divisor)
 	}
 	var undefined logic.Var
 	switch {
@@ -122,7 +122,7 @@ func (t *Translator) divide(n *Node, dividend, divisor logic.Term) logic.Term {
 	case truncating:
 		undefined = t.Edge.Choose(phrase, t.Position(n.Offset))
 	default:
-		undefined = t.Edge.Abstract(phrase, t.Position(n.Offset), edge.Occurrences(dividend))
+		undefined = t.Edge.Abstract(phrase, t.Position(n.Offset), assemble.Occurrences(dividend))
 	}
 	return logic.If(logic.Eq(divisor, logic.Term{}), undefined.Term(), value)
 }

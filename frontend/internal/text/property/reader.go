@@ -1,5 +1,5 @@
-// Package formula reads properties: locations, fairness pairs, and formulas of CTL, LTL and CTL*.
-package formula
+// Package property reads properties: locations, fairness pairs, and formulas of CTL, LTL and CTL*.
+package property
 
 import (
 	"context"
@@ -7,9 +7,9 @@ import (
 	"strings"
 
 	"github.com/t2verify/t2verify/frontend/internal/source"
-	"github.com/t2verify/t2verify/frontend/internal/text/edge"
-	"github.com/t2verify/t2verify/frontend/internal/text/expr"
+	"github.com/t2verify/t2verify/frontend/internal/text/assemble"
 	"github.com/t2verify/t2verify/frontend/internal/text/infix"
+	"github.com/t2verify/t2verify/frontend/internal/text/syntax"
 	"github.com/t2verify/t2verify/frontend/internal/text/t2"
 	"github.com/t2verify/t2verify/logic"
 )
@@ -23,8 +23,8 @@ type reader struct {
 	program    *logic.Program
 	file       *source.File
 	variables  map[string]logic.Var
-	builder    edge.Builder
-	translator expr.Translator
+	builder    assemble.Builder
+	translator syntax.Translator
 }
 
 func flag(kind logic.PropertyKind) string {
@@ -45,7 +45,7 @@ func newReader(p *logic.Program, kind logic.PropertyKind, name, text string) (*r
 		}
 	}
 	r.Parser = infix.NewTemporalParser(r.file, infix.Temporal{Kind: kind, Variables: r.variables})
-	r.translator = expr.Translator{Context: context.Background(), Edge: &r.builder, Position: r.file.Position, Lookup: r.lookup}
+	r.translator = syntax.Translator{Context: context.Background(), Edge: &r.builder, Position: r.file.Position, Lookup: r.lookup}
 	return r, nil
 }
 
@@ -85,7 +85,7 @@ func Fairness(p *logic.Program, text string) (logic.Fairness, error) {
 	pair := r.Pair()
 	r.expectEnd()
 	for _, condition := range pair {
-		if n := find(condition, func(n *expr.Node) bool { return n.Op > expr.At }); n != nil {
+		if n := find(condition, func(n *syntax.Node) bool { return n.Op > syntax.At }); n != nil {
 			r.Failf(n.Offset, "a fairness condition speaks of one state, so it takes no temporal operator")
 		}
 	}
@@ -117,7 +117,7 @@ func location(p *logic.Program, name string) (l logic.Location, complaint string
 	return 0, "the program has no location " + source.Quote(name) + source.Suggest(name, names)
 }
 
-func (r *reader) lookup(n *expr.Node) logic.Term {
+func (r *reader) lookup(n *syntax.Node) logic.Term {
 	v, known := r.variables[n.Name]
 	switch {
 	case r.Err() != nil:

@@ -1,7 +1,7 @@
 // This file makes a transition sparse: it solves the guard's equations for chosen values, and drops
 // the updates that change nothing and the locals that nothing uses.
 
-package edge
+package assemble
 
 import (
 	"context"

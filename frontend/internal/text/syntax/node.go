@@ -1,5 +1,5 @@
-// Package expr is the syntax tree that all textual formats share, and its translation into logic.
-package expr
+// Package syntax is the syntax tree that all textual formats share, and its translation into logic.
+package syntax
 
 import "github.com/t2verify/t2verify/logic"
 
