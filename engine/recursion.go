@@ -104,7 +104,7 @@ func (c *check) guessSummaries(ctx context.Context) (*gate.Verdict, error) {
 	seen := [][]logic.Formula{make([]logic.Formula, len(p.Procedures()))}
 	attempt := func(ctx context.Context, g *guess) *gate.Verdict {
 		if g.formulas == nil {
-			formulas, err := summary.Houdini(ctx, c.Pool, p, g.split)
+			formulas, err := summary.Guess(ctx, c.Pool, p, g.split)
 			if err != nil || slices.ContainsFunc(seen, func(old []logic.Formula) bool { return slices.EqualFunc(old, formulas, lia.Same) }) {
 				return nil
 			}

@@ -10,13 +10,6 @@ import (
 	"github.com/t2verify/t2verify/logic"
 )
 
-// A bound says that a form is at least the first of its limits. The later ones are lower, and are
-// what it falls back to.
-type bound struct {
-	form   logic.Term
-	limits []logic.Int
-}
-
 // A congruence says that a term is a multiple of the modulus; with modulus 0, that it is 0.
 type congruence struct {
 	term    logic.Term
@@ -24,17 +17,17 @@ type congruence struct {
 }
 
 type candidate struct {
-	bounds      []bound
+	bounds      Bounds
 	congruences []congruence
 }
 
 // newCandidate returns the strongest belief for a vertex that was first reached in the given state,
 // by a rule with the given image.
-func newCandidate(x flow.Vertex, image lia.Cube, suggested []bound, state logic.Valuation) *candidate {
+func newCandidate(x flow.Vertex, image lia.Cube, suggested Bounds, state logic.Valuation) *candidate {
 	c := &candidate{}
-	var bounds []bound
+	var bounds Bounds
 	for _, b := range suggested {
-		if !lia.Mentions(b.form, func(v logic.Var) bool { return !x.IsLive(v) }) {
+		if !lia.Mentions(b.Form, func(v logic.Var) bool { return !x.IsLive(v) }) {
 			bounds = append(bounds, b)
 		}
 	}
@@ -50,10 +43,10 @@ func newCandidate(x flow.Vertex, image lia.Cube, suggested []bound, state logic.
 	}
 	for _, b := range mergeBounds(bounds) {
 		// The value in this state is the best guess where the vertex is entered with constants.
-		if value := b.form.Eval(state); len(b.form.Monomials()) > 1 && value.Cmp(b.limits[0]) > 0 && isFixed(image, b.form) {
-			b.limits = append([]logic.Int{value}, b.limits...)
+		if value := b.Form.Eval(state); len(b.Form.Monomials()) > 1 && value.Cmp(b.Limits[0]) > 0 && isFixed(image, b.Form) {
+			b.Limits = append([]logic.Int{value}, b.Limits...)
 		}
-		b.limits = slices.DeleteFunc(b.limits, func(limit logic.Int) bool { return x.Invariant.Shows(logic.Ge(b.form, logic.Const(limit))) })
+		b.Limits = slices.DeleteFunc(b.Limits, func(limit logic.Int) bool { return x.Invariant.Shows(logic.Ge(b.Form, logic.Const(limit))) })
 		c.bounds = append(c.bounds, b)
 	}
 	c.admit(state)
@@ -68,36 +61,33 @@ func isFixed(c lia.Cube, form logic.Term) bool {
 }
 
 // boundOf returns the bound that t is at least each of the limits in turn.
-func boundOf(t logic.Term, limits ...int64) bound {
-	b := bound{form: t.Sub(logic.Const(t.Constant()))}
+func boundOf(t logic.Term, limits ...int64) Bound {
+	b := Bound{Form: t.Sub(logic.Const(t.Constant()))}
 	for _, limit := range limits {
-		b.limits = append(b.limits, logic.NewInt(limit).Sub(t.Constant()))
+		b.Limits = append(b.Limits, logic.NewInt(limit).Sub(t.Constant()))
 	}
 	return b
 }
 
 // mergeBounds returns one bound for each form, with all its limits.
-func mergeBounds(bounds []bound) (merged []bound) {
-	slices.SortStableFunc(bounds, func(a, b bound) int { return a.form.Compare(b.form) })
+func mergeBounds(bounds Bounds) (merged Bounds) {
+	slices.SortStableFunc(bounds, func(a, b Bound) int { return a.Form.Compare(b.Form) })
 	for _, b := range bounds {
-		if last := len(merged) - 1; last >= 0 && merged[last].form.Compare(b.form) == 0 {
-			merged[last].limits = append(merged[last].limits, b.limits...)
-		} else if !b.form.IsConstant() {
-			merged = append(merged, bound{b.form, slices.Clone(b.limits)})
+		if last := len(merged) - 1; last >= 0 && merged[last].Form.Compare(b.Form) == 0 {
+			merged[last].Limits = append(merged[last].Limits, b.Limits...)
+		} else if !b.Form.IsConstant() {
+			merged = append(merged, Bound{b.Form, slices.Clone(b.Limits)})
 		}
 	}
 	for i, b := range merged {
-		slices.SortFunc(b.limits, func(m, n logic.Int) int { return n.Cmp(m) })
-		merged[i].limits = slices.CompactFunc(b.limits, func(m, n logic.Int) bool { return m.Cmp(n) == 0 })
+		slices.SortFunc(b.Limits, func(m, n logic.Int) int { return n.Cmp(m) })
+		merged[i].Limits = slices.CompactFunc(b.Limits, func(m, n logic.Int) bool { return m.Cmp(n) == 0 })
 	}
 	return merged
 }
 
 func (c *candidate) cube() lia.Cube {
-	var atoms []logic.Formula
-	for _, b := range c.bounds {
-		atoms = append(atoms, logic.Ge(b.form, logic.Const(b.limits[0])))
-	}
+	atoms := c.bounds.Atoms()
 	for _, k := range c.congruences {
 		atoms = append(atoms, logic.Divides(k.modulus, k.term))
 	}
@@ -114,13 +104,7 @@ const (
 // admit weakens c so that it holds of the state. Broken equations give way to those combinations of
 // them that still hold, as in Karr's analysis, and to a divisibility.
 func (c *candidate) admit(state logic.Valuation) {
-	for i, b := range c.bounds {
-		value := b.form.Eval(state)
-		for len(c.bounds[i].limits) > 0 && c.bounds[i].limits[0].Cmp(value) > 0 {
-			c.bounds[i].limits = c.bounds[i].limits[1:]
-		}
-	}
-	c.bounds = slices.DeleteFunc(c.bounds, func(b bound) bool { return len(b.limits) == 0 })
+	c.bounds = c.bounds.Admit(state)
 
 	var kept []congruence
 	var broken []logic.Term
@@ -150,8 +134,8 @@ const mostOctagonal = 8
 
 // suggestions returns the bounds to try in the region that the rules enter: its guards and their
 // negations, a step either way; what its updates add to a variable; and the templates.
-func suggestions(g *flow.Graph, rules []*flow.Rule, templates Templates) []bound {
-	var bounds []bound
+func suggestions(g *flow.Graph, rules []*flow.Rule, templates Templates) Bounds {
+	var bounds Bounds
 	suggest := func(t logic.Term, limits ...int64) {
 		if len(t.Operations()) == 0 && !lia.Mentions(t, lia.IsLocal) && !t.IsConstant() {
 			t = logic.Ge(t, logic.Term{}).Term()

@@ -119,7 +119,7 @@ func (h *houdini) solve(ctx context.Context, region []int) bool {
 
 // weaken makes the candidate at the end of r follow from the one at its start, and reports
 // whether it had to change.
-func (h *houdini) weaken(ctx context.Context, r *flow.Rule, forms []bound) (changed bool) {
+func (h *houdini) weaken(ctx context.Context, r *flow.Rule, forms Bounds) (changed bool) {
 	for ctx.Err() == nil && !h.impossible[r] {
 		before := h.assumed(r.From)
 		premise := before.With(r.Guard...)

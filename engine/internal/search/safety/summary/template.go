@@ -1,6 +1,6 @@
 package summary
 
-// This file says which summaries Houdini tries.
+// This file says which summaries are tried.
 
 import (
 	"context"

@@ -1,9 +1,9 @@
 // Package summary guesses what recursive functions return. A guess is inductive as far as this
 // package can tell; its caller has it proved.
 //
-// This file is Houdini (Flanagan and Leino, 2001) over linear bounds on the outputs, with one set of
-// bounds on each side of a split of the inputs. It starts from "no call returns", and weakens the
-// bounds by each return that the bodies allow under them.
+// This file puts the [invariant.Bounds] on the outputs, with one set on each side of a split of the
+// inputs. It starts from "no call returns", and weakens the bounds by each return that the bodies
+// allow under them. The graph itself depends on the summaries, so it is built anew for each round.
 package summary
 
 import (
@@ -28,21 +28,12 @@ type Split []logic.Formula
 type belief struct {
 	condition logic.Formula
 	returns   bool
-	bounds    []bound
-}
-
-// A bound says that a form is at least a limit.
-type bound struct {
-	form  logic.Term
-	limit logic.Int
+	bounds    invariant.Bounds
 }
 
 // cube leaves out the bounds that follow from simpler ones, which would only slow the ranking down.
 func (b *belief) cube() lia.Cube {
-	var atoms []logic.Formula
-	for _, x := range b.bounds {
-		atoms = append(atoms, logic.Ge(x.form, logic.Const(x.limit)))
-	}
+	atoms := b.bounds.Atoms()
 	for i := len(atoms) - 1; i >= 0; i-- {
 		others := slices.Delete(slices.Clone(atoms), i, i+1)
 		if lia.Entails(lia.NewCube(others...).With(b.condition), atoms[i]) {
@@ -74,24 +65,14 @@ func summarise(beliefs []*belief) logic.Formula {
 func (b *belief) admit(call logic.Valuation, f logic.Procedure, thresholds []logic.Int) {
 	if !b.returns {
 		for _, form := range forms(f) {
-			b.bounds = append(b.bounds, bound{form, form.Eval(call)})
+			b.bounds = append(b.bounds, invariant.Bound{Form: form, Limits: append([]logic.Int{form.Eval(call)}, thresholds...)})
 		}
 	}
-	b.returns = true
-	kept := b.bounds[:0]
-	for _, x := range b.bounds {
-		value := x.form.Eval(call)
-		if value.Cmp(x.limit) >= 0 {
-			kept = append(kept, x)
-		} else if i := slices.IndexFunc(thresholds, func(k logic.Int) bool { return k.Cmp(value) <= 0 }); i >= 0 {
-			kept = append(kept, bound{x.form, thresholds[i]})
-		}
-	}
-	b.bounds = kept
+	b.returns, b.bounds = true, b.bounds.Admit(call)
 }
 
-// Houdini returns a summary for each procedure of p.
-func Houdini(ctx context.Context, pool *solver.Pool, p *logic.Program, split Split) ([]logic.Formula, error) {
+// Guess returns a summary for each procedure of p.
+func Guess(ctx context.Context, pool *solver.Pool, p *logic.Program, split Split) ([]logic.Formula, error) {
 	beliefs, summaries := make([][]*belief, len(split)), make([]logic.Formula, len(split))
 	for i, condition := range split {
 		beliefs[i], summaries[i] = []*belief{{condition: condition}, {condition: logic.Not(condition)}}, logic.False()
