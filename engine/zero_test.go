@@ -83,7 +83,7 @@ func TestZeroValues(t *testing.T) {
 	}
 
 	for _, function := range []any{
-		engine.Check, engine.Simplify, proof.New, proof.Parse, proof.ParseReading,
+		engine.Check, engine.Simplify, proof.New, proof.Parse, proof.ParseReading, proof.ParseVersion,
 		frontend.Convert, frontend.Draw, frontend.Load, frontend.Read, frontend.ParseProperty, frontend.Recognises, frontend.SourceText, frontend.Detect,
 		solver.WithAccount,
 		smtlib.Formula, smtlib.Term, smtlib.Parse, smtlib.ParseFormula, smtlib.ParseTerm, smtlib.ParseIntegers, smtlib.ParseRationals,
@@ -96,7 +96,7 @@ func TestZeroValues(t *testing.T) {
 		s.try(t, runtime.FuncForPC(f.Pointer()).Name(), f)
 	}
 	for _, receiver := range []any{
-		result, result.Certificate, &engine.Result{}, &proof.Certificate{}, &proof.Reading{}, &proof.RejectedError{}, &proof.UndecidedError{},
+		result, result.Certificate, &engine.Result{}, &proof.Certificate{}, &proof.Reading{}, &proof.RejectedError{}, &proof.UndecidedError{}, &proof.OutdatedError{},
 		&frontend.Error{}, &frontend.UnsupportedError{}, &solver.Pool{}, &solver.Session{}, new(solver.Status),
 		&smtlib.Constraint{}, &smtlib.HornSystem{}, &smtlib.SyntaxError{},
 		&logic.Formula{}, &logic.Term{}, &logic.Int{}, new(logic.Var), &logic.Position{}, &logic.Program{}, &logic.Transition{},

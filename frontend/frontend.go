@@ -7,6 +7,7 @@ package frontend
 import (
 	"bytes"
 	"context"
+	"crypto/sha256"
 	"errors"
 	"fmt"
 	"io"
@@ -34,6 +35,8 @@ type Options struct {
 	Entry     string   // the function where runs begin; empty for main
 	Clang     string   // the compiler to run; empty for the one on PATH
 	ClangArgs []string // further arguments for the compiler
+
+	Translation Translation // empty, except to check a version 1 certificate
 }
 
 // An Error is a fault in the input. It has a Position, a Message and the text of the Line, and
@@ -89,7 +92,7 @@ func read(ctx context.Context, name string, r io.Reader, sizeHint int, options O
 	}
 	switch format {
 	case C, CPP, LLVM, Bitcode:
-		return loadC(ctx, name, data, format, options)
+		return translateC(ctx, name, data, format, options)
 	}
 	parse := parser(format)
 	if parse == nil {
@@ -100,8 +103,20 @@ func read(ctx context.Context, name string, r io.Reader, sizeHint int, options O
 		if err != nil {
 			return nil, err
 		}
-		return parse(ctx, source.NewFile(name, text))
+		p, err := parse(ctx, source.NewFile(name, text))
+		if err != nil {
+			return nil, err
+		}
+		return p.WithOrigin(originOf(data)), nil
 	})
+}
+
+// originOf returns the origin of a program that was made from files with these contents.
+func originOf(contents ...[]byte) (origin logic.Origin) {
+	for _, data := range contents {
+		origin.Sources = append(origin.Sources, fmt.Sprintf("sha256:%x", sha256.Sum256(data)))
+	}
+	return origin
 }
 
 // untilDone returns the result of work, unless ctx ends first. A pipe may stay silent past the time

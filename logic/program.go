@@ -125,6 +125,7 @@ type Draft struct {
 // A run begins at the start location with arbitrary values.
 type Program struct {
 	draft    Draft
+	origin   Origin
 	outgoing [][]int
 	isMap    []bool
 }

@@ -188,15 +188,15 @@ func textOf(t testing.TB, c *proof.Certificate) []byte {
 	return text
 }
 
-var hashInText, digitsInText = regexp.MustCompile(`sha256:\w+`), regexp.MustCompile(`\d+`)
+var digitsInText = regexp.MustCompile(`\d+`)
 
 // forge returns a certificate that names p as its program, with some changes to its arguments.
 func forge(t testing.TB, random *rand.Rand, text []byte, p *logic.Program, changes int) []byte {
-	var file map[string]any
-	if err := json.Unmarshal(text, &file); err != nil {
+	var file, blank map[string]any
+	if err := errors.Join(json.Unmarshal(text, &file), json.Unmarshal(textOf(t, proof.New(p, &argument.Certificate{})), &blank)); err != nil {
 		t.Fatal(err)
 	}
-	file["program"] = string(hashInText.Find(textOf(t, proof.New(p, &argument.Certificate{}))))
+	file["program"] = blank["program"]
 	for range changes {
 		var options []func()
 		for _, part := range []string{"answer", "steps", "claims"} {

@@ -5,10 +5,10 @@ package proof
 
 import (
 	"bytes"
-	"crypto/sha256"
 	"encoding/json"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/t2verify/t2verify/engine/internal/trusted/argument"
 	"github.com/t2verify/t2verify/logic"
@@ -17,7 +17,7 @@ import (
 
 const (
 	formatName    = "t2verify certificate"
-	formatVersion = 1
+	formatVersion = 2
 )
 
 type headerJSON struct {
@@ -27,7 +27,7 @@ type headerJSON struct {
 
 type certificateJSON struct {
 	headerJSON
-	Program   string         `json:"program"`
+	Sources   []string       `json:"sources,omitempty"`
 	Reading   Reading        `json:"reading,omitzero"`
 	Property  propertyJSON   `json:"property"`
 	Verdict   string         `json:"verdict"`
@@ -37,16 +37,19 @@ type certificateJSON struct {
 	Steps     claimJSON      `json:"steps,omitzero"`
 	Runs      *claimJSON     `json:"runs,omitempty"`
 	Claims    []claimJSON    `json:"claims,omitempty"`
+	// Program comes last, being long. In version 1 it is a hash.
+	Program json.RawMessage `json:"program,omitempty"`
 }
 
-// MarshalJSON writes c in the current version of the format.
+// MarshalJSON writes c in the current version of the format. A version 1 certificate that is about the
+// predecessor of the program given to [Parse] stays in version 1.
 func (c *Certificate) MarshalJSON() ([]byte, error) {
 	if c.isEmpty() {
 		return nil, errors.New("the certificate is empty")
 	}
 	file := certificateJSON{
 		headerJSON: headerJSON{formatName, formatVersion},
-		Program:    fingerprint(c.program),
+		Sources:    slices.Sorted(slices.Values(c.program.Origin().Sources)),
 		Reading:    c.reading,
 		Property:   writeProperty(c.body.Property),
 		Verdict:    "fails",
@@ -62,31 +65,94 @@ func (c *Certificate) MarshalJSON() ([]byte, error) {
 	if c.body.Holds {
 		file.Verdict = "holds"
 	}
+	var program []byte
+	var err error
+	if c.restated != nil {
+		file.Version, file.Sources, program = 1, nil, fmt.Appendf(nil, "%q", fingerprint(c.program))
+	} else if program, err = writeProgram(c.program); err != nil {
+		return nil, err
+	}
 	var text bytes.Buffer
 	encoder := json.NewEncoder(&text)
 	encoder.SetEscapeHTML(false)
 	encoder.SetIndent("", " ")
-	err := encoder.Encode(file)
-	return text.Bytes(), err
+	if err := encoder.Encode(file); err != nil {
+		return nil, err
+	}
+	// The encoder would give every number of the program a line.
+	return slices.Concat(bytes.TrimSuffix(text.Bytes(), []byte("\n}\n")), []byte(",\n \"program\": "), program, []byte("\n}\n")), nil
 }
 
-// Parse reads a certificate for p. One that was made for another program gives a [*RejectedError].
+// An OutdatedError says that a certificate was made from the same source files as a program, but for
+// another translation of them. It wraps a [*RejectedError], since the certificate proves nothing
+// about the program. Its claim may well be true, and can be proved afresh.
+type OutdatedError struct {
+	// Carried is the certificate, about the program that it carries. Anybody can have written that.
+	Carried *Certificate
+}
+
+func (e *OutdatedError) Error() string { return e.Unwrap().Error() }
+
+// Unwrap returns the rejection.
+func (e *OutdatedError) Unwrap() error {
+	return reject("it was made for a different program: another translation of the same source")
+}
+
+func differentProgram() *RejectedError { return &RejectedError{"it was made for a different program"} }
+
+func malformed(err error) error { return fmt.Errorf("malformed certificate: %w", err) }
+
+// Parse reads a certificate for p. One that was made for another program gives a [*RejectedError],
+// within an [*OutdatedError] if the source is the same.
+//
+// A version 1 certificate for C is about the predecessor in p's [logic.Origin], which Parse has
+// compiled for the purpose. That translation has faults, so the claim is worth trying on p too.
 func Parse(data []byte, p *logic.Program) (*Certificate, error) {
 	if p.IsEmpty() {
 		return nil, errors.New("there is no program")
 	}
-	if err := checkHeader(data); err != nil {
+	if _, err := ParseVersion(data); err != nil {
 		return nil, err
 	}
 	var file certificateJSON
+	switch err := decodeStrictly(data, &file); {
+	case err != nil:
+		return nil, malformed(err)
+	case file.Version == 1:
+		return file.version1(p)
+	}
+	own, err := writeProgram(p)
+	if err != nil {
+		return nil, err
+	}
+	if bytes.Equal(own, file.Program) {
+		return file.about(p)
+	}
+	carried, err := readProgram(file.Program)
+	if err != nil {
+		return nil, malformed(fmt.Errorf("in its program: %w", err))
+	}
+	if rewritten, err := writeProgram(carried); err == nil && bytes.Equal(own, rewritten) {
+		return file.about(p)
+	}
+	if len(file.Sources) == 0 || !slices.Equal(file.Sources, slices.Sorted(slices.Values(p.Origin().Sources))) {
+		return nil, differentProgram()
+	}
+	c, err := file.about(carried.WithOrigin(logic.Origin{Sources: file.Sources}))
+	if err != nil {
+		return nil, err
+	}
+	return nil, &OutdatedError{c}
+}
+
+func decodeStrictly[T any](data []byte, value *T) error {
 	decoder := json.NewDecoder(bytes.NewReader(data))
 	decoder.DisallowUnknownFields()
-	if err := decoder.Decode(&file); err != nil {
-		return nil, fmt.Errorf("malformed certificate: %w", err)
-	}
-	if file.Program != fingerprint(p) {
-		return nil, reject("it was made for a different program")
-	}
+	return decoder.Decode(value)
+}
+
+// about reads the claim and the arguments as ones about p.
+func (file *certificateJSON) about(p *logic.Program) (*Certificate, error) {
 	r := reader{program: p}
 	r.require(file.Verdict == "holds" || file.Verdict == "fails", "the verdict is neither holds nor fails")
 	body := &argument.Certificate{Property: r.property(file.Property), Holds: file.Verdict == "holds", Answer: r.answer(file.Answer)}
@@ -96,43 +162,24 @@ func Parse(data []byte, p *logic.Program) (*Certificate, error) {
 		body.Runs = new(r.claim(*file.Runs))
 	}
 	if r.err != nil {
-		return nil, fmt.Errorf("malformed certificate: %w", r.err)
+		return nil, malformed(r.err)
 	}
 	return New(p, body).WithReading(file.Reading), nil
 }
 
-func checkHeader(data []byte) error {
+// ParseVersion returns the version of the format that a certificate is written in.
+func ParseVersion(data []byte) (int, error) {
 	var header headerJSON
 	if err := json.Unmarshal(data, &header); err != nil {
-		return fmt.Errorf("not a certificate: %w", err)
+		return 0, fmt.Errorf("not a certificate: %w", err)
 	}
 	if header.Format != formatName {
-		return fmt.Errorf("not a certificate: its format is not %q", formatName)
+		return 0, fmt.Errorf("not a certificate: its format is not %q", formatName)
 	}
-	if header.Version != formatVersion {
-		return fmt.Errorf("the certificate has format version %d, and this t2verify reads up to %d", header.Version, formatVersion)
+	if header.Version < 1 || header.Version > formatVersion {
+		return 0, fmt.Errorf("the certificate has format version %d, and this t2verify reads up to %d", header.Version, formatVersion)
 	}
-	return nil
-}
-
-// fingerprint identifies a program by its meaning and names, not by its path or layout.
-func fingerprint(p *logic.Program) string {
-	hash := sha256.New()
-	fmt.Fprintf(hash, "variables %q\nstart %d\n", p.Variables(), p.Start())
-	for _, l := range p.Locations() {
-		fmt.Fprintf(hash, "location %q\n", l.Name)
-	}
-	for _, t := range p.Transitions() {
-		fmt.Fprintf(hash, "transition %d %d %t %s\n", t.From, t.To, t.Uncertain, smtlib.Formula(t.Guard))
-		for _, l := range t.Locals {
-			fmt.Fprintf(hash, "local %d %s %s\n", l.Role, smtlib.Term(l.Value), smtlib.Formula(l.Given))
-		}
-		for _, u := range t.Updates {
-			fmt.Fprintf(hash, "update %d %s\n", u.Var, smtlib.Term(u.Value))
-		}
-	}
-	fingerprintProcedures(hash, p)
-	return fmt.Sprintf("sha256:%x", hash.Sum(nil))
+	return header.Version, nil
 }
 
 // A reader turns the format's values into ours, and keeps the first fault that it meets.

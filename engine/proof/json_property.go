@@ -110,6 +110,6 @@ func (r *reader) location(l *logic.Location) logic.Location {
 
 func (r *reader) name(names []string, name string) int {
 	i := slices.Index(names, name)
-	r.require(i >= 0, "the property has the unknown word "+strconv.Quote(name))
+	r.require(i >= 0, "it has the unknown word "+strconv.Quote(name))
 	return max(i, 0)
 }

@@ -20,6 +20,8 @@ type Certificate struct {
 	program *logic.Program
 	body    *argument.Certificate
 	reading Reading
+	// restated is nil unless program is the predecessor of the caller's. It is the property as one of the caller's.
+	restated *logic.Property
 }
 
 // New wraps what an engine has found. It serves package engine; others get certificates from
@@ -30,8 +32,11 @@ func New(p *logic.Program, body *argument.Certificate) *Certificate {
 
 // Property returns the property that c is about.
 func (c *Certificate) Property() logic.Property {
-	if c.isEmpty() {
+	switch {
+	case c.isEmpty():
 		return logic.Property{}
+	case c.restated != nil:
+		return *c.restated
 	}
 	return c.body.Property
 }

@@ -33,17 +33,17 @@ func (c *Certificate) WithReading(r Reading) *Certificate {
 // ParseReading returns the reading that a certificate records. Whoever wrote the certificate, no
 // folder or macro of the result can pass for a compiler's option or for a file of options.
 func ParseReading(data []byte) (Reading, error) {
-	if err := checkHeader(data); err != nil {
+	if _, err := ParseVersion(data); err != nil {
 		return Reading{}, err
 	}
 	var file struct {
 		Reading Reading `json:"reading"`
 	}
 	if err := json.Unmarshal(data, &file); err != nil {
-		return Reading{}, fmt.Errorf("malformed certificate: %w", err)
+		return Reading{}, malformed(err)
 	}
 	if err := file.Reading.Check(); err != nil {
-		return Reading{}, fmt.Errorf("malformed certificate: %w", err)
+		return Reading{}, malformed(err)
 	}
 	return file.Reading, nil
 }

@@ -4,8 +4,6 @@ package proof
 
 import (
 	"context"
-	"fmt"
-	"io"
 	"slices"
 
 	"github.com/t2verify/t2verify/engine/internal/trusted/argument"
@@ -53,13 +51,4 @@ func (r *reader) recursion(j *recursionJSON) *argument.Recursion {
 		return nil
 	}
 	return &argument.Recursion{Summaries: each(j.Summaries, r.formula), Argument: r.universal(j.Argument), Depth: j.Depth}
-}
-
-func fingerprintProcedures(hash io.Writer, p *logic.Program) {
-	for _, f := range p.Procedures() {
-		fmt.Fprintf(hash, "procedure %q %d %d %d %d %t\n", f.Name, f.Entry, f.Exit, f.Inputs, f.Outputs, f.MayStop)
-		for _, call := range f.Calls {
-			fmt.Fprintf(hash, "call %d %d\n", call.From, call.To)
-		}
-	}
 }
