@@ -23,6 +23,23 @@ import (
 // remarksLimit bounds the time that a verdict waits for its remarks.
 const remarksLimit = 2 * time.Second
 
+// Vacuity returns the warnings that [Check] gives if a verdict is vacuous, for a verdict that comes from
+// a certificate. It takes two seconds at most. With a nil pool it starts one of its own.
+func Vacuity(ctx context.Context, program *logic.Program, property logic.Property, verdict Verdict, pool *solver.Pool) ([]string, error) {
+	err := checkProperty(program, property)
+	if err != nil {
+		return nil, err
+	}
+	if pool == nil {
+		if pool, err = solver.NewPool(solver.Config{}); err != nil {
+			return nil, err
+		}
+		defer pool.Close()
+	}
+	c := &check{Options: Options{Pool: pool}, program: program, property: property, standing: &standing{}}
+	return c.remarks(ctx, verdict), nil
+}
+
 // remarks returns the warnings on a verdict that can be had quickly.
 func (c *check) remarks(ctx context.Context, verdict Verdict) []string {
 	ctx, cancel := context.WithTimeout(ctx, remarksLimit)
@@ -102,9 +119,19 @@ func (c *check) hasNoFairRun(ctx context.Context) bool {
 	return none
 }
 
-// hasNoRun reports whether the evaluation found every initial state bound to meet a false assumption.
+// hasNoRun reports whether every initial state is found bound to meet a false assumption.
 func (c *check) hasNoRun(ctx context.Context) bool {
-	return c.evaluation != nil && temporal.Meets(ctx, c.Pool, c.program, c.evaluation.MayRun) == solver.Unsat
+	e := c.evaluation
+	if e == nil {
+		plan, err := question.NewPlan(c.program, c.property)
+		if err != nil {
+			return false
+		}
+		if e, err = temporal.Evaluate(ctx, partition.Settings{Pool: c.Pool, States: listedStates[0]}, plan); err != nil {
+			return false
+		}
+	}
+	return temporal.Meets(ctx, c.Pool, c.program, e.MayRun) == solver.Unsat
 }
 
 // fairnessIsContradictory reports whether no sequence of states at all is fair. A fair sequence ends

@@ -83,7 +83,7 @@ func TestZeroValues(t *testing.T) {
 	}
 
 	for _, function := range []any{
-		engine.Check, engine.Simplify, proof.New, proof.Parse, proof.ParseReading, proof.ParseVersion,
+		engine.Check, engine.Simplify, engine.Vacuity, proof.New, proof.Parse, proof.ParseReading, proof.ParseVersion,
 		frontend.Convert, frontend.Draw, frontend.Load, frontend.Read, frontend.ParseProperty, frontend.Recognises, frontend.SourceText, frontend.Detect,
 		solver.WithAccount,
 		smtlib.Formula, smtlib.Term, smtlib.Parse, smtlib.ParseFormula, smtlib.ParseTerm, smtlib.ParseIntegers, smtlib.ParseRationals,

@@ -5,7 +5,6 @@ package command
 import (
 	"context"
 	"errors"
-	"fmt"
 	"slices"
 	"time"
 
@@ -16,8 +15,6 @@ import (
 	"github.com/t2verify/t2verify/cmd/t2verify/internal/output"
 	"github.com/t2verify/t2verify/cmd/t2verify/internal/problem"
 	"github.com/t2verify/t2verify/engine"
-	"github.com/t2verify/t2verify/frontend"
-	"github.com/t2verify/t2verify/logic"
 )
 
 func checkCommand() command {
@@ -34,14 +31,7 @@ Examples:
   t2verify check --ltl 'G F sent == 1' --fairness '(true, lost == 0)' retry.t2
   t2verify check --timeout 10 --shard 2/8 --format json problems/`,
 		flags: slices.Concat(
-			grouped(propertyGroup,
-				flag{name: "termination", usage: "every run is finite (the default)"},
-				flag{name: "safety", usage: "no run reaches `LOCATION`; in C, error stands for any failed assertion"},
-				flag{name: "ctl", usage: "the CTL `FORMULA` is true in the initial states"},
-				flag{name: "ltl", usage: "the LTL `FORMULA` is true of every run"},
-				flag{name: "ctlstar", usage: "the CTL* `FORMULA` is true in the initial states"},
-				flag{name: "initial", usage: "in `WHICH` initial states a CTL or CTL* formula must be true", choices: []string{"all", "some"}},
-				flag{name: "fairness", usage: "count only runs on which, for the pair `'(P, Q)'`, infinitely many P bring infinitely many Q", again: adds}),
+			grouped(propertyGroup, propertyFlags()...),
 			grouped(outputGroup,
 				flag{name: "proof", usage: "explain the verdict with the program's own names"},
 				flag{name: "precondition", usage: "say from which initial states the property holds, and from which it fails"},
@@ -128,41 +118,6 @@ func (c *checker) configure() (err error) {
 	c.task.Explain, c.task.Simplify = c.Bool("proof") || c.IsSet("report") || c.IsSet("dot"), c.IsSet("dot")
 	c.task.Property, err = c.property()
 	return err
-}
-
-// property also refuses the flags that mean nothing for it.
-func (c *checker) property() (spec frontend.PropertySpec, err error) {
-	chosen := ""
-	for kind := range logic.CTLStar + 1 {
-		switch name := problem.KindName(kind); {
-		case !c.IsSet(name):
-		case chosen != "":
-			return spec, fmt.Errorf("--%s and --%s are two properties; check one at a time", chosen, name)
-		case kind == logic.Termination:
-			chosen = name
-		default:
-			chosen, spec.Kind, spec.Text = name, kind, c.String(name)
-		}
-	}
-	type kinds = []logic.PropertyKind
-	for _, f := range []struct {
-		name  string
-		kinds kinds
-	}{
-		{"initial", kinds{logic.CTL, logic.CTLStar}},
-		{"fairness", kinds{logic.Termination, logic.CTL, logic.LTL, logic.CTLStar}},
-		{"ranking", kinds{logic.Termination}},
-		{"no-preprocess", kinds{logic.Termination}},
-		{"no-nonterm", kinds{logic.Termination}},
-	} {
-		if c.IsSet(f.name) && !slices.Contains(f.kinds, spec.Kind) {
-			return spec, fmt.Errorf("--%s does not apply to --%s", f.name, problem.KindName(spec.Kind))
-		}
-	}
-	if spec.Fairness = c.StringSlice("fairness"); c.String("initial") == "some" {
-		spec.Initial = logic.SomeInitial
-	}
-	return spec, nil
 }
 
 // files returns this shard's files. The places for artifacts are those of the whole set, so that all shards agree.

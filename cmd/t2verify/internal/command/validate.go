@@ -3,37 +3,49 @@
 package command
 
 import (
-	"context"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"os"
 	"slices"
-	"strings"
 	"time"
 
+	"github.com/t2verify/t2verify/cmd/t2verify/internal/artifact"
 	"github.com/t2verify/t2verify/cmd/t2verify/internal/console"
 	"github.com/t2verify/t2verify/cmd/t2verify/internal/output"
 	"github.com/t2verify/t2verify/cmd/t2verify/internal/problem"
+	"github.com/t2verify/t2verify/cmd/t2verify/internal/validation"
 	"github.com/t2verify/t2verify/engine"
 	"github.com/t2verify/t2verify/engine/proof"
-	"github.com/t2verify/t2verify/solver"
 )
 
 func validateCommand() command {
 	return command{
-		name: "validate", operands: "FILE CERTIFICATE", summary: "check a certificate against its program, without any search",
+		name: "validate", operands: "FILE CERTIFICATE", summary: "check a certificate against its program",
 		description: `The certificate records its property and how the program was read, and validate
-prints both. It never names a compiler or its flags: repeat --clang and --cflags.
-The exit code is 0 if it is accepted, whichever verdict it proves, 1 if it is
-rejected, 2 if the solver could not tell and 3 on an error.
+prints both. With --expect, or any flag for the property or the reading, the claim
+is the one that check would take from the same flags, and a certificate that makes
+another is rejected. It never names a compiler or its flags: repeat --clang and
+--cflags. If the file is the same and its translation is not, the claim is proved
+afresh. The exit code is 0 if the certificate is accepted, whichever verdict it
+proves, 1 if it is rejected, 2 if that could not be told and 3 on an error.
 
 Example:
   t2verify check --certificate proof.json prog.t2
-  t2verify validate --solver cvc5 prog.t2 proof.json`,
-		flags: slices.Concat(limitFlags(), compilerFlags()),
-		run:   validate,
+  t2verify validate --solver cvc5 --termination --expect holds prog.t2 proof.json`,
+		flags: slices.Concat(
+			grouped(propertyGroup, append(propertyFlags(), expectFlag())...),
+			grouped(outputGroup, flag{name: "renew", usage: "write a certificate for today's translation, in today's format, to `PATH`"}),
+			grouped(limitGroup, limitFlags()...),
+			grouped(inputGroup, slices.Concat(readingFlags(), compilerFlags())...),
+		),
+		run: validate,
 	}
+}
+
+func expectFlag() flag {
+	return flag{name: "expect", usage: "reject a certificate that is not for this `VERDICT`", choices: []string{"holds", "fails"}}
 }
 
 // The exit codes of validate.
@@ -42,6 +54,9 @@ const (
 	rejected
 	undecided
 )
+
+// trial is how long today's translation gets to refute a version 1 certificate, unless a new one is wanted.
+const trial = 10 * time.Second
 
 func validate(c *call) (int, error) {
 	start := time.Now()
@@ -56,71 +71,75 @@ func validate(c *call) (int, error) {
 	if err != nil {
 		return 0, err
 	}
-	pool, err := c.pool()
+	task, err := c.validation()
 	if err != nil {
 		return 0, err
 	}
-	defer pool.Close()
+	renewed := value(c, "renew", artifact.Place{}, func(to string) (artifact.Place, error) { return artifact.File(to, ".json", []string{file}) }, &err)
+	if err != nil {
+		return 0, err
+	}
+	if task.Pool, err = c.pool(); err != nil {
+		return 0, err
+	}
+	defer task.Pool.Close()
 	ctx, cancel := problem.Limit(c.Context.Context, limit)
 	defer cancel()
-	v, err := problem.Await(ctx, func() (validation, error) { return c.validate(ctx, pool, file, path) })
+	o := &validation.Outcome{}
+	data, err := problem.Await(ctx, func() ([]byte, error) { return c.readCertificate(path) })
+	if err != nil {
+		err = fmt.Errorf("%s: %w", path, err)
+	} else {
+		o, err = task.Run(ctx, file, path, data)
+	}
 
 	effort := fmt.Sprintf("%.2f s", time.Since(start).Seconds())
-	say := func(colour console.Colour, verdict, rest string, details ...string) {
+	say := func(colour console.Colour, verdict, rest string, details []string) {
 		c.Console.Print(console.Printable(file) + ": " + c.Console.Paint(colour, verdict) + console.Printable(rest) + "\n" + output.Indented(details))
 	}
 	if rejection, is := errors.AsType[*proof.RejectedError](err); is {
-		say(console.Red, "certificate rejected", ": "+rejection.Obligation, v.hints()...)
+		say(console.Red, "certificate rejected", ": "+rejection.Obligation, o.Notes)
 		return rejected, nil
 	}
-	if stopped := problem.Stopped(ctx, err); stopped != "" {
-		say(console.Yellow, "unknown", " ("+effort+"): "+stopped)
-		return undecided, nil
-	}
-	if _, is := errors.AsType[*proof.UndecidedError](err); is {
-		say(console.Yellow, "unknown", " ("+effort+"): "+err.Error())
+	_, isUndecided := errors.AsType[*proof.UndecidedError](err)
+	_, isUnsettled := errors.AsType[*validation.UnsettledError](err)
+	if stopped := problem.Stopped(ctx, err); stopped != "" || isUndecided || isUnsettled {
+		say(console.Yellow, "unknown", " ("+effort+"): "+cmp.Or(stopped, err.Error()), o.Notes)
 		return undecided, nil
 	}
 	if err != nil {
 		return 0, err
 	}
-	if name := problem.SolverName(pool); name != "" {
+	if name := problem.SolverName(task.Pool); name != "" {
 		effort += ", checked with " + name
 	}
-	say(console.Green, "certificate accepted", " ("+effort+")", v.proved()...)
-	return accepted, nil
+	if task.Claim == nil && len(o.Reading.Includes)+len(o.Reading.Defines) > 0 {
+		o.Warnings = append(o.Warnings, "the certificate chose its own -I and -D, which can make any program of the file; give the flags that you mean, or --expect")
+	}
+	say(console.Green, "certificate accepted", " ("+effort+")", proved(o))
+	switch {
+	case !renewed.IsSet():
+	case o.Current == nil:
+		c.Console.Remark("%s: there is no verdict under today's translation, so no certificate was written", file)
+	default:
+		err = artifact.Certificate(renewed, &problem.Outcome{File: file, Result: engine.Result{Certificate: o.Current}}, o.Reading)
+	}
+	return accepted, err
 }
 
-// A validation holds as much as was read.
-type validation struct {
-	reading     proof.Reading
-	source      *problem.Source
-	certificate *proof.Certificate
-}
-
-func (c *call) validate(ctx context.Context, pool *solver.Pool, file, path string) (v validation, err error) {
-	loader, err := c.loader()
-	if err != nil {
-		return v, err
+// validation reads the flags. Those for the compiler set no claim, since a certificate cannot record them.
+func (c *call) validation() (task validation.Task, err error) {
+	if task.Loader, err = c.loader(); err != nil {
+		return task, err
 	}
-	data, err := c.readCertificate(path)
-	if err == nil {
-		v.reading, err = proof.ParseReading(data)
+	if !c.IsSet("renew") {
+		task.Trial = trial
 	}
-	if err != nil {
-		return v, fmt.Errorf("%s: %w", path, err)
+	if slices.ContainsFunc(slices.Concat(propertyFlags(), readingFlags(), []flag{expectFlag()}), func(f flag) bool { return c.IsSet(f.name) }) {
+		task.Claim = &validation.Claim{Reading: task.Loader.Reading, Verdict: engine.Verdict(c.String("expect"))}
+		task.Claim.Property, err = c.property()
 	}
-	loader.Reading = v.reading
-	if v.source, err = loader.Load(ctx, file); err != nil {
-		if _, idle := errors.AsType[*problem.IdleFlagError](err); idle && loader.Clang == "" && loader.CFlags == nil {
-			err = &proof.RejectedError{Obligation: "it was made for a program in another format"}
-		}
-		return v, err
-	}
-	if v.certificate, err = proof.Parse(data, v.source.Program); err != nil {
-		return v, fmt.Errorf("%s: %w", path, err)
-	}
-	return v, v.certificate.Validate(ctx, pool)
+	return task, err
 }
 
 func (c *call) readCertificate(path string) ([]byte, error) {
@@ -142,35 +161,11 @@ func (c *call) readCertificate(path string) ([]byte, error) {
 }
 
 // proved says what an accepted certificate proves, which may not be what its name suggests.
-func (v validation) proved() []string {
-	p, property, verdict := v.source.Program, v.certificate.Property(), engine.Fails
-	if v.certificate.Holds() {
-		verdict = engine.Holds
+func proved(o *validation.Outcome) []string {
+	p := o.Source.Program
+	lines := []string{"property: " + o.Property.Text(p), fmt.Sprintf("verdict: %s (%s)", o.Verdict, output.Statement(p, o.Property, o.Verdict))}
+	if flags := problem.ReadingFlags(o.Reading); flags != "" {
+		lines = append(lines, "read with: "+flags)
 	}
-	lines := []string{"property: " + property.Text(p), fmt.Sprintf("verdict: %s (%s)", verdict, output.Statement(p, property, verdict))}
-	var flags []string
-	add := func(flag string, values ...string) {
-		for _, value := range values {
-			if value != "" {
-				flags = append(flags, fmt.Sprintf("%s %q", flag, value))
-			}
-		}
-	}
-	add("--input-format", v.reading.Format)
-	add("--ints", v.reading.Ints)
-	add("--entry", v.reading.Entry)
-	add("-I", v.reading.Includes...)
-	add("-D", v.reading.Defines...)
-	if len(flags) > 0 {
-		lines = append(lines, "read with: "+strings.Join(flags, " "))
-	}
-	return append(lines, output.Caveats(&problem.Outcome{Source: v.source})...)
-}
-
-// hints says why the same file may give another program than the certificate's.
-func (v validation) hints() []string {
-	if v.certificate != nil || v.source == nil || !problem.NeedsCompiler(v.source.Format) {
-		return nil
-	}
-	return []string{"if the file is the same, give the same --clang and --cflags as to check"}
+	return slices.Concat(lines, o.Notes, output.Caveats(&problem.Outcome{Source: o.Source, Result: engine.Result{Warnings: o.Warnings}}))
 }

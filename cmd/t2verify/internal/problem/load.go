@@ -25,6 +25,8 @@ type Loader struct {
 	Clang  string
 	CFlags []string
 	Input  io.Reader // standard input
+	// Translation is empty, except to check a version 1 certificate.
+	Translation frontend.Translation
 }
 
 // A Source is a file that has been read.
@@ -40,7 +42,21 @@ func (l Loader) Load(ctx context.Context, file string) (*Source, error) {
 	return Await(ctx, func() (*Source, error) { return l.load(ctx, file) })
 }
 
-func (l Loader) load(ctx context.Context, file string) (s *Source, err error) {
+// Reload reads again what another loader has read, which may have come from a pipe.
+func (l Loader) Reload(ctx context.Context, old *Source) (*Source, error) {
+	return Await(ctx, func() (*Source, error) {
+		data, err := old.Content()
+		if err != nil {
+			return nil, err
+		}
+		s, options := *old, l.options()
+		options.Format = old.Format
+		s.Program, err = frontend.Read(ctx, old.Program.File(), bytes.NewReader(data), options)
+		return &s, err
+	})
+}
+
+func (l Loader) options() frontend.Options {
 	options := frontend.Options{
 		Format: frontend.Format(l.Reading.Format), Ints: frontend.Ints(l.Reading.Ints), Entry: l.Reading.Entry, Clang: l.Clang,
 	}
@@ -51,7 +67,12 @@ func (l Loader) load(ctx context.Context, file string) (s *Source, err error) {
 		options.ClangArgs = append(options.ClangArgs, "-D"+macro)
 	}
 	options.ClangArgs = append(options.ClangArgs, l.CFlags...)
+	options.Translation = l.Translation
+	return options
+}
 
+func (l Loader) load(ctx context.Context, file string) (s *Source, err error) {
+	options := l.options()
 	s = &Source{Format: options.Format, Content: func() ([]byte, error) { return os.ReadFile(file) }}
 	var seen bytes.Buffer
 	if frontend.Recognises(file) {
@@ -100,10 +121,13 @@ func NeedsCompiler(format frontend.Format) bool {
 	return format == frontend.C || format == frontend.CPP || format == frontend.Bitcode
 }
 
+// IsCode reports whether the format goes through the translation of C.
+func IsCode(format frontend.Format) bool { return NeedsCompiler(format) || format == frontend.LLVM }
+
 // idleFlag returns a flag that was given and has no effect on the format, if there is one.
 func (l Loader) idleFlag(format frontend.Format) string {
 	compiled := NeedsCompiler(format)
-	lowered, preprocessed := compiled || format == frontend.LLVM, compiled && format != frontend.Bitcode
+	lowered, preprocessed := IsCode(format), compiled && format != frontend.Bitcode
 	switch {
 	case l.Reading.Ints != "" && !lowered:
 		return "--ints"

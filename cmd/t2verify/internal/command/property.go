@@ -1,0 +1,59 @@
+// This file has the flags that name a property, and reads them.
+
+package command
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/t2verify/t2verify/cmd/t2verify/internal/problem"
+	"github.com/t2verify/t2verify/frontend"
+	"github.com/t2verify/t2verify/logic"
+)
+
+func propertyFlags() []flag {
+	return []flag{
+		{name: "termination", usage: "every run is finite (the default)"},
+		{name: "safety", usage: "no run reaches `LOCATION`; in C, error stands for any failed assertion"},
+		{name: "ctl", usage: "the CTL `FORMULA` is true in the initial states"},
+		{name: "ltl", usage: "the LTL `FORMULA` is true of every run"},
+		{name: "ctlstar", usage: "the CTL* `FORMULA` is true in the initial states"},
+		{name: "initial", usage: "in `WHICH` initial states a CTL or CTL* formula must be true", choices: []string{"all", "some"}},
+		{name: "fairness", usage: "count only runs on which, for the pair `'(P, Q)'`, infinitely many P bring infinitely many Q", again: adds},
+	}
+}
+
+// property also refuses the flags that mean nothing for it.
+func (c *call) property() (spec frontend.PropertySpec, err error) {
+	chosen := ""
+	for kind := range logic.CTLStar + 1 {
+		switch name := problem.KindName(kind); {
+		case !c.IsSet(name):
+		case chosen != "":
+			return spec, fmt.Errorf("--%s and --%s are two properties; check one at a time", chosen, name)
+		case kind == logic.Termination:
+			chosen = name
+		default:
+			chosen, spec.Kind, spec.Text = name, kind, c.String(name)
+		}
+	}
+	type kinds = []logic.PropertyKind
+	for _, f := range []struct {
+		name  string
+		kinds kinds
+	}{
+		{"initial", kinds{logic.CTL, logic.CTLStar}},
+		{"fairness", kinds{logic.Termination, logic.CTL, logic.LTL, logic.CTLStar}},
+		{"ranking", kinds{logic.Termination}},
+		{"no-preprocess", kinds{logic.Termination}},
+		{"no-nonterm", kinds{logic.Termination}},
+	} {
+		if c.IsSet(f.name) && !slices.Contains(f.kinds, spec.Kind) {
+			return spec, fmt.Errorf("--%s does not apply to --%s", f.name, problem.KindName(spec.Kind))
+		}
+	}
+	if spec.Fairness = c.StringSlice("fairness"); c.String("initial") == "some" {
+		spec.Initial = logic.SomeInitial
+	}
+	return spec, nil
+}

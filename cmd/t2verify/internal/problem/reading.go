@@ -1,0 +1,32 @@
+// This file spells a reading as the flags that ask for it.
+
+package problem
+
+import (
+	"fmt"
+	"path/filepath"
+	"strings"
+
+	"github.com/t2verify/t2verify/engine/proof"
+)
+
+// ReadingFlags returns the flags that ask for a reading, and leaves out those that ask for a default.
+// Readings with the same flags are the same.
+func ReadingFlags(r proof.Reading) string {
+	var flags []string
+	add := func(flag, value, standard string) {
+		if value != "" && value != standard {
+			flags = append(flags, fmt.Sprintf("%s %q", flag, value))
+		}
+	}
+	add("--input-format", r.Format, "")
+	add("--ints", r.Ints, "math")
+	add("--entry", r.Entry, "main")
+	for _, folder := range r.Includes {
+		add("-I", filepath.Clean(folder), "")
+	}
+	for _, macro := range r.Defines {
+		add("-D", macro, "")
+	}
+	return strings.Join(flags, " ")
+}
