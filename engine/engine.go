@@ -12,7 +12,6 @@ import (
 
 	"github.com/t2verify/t2verify/engine/internal/explain"
 	"github.com/t2verify/t2verify/engine/internal/search/journal"
-	"github.com/t2verify/t2verify/engine/internal/search/portfolio"
 	"github.com/t2verify/t2verify/engine/internal/search/safety"
 	"github.com/t2verify/t2verify/engine/internal/search/temporal"
 	"github.com/t2verify/t2verify/engine/internal/trusted/argument"
@@ -100,7 +99,7 @@ func Check(ctx context.Context, program *logic.Program, property logic.Property,
 	if options.Precondition {
 		precondition = c.seekPrecondition(ctx)
 	}
-	verdict, err := portfolio.Race(ctx, technique{Name: "main", Run: c.decide})
+	verdict, err := c.withExecution(ctx, technique{Name: "main", Run: c.decide})
 	result := &Result{Verdict: Unknown, Certificate: c.gate.Certificate(verdict)}
 	switch {
 	case result.Certificate == nil:

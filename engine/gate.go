@@ -53,7 +53,7 @@ func (c *check) validate(ctx context.Context, body *argument.Certificate) (*gate
 
 // conclude validates the answer to the property's own question.
 func (c *check) conclude(ctx context.Context, answer argument.Answer) (*gate.Verdict, error) {
-	return c.validate(ctx, &argument.Certificate{Property: c.property, Holds: answer.Universal != nil, Answer: answer})
+	return c.validate(ctx, &argument.Certificate{Property: c.property, Holds: answer.Holds(), Answer: answer})
 }
 
 // refusal records the checker's error, if there is one, and returns it as a technique's reason to give up.

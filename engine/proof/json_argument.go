@@ -14,6 +14,8 @@ import (
 type answerJSON struct {
 	Universal   *universalJSON   `json:"universal,omitempty"`
 	Existential *existentialJSON `json:"existential,omitempty"`
+	Exhaustion  *exhaustionJSON  `json:"exhaustion,omitempty"`
+	Run         *runJSON         `json:"run,omitempty"`
 	Start       []updateJSON     `json:"start,omitempty"`
 }
 
@@ -69,7 +71,8 @@ type stepJSON struct {
 }
 
 func writeAnswer(a argument.Answer) answerJSON {
-	written := answerJSON{Universal: writeUniversal(a.Universal), Existential: writeExistential(a.Existential)}
+	written := answerJSON{Universal: writeUniversal(a.Universal), Existential: writeExistential(a.Existential),
+		Exhaustion: (*exhaustionJSON)(a.Exhaustion), Run: writeRun(a.Run)}
 	for _, v := range slices.Sorted(maps.Keys(a.Start)) {
 		written.Start = append(written.Start, updateJSON{v, smtlib.Term(logic.Const(a.Start[v]))})
 	}
@@ -82,7 +85,8 @@ func (r *reader) answer(a answerJSON) argument.Answer {
 		r.require(u.Value.IsConstant() && u.Var >= 0, "a start value is not a number for a variable")
 		start[u.Var] = u.Value.Constant()
 	}
-	return argument.Answer{Universal: r.universal(a.Universal), Existential: r.existential(a.Existential), Start: start}
+	return argument.Answer{Universal: r.universal(a.Universal), Existential: r.existential(a.Existential), Start: start,
+		Exhaustion: (*argument.Exhaustion)(a.Exhaustion), Run: r.run(a.Run)}
 }
 
 func writeUpdate(u logic.Update) updateJSON { return updateJSON{u.Var, smtlib.Term(u.Value)} }

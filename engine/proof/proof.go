@@ -90,7 +90,11 @@ func (c *Certificate) Validate(ctx context.Context, pool *solver.Pool) error {
 	done := make(chan any, 1) // gets nil, or a panic for the caller's goroutine to raise again
 	go func() {
 		defer func() { done <- recover() }()
-		err = owed.certificate(ctx, c.program, c.body)
+		if c.body.Answer.IsExecuted() {
+			err = execute(ctx, pool, c.program, c.body)
+		} else {
+			err = owed.certificate(ctx, c.program, c.body)
+		}
 	}()
 	select {
 	case <-ctx.Done():

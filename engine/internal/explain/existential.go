@@ -183,19 +183,17 @@ func (w *writer) changes(before, after logic.Valuation) string {
 // Warnings returns what the user should know of a checked certificate even without an explanation:
 // that its infinite run is an empty self-loop, with which some generators mark a program's end.
 func Warnings(ctx context.Context, pool *solver.Pool, p *logic.Program, c *argument.Certificate) []string {
+	if run := c.Answer.Run; run != nil && run.Loop != nil && isEmptyLoop(p, run.Loop) {
+		return emptyLoop(p, run.Loop.Location)
+	}
 	if c.Property.Kind != logic.Termination || c.Answer.Existential == nil {
 		return nil
 	}
 	p = subject(p, c)
-	isEmpty := func(i int) bool {
-		t := &p.Transitions()[i]
-		return t.From == t.To && t.Guard.IsTrue() &&
-			!slices.ContainsFunc(t.Updates, func(u logic.Update) bool { return u.Value.Compare(u.Var.Term()) != 0 })
-	}
 	suspect := false
 	for _, n := range c.Answer.Existential.Nodes {
 		for _, m := range n.Moves {
-			suspect = suspect || slices.ContainsFunc(m.Steps, func(s argument.Step) bool { return isEmpty(s.Transition) })
+			suspect = suspect || slices.ContainsFunc(m.Steps, func(s argument.Step) bool { return isEmpty(&p.Transitions()[s.Transition]) })
 		}
 	}
 	if !suspect {
@@ -206,9 +204,17 @@ func Warnings(ctx context.Context, pool *solver.Pool, p *logic.Program, c *argum
 		return nil
 	}
 	loop := e.visits[e.loop:]
-	if slices.ContainsFunc(loop[1:], func(v visit) bool { return v.transition == none || !isEmpty(v.transition) }) {
+	if slices.ContainsFunc(loop[1:], func(v visit) bool { return v.transition == none || !isEmpty(&p.Transitions()[v.transition]) }) {
 		return nil
 	}
-	return []string{fmt.Sprintf("the witness is an empty self-loop at %s; if that only marks the end of the program, remove it",
-		place(p, loop[0].location))}
+	return emptyLoop(p, loop[0].location)
+}
+
+func isEmpty(t *logic.Transition) bool {
+	return t.From == t.To && t.Guard.IsTrue() &&
+		!slices.ContainsFunc(t.Updates, func(u logic.Update) bool { return u.Value.Compare(u.Var.Term()) != 0 })
+}
+
+func emptyLoop(p *logic.Program, l logic.Location) []string {
+	return []string{fmt.Sprintf("the witness is an empty self-loop at %s; if that only marks the end of the program, remove it", place(p, l))}
 }

@@ -53,6 +53,10 @@ func Certificate(ctx context.Context, pool *solver.Pool, p *logic.Program, c *ar
 	}
 	w.program, w.own = subject(p, c), len(p.Variables())
 	switch {
+	case c.Answer.Exhaustion != nil:
+		w.exhaustion(c.Answer.Exhaustion)
+	case c.Answer.Run != nil:
+		w.executed(c.Answer)
 	case c.Answer.Existential != nil && c.Property.Kind == logic.Termination:
 		w.run(question.Termination(w.program, c.Property.Fairness), c.Answer)
 	case c.Answer.Existential != nil && c.Property.Kind == logic.Safety:

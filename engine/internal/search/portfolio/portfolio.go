@@ -19,6 +19,8 @@ type Technique[Result any] struct {
 	// Delay holds the technique back, so that problems that others solve at once do not pay for it.
 	// It ends early when another technique gives up.
 	Delay time.Duration
+	// IsQuiet keeps the technique's reason for giving up out of the race's error, where it would explain nothing.
+	IsQuiet bool
 }
 
 // Race runs each technique under a solver account of its own, so that they share the solvers' time
@@ -63,7 +65,9 @@ func Race[Result any](ctx context.Context, techniques ...Technique[Result]) (Res
 				return o.result, nil
 			}
 			journal.Printf(ctx, "%s gives up: %v", techniques[o.index].Name, o.err)
-			errs[o.index] = o.err
+			if !techniques[o.index].IsQuiet {
+				errs[o.index] = o.err
+			}
 			hurryUp()
 		case <-ctx.Done():
 			return none, errors.Join(context.Cause(ctx), errors.Join(errs...))

@@ -33,13 +33,16 @@ type Certificate struct {
 // With a [Recursion], the runs are those of [question.Unsummarised].
 type Invariant map[logic.Location]logic.Formula
 
-// An Answer settles a question for the start location, with exactly one of its two arguments.
+// An Answer settles a question for the start location, with exactly one of its arguments.
 type Answer struct {
 	// Universal shows that no start state has a bad run.
 	Universal *Universal
 	// Existential shows that Start has one.
 	Existential *Existential
 	Start       logic.Valuation
+	// Exhaustion and Run show the same as those two, for safety and termination only.
+	Exhaustion *Exhaustion
+	Run        *Run
 }
 
 // A Component is one place of a lexicographic rank: a term, or a fairness pair of the question.

@@ -1,0 +1,291 @@
+// Package running settles safety and termination by running a program with its memory and its call stack.
+//
+// Two kinds of run take turns. In one, dice make the choices. In the other they are symbols: the run follows
+// a model, and each branch that it does not take waits until the solver is asked for a way into it, as in
+// concolic testing (Godefroid, Klarlund and Sen, PLDI 2005). If no branch is left and every run has ended,
+// that is a proof. Effort is counted, not timed, so the same program gets the same search.
+package running
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/t2verify/t2verify/engine/internal/search/journal"
+	"github.com/t2verify/t2verify/engine/internal/search/lia"
+	"github.com/t2verify/t2verify/engine/internal/search/witness"
+	"github.com/t2verify/t2verify/engine/internal/trusted/argument"
+	"github.com/t2verify/t2verify/engine/internal/trusted/machine"
+	"github.com/t2verify/t2verify/engine/internal/trusted/question"
+	"github.com/t2verify/t2verify/logic"
+	"github.com/t2verify/t2verify/solver"
+)
+
+// A Search looks for a run to the target or, if that is [question.Nowhere], for an endless one.
+type Search struct {
+	Pool    *solver.Pool
+	Program *logic.Program
+	Target  logic.Location
+	// ProofOnly leaves endless runs alone.
+	ProofOnly bool
+	// Patience is the effort, in steps of the program, after which the search gives up unless it has
+	// found a new edge. A program without choices gets more.
+	Patience int
+	// Doubt, if not nil, is told why a run that was found is not a counterexample.
+	Doubt func(error)
+}
+
+const (
+	// queryEffort is what a small query counts as.
+	queryEffort = 2000
+	queryLimit  = 2 * time.Second
+	// closedPatience is how many times as much a run gets that is the only one.
+	closedPatience = 8
+)
+
+type search struct {
+	Search
+	shape     shape
+	constants []logic.Int
+	branches  branches
+	isCovered []bool // by transition
+	// effort is what has been spent, and progress what had been when an edge was last taken for the first time.
+	effort, progress int
+	throws, thrown   int // how many runs the dice have made, and their effort
+	hasChoices       bool
+
+	// These serve one step, and are kept so that a step need not allocate.
+	chooser *run
+	choose  machine.Chooser
+	watch   func(logic.Var, machine.Value, machine.Value)
+	choices []logic.Term
+	reads   []read
+}
+
+// Run returns an answer that is checked by execution.
+func (options Search) Run(ctx context.Context) (argument.Answer, error) {
+	defer journal.Phase(ctx, "execution")()
+	s := &search{Search: options, shape: shapeOf(options.Program, options.Target), isCovered: make([]bool, len(options.Program.Transitions()))}
+	s.choose, s.watch = s.makeChoice, s.noteRead
+	m := machine.New(s.Program)
+	s.branches.add(resumption, task{run: s.begin(m, m.Unknown(s.Program.Start()))})
+	for ctx.Err() == nil {
+		var answer *argument.Answer
+		switch before := s.effort; {
+		case s.branches.isExhausted():
+			return s.proof(ctx)
+		case s.effort-s.progress > s.Patience*closedPatience || s.hasChoices && (s.effort-s.progress > s.Patience || s.effort > 4*s.Patience),
+			s.branches.count == 0 && !s.hasChoices:
+			journal.Printf(ctx, "execution made %d runs with dice, and left %d branches", s.throws, s.branches.count)
+			return argument.Answer{}, errors.New("running the program settled nothing")
+		case s.hasChoices && !s.ProofOnly && (s.branches.count == 0 || 2*s.thrown < s.effort):
+			answer = s.throw(ctx)
+			s.thrown += s.effort - before
+		case s.branches.count == 0:
+			return argument.Answer{}, errors.New("running the program settled nothing")
+		default:
+			answer = s.branch(ctx)
+		}
+		if answer != nil {
+			return *answer, nil
+		}
+	}
+	return argument.Answer{}, context.Cause(ctx)
+}
+
+func (s *search) seeksLoop() bool { return s.Target == question.Nowhere && !s.ProofOnly }
+
+// firstStretch is how far a run goes before it is first suspected of looping.
+const firstStretch = 400
+
+func (s *search) begin(m *machine.Machine, start *machine.State) *run {
+	r := &run{moment: moment{State: start.Clone()}, machine: m, model: newModel(m), start: start, visits: make([]int32, len(s.Program.Locations()))}
+	if s.seeksLoop() {
+		r.room = longestWindow
+	}
+	s.effort += 50 + (len(r.Values)+len(r.visits)/8)/8
+	return r
+}
+
+// longestWindow bounds the steps that are kept to look for a loop in.
+const longestWindow = 60_000
+
+// An outcome says why a run was not followed further.
+type outcome uint8
+
+const (
+	paused  outcome = iota // its stretch is over
+	arrived                // at the target
+	ended                  // nothing bad can follow
+	blocked                // its model allows no step
+	lost                   // the machine cannot go on
+)
+
+// advance follows r for a stretch. It calls aside with each option that r does not take.
+func (s *search) advance(ctx context.Context, r *run, stretch int, aside func(option)) outcome {
+	var options []option
+	symbols := len(r.machine.Symbols())
+	defer func() { s.effort += 4 * (len(r.machine.Symbols()) - symbols) }()
+	for retries := 0; stretch > 0 && (stretch%1024 > 0 || ctx.Err() == nil); stretch-- {
+		if r.Location == s.Target {
+			return arrived
+		} else if r.dice != nil && !s.shape.isHopeful[r.Location] {
+			return ended
+		}
+		options = s.options(r, options[:0])
+		taken, possible := -1, 0
+		for i := range options {
+			if !options[i].Real.IsTrue() && !lia.Same(options[i].Real, options[i].Guard) {
+				s.branches.isPartial = true
+			}
+			if r.model.holds(options[i].Real) {
+				if possible++; taken < 0 || r.dice != nil && r.dice.prefers(r.Location, i) {
+					taken = i
+				}
+			}
+		}
+		for i := range options {
+			if i != taken && aside != nil && !options[i].Real.IsFalse() {
+				aside(options[i])
+			}
+		}
+		switch {
+		case taken < 0 && r.dice != nil && s.shape.chooses[r.Location] && retries < 20:
+			retries++
+			r.dice.forget(r.Location)
+			continue
+		case len(options) == 0:
+			return ended
+		case taken < 0:
+			return blocked
+		}
+		if edge := options[taken].Transition; !s.isCovered[edge] {
+			s.isCovered[edge], s.progress = true, s.effort
+		}
+		if retries = 0; s.take(r, options[taken], len(options) > 1) != nil {
+			return lost
+		}
+	}
+	return paused
+}
+
+// throw makes one run with dice. Most are short, and now and then one is long.
+func (s *search) throw(ctx context.Context) *argument.Answer {
+	if s.throws++; s.throws == 1 {
+		s.constants = constants(s.Program)
+	}
+	d := newDice(s.throws, s.constants, 0, 0, 4, 30)
+	if s.Target != question.Nowhere {
+		d = newDice(s.throws, s.constants, 0, 10, 1<<30)
+	}
+	start := logic.Valuation{}
+	for _, v := range s.shape.inputs {
+		start[v] = d.roll(span{})
+	}
+	m := machine.New(s.Program)
+	r := s.begin(m, m.Start(start))
+	r.dice = d
+	length := 4 * firstStretch
+	for n := s.throws; n%7 == 0; n /= 7 {
+		length *= 8
+	}
+	for stretch := firstStretch; ; stretch = 3 * r.steps {
+		switch s.advance(ctx, r, stretch, nil) {
+		case arrived:
+			return s.arrive(ctx, r)
+		case paused:
+			if ctx.Err() != nil {
+				return nil
+			} else if r.steps >= length {
+				return s.suspect(ctx, r)
+			}
+		default:
+			return nil
+		}
+	}
+}
+
+// suspect looks for a loop at the end of r, which it may follow further to see the latest steps.
+func (s *search) suspect(ctx context.Context, r *run) *argument.Answer {
+	if !s.seeksLoop() {
+		return nil
+	}
+	if r.room <= 0 {
+		r = r.clone()
+		r.window, r.room = nil, longestWindow
+		for r.room > 0 {
+			if s.advance(ctx, r, 100, nil) != paused || ctx.Err() != nil {
+				return nil
+			}
+		}
+	}
+	return s.recur(ctx, r)
+}
+
+func (s *search) arrive(ctx context.Context, r *run) *argument.Answer {
+	answer := s.stem(r, r.moment, 0)
+	if !s.confirm(ctx, r, answer, s.Target, logic.True()) {
+		return nil
+	}
+	return &answer
+}
+
+// confirm reports whether the stem of an answer, which r took, ends in a goal for all abstracted values.
+func (s *search) confirm(ctx context.Context, r *run, answer argument.Answer, end logic.Location, goal logic.Formula) bool {
+	if !r.isSymbolic && goal.IsTrue() {
+		return true
+	}
+	w := s.walk(machine.New(s.Program), 20*mostQueries)
+	s.effort += answer.Run.Stem.Steps / 2
+	err := w.Follow(ctx, w.Start(answer.Start), answer.Run.Stem, end, func(state *machine.State) error {
+		return w.Forbid(ctx, state, logic.Not(w.Holds(state, goal)), "misses the loop")
+	})
+	if violation, violated := errors.AsType[*machine.Violation](err); violated && s.Doubt != nil {
+		for path := violation.State.Path; path != nil; path = path.Before {
+			if local := abstracted(w.Machine, path.Condition); local != nil {
+				s.Doubt(&witness.AbstractionError{Local: local})
+				break
+			}
+		}
+	}
+	return err == nil
+}
+
+// proof returns the answer that every execution ends.
+func (s *search) proof(ctx context.Context) (argument.Answer, error) {
+	answer := argument.Answer{Exhaustion: &argument.Exhaustion{Steps: s.branches.longest}}
+	if !s.branches.isPartial {
+		return answer, nil
+	}
+	// The runs kept to the steps that the real program is sure to have, and a proof must cover the others.
+	answer.Exhaustion.Steps = 2*s.branches.longest + 1000
+	w := s.walk(machine.New(s.Program), s.Patience/queryEffort)
+	if err := w.Exhaust(ctx, w.Unknown(s.Program.Start()), s.Target, answer.Exhaustion.Steps); err != nil {
+		return argument.Answer{}, fmt.Errorf("no run is a counterexample, but with the steps that are in doubt %w", err)
+	}
+	return answer, nil
+}
+
+// walk returns one that may ask so many questions.
+func (s *search) walk(m *machine.Machine, queries int) *machine.Walk {
+	return &machine.Walk{Machine: m, Solver: &meter{s, queries}}
+}
+
+// A meter is a solver that counts its effort.
+type meter struct {
+	*search
+	left int
+}
+
+func (m *meter) Solve(ctx context.Context, f logic.Formula, q solver.Query) solver.Answer {
+	if m.left--; m.left < 0 {
+		return solver.Answer{Reason: errors.New("there are too many branches")}
+	}
+	q.Limit = queryLimit
+	answer := m.Pool.Solve(ctx, f, q)
+	if m.effort += queryEffort + 20*lia.Size(f); answer.Status == solver.Unknown {
+		m.effort += 500 * queryEffort
+	}
+	return answer
+}

@@ -1,0 +1,67 @@
+package running_test
+
+import (
+	"context"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/t2verify/t2verify/engine/internal/search/fixture"
+	"github.com/t2verify/t2verify/engine/internal/search/refute/running"
+	"github.com/t2verify/t2verify/engine/internal/trusted/argument"
+	"github.com/t2verify/t2verify/engine/internal/trusted/question"
+	"github.com/t2verify/t2verify/engine/proof"
+	"github.com/t2verify/t2verify/logic"
+	"github.com/t2verify/t2verify/solver"
+)
+
+// settle returns holds, fails or unknown. It asks for safety if the program has a location that is called
+// error, and has the checker accept the answer.
+func settle(t *testing.T, pool *solver.Pool, p *logic.Program) string {
+	t.Helper()
+	ctx, cancel := context.WithTimeout(t.Context(), 2*time.Minute)
+	defer cancel()
+	search, property := running.Search{Pool: pool, Program: p, Target: question.Nowhere, Patience: 300_000}, logic.Property{Kind: logic.Termination}
+	for l, label := range p.Locations() {
+		if label.Name == "error" && strings.Contains(t.Name(), "safety") {
+			search.Target, property = logic.Location(l), logic.Property{Kind: logic.Safety, Location: logic.Location(l)}
+		}
+	}
+	answer, err := search.Run(ctx)
+	if ctx.Err() != nil {
+		t.Fatal("the search did not give up")
+	} else if err != nil {
+		return "unknown"
+	}
+	if err := proof.New(p, &argument.Certificate{Property: property, Holds: answer.Holds(), Answer: answer}).Validate(ctx, pool); err != nil {
+		t.Fatal(err)
+	}
+	if answer.Holds() {
+		return "holds"
+	}
+	return "fails"
+}
+
+func TestIntegerPrograms(t *testing.T) {
+	pool := fixture.Pool(t, solver.Z3)
+	failing := func(condition string) string { return "FROM: loop; assume(" + condition + "); TO: error;" }
+	for _, c := range []struct{ name, text, want string }{
+		{"a closed loop ends", fixture.Loop("i := 0;", "assume(i < 3000); i := i + 1;"), "holds"},
+		{"a bounded input", fixture.Loop("assume(i >= 0 && i <= 5);", "assume(i > 0); i := i - 1;"), "holds"},
+		{"an unbounded input", fixture.Loop("", "assume(i > 0); i := i - 1;"), "unknown"},
+		{"a dead counter", fixture.Loop("", "assume(x == 4711); n := n + 1;"), "fails"},
+		{"a growing value", fixture.Loop("", "assume(x > y); x := x + 2; y := y + 1;"), "fails"},
+		{"a missed bound", fixture.Loop("assume(n > 0);", "assume(n != 0); n := (n + 4294967280) % 4294967296;"), "fails"},
+		{"choices that alternate", fixture.Loop("x := 0;", "y := nondet(); assume(y != x && y >= 0 && y <= 1); x := y;"), "fails"},
+		{"a second edge", fixture.Loop("x := 5;", "assume(x > 0); x := x - 1;", "assume(x == 2); x := 4;"), "fails"},
+		{"safety of a closed loop", fixture.Loop("i := 0; s := 0;", "assume(i < 100); i := i + 1; s := s + i;") + failing("i == 100 && s != 5050"), "holds"},
+		{"safety with a rare input", fixture.Loop("i := 0;", "assume(i < 10); i := i + 1; x := x + 7;") + failing("i == 10 && 3*x == 370368"), "fails"},
+		{"safety far down", fixture.Loop("i := 0;", "assume(i < 20000); i := i + 1;") + failing("i == 20000"), "fails"},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			if got := settle(t, pool, fixture.Program(t, c.text)); got != c.want {
+				t.Errorf("got %s, want %s", got, c.want)
+			}
+		})
+	}
+}
