@@ -14,6 +14,9 @@ type Module struct {
 	HasAssembly bool      // at file scope, where it may define any symbol
 	// InSourceOrder is for the caller to set if no pass has run, so that Instruction.Declares is reliable.
 	InSourceOrder bool
+
+	aliases []*Global
+	pointer *Type
 }
 
 // A Global is a symbol: data, a function or another name for one.

@@ -47,6 +47,7 @@ func (d Dialect) Parse(ctx context.Context, name, text string) (*Module, error) 
 		scalars: map[scalarKey]*Type{}, namedTypes: map[string]*Type{}, globals: map[string]*Global{},
 		groups: map[string]Attributes{}, debug: debugInfo{nodes: map[string]*node{}, types: map[*node]*SourceType{}},
 	}
+	p.module.pointer = p.pointerType()
 	for p.next(); p.running(); {
 		p.topLevel()
 	}
@@ -160,6 +161,7 @@ func (p *parser) data(name token) {
 			p.parseType()
 		}
 		g.alias = new(p.value(p.pointerType()))
+		p.module.aliases = append(p.module.aliases, g)
 		p.restOfLine()
 		return
 	case !external:

@@ -1,0 +1,277 @@
+// Package library gives meaning to a program's calls of the standard library. The models are C code
+// in the folder models, over a few primitives of the translation, and are translated like any code.
+// Their IR is embedded, so linking them needs no compiler.
+package library
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/t2verify/t2verify/frontend/internal/c/llvm"
+	"github.com/t2verify/t2verify/frontend/internal/source"
+	"github.com/t2verify/t2verify/logic"
+)
+
+// The prefixes of a model's variants, as in models/base.h.
+const (
+	signOf   = "__t2_sign_of_"
+	effectOf = "__t2_effect_of_"
+)
+
+type linker struct {
+	module    *llvm.Module
+	catalogue *catalogue        // with the entries written for this program
+	written   map[string]string // the name for each text that was written
+	wanted    []string
+	symbols   map[string]*llvm.Global // the program's, if other modules could see them
+	models    map[string]*llvm.Global
+	copies    map[*llvm.Global]*llvm.Global
+	variadic  map[*llvm.Function]bool // the models that ignore further arguments
+
+	readsErrno, catches bool
+}
+
+// A plan says what becomes of a call.
+type plan struct {
+	model     string // empty if there is none
+	arguments []llvm.Value
+	before    []string // the steps that come first if the function stays without a body
+}
+
+// Link adds to module the models of the functions that it calls and does not define, and sends the
+// calls there. A function that is known to be beyond the models gets a body that refuses.
+func Link(ctx context.Context, module *llvm.Module) error {
+	l := newLinker(module)
+	var declared, defined []*llvm.Global
+	for _, g := range module.Globals {
+		if isMissing(g) {
+			declared = append(declared, g)
+		} else if g.Function != nil {
+			defined = append(defined, g)
+		}
+	}
+	if !l.readsErrno && !slices.ContainsFunc(declared, func(g *llvm.Global) bool { return Standard(g.Name) }) {
+		return nil
+	}
+	if err := l.open(); err != nil {
+		return err
+	}
+	calls, pointers := map[*llvm.Instruction]plan{}, map[*llvm.Global]plan{}
+	for _, g := range defined {
+		l.planCalls(g.Function, calls)
+	}
+	for _, g := range declared {
+		pointers[g] = l.planPointer(g)
+	}
+	if err := l.load(ctx); err != nil {
+		return err
+	}
+	for _, g := range defined {
+		for _, b := range g.Function.Blocks {
+			l.rewrite(b, calls)
+		}
+	}
+	for _, g := range declared {
+		l.forward(g, pointers[g])
+	}
+	return nil
+}
+
+func isMissing(g *llvm.Global) bool {
+	return g != nil && g.Function != nil && len(g.Function.Blocks) == 0 && !isBuiltIn(g.Name)
+}
+
+func newLinker(module *llvm.Module) *linker {
+	l := &linker{
+		module: module, written: map[string]string{}, symbols: map[string]*llvm.Global{}, models: map[string]*llvm.Global{},
+		copies: map[*llvm.Global]*llvm.Global{}, variadic: map[*llvm.Function]bool{},
+	}
+	for _, g := range module.Globals {
+		if g.Linkage != llvm.Internal {
+			l.symbols[g.Name] = g
+		}
+		if g.Function != nil && g.Linkage == llvm.Inline && isStream(g.Name) && !strings.HasPrefix(g.Name, "_ZNSolsEPF") {
+			g.Function.Blocks = nil // the header's copy only leads to virtual calls, unless it applies a manipulator
+		}
+	}
+	l.readsErrno = l.symbols["__errno_location"] != nil || l.symbols["__error"] != nil || l.symbols["_errno"] != nil
+	l.catches = l.symbols["__cxa_begin_catch"] != nil && slices.ContainsFunc(module.Globals, hasHandler)
+	return l
+}
+
+// hasHandler leaves out the handlers of the C++ library, which only tidy up and throw again, and the one that ends the run.
+func hasHandler(g *llvm.Global) bool {
+	return g.Function != nil && !inNamespaceStd(g.Name) && g.Function.Name != "__clang_call_terminate" &&
+		slices.ContainsFunc(g.Function.Blocks, func(b *llvm.Block) bool {
+			return slices.ContainsFunc(b.Instructions, func(i *llvm.Instruction) bool {
+				return callee(i) != nil && callee(i).Name == "__cxa_begin_catch"
+			})
+		})
+}
+
+func callee(i *llvm.Instruction) *llvm.Global {
+	if i.Opcode != "call" {
+		return nil
+	}
+	return i.Callee().Global()
+}
+
+func (l *linker) open() error {
+	embedded := map[int]func() *catalogue{32: ilp32, 64: lp64}[l.module.PointerBits]
+	if embedded == nil {
+		return &source.UnsupportedError{Construct: fmt.Sprintf("a library call on a target with %d-bit pointers", l.module.PointerBits)}
+	}
+	l.catalogue = &catalogue{header: embedded().header, entries: maps.Clone(embedded().entries)}
+	end := "__t2_exit"
+	if l.catches {
+		end = l.refusal("an exception of the library in a program that catches exceptions")
+	}
+	l.catalogue.entries["throw_exception"] = "define internal void @throw_exception() noreturn {\ncall void @" + end + "()\nunreachable\n}"
+	return nil
+}
+
+// write adds a definition in which %s stands for its name.
+func (l *linker) write(hint, text string) string {
+	if l.written[hint+text] == "" {
+		name := fmt.Sprintf("%s.%d", hint, len(l.written))
+		l.written[hint+text], l.catalogue.entries[name] = name, strings.Replace(text, "%s", name, 1)
+	}
+	return l.written[hint+text]
+}
+
+// refusal names a function that refuses the construct.
+func (l *linker) refusal(construct string) string {
+	var escaped strings.Builder
+	for _, c := range []byte(construct + "\x00") {
+		fmt.Fprintf(&escaped, `\%02X`, c)
+	}
+	text := l.write("construct", fmt.Sprintf(`@%%s = private constant [%d x i8] c"%s"`, len(construct)+1, &escaped))
+	return l.write("refuse", "define internal void @%s(...) noreturn {\ncall void @__t2_refuse(ptr @"+text+")\nunreachable\n}")
+}
+
+func (l *linker) planCalls(f *llvm.Function, calls map[*llvm.Instruction]plan) {
+	var uses map[*llvm.Instruction]use
+	for _, b := range f.Blocks {
+		for _, i := range b.Instructions {
+			if !isMissing(callee(i)) {
+				continue
+			}
+			if uses == nil {
+				uses = usesOfCalls(f)
+			}
+			calls[i] = l.want(l.planCall(i, uses[i]))
+		}
+	}
+}
+
+func (l *linker) want(p plan) plan {
+	l.wanted = append(append(l.wanted, p.model), p.before...)
+	return p
+}
+
+func (l *linker) planCall(call *llvm.Instruction, result use) plan {
+	name := callee(call).Name
+	p := l.planByName(name)
+	p.arguments = call.Arguments()
+	variant := map[use]string{unused: effectOf, comparedWithZero: signOf}[result] + name
+	switch {
+	case formatters[name] != formatter{}:
+		p.model, p.arguments = l.expand(name, call, result)
+	case name == "__cxa_atexit" && len(p.arguments) > 0 && p.arguments[0].Global() != nil && p.arguments[0].Global().Name == "_ZNSt8ios_base4InitD1Ev":
+		p.model = "close_streams_at_exit"
+	case p.model == name && l.catalogue.entries[variant] != "":
+		p.model = variant
+	}
+	return p
+}
+
+func (l *linker) planByName(name string) (p plan) {
+	switch g := groupOf(name); {
+	case refusals[g] != "":
+		return plan{model: l.refusal("a call of " + name + ", which " + refusals[g] + ",")}
+	case isModelled(name):
+		p.model = name
+	case g == binding:
+		p.before = []string{"bind_input"}
+	case g == ending:
+		p.before = []string{"may_end"}
+	case g == throwing:
+		p.before = []string{"may_throw"}
+	}
+	if l.readsErrno {
+		p.before = append(p.before, "errno_may_change")
+	}
+	return p
+}
+
+// planPointer plans the calls of g through pointers. No step can be put before those.
+func (l *linker) planPointer(g *llvm.Global) plan {
+	p := l.planByName(g.Name)
+	if p.model == "" && Standard(g.Name) && (len(p.before) > 0 || len(l.sharedData()) > 0) || g.Name == "alloca" {
+		p.model = l.refusal("a call of " + g.Name + " through a pointer")
+	}
+	return l.want(p)
+}
+
+// sharedData lists the variables of the library that the program declares and library functions change.
+func (l *linker) sharedData() (data []*llvm.Global) {
+	for _, name := range []string{"optind", "optarg", "optopt", "tzname", "timezone", "daylight", "signgam", "environ", "getdate_err"} {
+		if g := l.symbols[name]; g != nil && g.Function == nil && g.Type.Size > 0 && (!g.IsDefinition() || strings.HasPrefix(name, "opt")) {
+			data = append(data, g)
+		}
+	}
+	return data
+}
+
+// load reads the wanted models into the module.
+func (l *linker) load(ctx context.Context) error {
+	if len(l.sharedData()) > 0 {
+		l.wanted = append(l.wanted, "__t2_abstract_bytes")
+	}
+	models, err := llvm.Parse(ctx, "the models of the library", l.catalogue.excerpt(append(l.wanted, "__t2_assume")))
+	if err != nil {
+		return err
+	}
+	for _, g := range models.Globals {
+		if l.models[g.Name] = g; l.isReplaced(g) {
+			g.ReplaceBy(l.symbols[g.Name])
+			continue
+		}
+		if l.module.Globals = append(l.module.Globals, g); g.IsDefinition() {
+			l.adopt(g)
+		}
+	}
+	l.simplify(models)
+	return nil
+}
+
+// isReplaced reports whether the program has its own allocator, which the rest of the library then calls.
+func (l *linker) isReplaced(model *llvm.Global) bool {
+	own := l.symbols[model.Name]
+	return (slices.Contains([]string{"malloc", "realloc", "free"}, model.Name) || hasAnyPrefix(model.Name, "_Znw", "_Zna", "_Zdl", "_Zda")) &&
+		own != nil && own.Function != nil && own.IsDefinition() && own.Function.Result.Equal(model.Function.Result) &&
+		slices.EqualFunc(own.Function.Parameters, model.Function.Parameters, func(a, b *llvm.Instruction) bool { return a.Type.Equal(b.Type) })
+}
+
+func (l *linker) adopt(g *llvm.Global) {
+	name := g.Name
+	g.Name, g.Library, g.Linkage = "library."+name, true, llvm.Internal
+	f := g.Function
+	if f == nil {
+		return
+	}
+	l.variadic[f] = l.catalogue.ignoresFurtherArguments(name)
+	name, _, _ = strings.Cut(strings.TrimPrefix(strings.TrimPrefix(name, signOf), effectOf), ".")
+	f.Name, f.SourceName, f.Library, f.Position = g.Name, name, true, logic.Position{}
+	for _, parameter := range f.Parameters {
+		parameter.Position = logic.Position{}
+	}
+	for _, b := range f.Blocks {
+		for _, i := range b.Instructions {
+			i.Position = logic.Position{}
+		}
+	}
+}

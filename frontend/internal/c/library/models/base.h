@@ -1,0 +1,63 @@
+// What the models are built from. They include no header of the system, so they are the same everywhere.
+#pragma once
+
+typedef __SIZE_TYPE__ size_t;
+typedef __PTRDIFF_TYPE__ ssize_t; // also for indices, since a signed one needs no wrapping
+typedef unsigned char byte;
+typedef long long wide;
+
+#define NULL ((void *)0)
+#define EOF (-1)
+#define INT_MAX __INT_MAX__
+#define INT_MIN (-INT_MAX - 1)
+#define SSIZE_MAX __PTRDIFF_MAX__
+enum { EINTR = 4, EIO = 5, ENOMEM = 12, EACCES = 13, EINVAL = 22, ERANGE = 34, LAST_ERROR = 4095 };
+
+// The primitives, which the translation implements.
+void *__t2_allocate(size_t);
+void *__t2_allocate_zeroed(size_t);
+void *__t2_reallocate(void *, size_t);
+int __t2_allocation_fails(void);
+void __t2_free(void *);
+size_t __t2_remaining(const void *); // the bytes up to the end of the object
+wide __t2_choose(wide low, wide high);   // a counterexample may pick the value
+wide __t2_abstract(wide low, wide high); // a counterexample must work for every value
+void __t2_choose_bytes(void *, size_t);
+void __t2_abstract_bytes(void *, size_t);
+void *__t2_external(void); // an abstracted pointer, which may be null
+void __t2_assume(int);
+void __t2_sure(int);  // counterexamples must meet the condition, and proofs ignore it
+void __t2_valid(int); // the condition is like the validity of an access
+void __t2_assumption(const char *sentence);
+_Noreturn void __t2_exit(void);
+_Noreturn void __t2_fail(void);
+
+// A step is no function of the library. The linker adds the calls of it.
+#define STEP static __attribute__((used))
+
+// The linker writes this one: it ends the run, or is refused in a program that catches exceptions.
+_Noreturn void throw_exception(void);
+
+// A variant serves the calls of a function that only compare its result with 0, or ignore it. It
+// spares them an abstracted value.
+#define SIGN_OF(name) __t2_sign_of_##name
+#define EFFECT_OF(name) __t2_effect_of_##name
+
+// The linker drops the calls of these from a program that never looks at errno.
+static int error_number;
+STEP void set_errno(int number) { error_number = number; }
+STEP void errno_tells_why(void) { error_number = __t2_abstract(1, LAST_ERROR); }
+STEP void errno_may_change(void) { error_number = __t2_abstract(INT_MIN, INT_MAX); }
+
+int *__errno_location(void) { return &error_number; }
+int *__error(void) { return &error_number; }
+int *_errno(void) { return &error_number; }
+
+// with_sign gives a result of which the standard fixes only the sign.
+static int with_sign(int sign) {
+  if (sign == 0) return 0;
+  return sign > 0 ? __t2_abstract(1, INT_MAX) : __t2_abstract(INT_MIN, -1);
+}
+
+#define SIGN_ONLY(name, parameters, arguments) \
+  int name parameters { return with_sign(SIGN_OF(name) arguments); }

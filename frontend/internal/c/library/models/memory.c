@@ -1,0 +1,79 @@
+// The allocators of C and C++.
+#include "base.h"
+
+static void *out_of_memory(void) {
+  set_errno(ENOMEM);
+  return NULL;
+}
+
+// product is the size of an allocation that succeeds.
+static size_t product(size_t count, size_t size) {
+  size_t bytes = 0;
+  __t2_assume(!__builtin_mul_overflow(count, size, &bytes));
+  return bytes;
+}
+
+void *malloc(size_t size) { return __t2_allocation_fails() ? out_of_memory() : __t2_allocate(size); }
+
+void *calloc(size_t count, size_t size) {
+  return __t2_allocation_fails() ? out_of_memory() : __t2_allocate_zeroed(product(count, size));
+}
+
+void free(void *block) {
+  if (block) __t2_free(block);
+}
+
+void *realloc(void *block, size_t size) {
+  if (!block) return malloc(size);
+  if (size == 0 && __t2_abstract(0, 1)) { // libraries differ
+    __t2_free(block);
+    return NULL;
+  }
+  return __t2_allocation_fails() ? out_of_memory() : __t2_reallocate(block, size);
+}
+
+void *reallocarray(void *block, size_t count, size_t size) {
+  return __t2_allocation_fails() ? out_of_memory() : realloc(block, product(count, size));
+}
+
+static int is_power_of_two(size_t n) { return n != 0 && (n & (n - 1)) == 0; }
+
+void *aligned_alloc(size_t alignment, size_t size) {
+  if (!is_power_of_two(alignment) && __t2_abstract(0, 1)) {
+    set_errno(EINVAL);
+    return NULL;
+  }
+  return __t2_allocation_fails() ? out_of_memory() : __t2_allocate(size);
+}
+
+void *memalign(size_t alignment, size_t size) { return aligned_alloc(alignment, size); }
+
+int posix_memalign(void **result, size_t alignment, size_t size) {
+  if (alignment < sizeof(void *) || !is_power_of_two(alignment)) return EINVAL;
+  if (__t2_allocation_fails()) return ENOMEM;
+  *result = __t2_allocate(size);
+  return 0;
+}
+
+// The operators forward as the standard says, since a program may replace only some of them.
+void _ZdlPv(void *block) { free(block); }
+void _ZdaPv(void *block) { _ZdlPv(block); }
+
+#define OPERATORS(SIZE)                                                                      \
+  void *_Znw##SIZE(size_t size) {                                                            \
+    void *block = malloc(size);                                                              \
+    if (!block) throw_exception();                                                           \
+    return block;                                                                            \
+  }                                                                                          \
+  void *_Zna##SIZE(size_t size) { return _Znw##SIZE(size); }                                 \
+  void *_Znw##SIZE##RKSt9nothrow_t(size_t size, void *tag) {                                 \
+    return __t2_allocation_fails() ? NULL : _Znw##SIZE(size);                                \
+  }                                                                                          \
+  void *_Zna##SIZE##RKSt9nothrow_t(size_t size, void *tag) {                                 \
+    return __t2_allocation_fails() ? NULL : _Zna##SIZE(size);                                \
+  }                                                                                          \
+  void _ZdlPv##SIZE(void *block, size_t size) { _ZdlPv(block); }                             \
+  void _ZdaPv##SIZE(void *block, size_t size) { _ZdaPv(block); }
+
+OPERATORS(m)
+OPERATORS(j)

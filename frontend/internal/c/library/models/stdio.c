@@ -1,0 +1,193 @@
+// Input and output. Output changes nothing, and its result is abstracted. Input is chosen.
+#include "base.h"
+
+typedef void FILE;
+
+// Once the program may read what it wrote or has read before, a counterexample cannot pick input.
+static int input_is_bound;
+STEP void bind_input(void) { input_is_bound = 1; }
+
+// After scanf, the next character is one at which it stopped.
+static int follows_field;
+enum { NEWLINE_MAY_FOLLOW = 1 };
+
+static void start_input(void) {
+  __t2_assumption("Calls that wait for input return.");
+  __t2_sure(!input_is_bound);
+}
+
+#define OUTPUT(type, name, parameters, result)                 \
+  void EFFECT_OF(name) parameters { errno_may_change(); }      \
+  type name parameters { return errno_may_change(), result; }
+#define STREAM_OUTPUT(type, name, parameters, result) \
+  OUTPUT(type, name, parameters, result) OUTPUT(type, name##_unlocked, parameters, result)
+
+static int written(int c) { return __t2_abstract(0, 1) ? (byte)c : EOF; }
+static ssize_t at_most(size_t n) { return n > SSIZE_MAX ? SSIZE_MAX : n; }
+
+STREAM_OUTPUT(int, putchar, (int c), written(c))
+STREAM_OUTPUT(int, putc, (int c, FILE *f), written(c))
+STREAM_OUTPUT(int, fputc, (int c, FILE *f), written(c))
+STREAM_OUTPUT(int, fputs, (const char *s, FILE *f), __t2_abstract(EOF, INT_MAX))
+STREAM_OUTPUT(int, fflush, (FILE *f), __t2_abstract(EOF, 0))
+STREAM_OUTPUT(size_t, fwrite, (const void *p, size_t size, size_t count, FILE *f), __t2_abstract(0, size ? at_most(count) : 0))
+STREAM_OUTPUT(int, feof, (FILE *f), __t2_abstract(0, INT_MAX))
+STREAM_OUTPUT(int, ferror, (FILE *f), __t2_abstract(0, INT_MAX))
+STREAM_OUTPUT(int, fileno, (FILE *f), __t2_abstract(-1, INT_MAX))
+OUTPUT(int, _IO_putc, (int c, FILE *f), written(c))
+OUTPUT(int, puts, (const char *s), __t2_abstract(EOF, INT_MAX))
+OUTPUT(int, fclose, (FILE *f), __t2_abstract(EOF, 0))
+OUTPUT(int, close, (int descriptor), __t2_abstract(-1, 0))
+OUTPUT(ssize_t, write, (int descriptor, const void *p, size_t n), __t2_abstract(-1, at_most(n)))
+OUTPUT(ssize_t, send, (int socket, const void *p, size_t n, int flags), __t2_abstract(-1, at_most(n)))
+OUTPUT(unsigned, sleep, (unsigned seconds), __t2_abstract(0, seconds))
+OUTPUT(int, usleep, (unsigned microseconds), __t2_abstract(-1, 0))
+void perror(const char *s) { errno_may_change(); }
+void clearerr(FILE *f) {}
+
+// opens decides whether opening succeeds. A counterexample may withhold a file to be read, but
+// does not count on a failure to write.
+static int opens(int writes) {
+  if (writes) bind_input();
+  if (__t2_choose(0, 1)) return 1;
+  __t2_sure(!input_is_bound);
+  errno_tells_why();
+  return 0;
+}
+
+FILE *fopen(const char *path, const char *mode) {
+  enum { STREAM_BYTES = 256 };
+  if (!opens(mode[0] != 'r' || mode[1] == '+' || (mode[1] && mode[2] == '+'))) return NULL;
+  FILE *f = __t2_allocate(STREAM_BYTES);
+  __t2_abstract_bytes(f, STREAM_BYTES);
+  return f;
+}
+
+int open(const char *path, int flags, ...) { return opens(flags & 3) ? __t2_abstract(0, INT_MAX) : -1; }
+FILE *fopen64(const char *path, const char *mode) { return fopen(path, mode); }
+int open64(const char *path, int flags, ...) { return open(path, flags); }
+
+int getchar(void) {
+  start_input();
+  int c = __t2_choose(EOF, 255);
+  if (follows_field) __t2_sure(c == EOF || (c == '\n' && follows_field == NEWLINE_MAY_FOLLOW));
+  follows_field = 0;
+  errno_may_change();
+  return c;
+}
+
+int getchar_unlocked(void) { return getchar(); }
+int getc(FILE *f) { return getchar(); }
+int getc_unlocked(FILE *f) { return getchar(); }
+int fgetc(FILE *f) { return getchar(); }
+int fgetc_unlocked(FILE *f) { return getchar(); }
+int _IO_getc(FILE *f) { return getchar(); }
+
+char *fgets(char *line, int size, FILE *f) {
+  if (size <= 1) {
+    __t2_sure(0); // libraries differ
+    if (size < 1 || __t2_abstract(0, 1)) return NULL;
+    return *line = 0, line;
+  }
+  int n = 0, c = 0;
+  while (n < size - 1 && c != '\n' && (c = getchar()) != EOF) line[n++] = c;
+  if (n == 0) return NULL;
+  if (c == EOF && __t2_choose(0, 1)) return NULL; // an error after some characters
+  line[n] = 0;
+  return line;
+}
+
+size_t fread(void *buffer, size_t size, size_t count, FILE *f) {
+  if (size == 0 || count == 0) return 0;
+  start_input();
+  __t2_sure(!follows_field);
+  size_t items = __t2_choose(0, at_most(count));
+  __t2_choose_bytes(buffer, items * size);
+  if (items < count && size > 1) { // part of a further item may have come
+    size_t part = __t2_choose(0, at_most(size - 1));
+    __t2_choose_bytes((char *)buffer + items * size, part);
+  }
+  errno_may_change();
+  return items;
+}
+
+// A counterexample picks only such reasons as fit any descriptor.
+STEP void errno_tells_why_no_input(void) {
+  error_number = __t2_choose(1, LAST_ERROR);
+  __t2_sure(error_number == EINTR || error_number == EIO);
+}
+
+ssize_t read(int descriptor, void *buffer, size_t size) {
+  start_input();
+  ssize_t n = __t2_choose(-1, at_most(size));
+  __t2_sure(descriptor >= 0 || n < 0);
+  if (n > 0) __t2_choose_bytes(buffer, n);
+  if (n < 0) errno_tells_why_no_input();
+  return n;
+}
+
+STEP int print_to_stream(void) { return errno_may_change(), __t2_abstract(-1, INT_MAX); }
+
+// The steps of sprintf and snprintf. Each takes the length so far, and gives the new one.
+
+static wide room(size_t size, wide at, wide n) {
+  wide left = at_most(size) - 1 - at;
+  return n < left ? n : left;
+}
+
+STEP wide print_text(char *to, size_t size, wide at, const char *text, wide n) {
+  wide fits = room(size, at, n);
+  if (fits > 0) __builtin_memcpy(to + at, text, fits);
+  return at + n;
+}
+
+STEP wide print_unknown(char *to, size_t size, wide at, wide shortest, wide longest) {
+  wide n = __t2_abstract(shortest, longest), fits = room(size, at, n);
+  if (fits > 0) __t2_abstract_bytes(to + at, fits);
+  return at + n;
+}
+
+STEP wide print_string(char *to, size_t size, wide at, const char *s) {
+  if (s) return print_text(to, size, at, s, strlen(s));
+  __t2_sure(0); // undefined, but libraries print "(null)"
+  return print_unknown(to, size, at, 0, 6);
+}
+
+STEP wide print_character(char *to, size_t size, wide at, int c) {
+  if (room(size, at, 1) > 0) to[at] = c;
+  return at + 1;
+}
+
+STEP int print_end(char *to, size_t size, wide at) {
+  if (size > 0) to[room(size, 0, at)] = 0;
+  return at > INT_MAX ? (errno_tells_why(), -1) : at;
+}
+
+// The steps of scanf. A step stores its field only if the result counts it.
+
+// A field that fails to match stays in the input, so a counterexample gives all fields or none.
+STEP int scan_input(int fields, int ends_in_space) {
+  start_input();
+  int result = __t2_choose(EOF, fields);
+  __t2_sure(result == EOF || result == fields);
+  follows_field = NEWLINE_MAY_FOLLOW + ends_in_space;
+  errno_may_change();
+  return result;
+}
+
+STEP int scan_text(int fields) { return errno_may_change(), __t2_abstract(EOF, fields); }
+
+#define SCANS(type, bits) \
+  STEP void scan_##bits(int result, int field, type *to, wide value) { if (result > field) *to = value; }
+SCANS(signed char, 8) SCANS(short, 16) SCANS(int, 32) SCANS(wide, 64)
+
+// A field that fails may have been stored in part.
+STEP void scan_bytes(int result, int field, void *to, wide n) {
+  if (result >= field || field == 0) __t2_abstract_bytes(to, n);
+}
+
+STEP void scan_word(int result, int field, char *to, wide n) {
+  if (result <= field) return;
+  __t2_abstract_bytes(to, n);
+  to[n] = 0;
+}

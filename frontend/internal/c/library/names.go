@@ -1,0 +1,94 @@
+// This file sorts the functions that have no model by name.
+
+package library
+
+import (
+	_ "embed"
+	"slices"
+	"strings"
+	"sync"
+)
+
+// A group is a heading of names.txt.
+type group string
+
+const (
+	foreign      group = ""
+	abstracted   group = "abstracted"
+	mathematical group = "mathematical"
+	binding      group = "binding"
+	ending       group = "ending"
+	concurrent   group = "concurrent"
+	throwing     group = "throwing" // the C++ library, but for its streams
+)
+
+// refusals complete "a call of f, which ...".
+var refusals = map[group]string{
+	concurrent:  "concerns threads or processes",
+	"blocking":  "may wait for ever",
+	"jumping":   "jumps out of a function",
+	"deferring": "takes effect at a later time",
+	"boundless": "has effects that are not modelled",
+}
+
+//go:embed names.txt
+var namesText string
+
+var groups = sync.OnceValue(func() map[string]group {
+	all, current := map[string]group{}, foreign
+	for line := range strings.Lines(namesText) {
+		line, _, _ = strings.Cut(line, "#")
+		for word := range strings.FieldsSeq(line) {
+			switch {
+			case word[0] == '[':
+				current = group(strings.Trim(word, "[]"))
+			case current == mathematical:
+				all[word], all[word+"f"], all[word+"l"] = abstracted, abstracted, abstracted
+			default:
+				all[word] = current
+			}
+		}
+	}
+	return all
+})
+
+func hasAnyPrefix(name string, prefixes ...string) bool {
+	return slices.ContainsFunc(prefixes, func(prefix string) bool { return strings.HasPrefix(name, prefix) })
+}
+
+// groupOf goes by a prefix only to refuse, or where the prefix is the mangling of namespace std.
+func groupOf(name string) group {
+	switch {
+	case groups()[name] != foreign:
+		return groups()[name]
+	case hasAnyPrefix(name, "pthread_", "_ZNSt6thread", "_ZNSt18condition_variable"):
+		return concurrent
+	case isStream(name):
+		return abstracted
+	case inNamespaceStd(name):
+		return throwing
+	case isModelled(name) || formatters[name] != formatter{} || name == "alloca":
+		return abstracted
+	}
+	return foreign
+}
+
+func inNamespaceStd(name string) bool {
+	rest, mangled := strings.CutPrefix(name, "_Z")
+	return mangled && hasAnyPrefix(strings.TrimLeft(rest, "NKRO"), "St", "Sa", "Sb", "Ss", "Si", "So", "Sd")
+}
+
+// isStream reports whether name is an operator or a manipulator of C++ streams. These throw only on request.
+func isStream(name string) bool {
+	return hasAnyPrefix(name, "_ZNSolsE", "_ZNSirsE", "_ZStlsI", "_ZStrsI", "_ZSt4endlI", "_ZSt5flushI", "_ZSt16__ostream_insertI")
+}
+
+// Standard reports whether the linker's name of a function without a body is one of the standard
+// library. Such a function cannot give just any result, so a counterexample must not pick one.
+func Standard(name string) bool { return groupOf(name) != foreign }
+
+// isBuiltIn reports whether the translation itself knows the function.
+func isBuiltIn(name string) bool {
+	return hasAnyPrefix(name, "llvm.", "__VERIFIER_", "__CPROVER_", "nondet", "__t2_") ||
+		slices.Contains([]string{"memcpy", "memmove", "memset", "assume", "assume_abort_if_not", "assert", "reach_error", "__assert_fail"}, name)
+}
