@@ -59,7 +59,8 @@ func FuzzARI(f *testing.F) {
 }
 
 func FuzzProperty(f *testing.F) {
-	for _, seed := range []string{"[AG](x > 0 || [EU](p),(at(7)))", "A[p U !q] <-> E F(G(f::x % 2 == 0))", `("a[0]" ≤ div(x, 2), G!1)`} {
+	for _, seed := range []string{"[AG](x > 0 || [EU](p),(at(7)))", "A[p U !q] <-> E F(G(f::x % 2 == 0))", `("a[0]" ≤ div(x, 2), G!1)`,
+		`[](AP(!*p->q[0].r > 0x1 + 'a') ==> <>x R y WU a[0])`, "AG{AND{EU{p}{q}}{NOT{r}}}"} {
 		f.Add(seed)
 	}
 	p := propertyProgram(f)

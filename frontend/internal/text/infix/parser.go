@@ -35,6 +35,7 @@ type Parser struct {
 	ctx      context.Context
 	file     *source.File
 	temporal *Temporal // nil in a program
+	inC      bool      // within AP(…)
 	previous Token
 	depth    int
 	tokens   int // in the current outermost expression
@@ -148,7 +149,7 @@ func (p *Parser) extend(left *syntax.Node, lowest level) *syntax.Node {
 
 // operator classifies the next token as an infix operator.
 func (p *Parser) operator() (syntax.Op, level, bool) {
-	if p.temporal != nil && p.Token.Kind == Word {
+	if p.temporal != nil && !p.inC && p.Token.Kind == Word {
 		return p.untilOperator()
 	}
 	for _, o := range &operators {
@@ -204,7 +205,7 @@ func (p *Parser) apply(left *syntax.Node, token Token, op syntax.Op, at level) *
 
 func (p *Parser) operand(lowest level) *syntax.Node {
 	if p.temporal != nil {
-		if n := p.temporalOperand(lowest); n != nil {
+		if n := p.propertyOperand(lowest); n != nil {
 			return n
 		}
 	}
@@ -260,6 +261,8 @@ func (p *Parser) word() *syntax.Node {
 	case token.Text == "nondet", token.Text == "NONDET":
 		p.Advance()
 		p.Expect(")", `after "nondet("`)
+	case p.inC:
+		p.Failf(token.Offset, "a condition in AP(...) can have no call and no temporal operator")
 	case p.temporal != nil:
 		p.Failf(token.Offset, "%s is no operator; the temporal ones are A, E, X, F, G, U and W, in capitals", source.Quote(token.Text))
 	default:

@@ -1,5 +1,5 @@
-// This file adds the temporal operators, in T2's spelling and the textbook's. They are no reserved
-// words: a word is an operator only where a formula may begin, and only if an operand follows.
+// This file adds the temporal operators, in the spellings of T2, the textbook, Ultimate and FuncTion. They
+// are no reserved words: a word is an operator only where a formula may begin, and only if an operand follows.
 
 package infix
 
@@ -18,8 +18,9 @@ type Temporal struct {
 	// Kind decides how tightly U and W bind. CTL has them only directly under a quantifier, so
 	// A[p && q U r] can only mean A[(p && q) U r]. In the other logics they bind tighter than "&&".
 	Kind logic.PropertyKind
-	// Variables are the program's. They settle the few cases in which a word could be either.
-	Variables map[string]logic.Var
+	// Names are the program's for its values, in rising order. They settle the few cases in which a word
+	// could be either.
+	Names []string
 }
 
 // NewTemporalParser returns a parser for the text of a property.
@@ -30,7 +31,7 @@ func NewTemporalParser(file *source.File, temporal Temporal) *Parser {
 }
 
 func (p *Parser) isVariable(name string) bool {
-	_, found := p.temporal.Variables[name]
+	_, found := slices.BinarySearch(p.temporal.Names, name)
 	return found
 }
 
@@ -40,7 +41,24 @@ func isOperators(word string) bool {
 	return word != "" && (rest == "" || rest == "U" || rest == "W")
 }
 
-func isUntil(t Token) bool { return t.Kind == Word && (t.Text == "U" || t.Text == "W") }
+// until returns the infix temporal operator that the token can be.
+func until(t Token) (op syntax.Op, is bool) {
+	switch t.Text {
+	case "U":
+		op = syntax.Until
+	case "W", "WU":
+		op = syntax.WeakUntil
+	case "R":
+		op = syntax.Release
+	}
+	return op, t.Kind == Word && op > syntax.At
+}
+
+// isUntil takes R and WU for variables where the program has them.
+func (p *Parser) isUntil(t Token) bool {
+	_, is := until(t)
+	return is && (isOperators(t.Text) || !p.isVariable(t.Text))
+}
 
 func temporalOp(letter byte) syntax.Op {
 	return syntax.AllPaths + syntax.Op(strings.IndexByte("AEXFGUW", letter))
@@ -51,7 +69,7 @@ func (p *Parser) endsOperator(text string, i int) bool {
 	if !isOperators(text[:i]) {
 		return false
 	}
-	for name := range p.temporal.Variables {
+	for _, name := range p.temporal.Names {
 		if len(name) > i && strings.HasPrefix(text, name) {
 			return false
 		}
@@ -60,16 +78,24 @@ func (p *Parser) endsOperator(text string, i int) bool {
 }
 
 func (p *Parser) untilOperator() (syntax.Op, level, bool) {
-	if !isUntil(p.Token) {
-		return 0, 0, false
-	}
+	op, is := until(p.Token)
 	if p.temporal.Kind == logic.CTL {
-		return temporalOp(p.Token.Text[0]), looseUntilLevel, true
+		return op, looseUntilLevel, is
 	}
-	return temporalOp(p.Token.Text[0]), untilLevel, true
+	return op, untilLevel, is
 }
 
-// temporalOperand reads an operand that only properties have, or returns nil.
+// propertyOperand reads an operand that only properties have, or returns nil.
+func (p *Parser) propertyOperand(lowest level) *syntax.Node {
+	if n := p.access(); n != nil {
+		return n
+	}
+	if p.inC {
+		return p.cOperand()
+	}
+	return p.temporalOperand(lowest)
+}
+
 func (p *Parser) temporalOperand(lowest level) *syntax.Node {
 	token, next := p.Token, p.Peek()
 	call := token.Kind == Word && next.Is("(")
@@ -79,6 +105,14 @@ func (p *Parser) temporalOperand(lowest level) *syntax.Node {
 		return &syntax.Node{Op: syntax.Name, Offset: token.Offset, Name: token.Text}
 	case call && token.Text == "at":
 		return p.location()
+	case call && token.Text == "AP":
+		return p.condition()
+	case p.Accept("[]"):
+		return syntax.New(syntax.Globally, token.Offset, p.climb(comparisonLevel))
+	case p.Accept("<>"):
+		return syntax.New(syntax.Finally, token.Offset, p.climb(comparisonLevel))
+	case token.Kind == Word && next.Is("{"):
+		return p.braced()
 	case call && token.Text == "div":
 		p.Advance()
 		return syntax.New(syntax.Div, token.Offset, p.Pair()...)
@@ -99,21 +133,24 @@ func (p *Parser) temporalOperand(lowest level) *syntax.Node {
 }
 
 func beginsOperand(t Token) bool {
-	return t.Kind == Word || t.Kind == Number || t.Kind == String || t.Is("(") || t.Is("[") || t.Is("!") || t.Is("-") || t.Is("+")
+	return t.Kind == Word || t.Kind == Number || t.Kind == String || t.Is("(") || t.Is("[") || t.Is("[]") || t.Is("<>") ||
+		t.Is("!") || t.Is("-") || t.Is("+")
 }
 
 // takesOperand tells "F - x > 0" and "A U p", where F and A are variables, from their other readings.
 func (p *Parser) takesOperand(word, next Token) bool {
 	switch {
+	case next.Is("*"):
+		return !p.isVariable(word.Text) && p.isVariable("*"+p.scan(next.End).Text)
 	case !beginsOperand(next):
 		return false
 	case !p.isVariable(word.Text):
 		// "X + 1 > 0" names a variable that the program lacks, which must not pass for X(+1 > 0).
 		leansRight := word.End < next.Offset && p.scan(next.End).Offset == next.End
 		return len(word.Text) > 1 || leansRight || !next.Is("-") && !next.Is("+")
-	case next.Is("-"), next.Is("+"), isUntil(word):
+	case next.Is("-"), next.Is("+"), p.isUntil(word):
 		return false
-	case isUntil(next):
+	case p.isUntil(next):
 		after := p.scan(next.End)
 		return !beginsOperand(after) || after.Is("-") || after.Is("+") || p.beginsPair(after)
 	}
@@ -152,12 +189,43 @@ func (p *Parser) prefix(word Token) *syntax.Node {
 	} else {
 		args = []*syntax.Node{p.climb(comparisonLevel)}
 	}
+	return applyOperators(word, args)
+}
+
+func applyOperators(word Token, args []*syntax.Node) *syntax.Node {
 	for i, letter := range slices.Backward([]byte(word.Text)) {
 		n := syntax.New(temporalOp(letter), word.Offset+i, args...)
 		n.Grouped = len(args) == 2
 		args = []*syntax.Node{n}
 	}
 	return args[0]
+}
+
+// braced reads FuncTion's AG{p}, AU{p}{q}, AND{p}{q}, OR{p}{q} and NOT{p}.
+func (p *Parser) braced() *syntax.Node {
+	defer func(depth int) { p.depth = depth }(p.depth)
+	word := p.Advance()
+	op, isConnective := map[string]syntax.Op{"AND": syntax.And, "OR": syntax.Or, "NOT": syntax.Not}[word.Text]
+	if !isConnective && !isOperators(word.Text) {
+		p.Failf(word.Offset, "%s is no operator; before a brace come AND, OR, NOT and temporal ones such as AG", source.Quote(word.Text))
+		return syntax.New(syntax.And, word.Offset)
+	}
+	for range len(word.Text) - 1 {
+		p.descend()
+	}
+	args := []*syntax.Node{p.group("}")}
+	if op == syntax.And || op == syntax.Or || strings.ContainsAny(word.Text, "UW") {
+		if !p.Token.Is("{") {
+			p.Expected(`"{" and a second operand`)
+		}
+		args = append(args, p.group("}"))
+	}
+	n := syntax.New(op, word.Offset, args...)
+	if !isConnective {
+		n = applyOperators(word, args)
+	}
+	n.Grouped = true
+	return n
 }
 
 // Pair reads "(p, q)" or T2's "(p),(q)".

@@ -2,6 +2,7 @@
 package infix
 
 import (
+	"strconv"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -33,10 +34,10 @@ func (t Token) Is(symbol string) bool { return t.Kind == Symbol && t.Text == sym
 // symbols maps spellings to the usual ones. Longer spellings come before their prefixes.
 var symbols = [...][2]string{
 	{"(", "("}, {")", ")"}, {";", ";"}, {":=", ":="}, {":", ":"}, {",", ","},
-	{"<->", "<->"}, {"<=>", "<->"}, {"<=", "<="}, {">=", ">="}, {"<", "<"}, {">", ">"},
+	{"<>", "<>"}, {"[]", "[]"}, {"<->", "<->"}, {"<=>", "<->"}, {"<=", "<="}, {">=", ">="}, {"<", "<"}, {">", ">"},
 	{"==>", "->"}, {"==", "=="}, {"=>", "->"}, {"->", "->"}, {"=", "=="}, {"!=", "!="}, {"!", "!"},
 	{"&&", "&&"}, {"||", "||"}, {"+", "+"}, {"-", "-"}, {"*", "*"}, {"/", "/"}, {"%", "%"},
-	{"[", "["}, {"]", "]"}, {"?", "?"},
+	{"[", "["}, {"]", "]"}, {"?", "?"}, {"{", "{"}, {"}", "}"}, {"□", "[]"}, {"◇", "<>"}, {"◊", "<>"},
 	{"≤", "<="}, {"⩽", "<="}, {"≥", ">="}, {"⩾", ">="}, {"≠", "!="}, {"∧", "&&"}, {"∨", "||"}, {"¬", "!"},
 	{"→", "->"}, {"⇒", "->"}, {"⟹", "->"}, {"↔", "<->"}, {"⇔", "<->"},
 	{"−", "-"}, {"–", "-"}, {"×", "*"}, {"·", "*"}, {"≔", ":="},
@@ -71,6 +72,13 @@ func (p *Parser) scan(offset int) Token {
 		}
 		_, closing := utf8.DecodeRuneInString(rest[size+length:])
 		return token(String, rest[size:size+length], size+length+closing)
+	}
+	if p.inC && first == '\'' {
+		if _, _, after, err := strconv.UnquoteChar(rest[1:], '\''); err == nil && strings.HasPrefix(after, "'") {
+			return token(Number, rest[:len(rest)-len(after)+1], len(rest)-len(after)+1)
+		} else if strings.HasPrefix(rest, `'\0'`) {
+			return token(Number, "0", len(`'\0'`))
+		}
 	}
 	for _, s := range &symbols {
 		if s[0][0] == rest[0] && strings.HasPrefix(rest, s[0]) {
@@ -120,7 +128,7 @@ func (p *Parser) nameLength(text string) int {
 			if strings.HasPrefix(text[i:], "!=") && !strings.HasPrefix(text[i:], "!==") {
 				return i
 			}
-			if p.temporal != nil && p.endsOperator(text, i) {
+			if p.inC || p.temporal != nil && p.endsOperator(text, i) {
 				return i
 			}
 		case p.temporal == nil:

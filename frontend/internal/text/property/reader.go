@@ -14,15 +14,13 @@ import (
 	"github.com/t2verify/t2verify/logic"
 )
 
-// ambiguous stands for a name that several variables have.
-const ambiguous logic.Var = -1
-
 // A reader reads one piece of text. Its errors are positioned at the flag that gave the text.
 type reader struct {
 	*infix.Parser
 	program    *logic.Program
 	file       *source.File
-	variables  map[string]logic.Var
+	values     map[string][]logic.Term // by name; more than one makes it ambiguous
+	names      []string                // of the values, variables first
 	builder    assemble.Builder
 	translator syntax.Translator
 }
@@ -36,15 +34,18 @@ func newReader(p *logic.Program, kind logic.PropertyKind, name, text string) (*r
 	if err != nil {
 		return nil, &source.Error{Position: logic.Position{File: name}, Message: err.Error()}
 	}
-	r := &reader{program: p, file: source.NewFile(name, text), variables: map[string]logic.Var{}}
+	r := &reader{program: p, file: source.NewFile(name, text), values: map[string][]logic.Term{}}
 	for v, name := range p.Variables() {
-		if _, taken := r.variables[name]; taken {
-			r.variables[name] = ambiguous
-		} else {
-			r.variables[name] = logic.Var(v)
+		if !p.IsMap(logic.Var(v)) {
+			r.values[name], r.names = append(r.values[name], logic.Var(v).Term()), append(r.names, name)
 		}
 	}
-	r.Parser = infix.NewTemporalParser(r.file, infix.Temporal{Kind: kind, Variables: r.variables})
+	for _, name := range p.Names() {
+		if !slices.ContainsFunc(r.values[name.Text], func(t logic.Term) bool { return t.Compare(name.Value) == 0 }) {
+			r.values[name.Text], r.names = append(r.values[name.Text], name.Value), append(r.names, name.Text)
+		}
+	}
+	r.Parser = infix.NewTemporalParser(r.file, infix.Temporal{Kind: kind, Names: slices.Sorted(slices.Values(r.names))})
 	r.translator = syntax.Translator{Context: context.Background(), Edge: &r.builder, Position: r.file.Position, Lookup: r.lookup}
 	return r, nil
 }
@@ -118,15 +119,14 @@ func location(p *logic.Program, name string) (l logic.Location, complaint string
 }
 
 func (r *reader) lookup(n *syntax.Node) logic.Term {
-	v, known := r.variables[n.Name]
-	switch {
+	switch values := r.values[n.Name]; {
 	case r.Err() != nil:
-	case v == ambiguous:
+	case len(values) > 1:
 		r.Failf(n.Offset, "the program has several variables named %s", source.Quote(n.Name))
-	case known:
-		return v.Term()
+	case len(values) == 1:
+		return values[0]
 	default:
-		hint := source.Suggest(n.Name, r.program.Variables())
+		hint := source.Suggest(n.Name, r.names)
 		if _, complaint := location(r.program, n.Name); complaint == "" {
 			hint = "; for the location, write at(" + n.Name + ")"
 		}

@@ -96,6 +96,8 @@ func (r *reader) combine(n *syntax.Node, parts []part) part {
 	case n.Op == syntax.Iff:
 		neither := connect(logic.Both, connect(logic.Negation, parts[0]), connect(logic.Negation, parts[1]))
 		return connect(logic.Either, connect(logic.Both, parts...), neither)
+	case n.Op == syntax.Release:
+		return connect(logic.WeakUntil, parts[1], connect(logic.Both, parts...))
 	case n.Op > syntax.At:
 		return connect(logic.All+logic.Connective(n.Op-syntax.AllPaths), parts...)
 	}

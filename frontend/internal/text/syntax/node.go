@@ -46,6 +46,7 @@ const (
 	Globally
 	Until
 	WeakUntil
+	Release
 )
 
 // A Node is a term or a formula.
