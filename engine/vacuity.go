@@ -73,6 +73,9 @@ func (c *check) vacuity(ctx context.Context, verdict Verdict) (remarks []string)
 	case !hasFairness && len(c.program.Ends()) > 0 && c.hasNoRun(ctx):
 		remarks = append(remarks, "the verdict is vacuous: every run meets a false assumption, so every A formula is true and every E formula false")
 	}
+	if verdict == Holds && len(remarks) == 0 {
+		remarks = c.idlePremise(ctx)
+	}
 	if verdict == Fails && c.property.Initial == logic.AllInitial && c.holdsSomewhere(ctx) {
 		remarks = append(remarks, "the formula fails in only some initial states, and holds in others")
 	}
