@@ -15,8 +15,9 @@ import (
 
 func (file *certificateJSON) version1(p *logic.Program) (*Certificate, error) {
 	var hash string
-	if json.Unmarshal(file.Program, &hash) != nil || file.Sources != nil || file.Invariant != nil || file.Runs != nil {
-		return nil, malformed(errors.New("version 1 has a hash for its program, and no sources, invariant or runs"))
+	if json.Unmarshal(file.Program, &hash) != nil || file.Sources != nil || file.Invariant != nil || file.Runs != nil ||
+		file.Answer.Run != nil || file.Answer.Exhaustion != nil {
+		return nil, malformed(errors.New("version 1 has a hash for its program, and no sources, invariant, runs or execution"))
 	}
 	if hash == fingerprint(p) {
 		return file.about(p)
