@@ -11,6 +11,7 @@ import (
 
 	"github.com/t2verify/t2verify/engine/internal/trusted/argument"
 	"github.com/t2verify/t2verify/engine/internal/trusted/digraph"
+	"github.com/t2verify/t2verify/engine/internal/trusted/path"
 	"github.com/t2verify/t2verify/engine/internal/trusted/question"
 	"github.com/t2verify/t2verify/logic"
 )
@@ -25,15 +26,15 @@ func (o *obligations) existential(ctx context.Context, q *question.Question, x *
 		if n.Location == q.Target {
 			continue
 		}
-		e := newEncoder(q)
+		e := path.New(q, o.known, n.Location)
 		var works []logic.Formula
 		for _, m := range n.Moves {
 			if err := interrupted(ctx); err != nil {
 				return err
 			}
-			works = append(works, e.move(n, m, &x.Nodes[m.To]))
+			works = append(works, move(e, q, n, m, &x.Nodes[m.To]))
 		}
-		o.owe(e, n.Location, logic.And(n.Formula, logic.Not(logic.Or(works...))), func() string {
+		o.owe(e, logic.And(n.Formula, logic.Not(logic.Or(works...))), func() string {
 			return fmt.Sprintf("every state of node %d at %s has a move that works", i, place(q.Program, n.Location))
 		})
 	}
@@ -41,10 +42,10 @@ func (o *obligations) existential(ctx context.Context, q *question.Question, x *
 }
 
 // move returns the condition under which m is possible and keeps its promises.
-func (e *encoder) move(from *argument.ExistentialNode, m argument.Move, to *argument.ExistentialNode) logic.Formula {
+func move(e *path.Encoder, q *question.Question, from *argument.ExistentialNode, m argument.Move, to *argument.ExistentialNode) logic.Formula {
 	var lets []logic.Term
 	bind := func(t logic.Term) logic.Term {
-		return e.name(t.Substitute(func(v logic.Var) (logic.Term, bool) {
+		return e.Name(t.Substitute(func(v logic.Var) (logic.Term, bool) {
 			if i, local := v.Local(); local {
 				return lets[i], true
 			}
@@ -54,30 +55,24 @@ func (e *encoder) move(from *argument.ExistentialNode, m argument.Move, to *argu
 	for _, t := range m.Lets {
 		lets = append(lets, bind(t))
 	}
-	var conditions []logic.Formula
-	at := e.point()
-	for i, step := range m.Steps {
-		if i%longestChain == longestChain-1 {
-			at = at.settled()
-		}
-		choices := step.Choices
-		a := at.step(&e.question.Program.Transitions()[step.Transition], func() logic.Term {
+	at := e.Follow(each(m.Steps, func(s argument.Step) int { return s.Transition }), func(i int) func() logic.Term {
+		choices := m.Steps[i].Choices
+		return func() logic.Term {
 			choice := bind(choices[0])
 			choices = choices[1:]
 			return choice
-		})
-		conditions, at = append(conditions, a.taken, a.transition.Sure.Substitute(a.before)), e.point(a)
-	}
+		}
+	})
 	ghosts := make([]logic.Update, len(m.Ghosts))
 	for i, u := range m.Ghosts {
 		ghosts[i] = logic.Update{Var: u.Var, Value: bind(u.Value)}
 	}
-	after := at.withGhosts(ghosts)
-	conditions = append(conditions, to.Formula.Substitute(after))
-	if to.Location == e.question.Target {
+	after := at.WithGhosts(ghosts)
+	conditions := []logic.Formula{at.Reached, to.Formula.Substitute(after)}
+	if to.Location == q.Target {
 		return logic.And(conditions...)
 	}
-	for i := range e.question.Pairs {
+	for i := range q.Pairs {
 		// A shorter tuple counts as padded with zeros.
 		list := make([]change, max(len(from.Ranks[i]), len(to.Ranks[i])))
 		for j, t := range from.Ranks[i] {
@@ -86,7 +81,7 @@ func (e *encoder) move(from *argument.ExistentialNode, m argument.Move, to *argu
 		for j, t := range to.Ranks[i] {
 			list[j].after = t.Substitute(after)
 		}
-		met := at.pair(i)
+		met := at.Pair(i)
 		conditions = append(conditions, logic.Or(logic.Gt(met, logic.Term{}), falls(list, logic.Eq(met, logic.Term{}))))
 	}
 	return logic.And(conditions...)

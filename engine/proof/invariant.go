@@ -11,8 +11,7 @@ import (
 	"slices"
 
 	"github.com/t2verify/t2verify/engine/internal/trusted/argument"
-	"github.com/t2verify/t2verify/engine/internal/trusted/ground"
-	"github.com/t2verify/t2verify/engine/internal/trusted/question"
+	"github.com/t2verify/t2verify/engine/internal/trusted/path"
 	"github.com/t2verify/t2verify/logic"
 	"github.com/t2verify/t2verify/smtlib"
 )
@@ -22,13 +21,14 @@ func (o *obligations) invariant(ctx context.Context, p *logic.Program, c *argume
 	if len(c.Invariant) == 0 {
 		return nil
 	}
+	induction := path.OnGraph(p)
 	if c.Recursion != nil {
-		if p, err = question.Unsummarised(p); err != nil {
+		if induction, err = path.OverCalls(p); err != nil {
 			return err
 		}
 	}
 	locations := slices.Sorted(maps.Keys(c.Invariant))
-	s := scope{program: p}
+	s := scope{program: induction.Program}
 	for _, l := range locations {
 		s.location(l)
 		s.general(c.Invariant[l])
@@ -39,8 +39,6 @@ func (o *obligations) invariant(ctx context.Context, p *logic.Program, c *argume
 	if _, listed := c.Invariant[p.Start()]; !listed {
 		locations = append(locations, p.Start())
 	}
-	o.known = c.Invariant
-	q := question.Termination(p, nil)
 	for _, l := range locations {
 		if err := interrupted(ctx); err != nil {
 			return err
@@ -48,25 +46,17 @@ func (o *obligations) invariant(ctx context.Context, p *logic.Program, c *argume
 		if c.Invariant[l].IsFalse() {
 			continue
 		}
-		e := newEncoder(q)
-		ends, err := e.region(l, func(l logic.Location) bool { _, listed := c.Invariant[l]; return listed })
+		step, err := induction.Step(c.Invariant, l)
 		if err != nil {
-			return err
+			return unbroken(p, err)
 		}
-		object, offset := e.fresh(), e.fresh()
 		var escapes []logic.Formula
-		for _, end := range ends {
-			after := func(v logic.Var) (logic.Term, bool) {
-				if v < 0 {
-					return logic.Term{}, false
-				}
-				return end.value(v)
-			}
-			claim := ground.At(c.Invariant[end.arrivals[0].transition.To], object, offset).Substitute(after)
-			escapes = append(escapes, logic.And(end.reached, logic.Not(claim)))
+		for _, end := range step.Ends {
+			escapes = append(escapes, logic.And(end.Reached, logic.Not(step.Holds(end, c.Invariant[end.Location]))))
 		}
-		o.owe(e, l, logic.Or(escapes...), func() string { return fmt.Sprintf("every path from %s keeps the invariant", place(p, l)) })
+		o.owe(step.Encoder, logic.Or(escapes...), func() string { return fmt.Sprintf("every path from %s keeps the invariant", place(p, l)) })
 	}
+	o.known = induction.Known(c.Invariant)
 	return nil
 }
 

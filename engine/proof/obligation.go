@@ -7,7 +7,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/t2verify/t2verify/engine/internal/trusted/argument"
+	"github.com/t2verify/t2verify/engine/internal/trusted/path"
 	"github.com/t2verify/t2verify/logic"
 	"github.com/t2verify/t2verify/solver"
 )
@@ -22,20 +22,13 @@ type obligation struct {
 // obligations collects what a certificate owes, so that the solver gets it in few round trips.
 type obligations struct {
 	list  []obligation
-	known argument.Invariant // once it is owed itself
+	known path.Known // from the invariant, once that is owed
 }
 
-// owe adds the claim that no real state at the location meets the violation, which speaks of e's paths from there.
-func (o *obligations) owe(e *encoder, at logic.Location, violation logic.Formula, claim func() string) {
-	if violation = logic.And(append(e.facts, violation)...); violation.IsFalse() {
-		return
-	}
-	violation = e.ground.Formula(violation)
-	if e.question.Origin != nil {
-		e.ground.Assume(o.known[e.question.Origin(at)])
-	}
-	if violation = logic.And(append(e.ground.Facts(), violation)...); !violation.IsFalse() {
-		o.list = append(o.list, obligation{violation, e.ground.Exactly(), claim})
+// owe adds the claim that the violation is false of all the encoder's paths.
+func (o *obligations) owe(e *path.Encoder, violation logic.Formula, claim func() string) {
+	if violation, exactly := e.Query(violation); !violation.IsFalse() {
+		o.list = append(o.list, obligation{violation, exactly, claim})
 	}
 }
 

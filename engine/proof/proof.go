@@ -9,6 +9,7 @@ import (
 	"fmt"
 
 	"github.com/t2verify/t2verify/engine/internal/trusted/argument"
+	"github.com/t2verify/t2verify/engine/internal/trusted/path"
 	"github.com/t2verify/t2verify/engine/internal/trusted/question"
 	"github.com/t2verify/t2verify/logic"
 	"github.com/t2verify/t2verify/solver"
@@ -150,7 +151,7 @@ func (o *obligations) answer(ctx context.Context, q *question.Question, a argume
 	case (a.Universal == nil) == (a.Existential == nil):
 		return reject("an answer needs exactly one argument")
 	case a.Universal != nil:
-		o.owe(newEncoder(q), p.Start(), logic.Not(a.Universal.Region(p, p.Start())), func() string { return "every start state lies in a node" })
+		o.owe(path.New(q, o.known, p.Start()), logic.Not(a.Universal.Region(p, p.Start())), func() string { return "every start state lies in a node" })
 		return o.universal(ctx, q, a.Universal)
 	case !a.Existential.Region(p, p.Start()).Eval(a.Start):
 		return reject("the start state does not lie in a node")

@@ -12,6 +12,7 @@ import (
 	"slices"
 
 	"github.com/t2verify/t2verify/engine/internal/trusted/argument"
+	"github.com/t2verify/t2verify/engine/internal/trusted/path"
 	"github.com/t2verify/t2verify/engine/internal/trusted/question"
 	"github.com/t2verify/t2verify/logic"
 )
@@ -28,11 +29,11 @@ func (o *obligations) lemmas(ctx context.Context, q *question.Question, u *argum
 		if err != nil {
 			return nil, reject("lemma %d is malformed: %v", i, err)
 		}
-		e := newEncoder(q)
+		e := path.New(q, o.known, lemma.Location)
 		var visits []logic.Formula
 		for _, n := range u.Nodes {
 			if n.Location == lemma.Location {
-				visits = append(visits, n.Formula.Substitute(e.apart()))
+				visits = append(visits, n.Formula.Substitute(apart(e, q.Program)))
 			}
 		}
 		if visits == nil || lemma.Argument == nil || len(lemma.Argument.Lemmas) > 0 {
@@ -43,7 +44,7 @@ func (o *obligations) lemmas(ctx context.Context, q *question.Question, u *argum
 			return nil, err
 		}
 		covered := lemma.Argument.Region(asked.Program, asked.Program.Start())
-		o.owe(e, lemma.Location, logic.And(logic.Or(visits...), logic.Not(covered)), func() string { return "every visit lies in a node" })
+		o.owe(e, logic.And(logic.Or(visits...), logic.Not(covered)), func() string { return "every visit lies in a node" })
 		o.within(first, func(claim string) string {
 			return fmt.Sprintf("%s, in lemma %d about %s", claim, i, place(q.Program, lemma.Location))
 		})
@@ -57,12 +58,12 @@ func (o *obligations) lemmas(ctx context.Context, q *question.Question, u *argum
 }
 
 // apart renames the ghosts of a node, so that they are not taken for a lemma's snapshots.
-func (e *encoder) apart() logic.Substitution {
+func apart(e *path.Encoder, p *logic.Program) logic.Substitution {
 	names := map[logic.Var]logic.Term{}
 	return func(v logic.Var) (logic.Term, bool) {
-		isGhost := int(v) >= len(e.question.Program.Variables())
+		isGhost := int(v) >= len(p.Variables())
 		if _, named := names[v]; isGhost && !named {
-			names[v] = e.fresh()
+			names[v] = e.Fresh()
 		}
 		return names[v], isGhost
 	}

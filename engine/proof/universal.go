@@ -7,10 +7,11 @@ package proof
 
 import (
 	"context"
+	"errors"
 	"fmt"
-	"slices"
 
 	"github.com/t2verify/t2verify/engine/internal/trusted/argument"
+	"github.com/t2verify/t2verify/engine/internal/trusted/path"
 	"github.com/t2verify/t2verify/engine/internal/trusted/question"
 	"github.com/t2verify/t2verify/logic"
 )
@@ -48,36 +49,36 @@ func (o *obligations) universal(ctx context.Context, q *question.Question, u *ar
 		if n.Formula.IsFalse() {
 			continue
 		}
-		e := newEncoder(q)
-		ends, err := e.region(n.Location, isEnd)
+		e := path.New(q, o.known, n.Location)
+		ends, err := e.Region(n.Location, isEnd)
 		if err != nil {
-			return err
+			return unbroken(q.Program, err)
 		}
 		var escapes []logic.Formula
 		for _, end := range ends {
-			after := end.withGhosts(n.Ghosts)
+			after := end.WithGhosts(n.Ghosts)
 			var lands []logic.Formula
-			for _, next := range nodesAt[end.arrivals[0].transition.To] {
+			for _, next := range nodesAt[end.Location] {
 				if lower := falls(changes(n.Rank, next.Rank, end, after), logic.False()); !lower.IsFalse() {
 					lands = append(lands, logic.And(next.Formula.Substitute(after), lower))
 				}
 			}
-			escapes = append(escapes, logic.And(end.reached, logic.Not(logic.Or(lands...))))
+			escapes = append(escapes, logic.And(end.Reached, logic.Not(logic.Or(lands...))))
 		}
-		o.owe(e, n.Location, logic.And(n.Formula, logic.Or(escapes...)), func() string {
+		o.owe(e, logic.And(n.Formula, logic.Or(escapes...)), func() string {
 			return fmt.Sprintf("every path from node %d at %s leads to a node of lower rank", i, place(q.Program, n.Location))
 		})
 	}
 	return interrupted(ctx)
 }
 
-func changes(from, to argument.Rank, end *point, after logic.Substitution) (list []change) {
+func changes(from, to argument.Rank, end *path.Point, after logic.Substitution) (list []change) {
 	for i := range min(len(from), len(to)) {
 		switch a, b := from[i], to[i]; {
 		case !a.IsPair && !b.IsPair:
 			list = append(list, change{a.Term, b.Term.Substitute(after)})
 		case a.IsPair && b.IsPair && a.Pair == b.Pair:
-			list = append(list, change{after: end.pair(a.Pair)})
+			list = append(list, change{after: end.Pair(a.Pair)})
 		default:
 			return list
 		}
@@ -85,68 +86,10 @@ func changes(from, to argument.Rank, end *point, after logic.Substitution) (list
 	return list
 }
 
-// region encodes all paths from the source up to the first location that is an end, and returns a
-// point for each end that they reach.
-func (e *encoder) region(source logic.Location, isEnd func(logic.Location) bool) ([]*point, error) {
-	p := e.question.Program
-	var inner, ends []logic.Location // inner is in postorder
-	open := map[logic.Location]bool{}
-	var visit func(l logic.Location) error
-	visit = func(l logic.Location) error {
-		for _, i := range p.Outgoing(l) {
-			next := p.Transitions()[i].To
-			switch isOpen, seen := open[next]; {
-			case isOpen:
-				return reject("the cycle through %s has no node", place(p, next))
-			case seen:
-			case isEnd(next):
-				open[next], ends = false, append(ends, next)
-			default:
-				open[next] = true
-				if err := visit(next); err != nil {
-					return err
-				}
-				open[next], inner = false, append(inner, next)
-			}
-		}
-		return nil
+// unbroken rejects a certificate for a cycle that it leaves without a node.
+func unbroken(p *logic.Program, err error) error {
+	if cycle, is := errors.AsType[*path.CycleError](err); is {
+		return reject("the cycle through %s has no node", place(p, cycle.Location))
 	}
-	if err := visit(source); err != nil {
-		return nil, err
-	}
-	arrivals := map[logic.Location][]*arrival{}
-	leave := func(l logic.Location, from *point) {
-		for _, i := range p.Outgoing(l) {
-			t := &p.Transitions()[i]
-			a := from.step(t, e.fresh)
-			a.taken = logic.And(from.reached, a.taken)
-			arrivals[t.To] = append(arrivals[t.To], a)
-		}
-	}
-	leave(source, e.point())
-	for _, l := range slices.Backward(inner) {
-		leave(l, e.merge(arrivals[l]))
-	}
-	points := make([]*point, len(ends))
-	for i, l := range ends {
-		points[i] = e.merge(arrivals[l])
-	}
-	return points, nil
-}
-
-// merge returns the point that is reached if one of the arrivals is taken.
-func (e *encoder) merge(arrivals []*arrival) *point {
-	taken := make([]logic.Formula, len(arrivals))
-	for i, a := range arrivals {
-		if len(arrivals) > 1 {
-			// Two guards may hold together, so which one is taken needs a variable of its own.
-			selected := logic.Gt(e.fresh(), logic.Term{})
-			e.facts = append(e.facts, logic.Implies(selected, a.taken))
-			a.taken = selected
-		}
-		taken[i] = a.taken
-	}
-	p := e.point(arrivals...)
-	p.reached = e.flag(logic.Or(taken...))
-	return p
+	return err
 }

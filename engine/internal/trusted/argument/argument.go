@@ -30,7 +30,7 @@ type Certificate struct {
 
 // An Invariant says what holds at some locations whenever a run from the start is there. Every cycle must
 // pass one of them. A formula that mentions [logic.AnyObject] or [logic.AnyOffset] holds for all their values.
-// With a [Recursion], the runs are those of [question.Unsummarised].
+// With a [Recursion], it is about [question.Calls].
 type Invariant map[logic.Location]logic.Formula
 
 // An Answer settles a question for the start location, with exactly one of its arguments.

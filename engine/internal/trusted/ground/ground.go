@@ -16,7 +16,7 @@ type Grounder struct {
 	definitions map[logic.Var]Definition
 	results     map[string]logic.Term // by the text of an operation
 	cells       map[logic.Var][]application
-	maps        []logic.Var // the keys of cells, in order of appearance
+	maps        []logic.Var // those without a definition that are read, in order of appearance
 	bits        []application
 	facts       []logic.Formula
 }
@@ -139,7 +139,9 @@ func (g *Grounder) apply(o logic.Operation) logic.Term {
 		}
 		m, _ := o.Map().Variable()
 		if definition := g.definitions[m]; definition != nil {
-			return g.name(g.Term(definition(o.Left, o.Right)))
+			result := g.name(g.Term(definition(o.Left, o.Right)))
+			g.cells[m] = append(g.cells[m], application{o, result})
+			return result
 		}
 		if g.cells[m] == nil {
 			g.maps = append(g.maps, m)

@@ -37,7 +37,7 @@ func Conjuncts(f logic.Formula) []logic.Formula {
 const rounds = 2
 
 // Assume adds to the facts that f holds, for every AnyObject and AnyOffset. Call it after the formulas
-// that it is to serve: a conjunct is said of each address at which they read one of its maps.
+// that it is to serve: a conjunct is said of the cells that they read.
 func (g *Grounder) Assume(f logic.Formula) {
 	var general []logic.Formula
 	for _, conjunct := range Conjuncts(f) {
@@ -52,20 +52,86 @@ func (g *Grounder) Assume(f logic.Formula) {
 	for range rounds {
 		var instances []logic.Formula
 		for _, fact := range general {
-			var maps []logic.Var
-			fact.Visit(func(v logic.Var) { maps = append(maps, v) })
-			slices.Sort(maps)
-			for _, m := range slices.Compact(maps) {
-				for _, read := range g.cells[m] {
-					instances = append(instances, At(fact, read.Left, read.Right))
-				}
-			}
+			instances = append(instances, g.instances(fact)...)
 		}
 		for _, instance := range instances {
 			if key := smtlib.Formula(instance); !said[key] {
 				grounded := g.Formula(instance)
 				said[key], g.facts = true, append(g.facts, grounded)
 			}
+		}
+	}
+}
+
+// instances says a fact of the addresses for which one of its reads is one that has been made. Which
+// those are has no bearing on soundness.
+func (g *Grounder) instances(fact logic.Formula) (instances []logic.Formula) {
+	var objects, offsets []logic.Term
+	Reads(fact, func(pattern logic.Operation) {
+		m, _ := pattern.Map().Variable()
+		for _, read := range g.cells[m] {
+			values := map[logic.Var]logic.Term{}
+			if !match(pattern.Left, read.Left, values) || !match(pattern.Right, read.Right, values) {
+				continue
+			}
+			object, hasObject := values[logic.AnyObject]
+			switch offset, hasOffset := values[logic.AnyOffset]; {
+			case hasObject && hasOffset:
+				instances = append(instances, At(fact, object, offset))
+			case hasObject:
+				objects = append(objects, object)
+			case hasOffset:
+				offsets = append(offsets, offset)
+			}
+		}
+	})
+	needs := map[logic.Var]bool{}
+	fact.Visit(func(v logic.Var) { needs[v] = true })
+	if !needs[logic.AnyObject] {
+		objects = []logic.Term{{}}
+	}
+	if !needs[logic.AnyOffset] {
+		offsets = []logic.Term{{}}
+	}
+	for _, object := range distinct(objects) {
+		for _, offset := range distinct(offsets) {
+			instances = append(instances, At(fact, object, offset))
+		}
+	}
+	return instances
+}
+
+func distinct(terms []logic.Term) []logic.Term {
+	return slices.CompactFunc(slices.SortedFunc(slices.Values(terms), logic.Term.Compare), func(s, t logic.Term) bool { return s.Compare(t) == 0 })
+}
+
+// match solves pattern == actual for AnyObject or AnyOffset, and reports false if the two plainly differ.
+func match(pattern, actual logic.Term, values map[logic.Var]logic.Term) bool {
+	for _, v := range []logic.Var{logic.AnyObject, logic.AnyOffset} {
+		k := pattern.Coefficient(v)
+		if rest := pattern.AddScaled(v.Term(), k.Neg()); k.Sign() != 0 && !IsGeneral(logic.Ge(rest, logic.Term{})) {
+			values[v] = actual.Sub(rest).Div(logic.Const(k))
+			return true
+		}
+	}
+	return !logic.Eq(pattern, actual).IsFalse()
+}
+
+// Reads calls visit for every read in f, inner ones first.
+func Reads(f logic.Formula, visit func(logic.Operation)) {
+	for _, operand := range f.Operands() {
+		Reads(operand, visit)
+	}
+	TermReads(f.Term(), visit)
+}
+
+// TermReads calls visit for every read in the number t, inner ones first.
+func TermReads(t logic.Term, visit func(logic.Operation)) {
+	for _, o := range t.Operations() {
+		Reads(o.Condition, visit)
+		TermReads(o.Left, visit)
+		if TermReads(o.Right, visit); o.Operator == logic.Read {
+			visit(o)
 		}
 	}
 }

@@ -59,12 +59,6 @@ func StepOver(p *logic.Program, kind logic.PropertyKind, summaries []logic.Formu
 	return logic.NewProgram(steppingOver(p, kind, summaries))
 }
 
-// Unsummarised returns p with calls stepped over and nothing known of their results. It has the runs of
-// [StepOver] for any summaries, those of [WithStack], and those of [Bodies] that start as a real call does.
-func Unsummarised(p *logic.Program) (*logic.Program, error) {
-	return StepOver(p, logic.Safety, make([]logic.Formula, len(p.Procedures())))
-}
-
 func draftOf(p *logic.Program) logic.Draft {
 	d := p.Draft()
 	d.Procedures = nil
@@ -128,6 +122,34 @@ func mostInputs(p *logic.Program) (most int) {
 	return most
 }
 
+// copyInputs adds the variables for the copies of f's inputs to d, and returns the updates that set them.
+func copyInputs(d *logic.Draft, p *logic.Program, f logic.Procedure) (updates []logic.Update) {
+	values := AtExit(p, f)
+	for i, v := range f.Inputs {
+		for int(values[i]) >= len(d.Variables) {
+			d.Variables = append(d.Variables, "input "+logic.Var(len(d.Variables)-len(p.Variables())).String())
+		}
+		if p.IsMap(v) {
+			d.Maps = append(d.Maps, values[i])
+		}
+		updates = append(updates, logic.Update{Var: values[i], Value: v.Term()})
+	}
+	return updates
+}
+
+// Calls returns p with its calls entered or stepped over, and nothing known of their results. Entering a
+// call copies its inputs, as in [AtExit].
+func Calls(p *logic.Program) (*logic.Program, error) {
+	d := steppingOver(p, logic.Safety, make([]logic.Formula, len(p.Procedures())))
+	for _, f := range p.Procedures() {
+		copies := copyInputs(&d, p, f)
+		for _, call := range f.Calls {
+			d.Transitions[p.Outgoing(call.From)[0]].Updates = copies
+		}
+	}
+	return logic.NewProgram(d)
+}
+
 // Bodies asks whether a procedure, started in any state, can return and break its claim, if the
 // calls that it makes keep the assumed summaries. Where claims and assumptions are the same and the
 // answer is no, they are true, by induction on the depth of calls. The program has the locations of p,
@@ -140,16 +162,7 @@ func Bodies(p *logic.Program, assumed, claimed []logic.Formula) (*Question, erro
 	enters := map[logic.Call]bool{}
 	for i, f := range p.Procedures() {
 		values := AtExit(p, f)
-		begin := logic.Transition{From: d.Start, To: f.Entry}
-		for j, v := range f.Inputs {
-			for int(values[j]) >= len(d.Variables) {
-				d.Variables = append(d.Variables, "input "+logic.Var(len(d.Variables)-len(p.Variables())).String())
-			}
-			if p.IsMap(v) {
-				d.Maps = append(d.Maps, values[j])
-			}
-			begin.Updates = append(begin.Updates, logic.Update{Var: values[j], Value: v.Term()})
-		}
+		begin := logic.Transition{From: d.Start, To: f.Entry, Updates: copyInputs(&d, p, f)}
 		d.Transitions = append(d.Transitions, begin, logic.Transition{From: f.Exit, To: broken, Guard: logic.Not(Instantiate(claimed[i], values))})
 		for _, call := range f.Calls {
 			enters[logic.Call{From: call.From, To: f.Entry}] = true
