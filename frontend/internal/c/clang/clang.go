@@ -44,6 +44,9 @@ func (c Compiler) Compile(ctx context.Context, language Language, name string, c
 		quoted := strings.NewReplacer(`\`, `\\`, `"`, `\"`, "\n", `\n`, "\r", `\r`).Replace(name)
 		contents = append([]byte(`#line 1 "`+quoted+"\"\n"), contents...)
 	}
+	if language == C && c.Dialect == llvm.Current {
+		contents = append([]byte(gccMacros(contents)), contents...)
+	}
 	var ir, messages bytes.Buffer
 	command := exec.CommandContext(ctx, path, c.arguments(language, name)...)
 	command.Stdin, command.Stdout, command.Stderr = bytes.NewReader(contents), &ir, &messages
