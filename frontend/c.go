@@ -11,8 +11,8 @@ import (
 	"github.com/t2verify/t2verify/logic"
 )
 
-func loadC(ctx context.Context, name string, data []byte, format Format, options Options) (*logic.Program, error) {
-	return loadVersion1(ctx, name, data, format, options)
+func loadC(ctx context.Context, inputs []input, options Options) (*logic.Program, error) {
+	return loadVersion1(ctx, inputs[0].name, inputs[0].data, inputs[0].format, options)
 }
 
 func readModule(ctx context.Context, name string, data []byte, format Format, compiler clang.Compiler) (*llvm.Module, error) {

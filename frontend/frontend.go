@@ -35,6 +35,7 @@ type Options struct {
 	Entry     string   // the function where runs begin; empty for main
 	Clang     string   // the compiler to run; empty for the one on PATH
 	ClangArgs []string // further arguments for the compiler
+	Link      []string // the paths of further files, which are linked with the first into one program
 
 	Translation Translation // empty, except to check a version 1 certificate
 }
@@ -90,9 +91,11 @@ func read(ctx context.Context, name string, r io.Reader, sizeHint int, options O
 			return nil, err
 		}
 	}
-	switch format {
-	case C, CPP, LLVM, Bitcode:
+	switch {
+	case isCode(format):
 		return translateC(ctx, name, data, format, options)
+	case len(options.Link) > 0:
+		return nil, notLinkable(name, format)
 	}
 	parse := parser(format)
 	if parse == nil {

@@ -33,12 +33,20 @@ func translateC(ctx context.Context, name string, data []byte, format Format, op
 	default:
 		return nil, fmt.Errorf("there is no translation %q", options.Translation)
 	}
-	p, err := loadC(ctx, name, data, format, options)
+	inputs, err := withLinked(ctx, input{name, data, format}, options)
+	if err != nil {
+		return nil, err
+	}
+	p, err := loadC(ctx, inputs, options)
 	if err != nil {
 		return nil, err
 	}
 	options.ClangArgs = slices.Clone(options.ClangArgs)
-	origin := originOf(data)
+	var contents [][]byte
+	for _, in := range inputs {
+		contents = append(contents, in.data)
+	}
+	origin := originOf(contents...)
 	origin.Predecessor = func(ctx context.Context) (*logic.Program, error) {
 		return loadVersion1(ctx, name, data, format, options)
 	}
@@ -49,6 +57,9 @@ func loadVersion1(ctx context.Context, name string, data []byte, format Format, 
 	// An option that came later would be ignored, and the program would pass for what it is not.
 	later := options
 	later.Format, later.Ints, later.Entry, later.Clang, later.ClangArgs, later.Translation = "", "", "", "", nil, ""
+	if len(later.Link) == 0 {
+		later.Link = nil
+	}
 	if !reflect.ValueOf(later).IsZero() {
 		return nil, errors.New("the translation of version 1 has no options but the format, the integers, the entry and the compiler")
 	}

@@ -27,6 +27,7 @@ The exit code is 0 if the property holds, 1 if it fails, 2 if that is unknown an
 Examples:
   t2verify check --proof prog.t2
   t2verify check --precondition --entry gcd prog.c
+  t2verify check --link main.c queue.c
   t2verify check --safety error --report out.html prog.c
   t2verify check --ltl 'G F sent == 1' --fairness '(true, lost == 0)' retry.t2
   t2verify check --timeout 10 --shard 2/8 --format json problems/`,
@@ -48,7 +49,7 @@ Examples:
 				flag{name: "no-preprocess", usage: "leave every loop to the refinement loop"},
 				flag{name: "no-nonterm", usage: "do not look for infinite runs"}),
 			grouped(inputGroup, slices.Concat(readingFlags(), compilerFlags(),
-				[]flag{{name: "shard", usage: "check only share `I/N` of the files, with I from 1 to N"}})...),
+				[]flag{linkFlag(), {name: "shard", usage: "check only share `I/N` of the files, with I from 1 to N"}})...),
 		),
 		run: func(c *call) (int, error) {
 			printers := map[string]output.Printer{"": output.Text, "text": output.Text, "json": output.JSON, "termcomp": output.TermComp}
@@ -128,6 +129,13 @@ func (c *checker) files() ([]string, error) {
 		return nil, err
 	}
 	c.many = len(paths) > 1 || batch.IsFolder(paths[0]) || c.IsSet("shard")
+	if c.Bool("link") {
+		if c.IsSet("shard") {
+			return nil, errors.New("--link makes one program of the files, so --shard cannot share them out")
+		}
+		c.task.Loader.Link, err = linked(files)
+		files, c.many = files[:1], false
+	}
 	c.certificates = value(c.call, "certificate", c.certificates, func(path string) (artifact.Place, error) { return artifact.File(path, ".json", files) }, &err)
 	c.reports = value(c.call, "report", c.reports, func(path string) (artifact.Place, error) { return artifact.File(path, ".html", files) }, &err)
 	c.graphs = value(c.call, "dot", c.graphs, func(path string) (artifact.Place, error) { return artifact.Folder(path, files) }, &err)

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -60,6 +61,18 @@ func compilerFlags() []flag {
 		{name: "clang", usage: "compile C with this `PROGRAM` (default: clang)"},
 		{name: "cflags", usage: "pass these `FLAGS` to clang; quotes group words, and no shell runs", again: adds},
 	}
+}
+
+func linkFlag() flag {
+	return flag{name: "link", usage: "link the files of C, C++ or LLVM IR into one program"}
+}
+
+// linked returns the files that are linked to the first.
+func linked(files []string) ([]string, error) {
+	if slices.Contains(files[1:], problem.StandardInput) {
+		return nil, errors.New("--link takes standard input only as the first file")
+	}
+	return files[1:], nil
 }
 
 // value parses a flag, and gives the fallback if it is absent. It keeps the first fault in err.

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/t2verify/t2verify/cmd/t2verify/internal/artifact"
+	"github.com/t2verify/t2verify/cmd/t2verify/internal/batch"
 	"github.com/t2verify/t2verify/cmd/t2verify/internal/console"
 	"github.com/t2verify/t2verify/cmd/t2verify/internal/output"
 	"github.com/t2verify/t2verify/cmd/t2verify/internal/problem"
@@ -27,9 +28,10 @@ func validateCommand() command {
 prints both. With --expect, or any flag for the property or the reading, the claim
 is the one that check would take from the same flags, and a certificate that makes
 another is rejected. It never names a compiler or its flags: repeat --clang and
---cflags. If the file is the same and its translation is not, the claim is proved
-afresh. The exit code is 0 if the certificate is accepted, whichever verdict it
-proves, 1 if it is rejected, 2 if that could not be told and 3 on an error.
+--cflags, and --link with the same files in the same order. If the file is the
+same and its translation is not, the claim is proved afresh. The exit code is 0
+if the certificate is accepted, whichever verdict it proves, 1 if it is rejected,
+2 if that could not be told and 3 on an error.
 
 Example:
   t2verify check --certificate proof.json prog.t2
@@ -38,7 +40,7 @@ Example:
 			grouped(propertyGroup, append(propertyFlags(), expectFlag())...),
 			grouped(outputGroup, flag{name: "renew", usage: "write a certificate for today's translation, in today's format, to `PATH`"}),
 			grouped(limitGroup, limitFlags()...),
-			grouped(inputGroup, slices.Concat(readingFlags(), compilerFlags())...),
+			grouped(inputGroup, slices.Concat(readingFlags(), compilerFlags(), []flag{linkFlag()})...),
 		),
 		run: validate,
 	}
@@ -60,9 +62,9 @@ const trial = 10 * time.Second
 
 func validate(c *call) (int, error) {
 	start := time.Now()
-	file, path := c.Args().Get(0), c.Args().Get(1)
+	file, path := c.Args().Get(0), c.Args().Get(max(c.NArg()-1, 1))
 	switch {
-	case c.NArg() != 2:
+	case c.NArg() < 2 || c.NArg() > 2 && !c.Bool("link"):
 		return 0, errors.New("validate needs a program and its certificate, in that order")
 	case file == problem.StandardInput && path == file:
 		return 0, errors.New("standard input can be the program or the certificate, not both")
@@ -74,6 +76,16 @@ func validate(c *call) (int, error) {
 	task, err := c.validation()
 	if err != nil {
 		return 0, err
+	}
+	if c.Bool("link") {
+		files, err := batch.Files(c.Args().Slice()[:c.NArg()-1])
+		if err != nil {
+			return 0, err
+		}
+		if task.Loader.Link, err = linked(files); err != nil {
+			return 0, err
+		}
+		file = files[0]
 	}
 	renewed := value(c, "renew", artifact.Place{}, func(to string) (artifact.Place, error) { return artifact.File(to, ".json", []string{file}) }, &err)
 	if err != nil {

@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
 
 	"github.com/t2verify/t2verify/engine/proof"
 	"github.com/t2verify/t2verify/frontend"
@@ -25,6 +26,8 @@ type Loader struct {
 	Clang  string
 	CFlags []string
 	Input  io.Reader // standard input
+	// Link names the files that form one program with the one that is loaded.
+	Link []string
 	// Translation is empty, except to check a version 1 certificate.
 	Translation frontend.Translation
 }
@@ -67,7 +70,7 @@ func (l Loader) options() frontend.Options {
 		options.ClangArgs = append(options.ClangArgs, "-D"+macro)
 	}
 	options.ClangArgs = append(options.ClangArgs, l.CFlags...)
-	options.Translation = l.Translation
+	options.Translation, options.Link = l.Translation, l.Link
 	return options
 }
 
@@ -88,7 +91,7 @@ func (l Loader) load(ctx context.Context, file string) (s *Source, err error) {
 	if err != nil {
 		return nil, err
 	}
-	if flag := l.idleFlag(s.Format); flag != "" {
+	if flag := l.idleFlag(s.Format); flag != "" && !l.appliesToLinked(flag) {
 		return nil, &IdleFlagError{file, flag, s.Format}
 	}
 	return s, nil
@@ -123,6 +126,13 @@ func NeedsCompiler(format frontend.Format) bool {
 
 // IsCode reports whether the format goes through the translation of C.
 func IsCode(format frontend.Format) bool { return NeedsCompiler(format) || format == frontend.LLVM }
+
+func (l Loader) appliesToLinked(flag string) bool {
+	return l.Reading.Format == "" && slices.ContainsFunc(l.Link, func(file string) bool {
+		format, err := frontend.Detect(file, nil)
+		return err != nil || l.idleFlag(format) != flag
+	})
+}
 
 // idleFlag returns a flag that was given and has no effect on the format, if there is one.
 func (l Loader) idleFlag(format frontend.Format) string {

@@ -15,6 +15,7 @@ import (
 
 	"github.com/t2verify/t2verify/frontend/internal/c/llvm"
 	"github.com/t2verify/t2verify/frontend/internal/source"
+	"github.com/t2verify/t2verify/logic"
 )
 
 // A Language is clang's name for a kind of input.
@@ -47,10 +48,28 @@ func (c Compiler) Compile(ctx context.Context, language Language, name string, c
 	if language == C && c.Dialect == llvm.Current {
 		contents = append([]byte(gccMacros(contents)), contents...)
 	}
-	var ir, messages bytes.Buffer
-	command := exec.CommandContext(ctx, path, c.arguments(language, name)...)
-	command.Stdin, command.Stdout, command.Stderr = bytes.NewReader(contents), &ir, &messages
-	err = run(ctx, command)
+	if language == Bitcode || c.Dialect == llvm.Version1 {
+		return c.compile(ctx, path, language, name, contents)
+	}
+	module, err := c.compile(ctx, path, language, name, withoutFalseNoReturn(contents))
+	if err != nil || !hasFalseNoReturn(module) {
+		return module, err
+	}
+	// The attribute came from a header or a macro.
+	if contents, err = output(ctx, path, append(c.arguments(language, name), "-E"), name, contents); err != nil {
+		return nil, err
+	}
+	if module, err = c.compile(ctx, path, language, name, withoutFalseNoReturn(contents)); err == nil && hasFalseNoReturn(module) {
+		return nil, &source.UnsupportedError{Position: logic.Position{File: name}, Construct: "a function of the verifier whose type says noreturn"}
+	}
+	return module, err
+}
+
+func output(ctx context.Context, path string, arguments []string, name string, input []byte) ([]byte, error) {
+	var result, messages bytes.Buffer
+	command := exec.CommandContext(ctx, path, arguments...)
+	command.Stdin, command.Stdout, command.Stderr = bytes.NewReader(input), &result, &messages
+	err := run(ctx, command)
 	switch _, exited := errors.AsType[*exec.ExitError](err); {
 	case ctx.Err() != nil:
 		return nil, ctx.Err()
@@ -59,7 +78,15 @@ func (c Compiler) Compile(ctx context.Context, language Language, name string, c
 	case err != nil:
 		return nil, fmt.Errorf("running %s on %s: %w", path, name, err)
 	}
-	module, err := c.Dialect.Parse(ctx, name+" (as LLVM IR)", ir.String())
+	return result.Bytes(), nil
+}
+
+func (c Compiler) compile(ctx context.Context, path string, language Language, name string, contents []byte) (*llvm.Module, error) {
+	ir, err := output(ctx, path, c.arguments(language, name), name, contents)
+	if err != nil {
+		return nil, err
+	}
+	module, err := c.Dialect.Parse(ctx, name+" (as LLVM IR)", string(ir))
 	if err == nil && language != Bitcode {
 		module.InSourceOrder = true
 		markSignedShifts(module)

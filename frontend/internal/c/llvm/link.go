@@ -72,6 +72,9 @@ func Link(units []Unit) (*Module, error) {
 			chosen[g.Name], shared = better, append(shared, g)
 		}
 	}
+	for _, u := range units {
+		u.Module.keepAliased(chosen)
+	}
 	for _, g := range shared {
 		if kept := chosen[g.Name].Global; kept != g {
 			g.ReplaceBy(kept)
@@ -89,6 +92,19 @@ func Link(units []Unit) (*Module, error) {
 		}
 	}
 	return linked, nil
+}
+
+// keepAliased gives aliases their own copy of a weak definition that another takes the place of.
+func (m *Module) keepAliased(chosen map[string]symbol) {
+	copies := map[*Global]*Global{}
+	for _, alias := range m.aliases {
+		target := m.Address(alias).Global()
+		if target.isShared() && chosen[target.Name].Global != target && copies[target] == nil {
+			copies[target] = new(*target)
+			copies[target].Linkage, m.Globals = Internal, append(m.Globals, copies[target])
+		}
+		alias.ReplaceBy(cmp.Or(copies[target], target))
+	}
 }
 
 func (g *Global) isShared() bool { return g.Linkage != Internal && g.Linkage != Appending }

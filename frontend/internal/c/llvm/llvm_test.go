@@ -17,6 +17,9 @@ func TestLayout(t *testing.T) {
 		{x86, "{ i1, i24, x86_fp80 }", "32 [0 4 16]"},
 		{i386, "{ i8, double, i32 (i8*, ...)*, ptr }", "20 [0 4 12 16]"},
 		{x86, "{ i8, [3 x %later], <4 x float> }", "32 [0 2 16]"},
+		{"e-v128:64:128", "{ i8, <4 x i32> }", "24 [0 8]"},
+		{x86, "{ i8, <16 x i1>, <3 x i32> }", "32 [0 2 16]"},
+		{x86 + "-i128:128", "{ i8, i96 }", "32 [0 16]"},
 	} {
 		module, err := llvm.Parse(t.Context(), "t.ll", fmt.Sprintf("target datalayout = %q\n@g = external global %s\n%%later = type { i16, i8 }", c.layout, c.kind))
 		if err != nil {
