@@ -1,5 +1,5 @@
-// This file runs the scenarios in testdata/script. Each has copies of the folders examples and
-// scripts, and the fake solver at $FAKE. Besides testscript's commands it has:
+// This file runs the scenarios in testdata/script. Each has copies of the folders examples,
+// certificates and scripts, and the fake solver at $FAKE. Besides testscript's commands it has:
 //
 //	exits CODE PROGRAM ARGUMENT...   like exec, for a program that must exit with the code
 //	only PROGRAM...                  leaves nothing on PATH but t2verify and these
@@ -45,6 +45,7 @@ func TestScripts(t *testing.T) {
 			env.Setenv("FAKE", fake)
 			return errors.Join(
 				os.CopyFS(filepath.Join(env.WorkDir, "examples"), os.DirFS(root+"/testdata/examples")),
+				os.CopyFS(filepath.Join(env.WorkDir, "certificates"), os.DirFS(root+"/testdata/certificates")),
 				os.CopyFS(filepath.Join(env.WorkDir, "scripts"), os.DirFS(root+"/scripts")))
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){

@@ -15,9 +15,9 @@ import (
 
 func (file *certificateJSON) version1(p *logic.Program) (*Certificate, error) {
 	var hash string
-	if json.Unmarshal(file.Program, &hash) != nil || file.Sources != nil || file.Invariant != nil || file.Runs != nil ||
-		file.Answer.Run != nil || file.Answer.Exhaustion != nil {
-		return nil, malformed(errors.New("version 1 has a hash for its program, and no sources, invariant, runs or execution"))
+	isLater := file.Sources != nil || file.Invariant != nil || file.Runs != nil || file.Answer.Run != nil || file.Answer.Exhaustion != nil
+	if json.Unmarshal(file.Program, &hash) != nil || isLater {
+		return nil, malformed(errors.New("version 1 has a hash for its program, and none of the fields that came later"))
 	}
 	if hash == fingerprint(p) {
 		return file.about(p)

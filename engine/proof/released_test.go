@@ -1,6 +1,7 @@
 package proof_test
 
 import (
+	"errors"
 	"os"
 	"path/filepath"
 	"slices"
@@ -23,7 +24,7 @@ func TestCertificatesOfEveryVersionValidate(t *testing.T) {
 	}
 	pools := []*solver.Pool{fixture.Pool(t, solver.Z3), fixture.Pool(t, solver.CVC5)}
 	for _, path := range paths {
-		t.Run(filepath.Base(path), func(t *testing.T) {
+		t.Run(filepath.Base(filepath.Dir(path))+"/"+filepath.Base(path), func(t *testing.T) {
 			must := func(err error) {
 				t.Helper()
 				if err != nil {
@@ -40,6 +41,11 @@ func TestCertificatesOfEveryVersionValidate(t *testing.T) {
 				frontend.Options{Ints: frontend.Ints(reading.Ints), Entry: reading.Entry})
 			must(err)
 			c, err := proof.Parse(data, program)
+			if outdated, is := errors.AsType[*proof.OutdatedError](err); is {
+				// The script released-certificates.txtar goes on from here, to the new proof.
+				c = outdated.Carried
+				_, err = c.PropertyOf(program)
+			}
 			must(err)
 			for _, pool := range pools {
 				must(c.Validate(t.Context(), pool))
