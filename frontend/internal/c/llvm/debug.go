@@ -3,6 +3,7 @@
 package llvm
 
 import (
+	"slices"
 	"strconv"
 	"strings"
 
@@ -14,19 +15,13 @@ type node struct {
 	reference string
 	text      string // the word or string, or the kind of record
 	items     []*node
-	names     []string // of the items of a record
+	name      string // as an item of a record
 }
 
 func (p *parser) metadata() *node {
 	defer p.nest()()
 	p.accept("distinct")
 	n := &node{}
-	item := func() {
-		if p.token.kind == labelToken {
-			n.names = append(n.names, p.next().text)
-		}
-		n.items = append(n.items, p.metadata())
-	}
 	if p.token.kind != metaToken {
 		for !p.atEnd() && !p.is(",") && !p.is(")") && !p.is("}") && (n.text == "" || !p.token.first) {
 			n.text += p.token.text
@@ -36,19 +31,35 @@ func (p *parser) metadata() *node {
 	}
 	switch name := p.next().text; {
 	case name == "" && p.accept("{"):
-		p.list("}", item)
+		n.items = p.items("}")
 	case strings.HasPrefix(name, "DI") && p.accept("("):
-		n.text = name
-		p.list(")", item)
+		n.text, n.items = name, p.items(")")
 	default:
 		n.reference = name
 	}
 	return n
 }
 
+// items gathers on a shared stack, because most of a module is metadata and growing slices costs more than reading it.
+func (p *parser) items(closing string) []*node {
+	start := len(p.debug.stack)
+	p.list(closing, func() {
+		name := ""
+		if p.token.kind == labelToken {
+			name = p.next().text
+		}
+		item := p.metadata()
+		item.name, p.debug.stack = name, append(p.debug.stack, item)
+	})
+	items := slices.Clone(p.debug.stack[start:])
+	p.debug.stack = p.debug.stack[:start]
+	return items
+}
+
 // debugInfo holds all metadata. It comes last in a module, so what depends on it waits.
 type debugInfo struct {
 	nodes      map[string]*node
+	stack      []*node
 	pending    []func()
 	types      map[*node]*SourceType
 	unfinished []*node // types that have been handed out and not yet filled in
@@ -71,9 +82,9 @@ var missing node
 
 func (d *debugInfo) field(n *node, name string) *node {
 	n = d.resolve(n)
-	for i, candidate := range n.names {
-		if candidate == name {
-			return d.resolve(n.items[i])
+	for _, item := range n.items {
+		if item.name == name {
+			return d.resolve(item)
 		}
 	}
 	return d.resolve(nil)
@@ -100,10 +111,8 @@ func (d *debugInfo) position(n *node) logic.Position {
 
 func (d *debugInfo) locate(instructions []*Instruction, location *node) {
 	for _, i := range instructions {
-		if location != nil {
-			i.Position = d.position(location)
-			i.Flags |= Located
-		}
+		i.Position = d.position(location)
+		i.Flags |= Located
 	}
 }
 

@@ -16,6 +16,7 @@ type body struct {
 	uses      []use
 	jumps     []token
 	declared  []*Instruction // since the last instruction
+	current   Instruction    // the one being read
 }
 
 type use struct {
@@ -112,7 +113,8 @@ func (p *parser) statement(b *Block) bool {
 		p.expected("an instruction")
 		return true
 	}
-	i := Instruction{Opcode: p.next().text, Position: p.position(start)}
+	i := &p.body.current
+	*i = Instruction{Opcode: p.opcode(p.next()), Position: p.position(start)}
 	if record, found := strings.CutPrefix(i.Opcode, "#dbg_"); found {
 		p.debugRecord(b, record)
 		return false
@@ -125,10 +127,12 @@ func (p *parser) statement(b *Block) bool {
 		}
 	}
 	i.Declares, p.body.declared = p.body.declared, nil
-	p.operands(&i)
-	added := []*Instruction{&i}
+	p.operands(i)
+	added := make([]*Instruction, 1)
 	if start.kind == localToken {
-		added[0] = p.defineRegister(start, i)
+		added[0] = p.defineRegister(start, *i)
+	} else {
+		added[0] = new(*i)
 	}
 	if i.Opcode == "invoke" {
 		added = append(added, &Instruction{Opcode: "br", Targets: i.Targets, Position: i.Position})
@@ -140,7 +144,9 @@ func (p *parser) statement(b *Block) bool {
 		added[0].Flags |= Instrumentation
 	}
 	b.Instructions = append(b.Instructions, added...)
-	p.debug.later(func() { p.debug.locate(added, attached.debug) })
+	if location := attached.debug; location != nil {
+		p.debug.later(func() { p.debug.locate(added, location) })
+	}
 	return among(added[len(added)-1].Opcode, "br", "ret", "switch", "unreachable", "resume", "indirectbr", "callbr", "catchswitch", "catchret", "cleanupret")
 }
 
@@ -194,6 +200,14 @@ func (p *parser) debugRecord(b *Block, kind string) {
 	case kind == "label" && len(nodes) > 0:
 		p.debug.later(func() { b.Label = p.debug.text(nodes[0], "name") })
 	}
+}
+
+// opcode reads ptrtoaddr as ptrtoint, which gives the same number and allows more.
+func (p *parser) opcode(t token) string {
+	if t.text == "ptrtoaddr" && p.dialect == Current {
+		return "ptrtoint"
+	}
+	return t.text
 }
 
 func isBinary(opcode string) bool {

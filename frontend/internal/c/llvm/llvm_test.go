@@ -34,21 +34,22 @@ func TestLayout(t *testing.T) {
 func TestFaults(t *testing.T) {
 	function := func(body string) string { return "define i32 @f(i32 %x) {\n" + body + "\n}" }
 	for text, want := range map[string]string{
-		"int main() {}":                                   "t.ll:1:1: expected a definition",
-		`@s = constant [1 x i8] c"a`:                      "t.ll:1:25: the string does not end",
-		"@p = global ptr @q":                              "t.ll:1:17: @q is not defined",
-		"@a = global i8 0\n@a = global i8 0":              "t.ll:2:1: @a is defined twice",
-		"%t = type { %t }":                                "part of itself",
-		"@a = external global [999999999999999 x i64]":    "too large",
-		"@a = external global i99999":                     "beyond the limit",
-		"@a = global " + strings.Repeat("[1 x ", 100_000): "nesting deeper than",
-		`target datalayout = "E"`:                         "a big-endian target is not supported",
-		function("ret i32 %y"):                            "t.ll:2:9: %y is not defined",
-		function("ret i64 %x"):                            "t.ll:2:9: %x is used with another type",
-		function("br label %away"):                        "t.ll:2:10: the block %away is not defined",
-		function("%x = add i32 1, 2\nret i32 %x"):         "t.ll:2:1: %x is defined twice",
-		function("%y = add i32 1, 2"):                     "t.ll:3:1: expected an instruction",
-		function("%y = icmp i32 1, 2\nret i32 0"):         "expected a predicate",
+		"int main() {}":                                     "t.ll:1:1: expected a definition",
+		`@s = constant [1 x i8] c"a`:                        "t.ll:1:25: the string does not end",
+		"@p = global ptr @q":                                "t.ll:1:17: @q is not defined",
+		"@a = global i8 0\n@a = global i8 0":                "t.ll:2:1: @a is defined twice",
+		"%t = type { %t }":                                  "part of itself",
+		"@a = external global [999999999999999 x i64]":      "too large",
+		"@a = external global i99999":                       "beyond the limit",
+		"@a = global " + strings.Repeat("[1 x ", 100_000):   "nesting deeper than",
+		`target datalayout = "E"`:                           "a big-endian target is not supported",
+		function("store <vscale x 1 x i8> undef, ptr null"): "a scalable vector is not supported",
+		function("ret i32 %y"):                              "t.ll:2:9: %y is not defined",
+		function("ret i64 %x"):                              "t.ll:2:9: %x is used with another type",
+		function("br label %away"):                          "t.ll:2:10: the block %away is not defined",
+		function("%x = add i32 1, 2\nret i32 %x"):           "t.ll:2:1: %x is defined twice",
+		function("%y = add i32 1, 2"):                       "t.ll:3:1: expected an instruction",
+		function("%y = icmp i32 1, 2\nret i32 0"):           "expected a predicate",
 	} {
 		if _, err := llvm.Parse(t.Context(), "t.ll", text); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%.60s\n got %.200v\nwant %s", text, err, want)

@@ -31,8 +31,9 @@ type parser struct {
 	mentions []token // the first of each global
 	groups   map[string]Attributes
 
-	debug debugInfo
-	body  *body // of the function being read
+	debug     debugInfo
+	body      *body // of the function being read
+	declaring bool  // that function is only declared
 }
 
 // Parse reads a module. The name appears in errors, and in positions where debug information is missing.
@@ -102,7 +103,9 @@ func (p *parser) topLevel() {
 		p.expect("=")
 		p.debug.nodes[t.text] = p.metadata()
 	case t.text == "define" || t.text == "declare":
+		p.declaring = t.text == "declare"
 		p.function(t)
+		p.declaring = false
 	case t.text == "target" && p.accept("datalayout"):
 		p.expect("=")
 		if slices.Contains(strings.Split(p.token.text, "-"), "E") {

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/t2verify/t2verify/frontend/internal/source"
 )
 
 // A TypeKind tells the form of a [Type].
@@ -220,6 +222,12 @@ func (p *parser) baseType() *Type {
 }
 
 func (p *parser) sequenceType(kind TypeKind, closing string) *Type {
+	if start := p.token; p.accept("vscale") {
+		// A declaration that nothing calls does no harm.
+		if p.expect("x"); !p.declaring {
+			p.stop(&source.UnsupportedError{Position: p.position(start), Construct: "a scalable vector"})
+		}
+	}
 	count := p.count()
 	p.expect("x")
 	t := p.newType(Type{Kind: kind, Count: count, Element: p.parseType()})

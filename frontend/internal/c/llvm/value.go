@@ -39,7 +39,7 @@ func (p *parser) argument() (v Value, attributes Attributes) {
 }
 
 func (p *parser) atConstantWord() bool {
-	text := p.token.text
+	text := p.opcode(p.token)
 	return strings.IndexByte("-0123456789", text[0]) >= 0 || isExpressionOpcode(text) ||
 		among(text, "true", "false", "null", "zeroinitializer", "undef", "poison", "none", "c", "asm", "blockaddress", "dso_local_equivalent", "no_cfi", "splat")
 }
@@ -114,7 +114,7 @@ func (p *parser) constant(v *Value) {
 	case "none":
 	default:
 		switch {
-		case isExpressionOpcode(word.text):
+		case isExpressionOpcode(p.opcode(word)):
 			v.Kind, v.Instruction = Expression, p.expression(word, v.Type)
 		case v.Type.Kind == Integer:
 			v.Kind, v.Int = Number, p.integer(word, v.Type.Bits)
@@ -167,7 +167,7 @@ func floatEncoding(text string, width int) (*big.Int, bool) {
 }
 
 func (p *parser) expression(opcode token, t *Type) *Instruction {
-	i := &Instruction{Opcode: opcode.text}
+	i := &Instruction{Opcode: p.opcode(opcode)}
 	if p.is("(") && (i.Opcode == "icmp" || i.Opcode == "fcmp") {
 		p.expected("a predicate")
 	}
