@@ -82,7 +82,7 @@ func byContent(text string) Format {
 		format  Format
 		pattern string
 	}{
-		{T2, `^(?i:(START|FROM|CUTPOINT)\s*:|(SHADOW|AT)\s*\()`},
+		{T2, `^(?i:(START|FROM|CUTPOINT|INIT|PROCESS)\s*:|(SHADOW|AT)\s*\()`},
 		{ARI, `^\(\s*(format|theory|meta-info|fun|entrypoint|rule)\s`},
 		{SMT2, `^\(\s*(declare-|define-|set-|assert)`},
 		{LLVM, `^(source_filename\s*=|target\s+(datalayout|triple)|(define|declare)\s[^\n]*@|[@%]\S+\s*=)`},

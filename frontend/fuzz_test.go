@@ -43,6 +43,7 @@ func fuzzFormat(f *testing.F, name string, seeds ...string) {
 
 func FuzzT2(f *testing.F) {
 	fuzzFormat(f, "a.t2",
+		"INIT: x := 0; PROCESS: p; START: a; FROM: a; y := nondet(); assume(y > x / 2); TO: b; PROCESS: q; START: 1;",
 		`CUTPOINT: 1; SHADOW(a,b); `+t2Edge(`AT(1,"f") x := nondet(); y := x*x/z%3; assume(!(x == y) || y' && -z >= 2 ? 1 : x!);`))
 }
 

@@ -10,12 +10,22 @@ import (
 	"github.com/t2verify/t2verify/logic"
 )
 
+// A Scheduler says which interleavings of a program's threads count.
+type Scheduler string
+
+// The schedulers. The zero value means FairScheduler.
+const (
+	FairScheduler Scheduler = "fair" // a thread that stays able to move does so eventually
+	AnyScheduler  Scheduler = "any"  // promises nothing
+)
+
 // A PropertySpec is a property as the user wrote it.
 type PropertySpec struct {
-	Kind     logic.PropertyKind
-	Text     string        // the location for Safety; the formula for CTL, LTL and CTLStar
-	Initial  logic.Initial // for CTL and CTLStar
-	Fairness []string      // pairs "(p, q)", for every kind but Safety
+	Kind      logic.PropertyKind
+	Text      string        // the location for Safety; the formula for CTL, LTL and CTLStar
+	Initial   logic.Initial // for CTL and CTLStar
+	Fairness  []string      // pairs "(p, q)", for every kind but Safety
+	Scheduler Scheduler     // for a program with threads
 }
 
 // ParseProperty reads a property of p. A fault in its text is an [*Error].
@@ -40,7 +50,7 @@ func ParseProperty(p *logic.Program, spec PropertySpec) (logic.Property, error) 
 		if len(spec.Fairness) > 0 {
 			return logic.Property{}, errors.New(`--fairness does not apply to --safety; use --ctl "AG !at(location)"`)
 		}
-		claim.Location, err = property.Location(p, spec.Text)
+		claim, err = property.Safety(p, spec.Text)
 	case logic.CTL, logic.LTL, logic.CTLStar:
 		claim.Formula, err = property.Parse(p, spec.Kind, spec.Text)
 	default:
@@ -56,5 +66,11 @@ func ParseProperty(p *logic.Program, spec PropertySpec) (logic.Property, error) 
 		}
 		claim.Fairness = append(claim.Fairness, pair)
 	}
-	return claim, nil
+	switch spec.Scheduler {
+	case "", FairScheduler:
+		return property.Scheduled(p, claim), nil
+	case AnyScheduler:
+		return claim, nil
+	}
+	return logic.Property{}, fmt.Errorf("the scheduler cannot be %q; use %s or %s", spec.Scheduler, FairScheduler, AnyScheduler)
 }

@@ -119,6 +119,8 @@ type Draft struct {
 	Ends []Location
 	// Names lets formulas and explanations speak of memory as the source does.
 	Names []Name
+	// Threads let properties and explanations speak of threads. No verdict depends on them.
+	Threads []Thread
 }
 
 // A Program is a graph of locations whose edges carry guards and updates over unbounded integers.
@@ -173,6 +175,10 @@ func (p *Program) checkDeclarations() (err error) {
 			return err
 		}
 		p.isMap[v] = true
+	}
+	for _, thread := range p.draft.Threads {
+		inScope(thread.Position)
+		thread.Served.Visit(inScope)
 	}
 	for _, name := range p.draft.Names {
 		if name.Value.Visit(inScope); !Sorts(p.IsMap).IsNumber(name.Value) {
@@ -244,6 +250,7 @@ func (p *Program) Draft() Draft {
 	d.Variables, d.Locations, d.Transitions = slices.Clone(d.Variables), slices.Clone(d.Locations), slices.Clone(d.Transitions)
 	d.Procedures, d.Assumptions = slices.Clone(d.Procedures), slices.Clone(d.Assumptions)
 	d.Maps, d.Ends, d.Names = slices.Clone(d.Maps), slices.Clone(d.Ends), slices.Clone(d.Names)
+	d.Threads = slices.Clone(d.Threads)
 	return d
 }
 

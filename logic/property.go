@@ -25,6 +25,9 @@ type Temporal struct {
 	Condition  Formula
 	Location   Location
 	Operands   []*Temporal
+	// Spelling, if not empty, is what the user wrote for the formula, and what Text returns. It has no
+	// part in the meaning, and certificates leave it out.
+	Spelling string
 }
 
 // A PropertyKind says what is asked of a program.
@@ -66,6 +69,9 @@ type Property struct {
 
 // Text writes t in the textbook's spelling, with the names of p.
 func (t *Temporal) Text(p *Program) string {
+	if t.Spelling != "" {
+		return t.Spelling
+	}
 	operand := func(i int) string { return "(" + t.Operands[i].Text(p) + ")" }
 	switch t.Connective {
 	case Holds:

@@ -169,7 +169,7 @@ func (w *writer) changes(before, after logic.Valuation) string {
 		old, wasKnown := before[v]
 		switch value, known := after[v]; {
 		case known && (!wasKnown || old.Cmp(value) != 0):
-			parts = append(parts, w.name(v)+" = "+value.String())
+			parts = append(parts, w.valueText(v, value))
 		case wasKnown && !known:
 			parts = append(parts, w.name(v)+" = ?")
 		}
@@ -178,6 +178,16 @@ func (w *writer) changes(before, after logic.Valuation) string {
 		return ""
 	}
 	return ": " + strings.Join(parts, ", ")
+}
+
+// valueText says what value v has, or where a thread is if v is its position.
+func (w *writer) valueText(v logic.Var, value logic.Int) string {
+	for _, thread := range w.program.Threads() {
+		if i, small := value.Int64(); thread.Position == v && small && 0 <= i && i < int64(len(thread.Locations)) {
+			return thread.Name + " at " + thread.Locations[i].Name
+		}
+	}
+	return w.name(v) + " = " + value.String()
 }
 
 // Warnings returns what the user should know of a checked certificate even without an explanation:

@@ -20,6 +20,7 @@ func propertyFlags() []flag {
 		{name: "ctlstar", usage: "the CTL* `FORMULA` is true in the initial states"},
 		{name: "initial", usage: "in `WHICH` initial states a CTL or CTL* formula must be true", choices: []string{"all", "some"}},
 		{name: "fairness", usage: "count only runs on which, for the pair `'(P, Q)'`, infinitely many P bring infinitely many Q", again: adds},
+		{name: "scheduler", usage: "`WHICH` interleavings of threads or processes count, by default the first", choices: []string{"fair", "any"}},
 	}
 }
 
@@ -52,6 +53,7 @@ func (c *call) property() (spec frontend.PropertySpec, err error) {
 			return spec, fmt.Errorf("--%s does not apply to --%s", f.name, problem.KindName(spec.Kind))
 		}
 	}
+	spec.Scheduler = frontend.Scheduler(c.String("scheduler"))
 	if spec.Fairness = c.StringSlice("fairness"); c.String("initial") == "some" {
 		spec.Initial = logic.SomeInitial
 	}

@@ -60,6 +60,8 @@ type Outcome struct {
 	Solver      string
 	Explanation *engine.Explanation
 	Simplified  *logic.Program
+
+	isFair bool // the property is about a fair scheduler's runs
 }
 
 // Run settles the problem in a file, or gives up soon after the context ends.
@@ -111,6 +113,10 @@ func (t Task) settle(ctx context.Context, o *Outcome) error {
 	if err != nil {
 		return err
 	}
+	if t.Property.Scheduler != "" && len(p.Threads()) == 0 && !IsCode(source.Format) {
+		return errors.New("--scheduler does not apply to a program without processes")
+	}
+	o.isFair = len(p.Threads()) > 0 && t.Property.Scheduler != frontend.AnyScheduler && t.Property.Kind != logic.Safety
 	o.Source, o.Property, o.Question = source, property, property.Text(p)
 	if t.Simplify {
 		if o.Simplified, err = Await(ctx, func() (*logic.Program, error) { return engine.Simplify(ctx, p, property) }); err != nil {
@@ -184,6 +190,9 @@ func (t Task) explain(ctx context.Context, o *Outcome, results []*engine.Result)
 func (o *Outcome) Assumptions() []string {
 	if o.Source == nil {
 		return nil
+	}
+	if o.isFair {
+		return append(slices.Clone(o.Source.Program.Assumptions()), "Scheduling is fair: a thread or process that stays able to move does so eventually.")
 	}
 	return o.Source.Program.Assumptions()
 }

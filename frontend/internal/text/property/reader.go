@@ -93,29 +93,43 @@ func Fairness(p *logic.Program, text string) (logic.Fairness, error) {
 	return logic.Fairness{Request: r.temporal(pair[0]), Response: r.temporal(pair[1])}, r.Err()
 }
 
-// Location returns the location that a safety property names.
-func Location(p *logic.Program, text string) (logic.Location, error) {
-	l, complaint := location(p, text)
-	if complaint != "" {
-		return 0, &source.Error{Position: logic.Position{File: flag(logic.Safety)}, Message: complaint}
+// Safety reads the name of a location, and returns the claim that no run reaches it. For a thread's
+// location, which is none of the program's, that takes a formula.
+func Safety(p *logic.Program, text string) (logic.Property, error) {
+	at, complaint := location(p, text)
+	switch {
+	case complaint != "":
+		return logic.Property{}, &source.Error{Position: logic.Position{File: flag(logic.Safety)}, Message: complaint}
+	case at.Connective == logic.At:
+		return logic.Property{Kind: logic.Safety, Location: at.Location}, nil
 	}
-	return l, nil
+	return logic.Property{Kind: logic.CTL, Formula: apply(logic.All, apply(logic.Globally, apply(logic.Negation, at)))}, nil
 }
 
-func location(p *logic.Program, name string) (l logic.Location, complaint string) {
+// location returns the formula for being at the location with the name.
+func location(p *logic.Program, name string) (at *logic.Temporal, complaint string) {
 	names := make([]string, len(p.Locations()))
 	for i, label := range p.Locations() {
 		names[i] = label.Name
 	}
+	var positions []logic.Formula // for the names after those
+	for _, thread := range p.Threads() {
+		for i, label := range thread.Locations {
+			names, positions = append(names, thread.Name+"."+label.Name), append(positions, logic.Eq(thread.Position.Term(), logic.Num(int64(i))))
+		}
+	}
 	for _, spelling := range []string{name, t2.LocationName(strings.TrimSpace(name))} {
 		if i := slices.Index(names, spelling); i >= 0 {
 			if slices.Contains(names[i+1:], spelling) {
-				return 0, "the program has several locations named " + source.Quote(name)
+				return nil, "the program has several locations named " + source.Quote(name)
 			}
-			return logic.Location(i), ""
+			if i >= len(p.Locations()) {
+				return &logic.Temporal{Condition: positions[i-len(p.Locations())], Spelling: "at(" + spelling + ")"}, ""
+			}
+			return &logic.Temporal{Connective: logic.At, Location: logic.Location(i)}, ""
 		}
 	}
-	return 0, "the program has no location " + source.Quote(name) + source.Suggest(name, names)
+	return nil, "the program has no location " + source.Quote(name) + source.Suggest(name, names)
 }
 
 func (r *reader) lookup(n *syntax.Node) logic.Term {

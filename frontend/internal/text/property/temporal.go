@@ -59,11 +59,11 @@ func (r *reader) lift(n *syntax.Node) part {
 	case n.Op == syntax.Nondet:
 		r.Failf(n.Offset, "a property speaks of the program's variables, so it cannot use nondet()")
 	case n.Op == syntax.At:
-		l, complaint := location(r.program, n.Name)
+		at, complaint := location(r.program, n.Name)
 		if complaint != "" {
 			r.Failf(n.Offset, "%s", complaint)
 		}
-		return part{&logic.Temporal{Connective: logic.At, Location: l}, 1}
+		return part{at, 1}
 	}
 	parts, temporal := make([]part, len(n.Args)), n.Op > syntax.At
 	for i, arg := range n.Args {

@@ -23,7 +23,12 @@ type reader struct {
 	file      *source.File
 	graph     *assemble.Graph
 	variables map[string]logic.Var
+	names     []string // of the variables
 	hasStart  bool
+
+	// In a model with processes, graph and hasStart are those of the last.
+	processes []process
+	setUp     *logic.Transition // from INIT
 
 	// The state of the edge being read.
 	builder    assemble.Builder
@@ -42,7 +47,9 @@ func Parse(ctx context.Context, file *source.File) (*logic.Program, error) {
 	for r.Token.Kind != infix.End {
 		r.declaration()
 	}
-	if !r.hasStart {
+	if r.setUp != nil || len(r.processes) > 0 {
+		r.interleave()
+	} else if r.graph.Variables = r.names; !r.hasStart {
 		r.Failf(0, `the program has no start location; add "START: name;"`)
 	}
 	if err := cmp.Or(ctx.Err(), r.Err()); err != nil {
@@ -68,6 +75,10 @@ func (r *reader) accept(keyword, symbol string) bool {
 
 func (r *reader) declaration() {
 	switch offset := r.Token.Offset; {
+	case r.accept("PROCESS", ":"):
+		r.process(offset)
+	case r.accept("INIT", ":"):
+		r.initialisation(offset)
 	case r.accept("FROM", ":"):
 		r.transition(offset)
 	case r.accept("START", ":"):
@@ -115,29 +126,36 @@ func (r *reader) location() logic.Location {
 
 func (r *reader) transition(offset int) {
 	t := logic.Transition{Position: r.file.Position(offset), From: r.location()}
+	r.commands(&t, "TO")
+	r.accept("TO", ":")
+	if t.To = r.location(); r.Err() == nil {
+		r.Fail(r.graph.Add(t))
+	}
+}
+
+// commands reads those of t, up to the keyword.
+func (r *reader) commands(t *logic.Transition, keyword string) {
 	r.values = map[logic.Var]logic.Term{}
 	var firstAt logic.Position
-	for r.Err() == nil && !r.accept("TO", ":") {
+	for r.Err() == nil && !r.sees(keyword, ":") {
 		if r.accept("AT", "(") {
 			r.at = r.sourcePosition()
 			firstAt = cmp.Or(firstAt, r.at)
 			continue
 		}
-		r.command(t.Position.Line)
+		r.command(keyword, t.Position.Line)
 		r.at = logic.Position{}
 	}
 	r.at = logic.Position{}
-	if t.To = r.location(); r.Err() != nil {
+	if r.Err() != nil {
 		return
 	}
 	t.Position = cmp.Or(firstAt, t.Position)
 	for _, v := range slices.Sorted(maps.Keys(r.values)) {
 		t.Updates = append(t.Updates, logic.Update{Var: v, Value: r.values[v]})
 	}
-	t, err := r.builder.Finish(r.ctx, t)
-	if err == nil {
-		err = r.graph.Add(t)
-	}
+	var err error
+	*t, err = r.builder.Finish(r.ctx, *t)
 	r.Fail(err)
 }
 
@@ -160,7 +178,7 @@ func (r *reader) sourcePosition() logic.Position {
 	return logic.Position{File: name, Line: line}
 }
 
-func (r *reader) command(edgeLine int) {
+func (r *reader) command(closing string, edgeLine int) {
 	switch {
 	case r.ignored():
 	case r.accept("assume", "("):
@@ -170,12 +188,12 @@ func (r *reader) command(edgeLine int) {
 		if r.Err() == nil {
 			r.builder.Assume(r.translator.Formula(condition))
 		}
-	case r.Token.Kind == infix.End, r.sees("FROM", ":"), r.sees("START", ":"):
-		r.Expected(`"TO:" to end the edge from line ` + strconv.Itoa(edgeLine))
+	case r.Token.Kind == infix.End, r.sees("FROM", ":"), r.sees("START", ":"), r.sees("PROCESS", ":"):
+		r.Expected(`"` + closing + `:" to end the edge from line ` + strconv.Itoa(edgeLine))
 	case r.Token.Kind == infix.Word && !r.Peek().Is("(") && !r.Peek().Is(":"):
 		r.assignment()
 	default:
-		r.Expected(`an assignment, "assume" or "TO:"`)
+		r.Expected(`an assignment, "assume" or "` + closing + `:"`)
 	}
 }
 
@@ -199,9 +217,9 @@ func (r *reader) assignment() {
 func (r *reader) variable(name string) logic.Var {
 	v, known := r.variables[name]
 	if !known {
-		v = logic.Var(len(r.graph.Variables))
+		v = logic.Var(len(r.names))
 		r.variables[name] = v
-		r.graph.Variables = append(r.graph.Variables, name)
+		r.names = append(r.names, name)
 	}
 	return v
 }

@@ -1,0 +1,16 @@
+package logic
+
+// A Thread is one of the sequential parts whose steps a program interleaves. It only says how to read
+// the program: a thread's position is an ordinary variable, and its steps are ordinary transitions.
+type Thread struct {
+	Name string
+	// Position is the index, among the Locations, of where the thread is.
+	Position  Var
+	Locations []Label
+	// Served is true just after a step of the thread, and wherever it cannot move. A fair scheduler makes
+	// it true again and again.
+	Served Formula
+}
+
+// Threads returns the threads, of which a sequential program has none.
+func (p *Program) Threads() []Thread { return p.draft.Threads }
