@@ -3,16 +3,57 @@
 package frontend
 
 import (
+	"cmp"
 	"context"
+	"fmt"
+	"os"
+	"slices"
 
 	"github.com/t2verify/t2verify/frontend/internal/c/clang"
+	"github.com/t2verify/t2verify/frontend/internal/c/library"
 	"github.com/t2verify/t2verify/frontend/internal/c/llvm"
+	"github.com/t2verify/t2verify/frontend/internal/c/translate"
 	"github.com/t2verify/t2verify/frontend/internal/source"
 	"github.com/t2verify/t2verify/logic"
 )
 
 func loadC(ctx context.Context, inputs []input, options Options) (*logic.Program, error) {
-	return loadVersion1(ctx, inputs[0].name, inputs[0].data, inputs[0].format, options)
+	if os.Getenv("T2VERIFY_EXACT") != "1" {
+		return loadVersion1(ctx, inputs[0].name, inputs[0].data, inputs[0].format, options)
+	}
+	chosen, err := translationOptions(inputs[0].name, options)
+	if err != nil {
+		return nil, err
+	}
+	module, err := linkedModule(ctx, inputs, options)
+	if err != nil {
+		return nil, err
+	}
+	return translate.Translate(ctx, module, chosen)
+}
+
+func compilerFor(options Options) clang.Compiler {
+	arguments := options.ClangArgs
+	if options.Fault == SignedOverflow { // or else clang would fold an overflow of constants away
+		arguments = append(slices.Clip(arguments), "-fsanitize=signed-integer-overflow", "-fsanitize-trap=signed-integer-overflow")
+	}
+	return clang.Compiler{Path: options.Clang, Arguments: arguments}
+}
+
+func translationOptions(name string, options Options) (none translate.Options, err error) {
+	ints, known := map[Ints]translate.Ints{"": translate.Math, MathInts: translate.Math, CInts: translate.C, MachineInts: translate.Machine}[options.Ints]
+	if !known {
+		return none, fmt.Errorf("integers cannot be %q; use %s, %s or %s", options.Ints, MathInts, CInts, MachineInts)
+	}
+	fault, known := map[Fault]translate.Fault{"": translate.FailedAssertion, InvalidAccess: translate.InvalidAccess, SignedOverflow: translate.SignedOverflow}[options.Fault]
+	if !known {
+		return none, fmt.Errorf("the fault cannot be %q; use %s or %s", options.Fault, InvalidAccess, SignedOverflow)
+	}
+	if !slices.Contains([]Allocations{"", AllocationsSucceed, AllocationsMayFail}, options.Allocations) {
+		return none, fmt.Errorf("allocations cannot be %q; use %s or %s", options.Allocations, AllocationsSucceed, AllocationsMayFail)
+	}
+	return translate.Options{File: name, Entry: cmp.Or(options.Entry, "main"), Ints: ints, Fault: fault,
+		AllocationsFail: options.Allocations == AllocationsMayFail, IsStandard: library.Standard}, nil
 }
 
 func readModule(ctx context.Context, name string, data []byte, format Format, compiler clang.Compiler) (*llvm.Module, error) {

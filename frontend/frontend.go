@@ -24,8 +24,28 @@ type Ints string
 
 // The meanings of C's integers. The zero value means MathInts.
 const (
-	MathInts    Ints = "math"    // arithmetic whose overflow C leaves undefined is unbounded
+	MathInts    Ints = "math"    // as CInts, but signed input that is read in a loop and never converted may be any integer
+	CInts       Ints = "c"       // arithmetic whose overflow C leaves undefined is unbounded
 	MachineInts Ints = "machine" // everything wraps at its width
+)
+
+// Allocations says what malloc and its like may return.
+type Allocations string
+
+// The meanings of allocations. The zero value means AllocationsSucceed.
+const (
+	AllocationsSucceed Allocations = "succeed"
+	AllocationsMayFail Allocations = "may-fail"
+)
+
+// A Fault is what leads to the location named error in a C program. The zero value is a failed
+// assertion. With any other, a failed assertion just ends the run.
+type Fault string
+
+// The faults that are otherwise assumed not to happen.
+const (
+	InvalidAccess  Fault = "invalid-access" // also an invalid free
+	SignedOverflow Fault = "signed-overflow"
 )
 
 // Options say how to read a program. All but Format concern C, C++ and LLVM IR alone.
@@ -36,6 +56,9 @@ type Options struct {
 	Clang     string   // the compiler to run; empty for the one on PATH
 	ClangArgs []string // further arguments for the compiler
 	Link      []string // the paths of further files, which are linked with the first into one program
+
+	Allocations Allocations
+	Fault       Fault
 
 	Translation Translation // empty, except to check a version 1 certificate
 }

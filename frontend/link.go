@@ -10,7 +10,6 @@ import (
 	"runtime"
 	"sync"
 
-	"github.com/t2verify/t2verify/frontend/internal/c/clang"
 	"github.com/t2verify/t2verify/frontend/internal/c/library"
 	"github.com/t2verify/t2verify/frontend/internal/c/llvm"
 )
@@ -61,7 +60,7 @@ func readInput(path string, format Format) (input, error) {
 
 // linkedModule compiles the inputs side by side, and reports the fault of the first that has one.
 func linkedModule(ctx context.Context, inputs []input, options Options) (*llvm.Module, error) {
-	compiler := clang.Compiler{Path: options.Clang, Arguments: options.ClangArgs}
+	compiler := compilerFor(options)
 	units, faults := make([]llvm.Unit, len(inputs)), make([]error, len(inputs))
 	slots := make(chan struct{}, runtime.GOMAXPROCS(0))
 	var compiling sync.WaitGroup

@@ -21,6 +21,9 @@ type Reading struct {
 	Entry    string   `json:"entry,omitempty"`
 	Includes []string `json:"includes,omitempty"` // folders, for the compiler's -I
 	Defines  []string `json:"defines,omitempty"`  // NAME or NAME=VALUE, for its -D
+
+	Allocations string `json:"allocations,omitempty"`
+	Fault       string `json:"fault,omitempty"` // what leads to the location error, if not a failed assertion
 }
 
 // WithReading returns a certificate like c that records the reading.

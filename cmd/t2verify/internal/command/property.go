@@ -5,6 +5,7 @@ package command
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/t2verify/t2verify/cmd/t2verify/internal/problem"
 	"github.com/t2verify/t2verify/frontend"
@@ -15,6 +16,8 @@ func propertyFlags() []flag {
 	return []flag{
 		{name: "termination", usage: "every run is finite (the default)"},
 		{name: "safety", usage: "no run reaches `LOCATION`; in C, error stands for any failed assertion"},
+		{name: "valid-memory", usage: "no run of a C program makes an invalid access or an invalid free"},
+		{name: "no-overflow", usage: "no signed operation of a C program overflows"},
 		{name: "ctl", usage: "the CTL `FORMULA` is true in the initial states"},
 		{name: "ltl", usage: "the LTL `FORMULA` is true of every run"},
 		{name: "ctlstar", usage: "the CTL* `FORMULA` is true in the initial states"},
@@ -22,6 +25,15 @@ func propertyFlags() []flag {
 		{name: "fairness", usage: "count only runs on which, for the pair `'(P, Q)'`, infinitely many P bring infinitely many Q", again: adds},
 		{name: "scheduler", usage: "`WHICH` interleavings of threads or processes count, by default the first", choices: []string{"fair", "any"}},
 	}
+}
+
+// faults lists what a flag can make the meaning of the location error.
+func faults() []frontend.Fault {
+	return []frontend.Fault{frontend.InvalidAccess, frontend.SignedOverflow}
+}
+
+func faultFlag(fault frontend.Fault) string {
+	return strings.TrimPrefix(problem.FaultFlag(string(fault)), "--")
 }
 
 // property also refuses the flags that mean nothing for it.
@@ -36,6 +48,13 @@ func (c *call) property() (spec frontend.PropertySpec, err error) {
 			chosen = name
 		default:
 			chosen, spec.Kind, spec.Text = name, kind, c.String(name)
+		}
+	}
+	for _, fault := range faults() {
+		if name := faultFlag(fault); c.IsSet(name) && chosen != "" {
+			return spec, fmt.Errorf("--%s and --%s are two properties; check one at a time", chosen, name)
+		} else if c.IsSet(name) {
+			chosen, spec.Kind, spec.Text = name, logic.Safety, "error"
 		}
 	}
 	type kinds = []logic.PropertyKind

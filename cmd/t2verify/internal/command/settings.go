@@ -49,7 +49,8 @@ func limitFlags() []flag {
 func readingFlags() []flag {
 	return []flag{
 		{name: "input-format", usage: "read this `FORMAT`, whatever the name and content", choices: []string{"t2", "smt2", "ari", "c", "cpp", "ll", "bc"}},
-		{name: "ints", usage: "the `MEANING` of C's integers, by default the first", choices: []string{"math", "machine"}},
+		{name: "ints", usage: "the `MEANING` of C's integers, by default the first", choices: []string{"math", "c", "machine"}},
+		{name: "allocations", usage: "`WHAT` C's allocations do, by default the first", choices: []string{"succeed", "may-fail"}},
 		{name: "entry", usage: "begin at this C `FUNCTION`, with arbitrary arguments (default: main)"},
 		{name: "I", usage: "look for C headers in `DIR`", again: adds},
 		{name: "D", usage: "define the C macro `NAME[=VALUE]`", again: adds},
@@ -111,8 +112,13 @@ func (c *call) pool() (*solver.Pool, error) {
 func (c *call) loader() (problem.Loader, error) {
 	l := problem.Loader{Input: c.Input, Clang: c.String("clang"), Reading: proof.Reading{
 		Format: c.String("input-format"), Ints: c.String("ints"), Entry: c.String("entry"),
-		Includes: c.StringSlice("I"), Defines: c.StringSlice("D"),
+		Includes: c.StringSlice("I"), Defines: c.StringSlice("D"), Allocations: c.String("allocations"),
 	}}
+	for _, fault := range faults() {
+		if c.IsSet(faultFlag(fault)) {
+			l.Reading.Fault = string(fault)
+		}
+	}
 	if err := definedOnce(c.StringSlice("D")); err != nil {
 		return l, err
 	}

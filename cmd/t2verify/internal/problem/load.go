@@ -62,6 +62,7 @@ func (l Loader) Reload(ctx context.Context, old *Source) (*Source, error) {
 func (l Loader) options() frontend.Options {
 	options := frontend.Options{
 		Format: frontend.Format(l.Reading.Format), Ints: frontend.Ints(l.Reading.Ints), Entry: l.Reading.Entry, Clang: l.Clang,
+		Allocations: frontend.Allocations(l.Reading.Allocations), Fault: frontend.Fault(l.Reading.Fault),
 	}
 	for _, folder := range l.Reading.Includes {
 		options.ClangArgs = append(options.ClangArgs, "-I"+folder)
@@ -141,6 +142,10 @@ func (l Loader) idleFlag(format frontend.Format) string {
 	switch {
 	case l.Reading.Ints != "" && !lowered:
 		return "--ints"
+	case l.Reading.Allocations != "" && !lowered:
+		return "--allocations"
+	case l.Reading.Fault != "" && !lowered:
+		return FaultFlag(l.Reading.Fault)
 	case l.Reading.Entry != "" && !lowered:
 		return "--entry"
 	case l.Clang != "" && !compiled:

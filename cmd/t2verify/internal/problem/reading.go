@@ -8,7 +8,21 @@ import (
 	"strings"
 
 	"github.com/t2verify/t2verify/engine/proof"
+	"github.com/t2verify/t2verify/frontend"
 )
+
+// FaultFlag returns the flag that asks whether a fault can happen. It is empty for a failed assertion.
+func FaultFlag(fault string) string {
+	switch frontend.Fault(fault) {
+	case "":
+		return ""
+	case frontend.InvalidAccess:
+		return "--valid-memory"
+	case frontend.SignedOverflow:
+		return "--no-overflow"
+	}
+	return fmt.Sprintf("a flag for the fault %q", fault)
+}
 
 // ReadingFlags returns the flags that ask for a reading, and leaves out those that ask for a default.
 // Readings with the same flags are the same.
@@ -21,6 +35,10 @@ func ReadingFlags(r proof.Reading) string {
 	}
 	add("--input-format", r.Format, "")
 	add("--ints", r.Ints, "math")
+	add("--allocations", r.Allocations, "succeed")
+	if flag := FaultFlag(r.Fault); flag != "" {
+		flags = append(flags, flag)
+	}
 	add("--entry", r.Entry, "main")
 	for _, folder := range r.Includes {
 		add("-I", filepath.Clean(folder), "")

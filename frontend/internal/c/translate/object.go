@@ -1,0 +1,235 @@
+// This file makes and ends objects, and says which accesses are valid.
+
+package translate
+
+import (
+	"github.com/t2verify/t2verify/frontend/internal/c/llvm"
+	"github.com/t2verify/t2verify/frontend/internal/c/translate/alias"
+	"github.com/t2verify/t2verify/frontend/internal/c/translate/steps"
+	"github.com/t2verify/t2verify/logic"
+)
+
+// isMortal reports whether a pointer into o may outlive it.
+func (t *translator) isMortal(o *alias.Object) bool {
+	return o.Kind == alias.Heap && o.Start.Class.Is(alias.Freed|alias.Shared) ||
+		o.Kind == alias.Stack && !o.Confined && (o.Frame != t.Entry || o.Frame.Recursive)
+}
+
+// hasFixedSize reports whether no variable or map holds the size of o.
+func (t *translator) hasFixedSize(o *alias.Object) bool {
+	return o != nil && o.Start.Class.Sole() == o && o.Size >= 0 && !t.isMortal(o)
+}
+
+// sizeOf returns the size of the object of p, if that is not null.
+func (t *translator) sizeOf(p place) logic.Term {
+	o := p.Class.Sole()
+	if v, found := t.ownSizes[o]; found {
+		return t.get(v)
+	} else if t.hasFixedSize(o) {
+		return logic.Num(o.Size)
+	}
+	return t.get(t.sizes).Read(p.object, zero)
+}
+
+// setSize is given an object that stands for the class, and the number of the one that is meant.
+func (t *translator) setSize(o *alias.Object, object, size logic.Term) {
+	if v, found := t.ownSizes[o]; found {
+		if t.set(v, size); size.IsConstant() && !t.isMortal(o) {
+			t.fixed[v] = size
+		}
+	} else if !t.hasFixedSize(o) {
+		t.set(t.sizes, t.get(t.sizes).Store(object, zero, size))
+	}
+}
+
+// allocate returns a pointer to a new object, whose contents are arbitrary.
+func (t *translator) allocate(o *alias.Object, size logic.Term) value {
+	if fits := logic.Le(size, t.word(signed).high()); !fits.IsTrue() {
+		if o.Kind == alias.Stack {
+			t.note("The stack does not overflow.")
+		}
+		t.assume(fits)
+	}
+	object := t.numbers[o]
+	if o.Many {
+		object = t.get(t.newest).Add(one)
+		t.set(t.newest, object)
+	}
+	t.setSize(o, object, size)
+	if v, found := t.frame.mortals[o]; found {
+		t.set(v, object)
+	}
+	if c := o.Start.Class; o.Kind == alias.Heap && c.Is(alias.Freed|alias.Shared) {
+		t.set(t.blocks, t.get(t.blocks).Store(object, zero, one))
+	}
+	if c := o.Start.Class; !o.Many && (c.Sole() != nil || o.Frame.Repeats) {
+		t.forget(o, size)
+	}
+	return value{object: object}
+}
+
+// forget makes the contents of an object with a constant number arbitrary.
+func (t *translator) forget(o *alias.Object, size logic.Term) {
+	for _, f := range o.Start.Overlapping(o.Size) {
+		s := t.storages[f]
+		for n, c := range s.cells {
+			values, objects := zero, zero
+			switch {
+			case t.from == t.graph.Start && t.get(c.term).Compare(c.term.Term()) != 0 && o.Confined:
+				continue
+			case !s.isMap:
+				values = t.uninitialised(s, n)
+			case !t.frame.inLoop():
+				continue
+			default:
+				chosen := t.table(logic.Chosen, "uninitialised memory").Read(t.numbers[o], logic.AnyOffset.Term())
+				if values = t.get(c.term).Fill(t.numbers[o], zero, size, chosen); s.Pointers {
+					objects = t.get(c.object).Fill(t.numbers[o], zero, size, zero)
+				}
+			}
+			if t.edge.Set(c.term, steps.Update{Value: values, Optional: true}); s.Pointers {
+				t.edge.Set(c.object, steps.Update{Value: objects, Optional: true})
+			}
+		}
+	}
+}
+
+func (t *translator) uninitialised(s *storage, n int) logic.Term {
+	name, f := "memory", s.form
+	if source := s.class.Sole().Source; source != nil {
+		var sign llvm.Sign
+		if name, sign = source.Member(max(s.cellOffset(n), 0), s.Unit); sign == llvm.Boolean {
+			f = bit
+		}
+	}
+	if f == pointer {
+		f = t.word(unsigned)
+	}
+	return t.arbitrary(logic.Chosen, "uninitialised "+name, f).term
+}
+
+// redeclare forgets the locals whose declarations a loop passes again.
+func (t *translator) redeclare(sites []*llvm.Instruction) {
+	for _, site := range sites {
+		if o := t.frame.Objects[site]; o != nil && !o.Many && o.Size >= 0 && site.Opcode == "alloca" {
+			t.forget(o, logic.Num(o.Size))
+		}
+	}
+}
+
+// openScope prepares for the death of the frame's locals. Of those that one instruction makes in a loop,
+// only the last dies.
+func (t *translator) openScope() {
+	for _, o := range t.frame.Locals {
+		if t.isMortal(o) {
+			t.frame.mortals[o] = t.graph.NewVariable(steps.Variable{Name: "$local", Private: true})
+			t.set(t.frame.mortals[o], zero)
+		}
+	}
+}
+
+func (t *translator) closeScope() {
+	for _, o := range t.frame.Locals {
+		if v, found := t.frame.mortals[o]; found {
+			object := t.numbers[o]
+			if o.Many {
+				object = t.get(v)
+			}
+			t.setSize(o, object, logic.Num(-1))
+		}
+	}
+}
+
+func (t *translator) free(p place) {
+	isBlock := logic.True()
+	if c := p.Class; c.Is(alias.External) {
+		isBlock = logic.Or(logic.Lt(p.object, zero), logic.Eq(t.get(t.blocks).Read(p.object, zero), one))
+	} else if !c.Has(alias.Heap) {
+		isBlock = logic.False()
+	} else if c.Has(alias.Stack) || c.Has(alias.Static) || c.Has(alias.Constant) || c.Has(alias.Code) {
+		isBlock = logic.Eq(t.get(t.blocks).Read(p.object, zero), one)
+	}
+	t.check(logic.And(logic.Ne(p.object, zero), logic.Eq(p.term, zero), isBlock, logic.Ge(t.sizeOf(p), zero)))
+	t.setSize(p.Class.Sole(), p.object, logic.Num(-1))
+}
+
+// readable returns the condition that so many bytes from p on, at least one, are within a live object.
+// It also returns p as it is where that holds.
+func (t *translator) readable(p place, length logic.Term) (logic.Formula, place) {
+	valid, o := logic.True(), p.Class.Sole()
+	switch {
+	case o != nil:
+		valid, p.object = logic.Eq(p.object, t.numbers[o]), t.numbers[o]
+		if p.IsExact() {
+			p.term = logic.Num(p.At - o.Start.At)
+		}
+	case p.Class.Is(alias.External):
+		valid = logic.Le(t.sizeOf(p), t.word(signed).high())
+	case len(p.Class.Objects) == 0:
+		valid = logic.False()
+	}
+	size := t.sizeOf(p)
+	if o != nil && o.Global != nil && logic.Le(p.term.Add(length), logic.Num(o.Global.Type.Size)).IsTrue() {
+		size = logic.Num(o.Global.Type.Size)
+	}
+	return logic.And(valid, logic.Ge(p.term, zero), logic.Le(p.term.Add(length), size)), p
+}
+
+func (t *translator) writable(p place, length logic.Term) (logic.Formula, place) {
+	valid, p := t.readable(p, length)
+	if p.Class.Has(alias.Constant) {
+		valid = logic.And(valid, logic.Not(between(one, p.object, t.lastConstant)))
+	}
+	return valid, p
+}
+
+// reach goes on where the access that an instruction makes is valid.
+func (t *translator) reach(p place, i *llvm.Instruction) place {
+	length, within := i.Accessed().Bytes(), t.writable
+	if kind := i.Accessed(); kind.Kind == llvm.Vector {
+		length = kind.Count * kind.Element.Size
+	}
+	if i.Opcode == "load" {
+		within = t.readable
+	}
+	valid, p := within(p, logic.Num(length))
+	t.check(valid)
+	switch aligned := logic.Divides(logic.NewInt(i.Align), p.term); {
+	case p.Class.Is(alias.External):
+		t.assume(aligned) // so that the cells of one map cannot overlap
+		p.aligned = i.Align
+	case !p.IsAligned(i.Align):
+		t.sure(aligned)
+	}
+	return p
+}
+
+// outsiderObjects is how many objects of each external class a counterexample may use.
+const outsiderObjects = 1 << 20
+
+// firstOutsider returns the largest number of those. The numbers of external objects are negative.
+func (t *translator) firstOutsider(c *alias.Class) logic.Term {
+	return logic.Num(-1 - t.outsiders[c]*outsiderObjects)
+}
+
+// isSeparate returns the condition that a pointer from outside is null, or points into an object that
+// only its own class has, at the class's own place. Then no two maps hold the same bytes.
+func (t *translator) isSeparate(p place) logic.Formula {
+	if len(p.Class.Fields) == 0 {
+		return logic.Or(logic.Not(p.isSet()), logic.Lt(p.object, zero))
+	}
+	first := t.firstOutsider(p.Class)
+	return logic.Or(logic.Not(p.isSet()), logic.And(between(first.Sub(logic.Num(outsiderObjects-1)), p.object, first),
+		logic.Divides(logic.NewInt(p.Class.Stride), p.term.Sub(logic.Num(p.At-p.Class.Origin())))))
+}
+
+// changesUnseen reports whether something other than the program may write a volatile object.
+func (t *translator) changesUnseen(p place) bool {
+	if p.Class.Is(alias.Shared) || t.Entry.Name != "main" && p.Class.Has(alias.Static) {
+		return true
+	}
+	if p.Class.Has(alias.Static) {
+		t.note("Volatile variables that the program defines change only when it writes them.")
+	}
+	return false
+}

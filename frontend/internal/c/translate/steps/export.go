@@ -1,0 +1,187 @@
+// This file numbers and names what is left of the graph, and writes it as a program.
+
+package steps
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+
+	"github.com/t2verify/t2verify/logic"
+)
+
+// ErrUnwritten is the error for a graph in which some path reads a variable before writing it.
+var ErrUnwritten = errors.New("a value is used where its definition may not have run")
+
+type exporter struct {
+	*Graph
+	draft     logic.Draft
+	locations map[*Node]logic.Location
+	variables map[logic.Var]logic.Var
+}
+
+// Program simplifies the graph, which it uses up, and returns it as a program.
+func (g *Graph) Program(ctx context.Context, file string, assumptions []string) (*logic.Program, error) {
+	for _, pass := range []func(context.Context){g.prune, g.chain, g.thread, g.prune, g.chain, g.prune} {
+		if pass(ctx); ctx.Err() != nil {
+			return nil, ctx.Err()
+		}
+	}
+	nodes := g.nodes()
+	l := g.liveness(ctx, nodes)
+	for v := range logic.Var(len(g.Variables)) {
+		if l.live[use{g.Start, v}] {
+			return nil, fmt.Errorf("%s: %w", file, ErrUnwritten)
+		}
+	}
+	signatures := g.signatures(nodes, l)
+	g.addReturns(signatures, l)
+	x := exporter{Graph: g, draft: logic.Draft{File: file, Assumptions: assumptions}}
+	x.numberNodes(nodes, signatures)
+	x.numberVariables(nodes, signatures)
+	for _, s := range signatures {
+		if !slices.Contains(nodes, s.Exit) {
+			nodes = append(nodes, s.Exit)
+		}
+		x.draft.Procedures = append(x.draft.Procedures, x.procedure(s))
+	}
+	partial := false
+	for _, n := range nodes {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		partial = partial || len(n.edges) == 0 && !slices.Contains(g.Ends, n)
+		for _, e := range n.edges {
+			if partial = partial || e.Partial; e.over == nil {
+				x.draft.Transitions = append(x.draft.Transitions, x.transition(n, e))
+			}
+		}
+	}
+	if partial {
+		for _, n := range g.Ends {
+			x.draft.Ends = append(x.draft.Ends, x.locations[n])
+		}
+	}
+	x.glossary()
+	return logic.NewProgram(x.draft)
+}
+
+// A nameTable hands out each name once, and counts how often it was asked for.
+type nameTable map[string]int
+
+func (t nameTable) claim(wish string) string {
+	name := wish
+	for t[name] > 0 {
+		t[wish]++
+		name = wish + "." + strconv.Itoa(t[wish])
+	}
+	t[name]++
+	return name
+}
+
+func (x *exporter) numberNodes(reached []*Node, signatures []signature) {
+	x.locations = map[*Node]logic.Location{}
+	all := slices.Concat(reached, x.Ends, x.Labels)
+	for _, s := range signatures {
+		all = append(all, s.Exit)
+	}
+	var nodes []*Node
+	names, wishes, copies := nameTable{}, map[string]int{}, map[string]int{}
+	for _, n := range all {
+		if _, found := x.locations[n]; !found {
+			x.locations[n], nodes = logic.Location(len(nodes)), append(nodes, n)
+			wishes[n.Name]++
+		}
+	}
+	for _, n := range nodes {
+		wish := n.Name
+		if wish == "" {
+			wish = n.Function + "." + strconv.Itoa(n.Position.Line)
+		} else if copies[wish]++; wishes[wish] > 1 {
+			// A claim about a label must not silently cover only one of its copies.
+			wish += "." + strconv.Itoa(copies[wish])
+		}
+		x.draft.Locations = append(x.draft.Locations, logic.Label{Name: names.claim(wish), Position: n.Position})
+	}
+}
+
+func (x *exporter) numberVariables(nodes []*Node, signatures []signature) {
+	used := make([]bool, len(x.Variables))
+	for _, n := range nodes {
+		for _, e := range n.edges {
+			e.reads(func(v logic.Var) { used[v] = true })
+			for v := range e.Updates {
+				used[v] = true
+			}
+			for _, local := range e.Locals {
+				used[local.Var] = false
+			}
+		}
+	}
+	for _, s := range signatures {
+		for _, v := range slices.Concat(s.inputs, s.outputs) {
+			used[v] = true
+		}
+	}
+	x.variables = map[logic.Var]logic.Var{}
+	names := nameTable{}
+	for i, v := range x.Variables {
+		if v.Visible || used[i] {
+			number := logic.Var(len(x.draft.Variables))
+			x.variables[logic.Var(i)], x.draft.Variables = number, append(x.draft.Variables, names.claim(v.Name))
+			if v.IsMap {
+				x.draft.Maps = append(x.draft.Maps, number)
+			}
+		}
+	}
+}
+
+func (x *exporter) rename(v logic.Var) (logic.Term, bool) {
+	return x.variables[v].Term(), v != logic.AnyOffset
+}
+
+func (x *exporter) transition(from *Node, e *Edge) logic.Transition {
+	t := logic.Transition{From: x.locations[from], To: x.locations[e.To], Position: e.Position, Uncertain: e.Uncertain}
+	var ranges []logic.Formula
+	for i, local := range e.Locals {
+		x.variables[local.Var] = logic.LocalVar(i)
+		if inRange := x.Variables[local.Var].Range; local.Role == logic.Chosen {
+			ranges = append(ranges, inRange)
+		} else {
+			local.Given = logic.And(inRange, local.Given)
+		}
+		local.Value, local.Given = local.Value.Substitute(x.rename), local.Given.Substitute(x.rename)
+		t.Locals = append(t.Locals, local.Local)
+	}
+	t.Guard, t.Sure = logic.And(append(ranges, e.Guard)...).Substitute(x.rename), e.Sure.Substitute(x.rename)
+	for _, v := range e.assigned() {
+		t.Updates = append(t.Updates, logic.Update{Var: x.variables[v], Value: e.Updates[v].Value.Substitute(x.rename)})
+	}
+	return t
+}
+
+// glossary keeps the names that speak only of visible variables, whose values pruning leaves alone.
+func (x *exporter) glossary() {
+	for _, name := range x.Names {
+		visible := true
+		if name.Value.Visit(func(v logic.Var) { visible = visible && x.Variables[v].Visible }); visible {
+			x.draft.Names = append(x.draft.Names, logic.Name{Text: name.Text, Value: name.Value.Substitute(x.rename)})
+		}
+	}
+}
+
+func (x *exporter) procedure(s signature) logic.Procedure {
+	p := logic.Procedure{Name: s.Name, Entry: x.locations[s.Entry], Exit: x.locations[s.Exit], MayStop: s.mayStop}
+	for _, v := range s.inputs {
+		p.Inputs = append(p.Inputs, x.variables[v])
+	}
+	for _, v := range s.outputs {
+		p.Outputs = append(p.Outputs, x.variables[v])
+	}
+	for _, call := range s.calls {
+		p.Calls = append(p.Calls, logic.Call{From: x.locations[call.from], To: x.locations[call.edge.To]})
+	}
+	return p
+}

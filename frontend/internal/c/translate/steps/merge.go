@@ -1,0 +1,125 @@
+// This file merges silent steps with their neighbours, by substitution.
+
+package steps
+
+import (
+	"context"
+	"slices"
+
+	"github.com/t2verify/t2verify/logic"
+)
+
+func (g *Graph) silent(e *Edge) bool {
+	for v := range e.Updates {
+		if g.Variables[v].Visible {
+			return false
+		}
+	}
+	return !e.Uncertain && e.over == nil
+}
+
+// chain merges a node's only edge, if silent, with the edges after it, if nothing else leads there.
+func (g *Graph) chain(ctx context.Context) {
+	nodes := g.nodes()
+	incoming := map[*Node]int{}
+	for _, n := range nodes {
+		for _, e := range n.edges {
+			incoming[e.To]++
+		}
+	}
+	for _, n := range nodes {
+		for len(n.edges) == 1 && ctx.Err() == nil {
+			first, middle := n.edges[0], n.edges[0].To
+			if middle.Pinned || incoming[middle] != 1 || len(middle.edges) == 0 || !g.silent(first) || slices.ContainsFunc(middle.edges, first.mustPrecede) {
+				break
+			}
+			n.edges = nil
+			for _, second := range middle.edges {
+				if merged := g.join(first, second); merged.Guard.IsFalse() {
+					incoming[second.To]--
+				} else {
+					n.edges = append(n.edges, merged)
+				}
+			}
+			if middle.edges = nil; n.Position.Line == 0 {
+				n.Position, n.Function = middle.Position, middle.Function
+			}
+		}
+	}
+}
+
+// thread moves an edge past nodes where the way on is silent and the edge itself decides it. That
+// removes empty blocks, and the 0-or-1 value of a short circuit.
+func (g *Graph) thread(ctx context.Context) {
+	for _, n := range slices.Backward(g.nodes()) {
+		for i := 0; i < len(n.edges) && ctx.Err() == nil; {
+			if onward := g.onward(n.edges[i]); onward != nil {
+				n.edges = slices.Replace(n.edges, i, i+1, onward...)
+			} else {
+				i++
+			}
+		}
+	}
+}
+
+// onward returns the edges that do what e and the next step do, or nil if e should stay.
+func (g *Graph) onward(e *Edge) (edges []*Edge) {
+	if e.To.Pinned {
+		return nil
+	}
+	decides := len(e.To.edges) == 1
+	for _, next := range e.To.edges {
+		// An assumption that fails must not take a visible step before it along.
+		if !g.silent(next) || len(next.Locals) > 0 || e.mustPrecede(next) || next.mayFail() && !g.silent(e) {
+			return nil
+		}
+		next.Guard.Visit(func(v logic.Var) {
+			_, assigned := e.Updates[v]
+			decides = decides || assigned && g.silent(e) && formulaSize(e.Guard) < maxTermSize
+		})
+	}
+	if !decides {
+		return nil
+	}
+	for _, next := range e.To.edges {
+		merged := g.join(e, next)
+		if e.Position.Line > 0 {
+			merged.Position = e.Position
+		}
+		if !merged.Guard.IsFalse() {
+			edges = append(edges, merged)
+		}
+	}
+	return edges
+}
+
+func (e *Edge) mayFail() bool { return e.Partial || !e.Sure.IsTrue() }
+
+// mustPrecede reports whether next has to stay a step of its own. A counterexample picks its edge and
+// its choices before it learns the abstracted values of that edge.
+func (e *Edge) mustPrecede(next *Edge) bool {
+	return e.IsLong() || e.Has(logic.Abstracted) && (!next.Guard.IsTrue() || !next.Sure.IsTrue() || next.Has(logic.Chosen))
+}
+
+// join returns an edge that does what first does and then what next does.
+func (g *Graph) join(first, next *Edge) *Edge {
+	e := first.Clone()
+	for _, local := range next.Locals {
+		local.Value, local.Given = first.After(local.Value), local.Given.Substitute(first.after)
+		e.Locals = append(e.Locals, local)
+	}
+	e.Guard = Conjoin(e.Guard, Unfold(next.Guard.Substitute(first.after)))
+	e.Sure = Conjoin(e.Sure, next.Sure.Substitute(first.after))
+	for _, v := range next.assigned() {
+		u := next.Updates[v]
+		if u.Value = first.After(u.Value); !g.Variables[v].IsMap {
+			u.Value = g.Shorten(e, u.Value)
+		}
+		e.Set(v, u)
+	}
+	e.To, e.Uncertain, e.Partial = next.To, e.Uncertain || next.Uncertain, e.Partial || next.Partial
+	if next.Position.Line > 0 {
+		e.Position = next.Position
+	}
+	return e
+}

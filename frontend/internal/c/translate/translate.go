@@ -1,0 +1,207 @@
+// Package translate translates a module of LLVM IR into a program over integers and maps.
+//
+// Package alias unfolds the calls and splits memory. This package then gives each instruction its
+// meaning (instruction.go, and the files it leads to), and package steps tidies the result.
+//
+// The translation is trusted, and in both directions: the program has every run of the source that is
+// free of undefined behaviour, and what it has beyond those needs an abstracted value, an uncertain
+// edge or the failure of a Sure. Not modelled are the arithmetic of floats whose values are not known,
+// the addresses of objects, and the object that a number points into. Whatever else is not listed is
+// refused.
+package translate
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/t2verify/t2verify/frontend/internal/c/llvm"
+	"github.com/t2verify/t2verify/frontend/internal/c/translate/alias"
+	"github.com/t2verify/t2verify/frontend/internal/c/translate/steps"
+	"github.com/t2verify/t2verify/frontend/internal/source"
+	"github.com/t2verify/t2verify/logic"
+)
+
+// Ints says what signed integers of 32 bits and more are.
+type Ints uint8
+
+// The meanings of signed integers.
+const (
+	Math    Ints = iota // as C, but input that is read in a loop and never converted may be any integer
+	C                   // they are assumed not to overflow, and so are computed without bounds
+	Machine             // they wrap
+)
+
+// A Fault is what leads to the location named error.
+type Fault uint8
+
+// The faults. With any but the first, a failed assertion just ends the run.
+const (
+	FailedAssertion Fault = iota
+	InvalidAccess         // also an invalid free
+	SignedOverflow
+)
+
+// Options say how to translate.
+type Options struct {
+	File            string // the program's name
+	Entry           string // the function where runs begin
+	Ints            Ints
+	Fault           Fault
+	AllocationsFail bool // they may
+	// IsStandard tells the functions without a body that cannot return just any value. It may be nil.
+	IsStandard func(name string) bool
+}
+
+// Translate translates the functions that the entry function may call. It does not change the module.
+func Translate(ctx context.Context, module *llvm.Module, options Options) (*logic.Program, error) {
+	entry, err := findEntry(module, options)
+	if err != nil {
+		return nil, err
+	}
+	analysis, err := alias.Analyse(ctx, module, entry, alias.Options{UnboundedIndices: options.Fault == InvalidAccess})
+	if err != nil {
+		return nil, err
+	}
+	t := &translator{Analysis: analysis, ctx: ctx, module: module, options: options,
+		procedures: map[*alias.Frame]*procedure{}, fixed: map[logic.Var]logic.Term{}}
+	t.program()
+	if t.err != nil {
+		return nil, t.err
+	}
+	t.boundInputs()
+	return t.graph.Program(ctx, options.File, t.sentences())
+}
+
+// A translator writes the graph. It is in one instruction of one frame, on an edge that is not finished.
+type translator struct {
+	*alias.Analysis
+	ctx     context.Context
+	module  *llvm.Module
+	options Options
+	err     error
+
+	graph        steps.Graph
+	end, failure *steps.Node
+	procedures   map[*alias.Frame]*procedure
+	undefined    []*procedure // called, and still to be translated
+	memory
+	cursor
+
+	fixed     map[logic.Var]logic.Term // the variables that have one constant value wherever it matters
+	inputs    []logic.Var              // the locals that may be any integer unless they are converted
+	converted []logic.Var
+
+	assumed []string
+	unknown []string // the functions without a body that are called
+}
+
+func (t *translator) running() bool {
+	if t.err == nil {
+		t.err = t.ctx.Err()
+	}
+	return t.err == nil
+}
+
+// refuse gives up the translation because of a construct, which is a noun phrase.
+func (t *translator) refuse(construct string) {
+	if t.err == nil && !t.dead {
+		t.err = &source.UnsupportedError{Position: t.position, Construct: construct}
+	}
+	t.stop()
+}
+
+// The assumptions that several instructions make.
+const (
+	noOverflow    = "Signed integers are unbounded, so they never overflow (--no-overflow checks that)."
+	validAccesses = "Memory accesses are valid (--valid-memory checks that)."
+	allocations   = "Allocations succeed."
+)
+
+// note records an assumption, which is a sentence.
+func (t *translator) note(sentence string) {
+	if !t.dead && !slices.Contains(t.assumed, sentence) {
+		t.assumed = append(t.assumed, sentence)
+	}
+}
+
+func (t *translator) sentences() []string {
+	sentences := t.assumed
+	if t.Entry.Name != "main" {
+		sentences = slices.Insert(sentences, 0, "Globals have their initial values when "+t.Entry.SourceName+" is called.")
+	}
+	if len(t.unknown) > 0 {
+		sentences = append(sentences, "Functions without a body return, and change only memory whose address they can know: "+enumerate(t.unknown)+".")
+	}
+	return sentences
+}
+
+func findEntry(module *llvm.Module, options Options) (*llvm.Function, error) {
+	var defined []string
+	var matches []*llvm.Function
+	for _, g := range module.Globals {
+		if runsOutsideMain(g) {
+			return nil, &source.UnsupportedError{Position: logic.Position{File: options.File}, Construct: "code that runs before or after main"}
+		}
+		if f := g.Function; f != nil && len(f.Blocks) > 0 && !f.Library {
+			defined = append(defined, f.SourceName)
+			if f.Name == options.Entry {
+				matches = []*llvm.Function{f}
+			} else if f.SourceName == options.Entry && (len(matches) == 0 || matches[0].Name != options.Entry) {
+				matches = append(matches, f)
+			}
+		}
+	}
+	message := "the file defines no function"
+	switch {
+	case len(matches) == 1:
+		return matches[0], nil
+	case len(matches) > 1:
+		message = fmt.Sprintf("several functions are called %s; give --entry a linker's name, such as %s", options.Entry, matches[0].Name)
+	case len(defined) > 0:
+		message = fmt.Sprintf("the file does not define %s; choose among %s with --entry", options.Entry, enumerate(defined))
+	}
+	return nil, &source.Error{Position: logic.Position{File: options.File}, Message: message}
+}
+
+func enumerate(names []string) string {
+	const most = 8
+	names = slices.Compact(slices.Sorted(slices.Values(names)))
+	if len(names) > most {
+		return fmt.Sprintf("%s and %d more", strings.Join(names[:most], ", "), len(names)-most)
+	}
+	return strings.Join(names, ", ")
+}
+
+// runsOutsideMain reports whether g lists functions that the loader calls.
+func runsOutsideMain(g *llvm.Global) bool {
+	if g.Name == "llvm.global_ctors" || g.Name == "llvm.global_dtors" {
+		return g.Initializer == nil || slices.ContainsFunc(g.Initializer.Elements, func(entry llvm.Value) bool {
+			return len(entry.Elements) < 2 || !onlyOpensStreams(entry.Elements[1], 0)
+		})
+	}
+	return slices.ContainsFunc([]string{"init_array", "fini_array", ".ctors", ".dtors", "__mod_init_func", "__mod_term_func", ".CRT$X"},
+		func(part string) bool { return strings.Contains(g.Section, part) })
+}
+
+// onlyOpensStreams reports whether a constructor does no more than including <iostream> asks for, which
+// no program can observe.
+func onlyOpensStreams(v llvm.Value, depth int) bool {
+	g := v.Global()
+	switch {
+	case g == nil || g.Function == nil:
+		return false
+	case g.Name == "_ZNSt8ios_base4InitC1Ev" || g.Name == "_ZNSt8ios_base4InitD1Ev":
+		return true
+	}
+	return depth < 2 && g.IsDefinition() && !slices.ContainsFunc(g.Function.Blocks[0].Instructions, func(i *llvm.Instruction) bool {
+		if i.Opcode != "call" {
+			return i.Opcode != "ret"
+		}
+		if callee := i.Callee().Global(); callee != nil && callee.Function != nil && callee.Function.SourceName == "__cxa_atexit" {
+			return !onlyOpensStreams(i.Operands[0], depth+1)
+		}
+		return !onlyOpensStreams(i.Callee(), depth+1)
+	})
+}
