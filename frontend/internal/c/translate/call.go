@@ -385,10 +385,7 @@ func (t *translator) result(i *llvm.Instruction, callee *llvm.Function, signs al
 // refuseCallbacks refuses the program if a class with the traits, other than the given one, has a
 // function whose call would matter.
 func (t *translator) refuseCallbacks(traits alias.Traits, except *alias.Class) {
-	for _, o := range t.Objects {
-		if o.Kind != alias.Code {
-			break
-		}
+	for _, o := range t.Objects[:t.functions] {
 		if c := o.Start.Class; c.Is(traits) && c != except && alias.Meaning(o.Global.Function, nil) != "unknown" {
 			t.refuse("a pointer to the function " + o.Global.Function.SourceName + " that unknown code may call")
 		}

@@ -115,5 +115,3 @@ func (t *translator) memberName(o *alias.Object, offset, size int64) (string, bo
 func (t *translator) identity(p value) logic.Term {
 	return p.term.AddScaled(p.object, logic.PowerOfTwo(t.module.PointerBits+1))
 }
-
-func (t *translator) nameMemory() {}

@@ -20,6 +20,7 @@ type memory struct {
 
 	numbers      map[*alias.Object]logic.Term // of the objects that are not Many; constants come first
 	lastConstant logic.Term
+	functions    int       // how many of the objects, which come first
 	newest       logic.Var // the largest number that an object has
 	sizes        logic.Var // of each object at offset 0; it is -1 once the object is dead
 	ownSizes     map[*alias.Object]logic.Var
@@ -54,6 +55,9 @@ func (t *translator) declareMemory() {
 	for _, o := range t.Objects {
 		if !o.Many {
 			t.numbers[o] = logic.Num(int64(len(t.numbers) + 1))
+		}
+		if o.Kind == alias.Code {
+			t.functions++
 		}
 		if o.Kind <= alias.Constant {
 			t.lastConstant = t.numbers[o]

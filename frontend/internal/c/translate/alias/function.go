@@ -83,6 +83,12 @@ func newFunction(f *llvm.Function) *Function {
 	return fn
 }
 
+// Reaches reports whether a path leads from the entry to b.
+func (fn *Function) Reaches(b *llvm.Block) bool {
+	_, visited := fn.Cyclic[b]
+	return visited
+}
+
 // findCycles finds the strongly connected components (Tarjan, 1972).
 func (fn *Function) findCycles() {
 	index, open, stacked := map[*llvm.Block]int{}, map[*llvm.Block]bool{}, map[*llvm.Block]bool{}

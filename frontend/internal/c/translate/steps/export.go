@@ -24,7 +24,7 @@ type exporter struct {
 
 // Program simplifies the graph, which it uses up, and returns it as a program.
 func (g *Graph) Program(ctx context.Context, file string, assumptions []string) (*logic.Program, error) {
-	for _, pass := range []func(context.Context){g.prune, g.chain, g.thread, g.prune, g.chain, g.prune} {
+	for _, pass := range []func(context.Context){g.tabulate, g.prune, g.chain, g.thread, g.prune, g.chain, g.prune} {
 		if pass(ctx); ctx.Err() != nil {
 			return nil, ctx.Err()
 		}

@@ -34,8 +34,9 @@ type Node struct {
 // A Local is a variable whose value lasts for one edge.
 type Local struct {
 	logic.Local
-	Var  logic.Var
-	Kept bool // it stays even if nothing reads it
+	Var      logic.Var
+	Kept     bool // it stays even if nothing reads it
+	Function *Function
 }
 
 // An Update gives a variable a new value.
