@@ -1,7 +1,8 @@
 package proof
 
-// This file is the part of the certificate format that holds the program. It has all that a verdict can
-// depend on, and leaves out what only messages need, so that a moved line or file changes nothing.
+// This file is the part of the certificate format that holds the program. It has all that a verdict or
+// the meaning of a property can depend on. It leaves out what only messages need, so that a moved line
+// or file changes nothing.
 
 import (
 	"bytes"
@@ -21,6 +22,7 @@ type programJSON struct {
 	Start       logic.Location   `json:"start"`
 	Ends        []logic.Location `json:"ends,omitempty"`
 	Procedures  []procedureJSON  `json:"procedures,omitempty"`
+	Threads     []threadJSON     `json:"threads,omitempty"`
 	Transitions []transitionJSON `json:"transitions,omitempty"`
 }
 
@@ -37,6 +39,13 @@ type procedureJSON struct {
 	Outputs []logic.Var    `json:"outputs,omitempty"`
 	MayStop bool           `json:"may_stop,omitempty"`
 	Calls   []callJSON     `json:"calls,omitempty"`
+}
+
+type threadJSON struct {
+	Name      string    `json:"name"`
+	Position  logic.Var `json:"position"`
+	Locations []string  `json:"locations"`
+	Served    string    `json:"served,omitempty"`
 }
 
 type callJSON struct {
@@ -71,7 +80,10 @@ func writeProgram(p *logic.Program) ([]byte, error) {
 	err := encoder.Encode(programJSON{
 		Variables: append([]string{}, p.Variables()...), Maps: p.Maps(), Start: p.Start(), Ends: p.Ends(),
 		Names:     each(p.Names(), func(n logic.Name) nameJSON { return nameJSON{n.Text, smtlib.Term(n.Value)} }),
-		Locations: each(p.Locations(), func(l logic.Label) string { return l.Name }),
+		Locations: writeLabels(p.Locations()),
+		Threads: each(p.Threads(), func(t logic.Thread) threadJSON {
+			return threadJSON{t.Name, t.Position, writeLabels(t.Locations), unlessTrue(t.Served)}
+		}),
 		Procedures: each(p.Procedures(), func(f logic.Procedure) procedureJSON {
 			calls := each(f.Calls, func(c logic.Call) callJSON { return callJSON(c) })
 			return procedureJSON{f.Name, f.Entry, f.Exit, f.Inputs, f.Outputs, f.MayStop, calls}
@@ -93,6 +105,14 @@ func writeProgram(p *logic.Program) ([]byte, error) {
 	}
 	text.WriteString("]}")
 	return text.Bytes(), nil
+}
+
+func writeLabels(labels []logic.Label) []string {
+	return each(labels, func(l logic.Label) string { return l.Name })
+}
+
+func readLabels(names []string) []logic.Label {
+	return each(names, func(name string) logic.Label { return logic.Label{Name: name} })
 }
 
 func writeTransition(t logic.Transition) transitionJSON {
@@ -127,7 +147,10 @@ func readProgram(text []byte) (*logic.Program, error) {
 	draft := logic.Draft{
 		Variables: j.Variables, Maps: j.Maps, Start: j.Start, Ends: j.Ends, Transitions: each(j.Transitions, r.transition),
 		Names:     each(j.Names, func(n nameJSON) logic.Name { return logic.Name{Text: n.Text, Value: r.term(n.Value)} }),
-		Locations: each(j.Locations, func(name string) logic.Label { return logic.Label{Name: name} }),
+		Locations: readLabels(j.Locations),
+		Threads: each(j.Threads, func(t threadJSON) logic.Thread {
+			return logic.Thread{Name: t.Name, Position: t.Position, Locations: readLabels(t.Locations), Served: r.condition(t.Served)}
+		}),
 		Procedures: each(j.Procedures, func(f procedureJSON) logic.Procedure {
 			return logic.Procedure{Name: f.Name, Entry: f.Entry, Exit: f.Exit, Inputs: f.Inputs, Outputs: f.Outputs, MayStop: f.MayStop,
 				Calls: each(f.Calls, func(c callJSON) logic.Call { return logic.Call(c) })}

@@ -10,14 +10,15 @@ import (
 )
 
 // ignored lists the fields that no verdict depends on, and that a certificate therefore leaves out.
-var ignored = []string{"Draft.File", "Draft.Assumptions", "Draft.Threads", "Label.Position", "Transition.Position", "Local.Name", "Local.Position"}
+var ignored = []string{"Draft.File", "Draft.Assumptions", "Label.Position", "Transition.Position", "Local.Name", "Local.Position"}
 
 // fullDraft sets every other field somewhere.
 func fullDraft() logic.Draft {
 	x, memory, local := logic.Var(0).Term(), logic.Var(1).Term(), logic.LocalVar(1).Term()
 	return logic.Draft{
-		Variables: []string{"x", "$memory"}, Maps: []logic.Var{1}, Names: []logic.Name{{Text: "*p", Value: memory.Read(x, x)}},
+		Variables: []string{"x", "$memory", "worker"}, Maps: []logic.Var{1}, Names: []logic.Name{{Text: "*p", Value: memory.Read(x, x)}},
 		Locations: []logic.Label{{Name: "end"}, {Name: "start"}, {Name: "entry"}, {Name: "exit"}}, Start: 1, Ends: []logic.Location{0},
+		Threads: []logic.Thread{{Name: "worker", Position: 2, Locations: []logic.Label{{Name: "wait"}}, Served: logic.Gt(x, logic.Num(2))}},
 		Procedures: []logic.Procedure{{Name: "f", Entry: 2, Exit: 3, Inputs: []logic.Var{0}, Outputs: []logic.Var{1}, MayStop: true,
 			Calls: []logic.Call{{From: 1, To: 3}}}},
 		Transitions: []logic.Transition{{From: 1, To: 2}, {From: 3, To: 3, Uncertain: true}, {

@@ -34,8 +34,12 @@ func (c *Certificate) PropertyOf(p *logic.Program) (logic.Property, error) {
 
 // glossary lists the values that the source has names for. A translation's own variables begin with $.
 func glossary(p *logic.Program) (names []logic.Name) {
+	positions := map[logic.Var]bool{}
+	for _, thread := range p.Threads() {
+		positions[thread.Position] = true
+	}
 	for v, name := range p.Variables() {
-		if !p.IsMap(logic.Var(v)) && !strings.HasPrefix(name, "$") {
+		if !p.IsMap(logic.Var(v)) && !positions[logic.Var(v)] && !strings.HasPrefix(name, "$") {
 			names = append(names, logic.Name{Text: name, Value: logic.Var(v).Term()})
 		}
 	}
@@ -60,13 +64,27 @@ func (r *restatement) temporal(t *logic.Temporal) *logic.Temporal {
 }
 
 func (r *restatement) location(l logic.Location) logic.Location {
-	name := r.from.Locations()[l].Name
-	isNamesake := func(label logic.Label) bool { return label.Name == name }
-	i := only(r.to.Locations(), isNamesake)
-	if i < 0 || only(r.from.Locations(), isNamesake) < 0 {
-		r.fail(fmt.Errorf("there is not exactly one location %s in both", name))
+	return logic.Location(r.label(r.from.Locations(), int(l), r.to.Locations()))
+}
+
+// label returns the index of the namesake of from[i].
+func (r *restatement) label(from []logic.Label, i int, to []logic.Label) int {
+	isNamesake := func(label logic.Label) bool { return label.Name == from[i].Name }
+	j := only(to, isNamesake)
+	if j < 0 || only(from, isNamesake) < 0 {
+		r.fail(fmt.Errorf("there is not exactly one location %s in both", from[i].Name))
 	}
-	return logic.Location(i)
+	return j
+}
+
+func (r *restatement) thread(name string) logic.Thread {
+	isNamesake := func(t logic.Thread) bool { return t.Name == name }
+	i := only(r.to.Threads(), isNamesake)
+	if i < 0 || only(r.from.Threads(), isNamesake) < 0 {
+		r.fail(fmt.Errorf("there is not exactly one thread %s in both", name))
+		return logic.Thread{}
+	}
+	return r.to.Threads()[i]
 }
 
 // value returns what a name stands for in the new translation.
@@ -90,7 +108,24 @@ func only[T any](list []T, matches func(T) bool) int {
 }
 
 func (r *restatement) condition(f logic.Formula) logic.Formula {
-	return f.MapAtoms(func(atom logic.Formula) logic.Formula { return atom.WithTerm(r.sum(atom.Term())) })
+	for _, thread := range r.from.Threads() {
+		if !f.IsTrue() && f.Compare(thread.Served) == 0 {
+			return r.thread(thread.Name).Served
+		}
+	}
+	return f.MapAtoms(r.atom)
+}
+
+func (r *restatement) atom(f logic.Formula) logic.Formula {
+	for _, old := range r.from.Threads() {
+		for i := range old.Locations {
+			if (f.Kind() == logic.Zero || f.Kind() == logic.NonZero) && f.Term().Compare(old.Position.Term().Sub(logic.Num(int64(i)))) == 0 {
+				thread := r.thread(old.Name)
+				return f.WithTerm(thread.Position.Term().Sub(logic.Num(int64(r.label(old.Locations, i, thread.Locations)))))
+			}
+		}
+	}
+	return f.WithTerm(r.sum(f.Term()))
 }
 
 // sum takes the named values out of t, the longest first since one may be part of another. What

@@ -114,3 +114,30 @@ func TestVersion1FindsThePredecessor(t *testing.T) {
 		t.Error("a location was carried over to a program that lacks it")
 	}
 }
+
+func TestThreadsAreCarriedOverByName(t *testing.T) {
+	program := func(draft logic.Draft) *logic.Program {
+		draft.Locations = []logic.Label{{Name: "a"}}
+		p, err := logic.NewProgram(draft)
+		if err != nil {
+			t.Fatal(err)
+		}
+		return p
+	}
+	is := func(v logic.Var, n int64) logic.Formula { return logic.Eq(v.Term(), logic.Num(n)) }
+	from := program(logic.Draft{Variables: []string{"p", "$last"},
+		Threads: []logic.Thread{{Name: "p", Position: 0, Locations: []logic.Label{{Name: "wait"}, {Name: "work"}}, Served: is(1, 1)}}})
+	to := program(logic.Draft{Variables: []string{"$last", "p"},
+		Threads: []logic.Thread{{Name: "p", Position: 1, Locations: []logic.Label{{Name: "work"}, {Name: "wait"}}, Served: is(0, 2)}}})
+	restate := func(f logic.Formula) (logic.Property, error) {
+		return proof.New(from, &argument.Certificate{Property: logic.Property{Kind: logic.CTL, Formula: &logic.Temporal{Condition: f}}}).PropertyOf(to)
+	}
+	for _, pair := range [][2]logic.Formula{{is(1, 1), is(0, 2)}, {is(0, 1), is(1, 0)}, {logic.Not(is(0, 0)), logic.Not(is(1, 1))}} {
+		if got, err := restate(pair[0]); err != nil || got.Formula.Condition.Compare(pair[1]) != 0 {
+			t.Errorf("%s: got %+v, %v", pair[0].Text(from.Name), got, err)
+		}
+	}
+	if _, err := restate(logic.Ge(logic.Var(0).Term(), logic.Num(1))); err == nil {
+		t.Error("the number of a position was carried over")
+	}
+}
