@@ -71,6 +71,7 @@ type Result struct {
 
 	program *logic.Program
 	body    *argument.Certificate // of the Certificate
+	found   source                // the same, before it was carried back from a view
 }
 
 // Check proves or refutes the property of the program. When the context ends it returns at once,
@@ -94,12 +95,12 @@ func Check(ctx context.Context, program *logic.Program, property logic.Property,
 	notes := &journal.Journal{Log: options.Log, Activity: options.Activity}
 	ctx = notes.Attach(ctx)
 	c := &check{Options: options, gate: gate.New(options.Pool, program, property), program: program, property: property,
-		standing: &standing{}, reachability: reachability}
+		standing: &standing{}, views: &views{}, reachability: reachability}
 	precondition := func(*gate.Verdict) *Precondition { return nil }
 	if options.Precondition {
 		precondition = c.seekPrecondition(ctx)
 	}
-	verdict, err := c.withExecution(ctx, technique{Name: "main", Run: c.decide})
+	verdict, err := c.withExecution(ctx, technique{Name: "main", Run: c.reason})
 	result := &Result{Verdict: Unknown, Certificate: c.gate.Certificate(verdict)}
 	switch {
 	case result.Certificate == nil:
@@ -111,8 +112,9 @@ func Check(ctx context.Context, program *logic.Program, property logic.Property,
 	}
 	if result.Certificate != nil {
 		result.program, result.body = program, verdict.Arguments()
-		result.Warnings = append(result.Warnings, explain.Warnings(ctx, c.Pool, program, result.body)...)
-		result.Warnings = append(result.Warnings, c.remarks(ctx, result.Verdict)...)
+		result.found = c.views.sourceOf(source{program, result.body})
+		result.Warnings = append(result.Warnings, explain.Warnings(ctx, c.Pool, result.found.program, result.found.body)...)
+		result.Warnings = append(result.Warnings, cmp.Or(c.views.searched(), c).remarks(ctx, result.Verdict)...)
 	}
 	result.Precondition = precondition(verdict)
 	result.Phases, result.Bugs = notes.Close()
@@ -129,8 +131,11 @@ type check struct {
 	// program is the one to search in. The carriers, in order, lead from it back to the gate's.
 	program  *logic.Program
 	carriers []carrier
+	// meaning, if not nil, carries back a condition on the states of a view.
+	meaning  func(logic.Formula) logic.Formula
 	property logic.Property
 	standing *standing
+	views    *views
 	// reachability is the engine that SafetyEngine names.
 	reachability safety.Engine
 	// evaluation is the one that settled a temporal property.

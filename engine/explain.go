@@ -4,6 +4,7 @@ package engine
 
 import (
 	"context"
+	"slices"
 
 	"github.com/t2verify/t2verify/engine/internal/explain"
 	"github.com/t2verify/t2verify/engine/internal/trusted/question"
@@ -38,7 +39,10 @@ func (r *Result) Explain(ctx context.Context, pool *solver.Pool) *Explanation {
 		}
 		defer pool.Close()
 	}
-	return explain.Certificate(solver.WithAccount(ctx, "explanation"), pool, r.program, r.body)
+	e := explain.Certificate(solver.WithAccount(ctx, "explanation"), pool, r.found.program, r.found.body)
+	// The lines name the cells of a view too, but the caller knows only the program's own variables.
+	e.Variables = slices.DeleteFunc(e.Variables, func(v logic.Var) bool { return int(v) >= len(r.program.Variables()) })
+	return e
 }
 
 // Simplify returns the program as the engines first see it: chained between its loop heads, and
@@ -48,9 +52,13 @@ func Simplify(ctx context.Context, program *logic.Program, property logic.Proper
 	if err := question.CheckProperty(program, property); err != nil {
 		return nil, err
 	}
-	q := question.Termination(program, property.Fairness)
+	c, err := (&check{program: program, property: property}).plain(ctx)
+	if err != nil {
+		return nil, err
+	}
+	q := question.Termination(c.program, c.property.Fairness)
 	if property.Kind == logic.Safety {
-		q = question.Reachability(program, property.Location)
+		q = question.Reachability(c.program, property.Location)
 	}
 	g, err := simplify(ctx, q)
 	if err != nil {

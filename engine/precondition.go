@@ -41,13 +41,17 @@ func (c *check) seekPrecondition(ctx context.Context) func(*gate.Verdict) *Preco
 	ctx, cancel := context.WithCancel(ctx)
 	own, empty := c.aside(), c.gate.Precondition()
 	own.program, own.property = empty.Subject()
-	var best atomic.Pointer[gate.Precondition]
-	best.Store(&empty)
+	var best atomic.Pointer[Precondition]
+	best.Store(&Precondition{Holds: "false", Fails: "false"})
 	done := make(chan struct{})
 	go func() {
 		defer close(done)
 		_, _ = portfolio.Race(ctx, portfolio.Technique[struct{}]{Name: "precondition", Run: func(ctx context.Context) (struct{}, error) {
-			return struct{}{}, own.precondition(ctx, empty, func(p gate.Precondition) { best.Store(&p) })
+			plain, err := own.plain(ctx)
+			if err != nil {
+				return struct{}{}, err
+			}
+			return struct{}{}, plain.precondition(ctx, sorting{checked: empty}, best.Store)
 		}})
 	}()
 	return func(verdict *gate.Verdict) *Precondition {
@@ -56,19 +60,30 @@ func (c *check) seekPrecondition(ctx context.Context) func(*gate.Verdict) *Preco
 			return &Precondition{strconv.FormatBool(bool(truth)), strconv.FormatBool(bool(!truth)), true}
 		}
 		<-done
-		p := best.Load()
-		program, _ := p.Subject()
-		return &Precondition{conditionText(program, p.Where(true)), conditionText(program, p.Where(false)), p.IsExact()}
+		return best.Load()
 	}
+}
+
+// A sorting is a precondition that has passed the gate, and its two sets as they were found.
+type sorting struct {
+	checked      gate.Precondition
+	holds, fails argument.Regions
+}
+
+func (s sorting) where(truth question.Truth) question.Condition {
+	if truth {
+		return s.holds.At
+	}
+	return s.fails.At
 }
 
 // precondition reports each pair of conditions that improves on the last. More effort can lose
 // states as well as win them, so each side keeps what it had.
-func (c *check) precondition(ctx context.Context, known gate.Precondition, report func(gate.Precondition)) error {
+func (c *check) precondition(ctx context.Context, known sorting, report func(*Precondition)) error {
 	defer journal.Phase(ctx, "precondition")()
 	return c.evaluate(ctx, c.program, c.property, func(e *temporal.Evaluation) (err error) {
 		isComplete := temporal.Meets(ctx, c.Pool, c.program, func(l logic.Location) logic.Formula {
-			return logic.Not(logic.Or(known.Where(true)(l), e.Shown(true, l), known.Where(false)(l), e.Shown(false, l)))
+			return logic.Not(logic.Or(known.where(true)(l), e.Shown(true, l), known.where(false)(l), e.Shown(false, l)))
 		}) == solver.Unsat
 		var errs []error
 		for _, truth := range []question.Truth{true, false} {
@@ -80,8 +95,9 @@ func (c *check) precondition(ctx context.Context, known gate.Precondition, repor
 			})
 			errs = append(errs, err)
 		}
-		known, _ = known.Exact(ctx) // a refusal only means that some states are still open
-		if report(known); known.IsExact() || e.Effort >= greatestEffort {
+		known.checked, _ = known.checked.Exact(ctx) // a refusal only means that some states are still open
+		report(&Precondition{conditionText(c.program, known.holds.At), conditionText(c.program, known.fails.At), known.checked.IsExact()})
+		if known.checked.IsExact() || e.Effort >= greatestEffort {
 			return nil
 		}
 		return errors.Join(append(errs, errUnsettled)...)
@@ -108,8 +124,8 @@ func abridge(f logic.Formula) logic.Formula {
 
 // extend adds to a condition some initial states in which the evaluation gives the formula the truth
 // value, once the checker agrees.
-func (c *check) extend(ctx context.Context, e *temporal.Evaluation, truth question.Truth, known gate.Precondition, shown question.Condition) (gate.Precondition, error) {
-	old, wider := known.Where(truth), argument.Regions{}
+func (c *check) extend(ctx context.Context, e *temporal.Evaluation, truth question.Truth, known sorting, shown question.Condition) (sorting, error) {
+	old, wider := known.where(truth), argument.Regions{}
 	for _, l := range question.InitialLocations(c.program) {
 		wider[l] = region.Simplify(ctx, c.Pool, logic.Or(old(l), shown(l)), e.Initial(l))
 	}
@@ -124,7 +140,17 @@ func (c *check) extend(ctx context.Context, e *temporal.Evaluation, truth questi
 		return known, err
 	}
 	defer journal.Phase(ctx, "checking")()
-	known, err = known.Widen(ctx, truth, wider.At, claims)
+	meant := wider.At
+	if c.meaning != nil {
+		meant = func(l logic.Location) logic.Formula { return c.meaning(wider.At(l)) }
+	}
+	switch known.checked, err = known.checked.Widen(ctx, truth, meant, claims); {
+	case err != nil:
+	case bool(truth):
+		known.holds = wider
+	default:
+		known.fails = wider
+	}
 	return known, c.refusal(ctx, err)
 }
 

@@ -36,7 +36,7 @@ func Vacuity(ctx context.Context, program *logic.Program, property logic.Propert
 		}
 		defer pool.Close()
 	}
-	c := &check{Options: Options{Pool: pool}, program: program, property: property, standing: &standing{}}
+	c := &check{Options: Options{Pool: pool}, program: program, property: property, standing: &standing{}, views: &views{}}
 	return c.remarks(ctx, verdict), nil
 }
 
@@ -45,7 +45,17 @@ func (c *check) remarks(ctx context.Context, verdict Verdict) []string {
 	ctx, cancel := context.WithTimeout(ctx, remarksLimit)
 	defer cancel()
 	remarks, _ := portfolio.Race(ctx, portfolio.Technique[[]string]{Name: "remarks", Run: func(ctx context.Context) ([]string, error) {
-		return c.vacuity(ctx, verdict), nil
+		if !question.IsTemporal(c.property) && (verdict == Fails || len(c.property.Fairness) == 0 && c.hasPlainStart()) {
+			return nil, nil
+		}
+		plain := c
+		if c.meaning == nil {
+			var err error
+			if plain, err = c.plain(ctx); err != nil {
+				return nil, err
+			}
+		}
+		return plain.vacuity(ctx, verdict), nil
 	}})
 	if question.IsTemporal(c.property) && (c.NoNonterm || c.NoPreprocess || c.Ranking == Disjunctive) {
 		remarks = append(remarks, "the switches for termination proofs have no effect on a temporal property")
@@ -59,8 +69,6 @@ func (c *check) vacuity(ctx context.Context, verdict Verdict) (remarks []string)
 	}
 	hasFairness := len(c.property.Fairness) > 0
 	switch {
-	case !question.IsTemporal(c.property) && (verdict == Fails || !hasFairness && c.hasPlainStart()):
-		return nil
 	case meets(question.Everywhere(logic.True())) == solver.Unsat:
 		return []string{"the verdict is vacuous: there is no initial state, since no edge out of the start location can be taken"}
 	case !question.IsTemporal(c.property):

@@ -68,13 +68,14 @@ func Build(ctx context.Context, q *question.Question, roots ...Root) (*Graph, er
 			return nil, context.Cause(ctx)
 		}
 		for _, i := range p.Outgoing(g.Vertices[v].Location) {
-			r := lower(p, i, v, vertex(p.Transitions()[i].To))
-			switch {
-			case r == nil:
-			case component[r.From] == component[r.To]:
-				g.Rules = append(g.Rules, mark(r, q.Pairs)...)
-			default:
-				g.Rules = append(g.Rules, r)
+			for _, t := range bySureness(p.Transitions()[i]) {
+				switch r := lower(&t, i, v, vertex(t.To)); {
+				case r == nil:
+				case component[r.From] == component[r.To]:
+					g.Rules = append(g.Rules, mark(r, q.Pairs)...)
+				default:
+					g.Rules = append(g.Rules, r)
+				}
 			}
 		}
 	}
@@ -82,8 +83,17 @@ func Build(ctx context.Context, q *question.Question, roots ...Root) (*Graph, er
 	return g, context.Cause(ctx)
 }
 
-func lower(p *logic.Program, index, from, to int) *Rule {
-	t := &p.Transitions()[index]
+// bySureness splits a transition into the part that counterexamples may take and the rest.
+func bySureness(t logic.Transition) []logic.Transition {
+	if t.Sure.IsTrue() {
+		return []logic.Transition{t}
+	}
+	unsure := t
+	t.Guard, unsure.Guard, unsure.Uncertain = logic.And(t.Guard, t.Sure), logic.And(t.Guard, logic.Not(t.Sure)), true
+	return []logic.Transition{t, unsure}
+}
+
+func lower(t *logic.Transition, index, from, to int) *Rule {
 	r := Rule{From: from, To: to, Updates: t.Updates, Temps: len(t.Locals), Uncertain: t.Uncertain,
 		Route: &Route{Shape: Step, Source: t.From, leg: Leg{Transition: index}}}
 	conjuncts := []logic.Formula{t.Guard}

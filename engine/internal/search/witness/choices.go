@@ -71,7 +71,7 @@ func (e *execution) run(from *Node, w way) passage {
 				e.given = append(e.given, local.Given.Substitute(current))
 			}
 		}
-		conditions = append(conditions, leg.Condition.Substitute(current), t.Guard.Substitute(current))
+		conditions = append(conditions, leg.Condition.Substitute(current), t.Guard.Substitute(current), t.Sure.Substitute(current))
 		values := make([]logic.Term, len(t.Updates))
 		for i, u := range t.Updates {
 			values[i] = name(u.Value.Substitute(current))

@@ -52,7 +52,12 @@ func (g *Grounder) Assume(f logic.Formula) {
 	for range rounds {
 		var instances []logic.Formula
 		for _, fact := range general {
-			instances = append(instances, g.instances(fact)...)
+			instances = append(instances, Instances(fact, func(m logic.Var) (reads []logic.Operation) {
+				for _, a := range g.cells[m] {
+					reads = append(reads, a.Operation)
+				}
+				return reads
+			})...)
 		}
 		for _, instance := range instances {
 			if key := smtlib.Formula(instance); !said[key] {
@@ -63,13 +68,13 @@ func (g *Grounder) Assume(f logic.Formula) {
 	}
 }
 
-// instances says a fact of the addresses for which one of its reads is one that has been made. Which
+// Instances says a fact of the addresses for which one of its reads is among those given for its map. Which
 // those are has no bearing on soundness.
-func (g *Grounder) instances(fact logic.Formula) (instances []logic.Formula) {
+func Instances(fact logic.Formula, reads func(logic.Var) []logic.Operation) (instances []logic.Formula) {
 	var objects, offsets []logic.Term
 	Reads(fact, func(pattern logic.Operation) {
 		m, _ := pattern.Map().Variable()
-		for _, read := range g.cells[m] {
+		for _, read := range reads(m) {
 			values := map[logic.Var]logic.Term{}
 			if !match(pattern.Left, read.Left, values) || !match(pattern.Right, read.Right, values) {
 				continue

@@ -58,8 +58,9 @@ func (e *Encoder) assume(condition, f logic.Formula) {
 // An Induction is the program on which an invariant of another must be inductive.
 type Induction struct {
 	*question.Question
-	checked    *logic.Program
-	procedures []logic.Procedure
+	checked *logic.Program
+	// Procedures are those whose calls are stepped over.
+	Procedures []logic.Procedure
 }
 
 // OnGraph returns the induction for arguments about p's graph as it stands.
@@ -76,7 +77,7 @@ func OverCalls(p *logic.Program) (Induction, error) {
 
 func (in Induction) known(invariant argument.Invariant) Known {
 	k := Known{at: invariant, returns: map[logic.Call]summary{}}
-	for _, f := range in.procedures {
+	for _, f := range in.Procedures {
 		s := summary{inputs: map[logic.Var]logic.Var{}}
 		values := question.AtExit(in.checked, f)
 		for i, input := range f.Inputs {

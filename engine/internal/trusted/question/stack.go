@@ -23,7 +23,7 @@ func WithStack(p *logic.Program, depth int) (*logic.Program, error) {
 		}
 		return slots
 	}
-	sites, saved := column("call"), assignedInCalls(p)
+	sites, saved := column("call"), Saved(p)
 	var columns [][]logic.Var
 	for _, v := range saved {
 		if columns = append(columns, column(p.Name(v))); p.IsMap(v) {
@@ -60,8 +60,8 @@ func pop(slots []logic.Var) []logic.Update {
 	return push(upwards, logic.Term{})
 }
 
-// assignedInCalls returns the variables that an edge within some procedure assigns.
-func assignedInCalls(p *logic.Program) []logic.Var {
+// Saved returns the variables that the stack has a column for: those that an edge within some procedure assigns.
+func Saved(p *logic.Program) []logic.Var {
 	d := steppingOver(p, logic.Safety, make([]logic.Formula, len(p.Procedures())))
 	leaving := map[logic.Location][]logic.Transition{}
 	for _, t := range d.Transitions {

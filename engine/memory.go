@@ -1,0 +1,143 @@
+package engine
+
+// This file is the strategy for programs with memory, bit operations or arithmetic that wraps: the other
+// strategies, on views of them over the integers.
+
+import (
+	"context"
+	"errors"
+	"sync"
+	"time"
+
+	"github.com/t2verify/t2verify/engine/internal/search/memory"
+	"github.com/t2verify/t2verify/engine/internal/search/portfolio"
+	"github.com/t2verify/t2verify/engine/internal/trusted/argument"
+	"github.com/t2verify/t2verify/engine/internal/trusted/gate"
+	"github.com/t2verify/t2verify/engine/internal/trusted/question"
+	"github.com/t2verify/t2verify/logic"
+)
+
+// views remembers what was searched in place of the program, since people are told about that.
+type views struct {
+	mutex   sync.Mutex
+	first   *check
+	sources map[*argument.Certificate]source // by the certificate that was carried back
+}
+
+// A source is a certificate and the program that it is about.
+type source struct {
+	program *logic.Program
+	body    *argument.Certificate
+}
+
+// searched returns the check that the engines ran, or nil if they did not get that far.
+func (v *views) searched() *check {
+	v.mutex.Lock()
+	defer v.mutex.Unlock()
+	return v.first
+}
+
+func (v *views) begin(c *check) {
+	v.mutex.Lock()
+	defer v.mutex.Unlock()
+	v.first = c
+}
+
+func (v *views) record(back *argument.Certificate, found source) {
+	v.mutex.Lock()
+	defer v.mutex.Unlock()
+	if v.sources == nil {
+		v.sources = map[*argument.Certificate]source{}
+	}
+	v.sources[back] = found
+}
+
+// sourceOf returns the form in which a certificate was found.
+func (v *views) sourceOf(s source) source {
+	v.mutex.Lock()
+	defer v.mutex.Unlock()
+	if found, has := v.sources[s.body]; has {
+		return found
+	}
+	return s
+}
+
+// within returns a check that searches in the view.
+func (c *check) within(view *memory.View) *check {
+	inner := c.derived(view.Program, func(body *argument.Certificate) (*argument.Certificate, error) {
+		back, err := view.Back(body)
+		c.views.record(back, source{view.Program, body})
+		return back, err
+	})
+	inner.property, inner.meaning = view.Property, view.Formula
+	return inner
+}
+
+// plain returns c, or the same check in a view if its program needs one.
+func (c *check) plain(ctx context.Context) (*check, error) {
+	if !memory.NeedsView(c.program, c.property) {
+		return c, nil
+	}
+	model, err := memory.Analyse(ctx, c.program, c.property)
+	if err != nil {
+		return nil, err
+	}
+	view, err := model.View(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return c.within(view), nil
+}
+
+// errOneSided is the reason of a search in a view that cannot give the verdict that it has come to.
+var errOneSided = errors.New("neither a proof nor a counterexample was found")
+
+// only returns c restricted to one verdict.
+func (c *check) only(verdict Verdict) *check {
+	inner := c.derived(c.program, func(body *argument.Certificate) (*argument.Certificate, error) {
+		if body.Holds != (verdict == Holds) {
+			return nil, errOneSided
+		}
+		return body, nil
+	})
+	inner.NoNonterm = c.NoNonterm || verdict == Holds
+	return inner
+}
+
+// reason decides the property with the techniques that work on formulas.
+func (c *check) reason(ctx context.Context) (*gate.Verdict, error) {
+	if !memory.NeedsView(c.program, c.property) {
+		c.views.begin(c)
+		return c.decide(ctx)
+	}
+	model, err := memory.Analyse(ctx, c.program, c.property)
+	if err != nil {
+		return nil, err
+	}
+	view, err := model.View(ctx)
+	if err != nil {
+		return nil, err
+	}
+	inner := c.within(view)
+	c.views.begin(inner)
+	if question.IsTemporal(c.property) {
+		return inner.decide(ctx)
+	}
+	techniques := []technique{{Name: "view", Run: inner.decide}}
+	if !view.IsSure() {
+		// One program for both would double its paths at each step that a counterexample must take care over.
+		techniques[0].Run = c.within(view.ForProofs()).only(Holds).decide
+		if !c.NoNonterm || c.property.Kind == logic.Safety {
+			techniques = append(techniques, technique{Name: "sure steps", Delay: 100 * time.Millisecond, IsQuiet: true,
+				Run: c.aside().within(view.ForCounterexamples()).only(Fails).decide})
+		}
+	}
+	techniques = append(techniques, technique{Name: "facts", Delay: 200 * time.Millisecond, IsQuiet: true, Run: func(ctx context.Context) (*gate.Verdict, error) {
+		informed, err := model.Informed(ctx, model.Facts(ctx, c.Pool))
+		if err != nil {
+			return nil, err
+		}
+		return c.aside().within(informed).only(Holds).decide(ctx)
+	}})
+	return portfolio.Race(ctx, techniques...)
+}
