@@ -5,10 +5,13 @@ package engine
 import (
 	"context"
 	"errors"
+	"slices"
 	"time"
 
 	"github.com/t2verify/t2verify/engine/internal/search/flow"
+	"github.com/t2verify/t2verify/engine/internal/search/invariant"
 	"github.com/t2verify/t2verify/engine/internal/search/journal"
+	"github.com/t2verify/t2verify/engine/internal/search/polynomial"
 	"github.com/t2verify/t2verify/engine/internal/search/portfolio"
 	"github.com/t2verify/t2verify/engine/internal/search/prove/rank"
 	"github.com/t2verify/t2verify/engine/internal/search/prove/termination"
@@ -38,6 +41,14 @@ func (c *check) termination(ctx context.Context) (*gate.Verdict, error) {
 	if !c.loopOnly() {
 		techniques = append(techniques, c.enumeration(g))
 	}
+	if len(begun.Open) > 0 && (!g.IsLinear() || invariant.HasWraps(g)) {
+		if !c.loopOnly() {
+			techniques = append(techniques, c.rewriting(g))
+		}
+		if !c.NoNonterm {
+			techniques = append(techniques, c.simulation(g))
+		}
+	}
 	return portfolio.Race(ctx, techniques...)
 }
 
@@ -62,9 +73,40 @@ func (c *check) ranking(begun *rank.Progress) technique {
 	}}
 }
 
+// rewriting ranks the rules once invariants have taken products and wrap-around out of them.
+func (c *check) rewriting(g *flow.Graph) technique {
+	return technique{Name: "rewriting", Delay: 100 * time.Millisecond, Run: func(ctx context.Context) (*gate.Verdict, error) {
+		simple := invariant.Strengthen(g, func(linear *flow.Graph) { invariant.Intervals(ctx, linear) })
+		var equations polynomial.Equations
+		if !simple.IsLinear() {
+			equations = polynomial.Find(ctx, c.Pool, simple)
+			simple = equations.Simplify(ctx, c.Pool, simple)
+		}
+		if invariant.Unwrap(ctx, c.Pool, simple); slices.Equal(simple.Rules, g.Rules) {
+			return nil, errors.New("no rule can be simplified")
+		}
+		prover := termination.Prover{Pool: c.Pool}
+		p := prover.Run(ctx, termination.Begin(ctx, simple), append(prover.Plain(), prover.Thorough()...)...)
+		if len(p.Open) > 0 {
+			return nil, errors.New("no ranking function was found for the simplified rules")
+		}
+		return c.conclude(ctx, argument.Answer{Universal: equations.Strengthen(g, p.Argument())})
+	}}
+}
+
 func (c *check) exploration(g *flow.Graph) technique {
 	return technique{Name: "exploration", Run: func(ctx context.Context) (*gate.Verdict, error) {
 		answer, err := explore.Search{Pool: c.Pool, Graph: g, MayRepeat: c.standing.mayRepeat, Doubt: c.standing.doubt}.Run(ctx)
+		if err != nil {
+			return nil, err
+		}
+		return c.conclude(ctx, answer)
+	}}
+}
+
+func (c *check) simulation(g *flow.Graph) technique {
+	return technique{Name: "simulation", Delay: 100 * time.Millisecond, Run: func(ctx context.Context) (*gate.Verdict, error) {
+		answer, err := explore.Search{Pool: c.Pool, Graph: g, MayRepeat: c.standing.mayRepeat}.Simulate(ctx)
 		if err != nil {
 			return nil, err
 		}

@@ -3,10 +3,13 @@ package proof
 import (
 	"context"
 	"errors"
+	"slices"
 	"sync/atomic"
+	"time"
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/t2verify/t2verify/engine/internal/trusted/algebra"
 	"github.com/t2verify/t2verify/engine/internal/trusted/path"
 	"github.com/t2verify/t2verify/logic"
 	"github.com/t2verify/t2verify/solver"
@@ -42,8 +45,13 @@ func (o *obligations) within(first int, reword func(claim string) string) {
 // batch is how many obligations go to a solver at once.
 const batch = 64
 
+// algebraLimit is for each query about a rewritten obligation. After that the solver gets it as it is.
+const algebraLimit = 2 * time.Second
+
 func (o *obligations) discharge(ctx context.Context, pool *solver.Pool) error {
-	all := o.list
+	all := slices.DeleteFunc(slices.Clone(o.list), func(owed obligation) bool {
+		return !algebra.IsLinear(owed.violation) && algebra.Refute(ctx, pool, owed.violation, algebraLimit)
+	})
 	statuses := make([]solver.Status, len(all))
 	var refuted atomic.Bool
 	var group errgroup.Group

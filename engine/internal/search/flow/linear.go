@@ -10,6 +10,11 @@ import (
 	"github.com/t2verify/t2verify/logic"
 )
 
+// IsLinear reports whether all rules of g are.
+func (g *Graph) IsLinear() bool {
+	return !slices.ContainsFunc(g.Rules, func(r *Rule) bool { return !r.IsLinear() })
+}
+
 // Linear returns a graph for proofs only: its rules are linear, and do at least what those of g do.
 func (g *Graph) Linear() *Graph {
 	linear := g.Clone()

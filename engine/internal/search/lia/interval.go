@@ -156,3 +156,27 @@ func Union(a, b Cube) (Cube, bool) {
 	}
 	return common.With(ranges[0].Join(ranges[1]).Constrain(form)...), true
 }
+
+// Mul returns the range of the product of a member of a and one of b.
+func (a Interval) Mul(b Interval) Interval {
+	signs, naturals := []logic.Int{logic.NewInt(1), logic.NewInt(-1)}, Interval{Low: Limit{Finite: true}}
+	var quadrants []Interval
+	for _, s := range signs {
+		for _, t := range signs {
+			x, y := a.Scale(s).Meet(naturals), b.Scale(t).Meet(naturals)
+			if x.IsEmpty() || y.IsEmpty() {
+				continue
+			}
+			zero := Point(logic.Int{})
+			high := Limit{x.High.Finite && y.High.Finite || zero.Covers(x) || zero.Covers(y), x.High.Value.Mul(y.High.Value)}
+			quadrants = append(quadrants, Interval{Limit{true, x.Low.Value.Mul(y.Low.Value)}, high}.Scale(s.Mul(t)))
+		}
+	}
+	if len(quadrants) == 0 {
+		return Interval{}
+	}
+	for _, q := range quadrants[1:] {
+		quadrants[0] = quadrants[0].Join(q)
+	}
+	return quadrants[0]
+}

@@ -6,7 +6,6 @@ package safety
 
 import (
 	"context"
-	"slices"
 	"time"
 
 	"github.com/t2verify/t2verify/engine/internal/search/flow"
@@ -27,7 +26,7 @@ const (
 type technique = portfolio.Technique[Result]
 
 func auto(ctx context.Context, pool *solver.Pool, g *flow.Graph) (Result, error) {
-	bounded := strengthen(g, func(linear *flow.Graph) { invariant.Intervals(ctx, linear) })
+	bounded := invariant.Strengthen(g, func(linear *flow.Graph) { invariant.Intervals(ctx, linear) })
 	quick := func(ctx context.Context) (Result, error) {
 		return portfolio.Race(ctx,
 			technique{Name: string(Impact), Run: interpolation.on(pool, bounded)},
@@ -65,20 +64,7 @@ func relate(ctx context.Context, pool *solver.Pool, g *flow.Graph) *flow.Graph {
 	ctx, cancel := context.WithTimeout(ctx, houdiniLimit)
 	defer cancel()
 	distance := g.Edges(g.Rules).Reverse().Distances(flow.Target)
-	return strengthen(g, func(linear *flow.Graph) {
+	return invariant.Strengthen(g, func(linear *flow.Graph) {
 		invariant.Search{Pool: pool, Vertices: func(v int) bool { return distance[v] >= 0 }}.Relations(ctx, linear)
 	})
-}
-
-// strengthen returns g with the invariants that an analysis finds for its linear relaxation, and
-// without the rules that they rule out. A nonlinear rule stays while any case of its route does.
-func strengthen(g *flow.Graph, analyse func(linear *flow.Graph)) *flow.Graph {
-	linear := g.Linear()
-	analyse(linear)
-	rules, routes := map[*flow.Rule]bool{}, map[*flow.Route]bool{}
-	for _, r := range linear.Rules {
-		rules[r], routes[r.Route] = true, true
-	}
-	linear.Rules = slices.DeleteFunc(slices.Clone(g.Rules), func(r *flow.Rule) bool { return !rules[r] && (r.IsLinear() || !routes[r.Route]) })
-	return linear
 }

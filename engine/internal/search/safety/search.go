@@ -61,7 +61,7 @@ func (s search) check(ctx context.Context, pool *solver.Pool, g *flow.Graph) (Re
 	switch {
 	case len(part.Rules) == 0:
 		return complete(unreached(g), leads), nil
-	case slices.ContainsFunc(part.Rules, func(r *flow.Rule) bool { return !r.IsLinear() }):
+	case !part.IsLinear():
 		return portfolio.Race(ctx, attempt(part), attempt(part.Linear()))
 	}
 	return attempt(part).Run(ctx)

@@ -11,15 +11,17 @@ import (
 	"github.com/t2verify/t2verify/engine/internal/search/journal"
 	"github.com/t2verify/t2verify/engine/internal/search/refute/recur"
 	"github.com/t2verify/t2verify/engine/internal/search/witness"
-	"github.com/t2verify/t2verify/logic"
 )
 
-// enclose looks for a closed recurrent set around a state from the middle of the path, since the
+// enclose looks for a closed recurrent set around a state from the middle of the trace, since the
 // run is known to go on from there. It goes back further if an abstracted value lies before that.
-func (w *walker) enclose(ctx context.Context) {
-	loop := slices.IndexFunc(w.loops, func(loop []*flow.Rule) bool { return slices.Contains(flow.Ends(loop), w.last().vertex) })
-	trace, _ := w.meets(ctx, logic.True())
-	if loop < 0 || len(trace.Rules) < 2 {
+func (w *walker) enclose(ctx context.Context, trace flow.Trace, limit time.Duration) {
+	if len(trace.Rules) < 2 {
+		return
+	}
+	end := trace.Rules[len(trace.Rules)-1].To
+	loop := slices.IndexFunc(w.loops, func(loop []*flow.Rule) bool { return slices.Contains(flow.Ends(loop), end) })
+	if loop < 0 {
 		return
 	}
 	middle := len(trace.Rules) / 2
@@ -38,8 +40,7 @@ func (w *walker) enclose(ctx context.Context) {
 	if rules = slices.DeleteFunc(rules, func(r *flow.Rule) bool { return flow.Unanswered(r) != 0 }); len(rules) == 0 {
 		return
 	}
-	// This may take as long as the search has so far.
-	slice, cancel := context.WithTimeout(ctx, max(time.Since(w.began)/2, 200*time.Millisecond))
+	slice, cancel := context.WithTimeout(ctx, limit)
 	defer cancel()
 	vertex := trace.Rules[middle].From
 	sets := recur.Closed(slice, w.Pool, w.Graph, rules, vertex, trace.States[middle])

@@ -158,7 +158,9 @@ func (w *walker) follow(ctx context.Context, r *flow.Rule) bool {
 // stop ends the walk where it is.
 func (w *walker) stop(ctx context.Context) {
 	if w.mayEnclose && w.answer == nil && ctx.Err() == nil {
-		w.enclose(ctx)
+		trace, _ := w.meets(ctx, logic.True())
+		// This may take as long as the search has so far.
+		w.enclose(ctx, trace, max(time.Since(w.began)/2, 200*time.Millisecond))
 	}
 	w.steps, w.cutShort, w.mayEnclose = 0, true, false
 }

@@ -11,6 +11,8 @@ import (
 	"github.com/t2verify/t2verify/engine/internal/search/flow"
 	"github.com/t2verify/t2verify/engine/internal/search/invariant"
 	"github.com/t2verify/t2verify/engine/internal/search/lia"
+	"github.com/t2verify/t2verify/engine/internal/search/polynomial"
+	"github.com/t2verify/t2verify/engine/internal/trusted/algebra"
 	"github.com/t2verify/t2verify/logic"
 	"github.com/t2verify/t2verify/solver"
 )
@@ -30,22 +32,41 @@ func Closed(ctx context.Context, pool *solver.Pool, g *flow.Graph, rules []*flow
 	}
 	part.Vertices[flow.Entry].Live = part.Vertices[vertex].Live
 	part.Rules = append(part.Rules, flow.Skip(flow.Entry, vertex, g.Vertices[vertex].Location).Restrict(values...))
+	var equations polynomial.Equations
+	closed := func() []lia.Cube {
+		sets := make([]lia.Cube, len(g.Vertices))
+		for v, leaving := range (&flow.Graph{Vertices: g.Vertices, Rules: rules}).Outgoing() {
+			if sets[v] = part.Vertices[v].Invariant.With(equations.At(v)...); v > flow.Target && !isNeverStuck(ctx, pool, sets[v], leaving) {
+				return nil
+			}
+		}
+		return sets
+	}
+	if !part.IsLinear() {
+		part = invariant.Strengthen(part, func(linear *flow.Graph) { invariant.Intervals(ctx, linear) })
+		equations = polynomial.Find(ctx, pool, part)
+		if part = equations.Simplify(ctx, pool, part); ctx.Err() == nil {
+			if sets := closed(); sets != nil {
+				return sets
+			}
+		}
+	}
 	part = part.Linear()
 	invariant.Intervals(ctx, part)
 	invariant.Search{Pool: pool, Templates: invariant.Octagons}.Relations(ctx, part)
-	sets := make([]lia.Cube, len(g.Vertices))
-	for v, leaving := range (&flow.Graph{Vertices: g.Vertices, Rules: rules}).Outgoing() {
-		if sets[v] = part.Vertices[v].Invariant; v != flow.Entry && v != flow.Target && !isNeverStuck(ctx, pool, sets[v], leaving) {
-			return nil
-		}
-	}
-	return sets
+	return closed()
 }
 
 func isNeverStuck(ctx context.Context, pool *solver.Pool, states lia.Cube, rules []*flow.Rule) bool {
-	guards := make([]logic.Formula, len(rules))
+	if states.IsFalse() {
+		return true
+	}
+	guards, functional := make([]logic.Formula, len(rules)), make([]logic.Formula, len(rules))
 	for i, r := range rules {
-		guards[i] = r.Guard.Formula()
+		guards[i], functional[i] = r.Guard.Formula(), r.Functional().Guard.Formula()
+	}
+	if enabled := logic.Or(functional...); !lia.Mentions(enabled, lia.IsLocal) {
+		return algebra.Refute(ctx, pool, logic.And(states.Formula(), logic.Not(enabled)), queryLimit)
 	}
 	enabled, rest := logic.Or(guards...), states.Formula()
 	for range 4*len(rules) + 1 {
