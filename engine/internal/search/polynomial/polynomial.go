@@ -123,7 +123,7 @@ func (e Equations) keepInductive(ctx context.Context, pool *solver.Pool, g *flow
 		before, premise := rules(e.at[r.From]), logic.And(g.Guard(r).Formula(), e.at[r.From].Formula())
 		follows := func(f logic.Formula) bool {
 			after := f.Substitute(r.Value)
-			return after.WithTerm(before.Rewrite(after.Term())).IsTrue() || algebra.Refute(ctx, pool, logic.And(premise, logic.Not(after)), queryLimit)
+			return after.WithTerm(before.Rewrite(after.Term())).IsTrue() || algebra.RefuteLinearly(ctx, pool, logic.And(premise, logic.Not(after)), queryLimit)
 		}
 		var kept lia.Cube
 		for _, f := range e.at[r.To] {

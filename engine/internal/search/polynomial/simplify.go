@@ -24,7 +24,11 @@ func (e Equations) Simplify(ctx context.Context, pool *solver.Pool, g *flow.Grap
 			continue
 		}
 		taken := e.taken[r]
-		if r = r.Functional(); !taken && algebra.Refute(ctx, pool, logic.And(g.Guard(r).Formula(), e.at[r.From].Formula()), queryLimit) {
+		refute := algebra.RefuteLinearly
+		if r.To == flow.Target {
+			refute = algebra.Refute
+		}
+		if r = r.Functional(); !taken && refute(ctx, pool, logic.And(g.Guard(r).Formula(), e.at[r.From].Formula()), queryLimit) {
 			continue
 		}
 		r = rewrite(r, e.at[r.From], g.Guard(r))

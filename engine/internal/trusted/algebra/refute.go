@@ -22,6 +22,17 @@ const (
 
 // Refute reports whether it can show that f is unsatisfiable. The limit is for each query.
 func Refute(ctx context.Context, pool *solver.Pool, f logic.Formula, limit time.Duration) bool {
+	return refute(ctx, pool, f, limit, func(rewritten logic.Formula) bool {
+		return pool.Solve(ctx, rewritten, solver.Query{Limit: limit}).Status == solver.Unsat
+	})
+}
+
+// RefuteLinearly is [Refute] without any query that has products, on which a solver may use up the limit.
+func RefuteLinearly(ctx context.Context, pool *solver.Pool, f logic.Formula, limit time.Duration) bool {
+	return refute(ctx, pool, f, limit, logic.Formula.IsFalse)
+}
+
+func refute(ctx context.Context, pool *solver.Pool, f logic.Formula, limit time.Duration, isAbsurd func(logic.Formula) bool) bool {
 	var last logic.Var
 	f.Visit(func(v logic.Var) { last = min(last, v) })
 	var facts []logic.Formula
@@ -31,7 +42,7 @@ func Refute(ctx context.Context, pool *solver.Pool, f logic.Formula, limit time.
 		}}
 	f = branches.formula(f)
 	f = logic.And(append(facts, f)...)
-	r := &refutation{pool: pool, session: pool.Session(), limit: limit}
+	r := &refutation{session: pool.Session(), limit: limit, isAbsurd: isAbsurd}
 	defer r.session.Close()
 	r.products = namer{last: &last, picks: isNonlinear, define: func(v logic.Term, o logic.Operation) { r.session.Assert(bounds(v, o)) }}
 	r.assert(f)
@@ -60,7 +71,7 @@ func bounds(value logic.Term, o logic.Operation) logic.Formula {
 }
 
 type refutation struct {
-	pool     *solver.Pool
+	isAbsurd func(logic.Formula) bool // the last resort, for one rewritten case
 	session  *solver.Session
 	limit    time.Duration
 	products namer
@@ -94,7 +105,7 @@ func (r *refutation) exclude(ctx context.Context, atoms []logic.Formula) bool {
 	}
 	atoms = append(atoms, r.implied(ctx, atoms)...)
 	simpler, news := r.rewrite(atoms)
-	if !news && r.pool.Solve(ctx, simpler, solver.Query{Limit: r.limit}).Status == solver.Unsat {
+	if !news && r.isAbsurd(simpler) {
 		r.assert(logic.Not(logic.And(atoms...)))
 		return true
 	}

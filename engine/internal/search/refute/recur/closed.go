@@ -66,7 +66,7 @@ func isNeverStuck(ctx context.Context, pool *solver.Pool, states lia.Cube, rules
 		guards[i], functional[i] = r.Guard.Formula(), r.Functional().Guard.Formula()
 	}
 	if enabled := logic.Or(functional...); !lia.Mentions(enabled, lia.IsLocal) {
-		return algebra.Refute(ctx, pool, logic.And(states.Formula(), logic.Not(enabled)), queryLimit)
+		return algebra.RefuteLinearly(ctx, pool, logic.And(states.Formula(), logic.Not(enabled)), queryLimit)
 	}
 	enabled, rest := logic.Or(guards...), states.Formula()
 	for range 4*len(rules) + 1 {
