@@ -18,6 +18,7 @@ import (
 // Never write one anew: if it fails, a front end, a derived program or the checker has broken the
 // promise that certificates stay valid.
 func TestCertificatesOfEveryVersionValidate(t *testing.T) {
+	t.Setenv("T2VERIFY_EXACT", "1")
 	paths, _ := filepath.Glob("../../testdata/certificates/v*/*.json")
 	if len(paths) == 0 {
 		t.Fatal("there are no samples")
@@ -38,7 +39,7 @@ func TestCertificatesOfEveryVersionValidate(t *testing.T) {
 			name, _, _ := strings.Cut(filepath.Base(path), ".")
 			namesakes, _ := filepath.Glob(filepath.Join(filepath.Dir(path), name+".*"))
 			program, err := frontend.Load(t.Context(), namesakes[slices.IndexFunc(namesakes, frontend.Recognises)],
-				frontend.Options{Ints: frontend.Ints(reading.Ints), Entry: reading.Entry})
+				frontend.Options{Ints: frontend.Ints(reading.Ints), Entry: reading.Entry, Fault: frontend.Fault(reading.Fault)})
 			must(err)
 			c, err := proof.Parse(data, program)
 			if outdated, is := errors.AsType[*proof.OutdatedError](err); is {

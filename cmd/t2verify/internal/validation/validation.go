@@ -63,7 +63,10 @@ func (t Task) Run(ctx context.Context, file, path string, data []byte) (*Outcome
 		t.Loader.Reading = t.Claim.Reading
 	}
 	if version == 1 {
-		t.Loader.Translation = frontend.Version1
+		// That translation refuses later options, even where the user has only spelled out their defaults.
+		format := t.Loader.Reading.Format
+		t.Loader.Reading, t.Loader.Translation = o.Reading, frontend.Version1
+		t.Loader.Reading.Format = format
 	}
 	if o.Source, err = t.load(ctx, file); err != nil {
 		return o, err
