@@ -62,7 +62,7 @@ func TestDocsListWhatIsTrusted(t *testing.T) {
 		for pattern := range strings.SplitSeq(strings.ReplaceAll(cells[1], "`", ""), ", ") {
 			before := size
 			for name, count := range lines {
-				if folder, isTree := strings.CutSuffix(pattern, "..."); name == pattern || isTree && strings.HasPrefix(name, folder) {
+				if folder, isTree := strings.CutSuffix(pattern, "..."); name == pattern || isTree && strings.HasPrefix(name+"/", folder) {
 					size += count
 					delete(lines, name)
 				}
