@@ -55,7 +55,7 @@ func (t *translator) divide(i *llvm.Instruction, a, b value) value {
 	}
 	x, y := t.as(a, f.signs), t.as(b, f.signs)
 	result := value{term: operator(x, y), form: f}
-	if a.form.signs&unsigned == 0 && f.signs == signed && !i.Flags.Has(llvm.Exact) {
+	if a.form.signs != signed|unsigned && f.signs == signed && !i.Flags.Has(llvm.Exact) {
 		// On a dividend that is not negative, truncating and Euclidean division agree.
 		result.term = logic.If(logic.Ge(x, zero), result.term, operator(x.Neg(), y).Neg())
 	}

@@ -78,6 +78,11 @@ func (t *translator) outsider(name string, at alias.Pointer) value {
 	p := t.arbitrary(logic.Chosen, name, pointer)
 	last := len(t.edge.Locals) - 1
 	t.edge.Locals[last-1].Kept, t.edge.Locals[last].Kept, t.edge.Locals[last].Name = true, true, name+" offset"
+	within := logic.Le(p.term, t.word(signed).high())
+	if t.HasSentinels {
+		within = logic.Or(within, logic.And(logic.Eq(p.object, zero), logic.Le(p.term, t.word(unsigned).high())))
+	}
+	t.guard(logic.And(logic.Ge(p.term, zero), within))
 	t.sure(t.isSeparate(place{value: p, Pointer: at}))
 	return p
 }
@@ -348,7 +353,9 @@ func (t *translator) callUnknown(i *llvm.Instruction, callee *llvm.Function) []v
 	if t.dead {
 		return nil
 	}
-	t.unknown = append(t.unknown, callee.SourceName)
+	if t.unknown = append(t.unknown, callee.SourceName); t.options.Fault == InvalidAccess {
+		t.note("Functions without a body make only valid accesses, and free nothing.")
+	}
 	reach := alias.Escaped
 	for _, v := range i.Arguments() {
 		for n, leaf := range alias.Leaves(v.Type) {

@@ -226,7 +226,7 @@ func (t *translator) overwrite(p place, length value, constant int64, content fu
 func (t *translator) within(valid func(place, logic.Term) (logic.Formula, place), p place, length value) place {
 	count := t.as(length, unsigned)
 	condition, p := valid(p, count)
-	t.check(logic.Or(logic.Eq(count, zero), condition))
+	t.checkAccess(p, logic.Or(logic.Eq(count, zero), condition))
 	return p
 }
 
@@ -265,8 +265,10 @@ func (t *translator) copyCells(to, from place, length int64) {
 	values := make([]value, len(cells))
 	for n, c := range cells {
 		p, s := from.plus(c.Offset), t.storageAt(to.Plus(c.Offset))
-		if s.IsMixed() {
-			values[n] = t.cell(t.storageAt(p.Pointer), p)
+		if source := t.storageAt(p.Pointer); s.IsMixed() {
+			if values[n] = t.cell(source, p); p.Class.Is(alias.External) { // a counterexample has no pointers there
+				t.sure(logic.Or(logic.Eq(values[n].object, zero), logic.Ne(values[n].object, t.get(source.found).Read(p.object, p.term))))
+			}
 		} else if s.Pointers {
 			values[n] = t.loadScalar(p, &llvm.Type{Kind: llvm.Pointer, Bits: t.module.PointerBits})
 		} else {

@@ -3,6 +3,8 @@
 package translate
 
 import (
+	"slices"
+
 	"github.com/t2verify/t2verify/frontend/internal/c/llvm"
 	"github.com/t2verify/t2verify/frontend/internal/c/translate/alias"
 	"github.com/t2verify/t2verify/frontend/internal/c/translate/steps"
@@ -63,14 +65,14 @@ func (t *translator) allocate(o *alias.Object, size logic.Term) value {
 		t.set(t.blocks, t.get(t.blocks).Store(object, zero, one))
 	}
 	if c := o.Start.Class; !o.Many && (c.Sole() != nil || o.Frame.Repeats) {
-		t.forget(o, size)
+		t.forget(o, size, logic.Chosen)
 	}
 	return value{object: object}
 }
 
 // forget makes the contents of an object with a constant number arbitrary.
-func (t *translator) forget(o *alias.Object, size logic.Term) {
-	for _, f := range o.Start.Overlapping(o.Size) {
+func (t *translator) forget(o *alias.Object, size logic.Term, role logic.Role) {
+	for _, f := range o.Start.Class.Fields {
 		s := t.storages[f]
 		for n, c := range s.cells {
 			values, objects := zero, zero
@@ -78,13 +80,15 @@ func (t *translator) forget(o *alias.Object, size logic.Term) {
 			case t.from == t.graph.Start && t.get(c.term).Compare(c.term.Term()) != 0 && o.Confined:
 				continue
 			case !s.isMap:
-				values = t.uninitialised(s, n)
-			case !t.frame.inLoop():
+				if values = t.uninitialised(s, n, role); s.Pointers && role == logic.Abstracted {
+					objects = t.abstract("an uninitialised pointer", pointer).object
+				}
+			case !t.frame.inLoop() || !slices.Contains(o.Start.Overlapping(o.Size), f):
 				continue
 			default:
-				chosen := t.table(logic.Chosen, "uninitialised memory").Read(t.numbers[o], logic.AnyOffset.Term())
-				if values = t.get(c.term).Fill(t.numbers[o], zero, size, chosen); s.Pointers {
-					objects = t.get(c.object).Fill(t.numbers[o], zero, size, zero)
+				v := t.anything(s, t.numbers[o], role, "uninitialised memory")
+				if values = t.get(c.term).Fill(t.numbers[o], zero, size, v.term); s.Pointers {
+					objects = t.get(c.object).Fill(t.numbers[o], zero, size, v.object)
 				}
 			}
 			if t.edge.Set(c.term, steps.Update{Value: values, Optional: true}); s.Pointers {
@@ -94,7 +98,7 @@ func (t *translator) forget(o *alias.Object, size logic.Term) {
 	}
 }
 
-func (t *translator) uninitialised(s *storage, n int) logic.Term {
+func (t *translator) uninitialised(s *storage, n int, role logic.Role) logic.Term {
 	name, f := "memory", s.form
 	if source := s.class.Sole().Source; source != nil {
 		var sign llvm.Sign
@@ -105,14 +109,19 @@ func (t *translator) uninitialised(s *storage, n int) logic.Term {
 	if f == pointer {
 		f = t.word(unsigned)
 	}
-	return t.arbitrary(logic.Chosen, "uninitialised "+name, f).term
+	return t.arbitrary(role, "uninitialised "+name, f).term
 }
 
 // redeclare forgets the locals whose declarations a loop passes again.
 func (t *translator) redeclare(sites []*llvm.Instruction) {
 	for _, site := range sites {
 		if o := t.frame.Objects[site]; o != nil && !o.Many && o.Size >= 0 && site.Opcode == "alloca" {
-			t.forget(o, logic.Num(o.Size))
+			// After a goto within its block, the initialiser of a local may read its old value.
+			role := logic.Chosen
+			if t.frame.HasLabels {
+				role = logic.Abstracted
+			}
+			t.forget(o, logic.Num(o.Size), role)
 		}
 	}
 }
@@ -124,6 +133,12 @@ func (t *translator) openScope() {
 		if t.isMortal(o) {
 			t.frame.mortals[o] = t.graph.NewVariable(steps.Variable{Name: "$local", Private: true})
 			t.set(t.frame.mortals[o], zero)
+		}
+		if o.Late && o.Confined && o.Start.Class.Sole() != nil { // no path may read its variables before writing them
+			t.forget(o, zero, logic.Chosen)
+			if v, found := t.ownSizes[o]; found {
+				t.set(v, zero)
+			}
 		}
 	}
 }
@@ -183,6 +198,17 @@ func (t *translator) writable(p place, length logic.Term) (logic.Formula, place)
 	return valid, p
 }
 
+func (t *translator) checkAccess(p place, valid logic.Formula) {
+	// How large the objects are that the system or an unknown function gives to main is no one's choice.
+	if t.options.Fault == InvalidAccess && p.Class.Is(alias.External) && t.Entry.Name == "main" {
+		if e := t.fork(logic.And(logic.Not(valid), logic.Lt(p.object, zero)), t.failure); e != nil {
+			e.Uncertain = true
+		}
+		t.assume(logic.Or(valid, logic.Ge(p.object, zero)))
+	}
+	t.check(valid)
+}
+
 // reach goes on where the access that an instruction makes is valid.
 func (t *translator) reach(p place, i *llvm.Instruction) place {
 	length, within := i.Accessed().Bytes(), t.writable
@@ -193,9 +219,9 @@ func (t *translator) reach(p place, i *llvm.Instruction) place {
 		within = t.readable
 	}
 	valid, p := within(p, logic.Num(length))
-	t.check(valid)
+	t.checkAccess(p, valid)
 	switch aligned := logic.Divides(logic.NewInt(i.Align), p.term); {
-	case p.Class.Is(alias.External):
+	case len(p.Class.Objects) == 0 && !p.Class.Is(alias.Forged):
 		t.assume(aligned) // so that the cells of one map cannot overlap
 		p.aligned = i.Align
 	case !p.IsAligned(i.Align):

@@ -107,7 +107,10 @@ func (t *translator) toPointer(address logic.Term) value {
 	if nowhere.IsTrue() {
 		return value{term: address}
 	}
-	object := t.local(logic.Local{Role: logic.Abstracted, Name: "the object that a number points into"}).Term()
+	object := t.get(t.addresses).Read(zero, address) // a constant address always means one object
+	if !address.IsConstant() {
+		object = t.local(logic.Local{Role: logic.Abstracted, Name: "the object that a number points into"}).Term()
+	}
 	return t.choose(nowhere, value{term: address}, value{term: address.Sub(t.baseOf(object)), object: object})
 }
 
@@ -134,14 +137,11 @@ func (t *translator) comparePointers(predicate string, p, q place) logic.Formula
 // mayCoincide returns a condition that holds where pointers into two objects can have one address. That
 // takes one that is not within its object, as when it points just past the end.
 func (t *translator) mayCoincide(p, q place) logic.Formula {
-	switch {
-	case p.isNull() || q.isNull() || p.Class == q.Class && p.Class.Sole() != nil:
+	if p.isNull() || q.isNull() || p.Class == q.Class && p.Class.Sole() != nil {
 		return logic.False()
-	case p.Class.Is(alias.Forged) || q.Class.Is(alias.Forged):
-		return logic.And(p.isSet(), q.isSet())
 	}
 	outside := func(p place) logic.Formula {
-		if !p.Class.Is(alias.Moved) {
+		if !p.Class.Is(alias.Moved | alias.Forged) {
 			return logic.False()
 		}
 		return logic.Or(logic.Lt(p.term, zero), logic.Ge(p.term, t.sizeOf(p)))

@@ -166,7 +166,7 @@ func (t *translator) setUpStorage(s *storage) {
 		// A formula can read a local before its declaration, and must find it in its type's range.
 		for n, c := range s.cells {
 			if v := t.graph.Variables[c.term]; v.Visible && !v.Range.IsTrue() {
-				t.set(c.term, t.uninitialised(s, n))
+				t.set(c.term, t.uninitialised(s, n, logic.Chosen))
 			}
 		}
 		return

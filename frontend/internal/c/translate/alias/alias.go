@@ -27,6 +27,8 @@ type Analysis struct {
 	Objects []*Object // the globals first
 	Classes []*Class
 	Globals map[*llvm.Global]*Object
+	// HasSentinels is set if the program may make a pointer such as (void *)-1.
+	HasSentinels bool
 
 	ctx       context.Context
 	module    *llvm.Module
@@ -93,6 +95,8 @@ type Object struct {
 	Many   bool  // the program may have pointers into two of them at once
 	// Confined is set for a local if no pointer into it outlives its frame or enters a recursive call.
 	Confined bool
+
+	Late bool // its frame may run without making it
 
 	inLoop bool // within its frame
 }
@@ -320,7 +324,7 @@ func (a *Analysis) add(o *Object) *Object {
 
 func (a *Analysis) allocate(f *Frame, b *llvm.Block, site *llvm.Instruction, kind ObjectKind, size int64) Pointer {
 	if f.Objects[site] == nil {
-		f.Objects[site] = a.add(&Object{Kind: kind, Site: site, Frame: f, Source: site.Source, Size: size, inLoop: f.Cyclic[b]})
+		f.Objects[site] = a.add(&Object{Kind: kind, Site: site, Frame: f, Source: site.Source, Size: size, Late: b != f.Blocks[0], inLoop: f.Cyclic[b]})
 		if kind == Stack {
 			f.Locals = append(f.Locals, f.Objects[site])
 		}

@@ -19,6 +19,7 @@ type Function struct {
 	LastUse     map[*llvm.Instruction]int
 	Signs       map[*llvm.Instruction]Signs
 	ResultSigns Signs
+	HasLabels   bool
 
 	order     []*llvm.Block              // the reachable blocks, each after those that dominate it
 	kept      map[*llvm.Instruction]bool // the pointers that serve more than to access what they point to
@@ -50,6 +51,7 @@ func newFunction(f *llvm.Function) *Function {
 		home[parameter] = f.Blocks[0]
 	}
 	for _, b := range fn.order {
+		fn.HasLabels = fn.HasLabels || b.Label != ""
 		for _, i := range b.Instructions {
 			home[i] = b
 		}

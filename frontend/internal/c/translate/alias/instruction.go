@@ -55,6 +55,8 @@ func (a *Analysis) instruction(f *Frame, b *llvm.Block, i *llvm.Instruction) {
 	case "inttoptr":
 		if n, small := i.Operands[0].Int.Int64(); i.Operands[0].Kind != llvm.Number || !small || n < -Page || n >= Page {
 			a.arrive(a.register(f, i), Forged)
+		} else if n < 0 {
+			a.HasSentinels = true
 		}
 	case "ret":
 		if len(operands) > 0 {
@@ -291,6 +293,7 @@ func (a *Analysis) spread(c *Class, all Traits) {
 	p := Pointer{Class: c}
 	if c.Is(Forged) {
 		a.mark(p, External)
+		a.HasSentinels = true
 	}
 	if c.Is(Exposed) && a.unknownCalls {
 		a.mark(p, Escaped)

@@ -93,7 +93,7 @@ func (a *Analysis) Indices(f *Frame, i *llvm.Instruction) (constant int64, indic
 			}
 			scale, last, t = t.Element.Size, false, t.Element
 		}
-		if a.options.UnboundedIndices || f == nil || f.kept[i] || !IsZero(i.Operands[1]) {
+		if !a.staysInArray(f, i) {
 			limit = 0
 		}
 		if small && logic.NewInt(index).Mul(logic.NewInt(scale)).Abs().Cmp(logic.NewInt(1<<32)) < 0 {
@@ -103,6 +103,16 @@ func (a *Analysis) Indices(f *Frame, i *llvm.Instruction) (constant int64, indic
 		}
 	}
 	return constant, indices, true
+}
+
+// staysInArray reports whether i selects an element that is then accessed. C wants that within its array,
+// but IR does not, so an optimiser may have changed it.
+func (a *Analysis) staysInArray(f *Frame, i *llvm.Instruction) bool {
+	if a.options.UnboundedIndices || !a.module.InSourceOrder || f == nil || f.Library {
+		return false
+	}
+	kept, used := f.kept[i]
+	return used && !kept && IsZero(i.Operands[1])
 }
 
 // runsOn reports whether i gives the last member of a struct, or any of a union. Programs allocate

@@ -48,8 +48,8 @@ func (g *Graph) chain(ctx context.Context) {
 	}
 }
 
-// thread moves an edge past nodes where the way on is silent and the edge itself decides it. That
-// removes empty blocks, and the 0-or-1 value of a short circuit.
+// thread moves an edge past nodes where the way on is silent, or only uses what the edge has computed.
+// That removes empty blocks, and the values of short circuits and of other phi nodes.
 func (g *Graph) thread(ctx context.Context) {
 	for _, n := range slices.Backward(g.nodes()) {
 		for i := 0; i < len(n.edges) && ctx.Err() == nil; {
@@ -64,31 +64,34 @@ func (g *Graph) thread(ctx context.Context) {
 
 // onward returns the edges that do what e and the next step do, or nil if e should stay.
 func (g *Graph) onward(e *Edge) (edges []*Edge) {
-	if e.To.Pinned {
+	const mostEdges, largestGuard = 4, 400
+	if e.To.Pinned || slices.ContainsFunc(e.To.edges, func(next *Edge) bool { return len(next.Locals) > 0 || next.Uncertain || e.mustPrecede(next) }) {
 		return nil
 	}
-	decides := len(e.To.edges) == 1
-	for _, next := range e.To.edges {
-		// An assumption that fails must not take a visible step before it along.
-		if !g.silent(next) || len(next.Locals) > 0 || e.mustPrecede(next) || next.mayFail() && !g.silent(e) {
-			return nil
+	feeds, silent := false, !slices.ContainsFunc(e.To.edges, func(next *Edge) bool { return !g.silent(next) })
+	if len(e.Updates) > 0 && g.silent(e) && formulaSize(e.Guard) < largestGuard && (silent || !e.Has(logic.Chosen)) {
+		for _, next := range e.To.edges {
+			next.reads(func(v logic.Var) {
+				_, assigned := e.Updates[v]
+				feeds = feeds || assigned
+			})
 		}
-		next.Guard.Visit(func(v logic.Var) {
-			_, assigned := e.Updates[v]
-			decides = decides || assigned && g.silent(e) && formulaSize(e.Guard) < maxTermSize
-		})
 	}
-	if !decides {
+	// An assumption that fails must not take a visible step before it along.
+	if !feeds && (len(e.To.edges) != 1 || !silent || e.To.edges[0].mayFail() && !g.silent(e)) {
 		return nil
 	}
 	for _, next := range e.To.edges {
 		merged := g.join(e, next)
-		if e.Position.Line > 0 {
+		if e.Position.Line > 0 && silent {
 			merged.Position = e.Position
 		}
 		if !merged.Guard.IsFalse() {
 			edges = append(edges, merged)
 		}
+	}
+	if len(edges) > mostEdges {
+		return nil
 	}
 	return edges
 }
