@@ -133,11 +133,29 @@ func (c *check) reason(ctx context.Context) (*gate.Verdict, error) {
 		}
 	}
 	techniques = append(techniques, technique{Name: "facts", Delay: 200 * time.Millisecond, IsQuiet: true, Run: func(ctx context.Context) (*gate.Verdict, error) {
-		informed, err := model.Informed(ctx, model.Facts(ctx, c.Pool))
+		facts, err := model.Facts(ctx, c.Pool)
+		if err != nil {
+			return nil, err
+		}
+		informed, err := model.Informed(ctx, facts)
 		if err != nil {
 			return nil, err
 		}
 		return c.aside().within(informed).only(Holds).decide(ctx)
 	}})
+	if c.property.Kind == logic.Safety {
+		techniques = append(techniques, c.indexed(model, memory.Asserted, 100*time.Millisecond), c.indexed(model, memory.AllRead, time.Second))
+	}
 	return portfolio.Race(ctx, techniques...)
+}
+
+// indexed returns the search for a proof of safety that speaks of every index of some arrays.
+func (c *check) indexed(model *memory.Model, breadth memory.Breadth, delay time.Duration) technique {
+	return technique{Name: "every index", Delay: delay, IsQuiet: true, Run: func(ctx context.Context) (*gate.Verdict, error) {
+		view, err := model.Indexed(ctx, breadth)
+		if err != nil {
+			return nil, err
+		}
+		return c.aside().within(view).only(Holds).decide(ctx)
+	}}
 }

@@ -16,47 +16,54 @@ import (
 	"github.com/t2verify/t2verify/smtlib"
 )
 
-// invariant owes that the certificate's invariant is inductive, and lets later obligations assume it.
-func (o *obligations) invariant(ctx context.Context, p *logic.Program, c *argument.Certificate) (err error) {
-	if len(c.Invariant) == 0 {
-		return nil
-	}
+// invariants owes that the certificate's invariants are inductive, and lets later obligations assume them.
+func (o *obligations) invariants(ctx context.Context, p *logic.Program, c *argument.Certificate) (err error) {
 	induction := path.OnGraph(p)
-	if c.Recursion != nil {
+	if c.Recursion != nil && len(c.Invariants) > 0 {
 		if induction, err = path.OverCalls(p); err != nil {
 			return err
 		}
 	}
-	locations := slices.Sorted(maps.Keys(c.Invariant))
-	s := scope{program: induction.Program}
+	for _, invariant := range c.Invariants {
+		if err := o.invariant(ctx, induction, invariant); err != nil {
+			return err
+		}
+		induction = induction.Given(invariant)
+		o.known = induction.Known()
+	}
+	return nil
+}
+
+func (o *obligations) invariant(ctx context.Context, induction path.Induction, invariant argument.Invariant) error {
+	p, locations := induction.Program, slices.Sorted(maps.Keys(invariant))
+	s := scope{program: p}
 	for _, l := range locations {
 		s.location(l)
-		s.general(c.Invariant[l])
+		s.general(invariant[l])
 	}
-	if s.require(c.Invariant[p.Start()].IsTrue(), "the invariant restricts the start"); s.err != nil {
+	if s.require(invariant[p.Start()].IsTrue(), "the invariant restricts the start"); s.err != nil {
 		return s.err
 	}
-	if _, listed := c.Invariant[p.Start()]; !listed {
+	if _, listed := invariant[p.Start()]; !listed {
 		locations = append(locations, p.Start())
 	}
 	for _, l := range locations {
 		if err := interrupted(ctx); err != nil {
 			return err
 		}
-		if c.Invariant[l].IsFalse() {
+		if invariant[l].IsFalse() {
 			continue
 		}
-		step, err := induction.Step(c.Invariant, l)
+		step, err := induction.Step(invariant, l)
 		if err != nil {
 			return unbroken(p, err)
 		}
 		var escapes []logic.Formula
 		for _, end := range step.Ends {
-			escapes = append(escapes, logic.And(end.Reached, logic.Not(step.Holds(end, c.Invariant[end.Location]))))
+			escapes = append(escapes, logic.And(end.Reached, logic.Not(step.Holds(end, invariant[end.Location]))))
 		}
 		o.owe(step.Encoder, logic.Or(escapes...), func() string { return fmt.Sprintf("every path from %s keeps the invariant", place(p, l)) })
 	}
-	o.known = induction.Known(c.Invariant)
 	return nil
 }
 

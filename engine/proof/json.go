@@ -27,16 +27,16 @@ type headerJSON struct {
 
 type certificateJSON struct {
 	headerJSON
-	Sources   []string       `json:"sources,omitempty"`
-	Reading   Reading        `json:"reading,omitzero"`
-	Property  propertyJSON   `json:"property"`
-	Verdict   string         `json:"verdict"`
-	Answer    answerJSON     `json:"answer"`
-	Recursion *recursionJSON `json:"recursion,omitempty"`
-	Invariant []factJSON     `json:"invariant,omitempty"`
-	Steps     claimJSON      `json:"steps,omitzero"`
-	Runs      *claimJSON     `json:"runs,omitempty"`
-	Claims    []claimJSON    `json:"claims,omitempty"`
+	Sources    []string       `json:"sources,omitempty"`
+	Reading    Reading        `json:"reading,omitzero"`
+	Property   propertyJSON   `json:"property"`
+	Verdict    string         `json:"verdict"`
+	Answer     answerJSON     `json:"answer"`
+	Recursion  *recursionJSON `json:"recursion,omitempty"`
+	Invariants [][]factJSON   `json:"invariants,omitempty"`
+	Steps      claimJSON      `json:"steps,omitzero"`
+	Runs       *claimJSON     `json:"runs,omitempty"`
+	Claims     []claimJSON    `json:"claims,omitempty"`
 	// Program comes last, being long. In version 1 it is a hash.
 	Program json.RawMessage `json:"program,omitempty"`
 }
@@ -55,7 +55,7 @@ func (c *Certificate) MarshalJSON() ([]byte, error) {
 		Verdict:    "fails",
 		Answer:     writeAnswer(c.body.Answer),
 		Recursion:  writeRecursion(c.body.Recursion),
-		Invariant:  writeInvariant(c.body.Invariant),
+		Invariants: each(c.body.Invariants, writeInvariant),
 		Steps:      writeClaim(c.body.Steps),
 		Claims:     each(c.body.Claims, writeClaim),
 	}
@@ -156,7 +156,7 @@ func (file *certificateJSON) about(p *logic.Program) (*Certificate, error) {
 	r := reader{program: p}
 	r.require(file.Verdict == "holds" || file.Verdict == "fails", "the verdict is neither holds nor fails")
 	body := &argument.Certificate{Property: r.property(file.Property), Holds: file.Verdict == "holds", Answer: r.answer(file.Answer)}
-	body.Recursion, body.Invariant = r.recursion(file.Recursion), r.invariant(file.Invariant)
+	body.Recursion, body.Invariants = r.recursion(file.Recursion), each(file.Invariants, r.invariant)
 	body.Steps, body.Claims = r.claim(file.Steps), each(file.Claims, r.claim)
 	if file.Runs != nil {
 		body.Runs = new(r.claim(*file.Runs))

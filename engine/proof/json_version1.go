@@ -15,7 +15,7 @@ import (
 
 func (file *certificateJSON) version1(p *logic.Program) (*Certificate, error) {
 	var hash string
-	isLater := file.Sources != nil || file.Invariant != nil || file.Runs != nil || file.Answer.Run != nil || file.Answer.Exhaustion != nil
+	isLater := file.Sources != nil || file.Invariants != nil || file.Runs != nil || file.Answer.Run != nil || file.Answer.Exhaustion != nil
 	if json.Unmarshal(file.Program, &hash) != nil || isLater {
 		return nil, malformed(errors.New("version 1 has a hash for its program, and none of the fields that came later"))
 	}

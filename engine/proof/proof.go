@@ -120,7 +120,7 @@ func interrupted(ctx context.Context) error {
 }
 
 func (o *obligations) certificate(ctx context.Context, p *logic.Program, c *argument.Certificate) error {
-	if err := o.invariant(ctx, p, c); err != nil {
+	if err := o.invariants(ctx, p, c); err != nil {
 		return err
 	}
 	p, err := o.summaries(ctx, p, c)

@@ -60,29 +60,22 @@ func (v *View) Back(c *argument.Certificate) (*argument.Certificate, error) {
 			back.Answer.Start[y] = c.Answer.Start[x]
 		}
 	}
-	back.Invariant = v.invariant(*k.locations)
-	return back, nil
+	back.Invariants = []argument.Invariant{v.bounds(*k.locations), v.facts}
+	if v.seeds != nil && back.Answer.Universal != nil {
+		back.Invariants[1], err = generalised(back.Answer.Universal, v.program)
+	}
+	back.Invariants = slices.DeleteFunc(back.Invariants, func(invariant argument.Invariant) bool {
+		return logic.And(slices.Collect(maps.Values(invariant))...).IsTrue()
+	})
+	return back, err
 }
 
-// invariant returns the bounds and the facts, with the former at the locations too. It is nil if it says nothing.
-func (v *View) invariant(locations []logic.Location) argument.Invariant {
+// bounds returns the invariant that the simplifications rest on, at the cuts and at the locations.
+func (v *View) bounds(locations []logic.Location) argument.Invariant {
 	v.mutex.Lock()
 	defer v.mutex.Unlock()
 	// A location of a derived program is a copy of the one with its remainder, or is new.
-	invariant := v.analysis.Invariant(each(locations, func(l logic.Location) logic.Location { return l % logic.Location(len(v.at)) }))
-	if len(v.facts) > 0 {
-		// The facts are known at the cuts alone, and paths must lead from one of those to the next.
-		maps.DeleteFunc(invariant, func(l logic.Location, _ logic.Formula) bool { _, isCut := v.facts[l]; return !isCut })
-	}
-	says := false
-	for l, f := range invariant {
-		invariant[l] = logic.And(f, v.facts[l])
-		says = says || !invariant[l].IsTrue()
-	}
-	if !says {
-		return nil
-	}
-	return invariant
+	return v.analysis.Invariant(each(locations, func(l logic.Location) logic.Location { return l % logic.Location(len(v.at)) }))
 }
 
 func (k carrier) claims(c, back *argument.Certificate) (verdict func() *logic.Program, err error) {

@@ -24,16 +24,16 @@ type cell int
 // needs says which variables and cells a view keeps at each location.
 type needs struct {
 	*Model
-	transitions []logic.Transition
-	reads       []logic.Operation // by cell
-	numbers     map[string]cell
-	at          []need
-	images      map[crossing]logic.Term
-	locals      []map[logic.Var]bool // those that matter, by transition
-	incoming    [][]int
-	returns     map[logic.Location][]returning
-	rank        []int
-	queue       []demand
+	plan
+	reads    []logic.Operation // by cell
+	numbers  map[string]cell
+	at       []need
+	images   map[crossing]logic.Term
+	locals   []map[logic.Var]bool // those that matter, by transition
+	incoming [][]int
+	returns  map[logic.Location][]returning
+	rank     []int
+	queue    []demand
 }
 
 type need struct {
@@ -62,12 +62,13 @@ type demand struct {
 
 const (
 	mostFixed, mostMovable = 600, 24 // cells at one location
+	mostFollowed           = 10
 	largestCell            = 16
 )
 
-func newNeeds(m *Model, transitions []logic.Transition) *needs {
-	p := m.program
-	n := &needs{Model: m, transitions: transitions, numbers: map[string]cell{}, at: make([]need, len(p.Locations())),
+func newNeeds(m *Model, plan plan) *needs {
+	p, transitions := m.program, plan.transitions
+	n := &needs{Model: m, plan: plan, numbers: map[string]cell{}, at: make([]need, len(p.Locations())),
 		images: map[crossing]logic.Term{}, locals: make([]map[logic.Var]bool, len(transitions)),
 		incoming: make([][]int, len(p.Locations())), returns: map[logic.Location][]returning{}, rank: make([]int, len(p.Locations()))}
 	for l := range n.at {
@@ -79,6 +80,11 @@ func newNeeds(m *Model, transitions []logic.Transition) *needs {
 	for i, f := range m.induction.Procedures {
 		for _, call := range f.Calls {
 			n.returns[call.To] = append(n.returns[call.To], returning{&m.induction.Procedures[i], call})
+		}
+	}
+	for _, s := range plan.seeds {
+		if !lia.Mentions(s.term, lia.IsLocal) {
+			n.term(origin{s.at, noTransition, admitAll}, s.term)
 		}
 	}
 	for i, t := range transitions {
@@ -143,7 +149,8 @@ func isFixed(read logic.Operation) bool { return read.Left.IsConstant() && read.
 
 func (n *needs) read(o origin, read logic.Operation) {
 	t, here := read.Term(), &n.at[o.at]
-	if lia.Mentions(t, lia.IsLocal) || lia.Size(t) > largestCell || o.admission == admitFixed && !isFixed(read) || n.isLostAt(o.at, read) {
+	if lia.Mentions(t, lia.IsLocal) || lia.Size(t) > largestCell || o.admission == admitFixed && !isFixed(read) ||
+		n.isLostAt(o.at, read) || n.seeds != nil && !n.isFollowed(o.at, read) {
 		return
 	}
 	key := smtlib.Term(t)
@@ -163,6 +170,15 @@ func (n *needs) read(o origin, read logic.Operation) {
 		here.movable++
 	}
 	here.cells[c], n.queue = isCarried, append(n.queue, demand{o.at, -1, c})
+}
+
+// isFollowed reports whether a view that follows an arbitrary index has a use for a cell. Within one turn of a
+// loop it keeps those at the counter too.
+func (n *needs) isFollowed(l logic.Location, read logic.Operation) bool {
+	if lia.Mentions(read.Right, func(v logic.Var) bool { return v >= logic.AnyObject }) {
+		return n.at[l].movable < mostFollowed
+	}
+	return !n.analysis.Heads[l] || !lia.Mentions(read.Right, func(v logic.Var) bool { return n.varies[v] })
 }
 
 // isLostAt reports whether a call that returns to l may change a cell whose address means something else
@@ -230,7 +246,7 @@ func (n *needs) image(i int, c cell) logic.Term {
 		return read
 	}
 	if _, known := n.images[crossing{i, c}]; !known {
-		n.images[crossing{i, c}], _ = n.analysis.Frames[i].Term(aligned(read.Substitute(t.Assigned)))
+		n.images[crossing{i, c}], _ = n.analysis.Frames[i].Term(n.aligned(read.Substitute(t.Assigned)))
 	}
 	return n.images[crossing{i, c}]
 }

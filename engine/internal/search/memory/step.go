@@ -219,7 +219,7 @@ func (s *stepper) read(o logic.Operation) logic.Term {
 			continue
 		}
 		agree := logic.Or(logic.Ne(a.object, other.object), logic.Ne(a.offset, other.offset), logic.Eq(a.value, other.value))
-		if len(near) < mostAliases && (s.facts != nil || o.Left.Compare(other.Left) == 0) {
+		if len(near) < mostAliases && o.Left.Compare(other.Left) == 0 {
 			near = append(near, agree)
 		} else {
 			far = append(far, agree)

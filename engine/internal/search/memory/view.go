@@ -22,20 +22,27 @@ type View struct {
 	Property logic.Property
 
 	*needs
-	facts    argument.Invariant // beyond the bounds; nil unless the view is for proofs alone
 	recipes  map[*logic.Local]recipe
 	glossary map[string]string
 }
 
-// View returns the view that serves proofs and counterexamples alike. It fails only if the context ends.
+// A plan is what sets one view of a model apart from the others.
+type plan struct {
+	transitions []logic.Transition
+	facts       argument.Invariant // beyond the bounds; nil unless the guards are to repeat what is known
+	seeds       []seed             // nil unless the view follows an arbitrary index
+	varies      map[logic.Var]bool // with seeds, the variables that loops change
+}
+
+// View returns the view that serves proofs and counterexamples alike.
 func (m *Model) View(ctx context.Context) (*View, error) {
-	return m.view(ctx, m.analysis.Transitions, nil)
+	return m.view(ctx, plan{transitions: m.analysis.Transitions})
 }
 
 // Informed returns a view for proofs only. Its guards repeat the bounds, and what the facts say of its cells.
 // They must be inductive where the bounds hold.
 func (m *Model) Informed(ctx context.Context, facts argument.Invariant) (*View, error) {
-	return m.view(ctx, m.unsure(), facts)
+	return m.view(ctx, plan{transitions: m.unsure(), facts: facts})
 }
 
 // unsure returns the simplified transitions without what only counterexamples must meet.
@@ -43,16 +50,16 @@ func (m *Model) unsure() []logic.Transition {
 	return each(m.analysis.Transitions, func(t logic.Transition) logic.Transition { t.Sure = logic.True(); return t })
 }
 
-func (m *Model) view(ctx context.Context, transitions []logic.Transition, facts argument.Invariant) (*View, error) {
+func (m *Model) view(ctx context.Context, p plan) (*View, error) {
 	defer journal.Phase(ctx, "cells")()
 	m.mutex.Lock()
 	defer m.mutex.Unlock()
-	v := &View{needs: newNeeds(m, transitions), facts: facts, recipes: map[*logic.Local]recipe{}, glossary: map[string]string{}}
+	v := &View{needs: newNeeds(m, p), recipes: map[*logic.Local]recipe{}, glossary: map[string]string{}}
 	for _, name := range slices.Backward(m.program.Names()) {
 		v.glossary[smtlib.Term(name.Value)] = name.Text
 	}
 	err := v.propagate(ctx)
-	if err == nil && facts != nil {
+	if err == nil && p.facts != nil {
 		err = v.inform(ctx)
 	}
 	if err != nil {
@@ -74,11 +81,7 @@ func (m *Model) view(ctx context.Context, transitions []logic.Transition, facts 
 		}
 		d.Transitions[i] = v.step(i)
 	}
-	for _, f := range d.Procedures {
-		for _, call := range f.Calls {
-			d.Transitions[m.program.Outgoing(call.From)[0]] = logic.Transition{From: call.From, To: f.Entry}
-		}
-	}
+	m.restoreCalls(&d)
 	plain := &stepper{View: v, old: &logic.Transition{From: d.Start}, frame: m.analysis.At(d.Start), values: map[string]logic.Term{}, renamed: map[logic.Var]logic.Term{}}
 	if v.Property = rewrite(m.property, plain.formula); len(plain.locals) > 0 {
 		return nil, errUnobservable

@@ -17,8 +17,9 @@ type Certificate struct {
 	Answer Answer
 	// Recursion is nil if the answer is about the program's graph as it stands.
 	Recursion *Recursion
-	// Invariant may be empty. The other arguments need to hold only of the states that satisfy it.
-	Invariant Invariant
+	// Each of the Invariants may rely on those before it. The other arguments need to hold only of the
+	// states that satisfy them all.
+	Invariants []Invariant
 	// For a temporal property, Steps says which states can take a step and which cannot, and Claims
 	// has an entry for each quantified subformula. Answer is then about the initial states.
 	Steps  Claim

@@ -61,10 +61,11 @@ type Induction struct {
 	checked *logic.Program
 	// Procedures are those whose calls are stepped over.
 	Procedures []logic.Procedure
+	given      argument.Invariant
 }
 
 // OnGraph returns the induction for arguments about p's graph as it stands.
-func OnGraph(p *logic.Program) Induction { return Induction{question.Termination(p, nil), p, nil} }
+func OnGraph(p *logic.Program) Induction { return Induction{question.Termination(p, nil), p, nil, nil} }
 
 // OverCalls returns the induction for arguments that step over calls, or keep a stack.
 func OverCalls(p *logic.Program) (Induction, error) {
@@ -72,10 +73,22 @@ func OverCalls(p *logic.Program) (Induction, error) {
 	if err != nil {
 		return Induction{}, err
 	}
-	return Induction{question.Termination(calls, nil), p, p.Procedures()}, nil
+	return Induction{question.Termination(calls, nil), p, p.Procedures(), nil}, nil
 }
 
-func (in Induction) known(invariant argument.Invariant) Known {
+// Given returns the induction that may also rely on an invariant.
+func (in Induction) Given(invariant argument.Invariant) Induction {
+	both := argument.Invariant{}
+	maps.Copy(both, in.given)
+	for l, f := range invariant {
+		both[l] = logic.And(both[l], f)
+	}
+	in.given = both
+	return in
+}
+
+func (in Induction) known() Known {
+	invariant := in.given
 	k := Known{at: invariant, returns: map[logic.Call]summary{}}
 	for _, f := range in.Procedures {
 		s := summary{inputs: map[logic.Var]logic.Var{}}
@@ -95,11 +108,11 @@ func (in Induction) known(invariant argument.Invariant) Known {
 	return k
 }
 
-// Known returns what other arguments may assume, if the invariant is inductive.
-func (in Induction) Known(invariant argument.Invariant) Known {
-	k := in.known(invariant)
-	k.at = maps.Clone(invariant)
-	for l, f := range invariant {
+// Known returns what other arguments may assume, if the given invariants are inductive.
+func (in Induction) Known() Known {
+	k := in.known()
+	k.at = maps.Clone(in.given)
+	for l, f := range in.given {
 		k.at[l] = only(f, func(v logic.Var) bool { return int(v) < len(in.checked.Variables()) })
 	}
 	return k
@@ -114,9 +127,11 @@ type Step struct {
 
 // Step encodes the paths from the source, on which the invariant is assumed to have held so far.
 func (in Induction) Step(invariant argument.Invariant, source logic.Location) (*Step, error) {
-	e := New(in.Question, in.known(invariant), source)
+	e := New(in.Question, in.Given(invariant).known(), source)
 	ends, err := e.Region(source, func(l logic.Location) bool { _, listed := invariant[l]; return listed })
-	return &Step{e, ends, e.Fresh(), e.Fresh()}, err
+	s := &Step{e, ends, e.Fresh(), e.Fresh()}
+	e.assumed = append(e.assumed, ground.At(invariant[source], s.object, s.offset))
+	return s, err
 }
 
 // Holds says f of the state at one of the ends, and of one cell that may be any.

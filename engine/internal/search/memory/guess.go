@@ -1,0 +1,184 @@
+package memory
+
+// This file proposes facts about memory. Objects are numbered in order of their creation, so a list that
+// grows at one end has all its links point the same way, and that ranks a walk along it.
+
+import (
+	"slices"
+
+	"github.com/t2verify/t2verify/engine/internal/search/lia"
+	"github.com/t2verify/t2verify/engine/internal/trusted/ground"
+	"github.com/t2verify/t2verify/engine/internal/trusted/question"
+	"github.com/t2verify/t2verify/logic"
+)
+
+// mostPointers is how many pointers are compared with each other.
+const mostPointers = 10
+
+// guesses returns the candidates for each cut.
+func (m *Model) guesses() map[logic.Location][]logic.Formula {
+	candidates := map[logic.Location][]logic.Formula{}
+	shared, isObject, owner := m.terminators(), m.objects(), owners(m.program)
+	counters := counters(m.program)
+	for _, l := range m.analysis.Cuts() {
+		if l == m.program.Start() || m.analysis.At(l) == nil {
+			candidates[l] = nil
+			continue
+		}
+		list := slices.Clone(shared)
+		for _, counter := range counters {
+			h := m.heapAt(l, counter, isObject)
+			if i, isOwned := owner[l]; isOwned && len(m.induction.Procedures) > 0 {
+				list = append(list, h.sinceTheCall(m.program, m.induction.Procedures[i], isObject)...)
+			}
+			list = slices.Concat(list, h.ages(), h.links(), m.companions(h))
+		}
+		frame := m.analysis.At(l)
+		list = slices.DeleteFunc(list, func(f logic.Formula) bool {
+			return lia.Mentions(f, func(v logic.Var) bool { return int(v) < len(isObject) && !m.analysis.IsLive(l, v) }) ||
+				!ground.IsGeneral(f) && len(ground.Conjuncts(frame.Formula(f))) == 0 || f.IsTrue() || f.IsFalse()
+		})
+		slices.SortStableFunc(list, logic.Formula.Compare)
+		candidates[l] = slices.CompactFunc(list, lia.Same)
+	}
+	return candidates
+}
+
+// A heap is what speaks of objects at one location.
+type heap struct {
+	counter  logic.Var
+	first    logic.Term // the counter gives no number below this one
+	pointers []logic.Term
+	maps     []logic.Var
+}
+
+var anyObject, anyOffset = logic.AnyObject.Term(), logic.AnyOffset.Term()
+
+func anyCell(m logic.Var) logic.Term { return m.Term().Read(anyObject, anyOffset) }
+
+func isNull(object logic.Term) logic.Formula { return logic.Eq(object, logic.Term{}) }
+
+func (m *Model) heapAt(l logic.Location, counter logic.Var, isObject []bool) *heap {
+	h := &heap{counter: counter, first: logic.Num(1)}
+	for _, i := range m.program.Outgoing(m.program.Start()) {
+		if value, _ := m.analysis.Transitions[i].Assigned(counter); value.IsConstant() {
+			h.first = value.Add(logic.Num(1))
+		}
+	}
+	for v := range logic.Var(len(isObject)) {
+		switch {
+		case !isObject[v] || v == counter || !m.analysis.IsLive(l, v):
+		case m.program.IsMap(v):
+			h.maps = append(h.maps, v)
+		case len(h.pointers) < mostPointers:
+			if t, _ := m.analysis.At(l).Term(v.Term()); !t.IsConstant() {
+				h.pointers = append(h.pointers, t)
+			}
+		}
+	}
+	return h
+}
+
+// isOld says that an object was not made by the counter.
+func (h *heap) isOld(object logic.Term) logic.Formula { return logic.Lt(object, h.first) }
+
+// ages compares the pointers with the counter and with each other.
+func (h *heap) ages() (list []logic.Formula) {
+	newest := h.counter.Term()
+	for i, p := range h.pointers {
+		list = append(list, logic.Le(p, newest), logic.Lt(p, newest), logic.Or(h.isOld(p), logic.Eq(p, newest)), logic.Or(isNull(p), logic.Not(h.isOld(p))))
+		for j, q := range h.pointers {
+			if i != j {
+				list = append(list, logic.Or(h.isOld(q), logic.Le(p, q)), logic.Or(h.isOld(q), logic.Lt(p, q)))
+			}
+		}
+	}
+	return list
+}
+
+// links says which way the links point. A ring has one that goes against the rest, to its head.
+func (h *heap) links() (list []logic.Formula) {
+	for _, m := range h.maps {
+		target := anyCell(m)
+		list = append(list, logic.Le(target, h.counter.Term()), logic.Or(isNull(target), logic.Le(anyObject, h.counter.Term())),
+			logic.Or(isNull(target), logic.Not(h.isOld(target))), logic.Or(h.isOld(anyObject), isNull(target), logic.Not(h.isOld(target))))
+		for _, way := range []logic.Formula{logic.Lt(target, anyObject), logic.Gt(target, anyObject)} {
+			list = append(list, logic.Or(way, isNull(target)), logic.Or(way, h.isOld(anyObject), h.isOld(target)))
+			for _, head := range h.pointers {
+				list = append(list, logic.Or(way, isNull(target), logic.Eq(target, head)), logic.Or(way, isNull(target), logic.Eq(anyObject, head)),
+					logic.Or(way, isNull(target), logic.Eq(target, head), logic.Eq(anyObject, head)))
+			}
+		}
+	}
+	return list
+}
+
+// companions guesses at the maps that are written together with the counter or with a link: null and the
+// objects that are yet to be made have no size, and all links point to the same offset.
+func (m *Model) companions(h *heap) (list []logic.Formula) {
+	for i := range m.analysis.Transitions {
+		t := &m.analysis.Transitions[i]
+		_, creates := t.Assigned(h.counter)
+		eachWrite(t, func(table logic.Var, w logic.Operation) {
+			if creates && w.Left.Coefficient(h.counter).Is(1) && w.Right.IsConstant() && !slices.Contains(h.maps, table) {
+				isEmpty := logic.Le(table.Term().Read(anyObject, w.Right), logic.Term{})
+				for _, may := range []logic.Formula{logic.Le(anyObject, h.counter.Term()), logic.Not(isNull(anyObject)), logic.Gt(anyObject, logic.Term{})} {
+					list = append(list, logic.Or(may, isEmpty))
+				}
+			}
+			eachWrite(t, func(link logic.Var, other logic.Operation) {
+				if slices.Contains(h.maps, link) && !slices.Contains(h.maps, table) && w.Left.Compare(other.Left) == 0 && w.Right.Compare(other.Right) == 0 {
+					list = append(list, logic.Or(isNull(anyCell(link)), logic.Eq(anyCell(table), logic.Const(w.Value().Constant()))))
+					for _, v := range holders(w.Value()) {
+						if !m.program.IsMap(v) {
+							list = append(list, logic.Eq(v.Term(), logic.Const(w.Value().Constant())))
+						}
+					}
+				}
+			})
+		})
+	}
+	return list
+}
+
+// sinceTheCall relates the state to the inputs of the procedure: what it has made is newer than they are, and
+// it leaves older objects alone.
+func (h *heap) sinceTheCall(p *logic.Program, f logic.Procedure, isObject []bool) (list []logic.Formula) {
+	i := slices.Index(f.Inputs, h.counter)
+	if i < 0 {
+		return nil
+	}
+	copies := question.AtExit(p, f)
+	before := copies[i].Term()
+	list = append(list, logic.Ge(h.counter.Term(), before), logic.Le(h.counter.Term(), before))
+	for _, pointer := range h.pointers {
+		list = append(list, logic.Or(isNull(pointer), logic.Gt(pointer, before)))
+	}
+	for j, v := range f.Inputs {
+		if p.IsMap(v) && slices.Contains(f.Outputs, v) {
+			same := logic.Eq(anyCell(v), anyCell(copies[j]))
+			list = append(list, same, logic.Or(same, logic.Gt(anyObject, before)))
+		} else if !p.IsMap(v) && isObject[v] && v != h.counter {
+			h.pointers = append(h.pointers, copies[j].Term())
+		}
+	}
+	return list
+}
+
+// terminators guesses that the last cell which a read may be of holds 0, as in a string.
+func (m *Model) terminators() (list []logic.Formula) {
+	for i := range m.analysis.Transitions {
+		t := &m.analysis.Transitions[i]
+		eachRead(t, func(read logic.Operation) {
+			inOffset := func(v logic.Var) bool { return read.Right.Coefficient(v).Sign() != 0 }
+			for _, atom := range ground.Conjuncts(t.Guard) {
+				last := atom.Term().Add(read.Right)
+				cell := read.Map().Read(read.Left, last)
+				if atom.Kind() == logic.NonNegative && !read.Right.IsConstant() && !lia.Mentions(last, inOffset) && !lia.Mentions(cell, lia.IsLocal) {
+					list = append(list, isNull(cell))
+				}
+			}
+		})
+	}
+	return list
+}

@@ -1,0 +1,117 @@
+package memory
+
+// This file guesses what the variables of a program are for, from how it uses them.
+
+import (
+	"slices"
+
+	"github.com/t2verify/t2verify/engine/internal/search/lia"
+	"github.com/t2verify/t2verify/engine/internal/trusted/digraph"
+	"github.com/t2verify/t2verify/engine/internal/trusted/ground"
+	"github.com/t2verify/t2verify/logic"
+)
+
+// eachRead calls visit for every read that a transition makes.
+func eachRead(t *logic.Transition, visit func(logic.Operation)) {
+	ground.Reads(t.Guard, visit)
+	for _, local := range t.Locals {
+		ground.TermReads(local.Value, visit)
+	}
+	for _, u := range t.Updates {
+		ground.TermReads(u.Value, visit)
+	}
+	eachWrite(t, func(_ logic.Var, w logic.Operation) {
+		for _, operand := range []logic.Term{w.Left, w.Right, w.Value()} {
+			if !lia.Mentions(operand, func(v logic.Var) bool { return v == logic.AnyOffset }) {
+				ground.TermReads(operand, visit)
+			}
+		}
+	})
+}
+
+// eachWrite calls visit for every write that a transition makes, with the map that it changes.
+func eachWrite(t *logic.Transition, visit func(logic.Var, logic.Operation)) {
+	for _, u := range t.Updates {
+		for w, written := u.Value.Written(); written; w, written = w.Map().Written() {
+			visit(u.Var, w)
+		}
+	}
+}
+
+// counters returns the variables that number new objects: a transition raises one, and writes to that object.
+func counters(p *logic.Program) (found []logic.Var) {
+	for i := range p.Transitions() {
+		t := &p.Transitions()[i]
+		eachWrite(t, func(_ logic.Var, w logic.Operation) {
+			for _, m := range w.Left.Monomials() {
+				value, assigned := t.Assigned(m.Var)
+				if step := value.Sub(m.Var.Term()); assigned && step.IsConstant() && step.Constant().Sign() > 0 && !slices.Contains(found, m.Var) {
+					found = append(found, m.Var)
+				}
+			}
+		})
+	}
+	return found
+}
+
+// varying returns the variables that some loop changes.
+func (m *Model) varying() map[logic.Var]bool {
+	graph := make(digraph.Graph, len(m.program.Locations()))
+	for _, t := range m.analysis.Transitions {
+		graph.Add(int(t.From), int(t.To))
+	}
+	component, _ := graph.Components()
+	varies := map[logic.Var]bool{}
+	for _, t := range m.analysis.Transitions {
+		for _, u := range t.Updates {
+			varies[u.Var] = varies[u.Var] || component[t.From] == component[t.To]
+		}
+	}
+	return varies
+}
+
+// holders returns the variables and maps that a value may be copied from as it is.
+func holders(t logic.Term) (found []logic.Var) {
+	if len(t.Monomials())+len(t.Operations()) != 1 {
+		return nil
+	}
+	for _, m := range t.Monomials() {
+		found = append(found, m.Var)
+	}
+	for _, o := range t.Operations() {
+		switch o.Operator {
+		case logic.Read:
+			found = holders(o.Map())
+		case logic.Conditional:
+			found = slices.Concat(holders(o.Left), holders(o.Right))
+		default:
+		}
+	}
+	return slices.DeleteFunc(found, func(v logic.Var) bool { return v < 0 || v >= logic.AnyObject })
+}
+
+// objects marks the variables and maps that hold the numbers of objects.
+func (m *Model) objects() []bool {
+	copies := make(digraph.Graph, len(m.program.Variables()))
+	var used []int
+	address := func(o logic.Operation) {
+		for _, v := range holders(o.Left) {
+			used = append(used, int(v))
+		}
+	}
+	copied := func(to logic.Var, value logic.Term) {
+		for _, from := range holders(value) {
+			copies.Add(int(from), int(to))
+			copies.Add(int(to), int(from))
+		}
+	}
+	for i := range m.analysis.Transitions {
+		t := &m.analysis.Transitions[i]
+		eachRead(t, address)
+		eachWrite(t, func(table logic.Var, w logic.Operation) { address(w); copied(table, w.Value()) })
+		for _, u := range t.Updates {
+			copied(u.Var, u.Value)
+		}
+	}
+	return each(copies.Distances(used...), func(distance int) bool { return distance >= 0 })
+}
