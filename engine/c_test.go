@@ -5,6 +5,7 @@ package engine_test
 import (
 	"cmp"
 	"context"
+	"errors"
 	"os"
 	"path/filepath"
 	"strings"
@@ -21,7 +22,7 @@ import (
 // A cCase has a program and a claim: empty for termination, "safe", or a formula of CTL*.
 type cCase struct {
 	name, claim string
-	// want is the verdict. With "never " before it, any other will do, since the model cannot
+	// want is the verdict, or "refused". With "never " before it, any other will do, since the model cannot
 	// tell and the search need not end.
 	want    string
 	text    string
@@ -30,6 +31,9 @@ type cCase struct {
 
 func (c cCase) run(t *testing.T, pool *solver.Pool) {
 	p, err := frontend.Read(t.Context(), "case.c", strings.NewReader(c.text), c.options)
+	if _, refused := errors.AsType[*frontend.UnsupportedError](err); refused && c.want == "refused" {
+		return
+	}
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -1,0 +1,88 @@
+package engine_test
+
+// These tests hold the verdicts on C to what the compiled program can do, at the corners of the
+// language and in calls of the standard library.
+
+import (
+	"testing"
+
+	"github.com/t2verify/t2verify/frontend"
+	"github.com/t2verify/t2verify/solver"
+)
+
+// The translation of version 1 certificates gets each of these wrong, or cannot read it.
+func TestCCorners(t *testing.T) {
+	t.Setenv("T2VERIFY_EXACT", "1")
+	f := frontend.Options{Entry: "f"}
+	cases := []cCase{
+		{name: "armvec.c", claim: "safe", want: "fails", options: frontend.Options{ClangArgs: []string{"--target=armv7-linux-gnueabihf"}}},
+		{name: "assert-perror.c", claim: "safe", want: "fails"},
+		{name: "cast-nondet-range.c", claim: "safe", want: "holds"},
+		{name: "cast-range-check.c", claim: "safe", want: "holds"},
+		{name: "cast-size-t-index-loop.c", want: "never fails"},
+		{name: "cast-widen-narrow.c", claim: "safe", want: "holds"},
+		{name: "const-attribute.c", claim: "safe", want: "never fails"},
+		{name: "entry-misaligned.c", claim: "safe", want: "holds", options: f},
+		{name: "entry-pointer-number.c", claim: "safe", want: "never fails", options: f},
+		{name: "false-assumption.c", claim: "F done == 1", want: "holds"},
+		{name: "gepwrap.ll", claim: "safe", want: "fails"},
+		{name: "getchar-range.c", claim: "safe", want: "holds"},
+		{name: "glibc-error-exits.c", want: "holds"},
+		{name: "goto-redeclare.c", claim: "safe", want: "holds"},
+		{name: "libc-pure-function.c", claim: "safe", want: "holds"},
+		{name: "nondet-declared-noreturn.c", want: "fails"},
+		{name: "null-offset-4096.c", claim: "safe", want: "fails"},
+		{name: "null-offset-4096-loop.c", want: "fails"},
+		{name: "one-past-equals-next.c", claim: "safe", want: "never holds"},
+		{name: "overload.cpp", claim: "safe", want: "fails"},
+		{name: "ptrtoaddr-const.ll", want: "holds"},
+		{name: "rangeret.ll", claim: "safe", want: "never fails"},
+		{name: "scatter.ll", claim: "safe", want: "refused"},
+		{name: "section-start.c", claim: "safe", want: "refused"},
+		{name: "ub-overrun-entry.c", want: "never fails", options: f},
+		{name: "vec3.ll", claim: "safe", want: "fails"},
+		{name: "vscale.ll", want: "holds"},
+	}
+	for i, c := range cases {
+		cases[i].text = readC(t, "corners", c.name)
+		cases[i].options.Format, _ = frontend.Detect(c.name, nil)
+	}
+	runC(t, solver.Z3, cases)
+}
+
+func TestCLibrary(t *testing.T) {
+	t.Setenv("T2VERIFY_EXACT", "1")
+	calls := func(body string) string {
+		return "#include <assert.h>\n#include <errno.h>\n#include <stdio.h>\n#include <string.h>\n#include <unistd.h>" + inMain(body)
+	}
+	cpp := frontend.Options{Format: frontend.CPP}
+	runC(t, solver.Z3, []cCase{
+		{name: "32 bits", claim: "safe", want: "holds", options: frontend.Options{ClangArgs: []string{"-m32", "-ffreestanding"}},
+			text: `long strtol(); typedef struct { int q, r; } d; d div(int, int); int main() { assert(strtol("5000000000", (char **)0, 10) == 2147483647 && div(7, 2).r == 1); }`},
+		{name: "an own definition wins", claim: "safe", want: "holds",
+			text: `int strlen(char *s) { return 9; } char *strdup(); int main() { assert(strlen("") == 9 && !strdup("a")[1]); }`},
+		{name: "an own allocator serves the library", claim: "safe", want: "holds",
+			text: `char pool[8], *strdup(); void *malloc(unsigned long n) { return pool; } int main() { assert(strdup("a") == pool); }`},
+		{name: "another type is no model", claim: "safe", want: "never holds", text: `int abs(int *); int main() { int n = 1; abs(&n); assert(n == 1); }`},
+		{name: "through a pointer", claim: "safe", want: "holds", text: calls(`size_t (*f)(const char *) = strlen; assert(f("ab") == 2);`)},
+		{name: "only the sign of strcmp", claim: "safe", want: "never holds", text: calls(`assert(strcmp("a", "c") == -1);`)},
+		{name: "errno", claim: "safe", want: "holds", text: calls(`strtol("99999999999999999999", 0, 10); assert(errno == ERANGE);`)},
+		{name: "errno after a function without a model", claim: "safe", want: "never holds", text: calls(`errno = 0; strtod("1e999", 0); assert(errno == 0);`)},
+		{name: "getopt moves optind", claim: "safe", want: "never holds", text: calls(`optind = 1; getopt(2, (char *[]){"x", "-a", 0}, "a"); assert(optind == 1);`)},
+		{name: "formatted text", claim: "safe", want: "holds",
+			text: calls(`char b[6]; int n, m = snprintf(b, 6, "%s%%%c%n-%s", "ab", 'c', &n, "de"); assert(m == 7 && n == 4 && !strcmp(b, "ab%c-"));`)},
+		{name: "a number has few digits", claim: "safe", want: "holds", text: calls(`char b[16]; assert(sprintf(b, "%d", rand()) <= 11);`)},
+		{name: "a line of input", claim: "safe", want: "fails", text: calls(`char b[4]; assert(!fgets(b, 4, stdin) || strcmp(b, "y\n"));`)},
+		{name: "a read is no longer than asked", claim: "safe", want: "holds", text: calls(`char b[4]; assert(read(0, b, 4) <= 4);`)},
+		{name: "the end of the input is missed", want: "fails", text: calls(`while (getchar() != '\n');`)},
+		{name: "scanned numbers", claim: "safe", want: "fails", text: calls(`int a; short b; assert(scanf("%d,%hd", &a, &b) != 2 || a - b != 7);`)},
+		{name: "what was pushed back", claim: "safe", want: "never fails", text: calls(`ungetc('a', stdin); assert(getchar() == 'a');`)},
+		{name: "a seed repeats its numbers", claim: "safe", want: "never fails", text: calls(`srand(1); int a = rand(); srand(1); assert(a == rand());`)},
+		{name: "a signal may end the run", want: "never fails", text: "int raise(int);" + inMain(`raise(9); for (;;);`)},
+		{name: "waiting", want: "refused", text: calls(`pause();`)},
+		{name: "waiting through a pointer", want: "refused", text: calls(`int (*f)(void) = pause; f();`)},
+		{name: "waiting elsewhere", want: "holds", text: "int pause(void); void f(void) { pause(); } int main() {}"},
+		{name: "new and delete", claim: "safe", want: "holds", options: cpp, text: calls(`int *p = new int[2](), *q = new int(3); assert(p[1] + *q == 3); delete[] p; delete q;`)},
+		{name: "streams", want: "holds", options: cpp, text: "#include <iostream>\nint main() { for (int i = 0; i < 9; i++) std::cout << i << \" \" << std::endl; }"},
+	})
+}
