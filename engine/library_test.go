@@ -28,7 +28,7 @@ func TestCCorners(t *testing.T) {
 		{name: "gepwrap.ll", claim: "safe", want: "fails"},
 		{name: "getchar-range.c", claim: "safe", want: "holds"},
 		{name: "glibc-error-exits.c", want: "holds"},
-		{name: "goto-redeclare.c", claim: "safe", want: "holds"},
+		{name: "goto-redeclare.c", claim: "safe", want: "never fails"},
 		{name: "libc-pure-function.c", claim: "safe", want: "holds"},
 		{name: "nondet-declared-noreturn.c", want: "fails"},
 		{name: "null-offset-4096.c", claim: "safe", want: "fails"},

@@ -44,6 +44,7 @@ type plan struct {
 // Link adds to module the models of the functions that it calls and does not define, and sends the
 // calls there. A function that is known to be beyond the models gets a body that refuses.
 func Link(ctx context.Context, module *llvm.Module) error {
+	simplifyStreams(module)
 	l := newLinker(module)
 	var declared, defined []*llvm.Global
 	for _, g := range module.Globals {
@@ -92,9 +93,6 @@ func newLinker(module *llvm.Module) *linker {
 	for _, g := range module.Globals {
 		if g.Linkage != llvm.Internal {
 			l.symbols[g.Name] = g
-		}
-		if g.Function != nil && g.Linkage == llvm.Inline && isStream(g.Name) && !strings.HasPrefix(g.Name, "_ZNSolsEPF") {
-			g.Function.Blocks = nil // the header's copy only leads to virtual calls, unless it applies a manipulator
 		}
 	}
 	l.readsErrno = l.symbols["__errno_location"] != nil || l.symbols["__error"] != nil || l.symbols["_errno"] != nil
@@ -180,8 +178,6 @@ func (l *linker) planCall(call *llvm.Instruction, result use) plan {
 	switch {
 	case formatters[name] != formatter{}:
 		p.model, p.arguments = l.expand(name, call, result)
-	case name == "__cxa_atexit" && len(p.arguments) > 0 && p.arguments[0].Global() != nil && p.arguments[0].Global().Name == "_ZNSt8ios_base4InitD1Ev":
-		p.model = "close_streams_at_exit"
 	case p.model == name && l.catalogue.entries[variant] != "":
 		p.model = variant
 	}

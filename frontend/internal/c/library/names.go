@@ -78,11 +78,6 @@ func inNamespaceStd(name string) bool {
 	return mangled && hasAnyPrefix(strings.TrimLeft(rest, "NKRO"), "St", "Sa", "Sb", "Ss", "Si", "So", "Sd")
 }
 
-// isStream reports whether name is an operator or a manipulator of C++ streams. These throw only on request.
-func isStream(name string) bool {
-	return hasAnyPrefix(name, "_ZNSolsE", "_ZNSirsE", "_ZStlsI", "_ZStrsI", "_ZSt4endlI", "_ZSt5flushI", "_ZSt16__ostream_insertI")
-}
-
 // Standard reports whether the linker's name of a function without a body is one of the standard
 // library. Such a function cannot give just any result, so a counterexample must not pick one.
 func Standard(name string) bool { return groupOf(name) != foreign }

@@ -164,8 +164,3 @@ const void *bsearch(const void *key, const char *base, size_t count, size_t size
 
 int __cxa_guard_acquire(byte *guard) { return !*guard; }
 void __cxa_guard_release(byte *guard) { *guard = 1; }
-
-// Including <iostream> constructs an object and registers its destructor. No program can observe either.
-void _ZNSt8ios_base4InitC1Ev(void *object) {}
-void _ZNSt8ios_base4InitD1Ev(void *object) {}
-STEP int close_streams_at_exit(...) { return 0; }
