@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/t2verify/t2verify/engine/internal/search/explicit"
 	"github.com/t2verify/t2verify/engine/internal/search/flow"
 	"github.com/t2verify/t2verify/engine/internal/search/portfolio"
 	"github.com/t2verify/t2verify/engine/internal/search/safety"
@@ -57,11 +58,18 @@ func (o Options) reachability(ctx context.Context) (safety.Engine, error) {
 }
 
 func (c *check) safety(ctx context.Context) (*gate.Verdict, error) {
-	g, err := simplify(ctx, question.Reachability(c.program, c.property.Location))
-	if err != nil {
-		return nil, err
+	q := question.Reachability(c.program, c.property.Location)
+	engine := func(ctx context.Context) (*gate.Verdict, error) {
+		g, err := simplify(ctx, q)
+		if err != nil {
+			return nil, err
+		}
+		return c.reach(ctx, g)
 	}
-	return c.reach(ctx, g)
+	if c.SafetyEngine != "" && c.SafetyEngine != Auto {
+		return engine(ctx)
+	}
+	return portfolio.Race(ctx, technique{Name: "safety", Run: engine}, c.listing(q, explicit.Proof|explicit.Counterexample))
 }
 
 // reach asks the safety engine. If its run is not real for every abstracted value, it asks for another.

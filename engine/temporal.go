@@ -1,18 +1,22 @@
 package engine
 
 // This file is the strategy for temporal properties: evaluate the formula with more and more effort
-// until one verdict is borne out.
+// until one verdict is borne out. One with a single path quantifier is also asked as a whole.
 
 import (
 	"context"
 	"errors"
+	"sync/atomic"
 	"time"
 
 	"github.com/t2verify/t2verify/engine/internal/search/flow"
 	"github.com/t2verify/t2verify/engine/internal/search/journal"
+	"github.com/t2verify/t2verify/engine/internal/search/portfolio"
+	"github.com/t2verify/t2verify/engine/internal/search/refute/explore"
 	"github.com/t2verify/t2verify/engine/internal/search/temporal"
 	"github.com/t2verify/t2verify/engine/internal/search/temporal/partition"
 	"github.com/t2verify/t2verify/engine/internal/search/witness"
+	"github.com/t2verify/t2verify/engine/internal/trusted/argument"
 	"github.com/t2verify/t2verify/engine/internal/trusted/gate"
 	"github.com/t2verify/t2verify/engine/internal/trusted/question"
 	"github.com/t2verify/t2verify/logic"
@@ -27,7 +31,27 @@ func checkProperty(p *logic.Program, property logic.Property) error {
 	return err
 }
 
-func (c *check) temporal(ctx context.Context) (verdict *gate.Verdict, err error) {
+func (c *check) temporal(ctx context.Context) (*gate.Verdict, error) {
+	plan, err := question.NewPlan(c.program, c.property)
+	if err != nil {
+		return nil, err
+	}
+	var settled atomic.Pointer[temporal.Evaluation]
+	defer func() { c.evaluation = settled.Load() }()
+	conditions := technique{Name: "conditions", Run: func(ctx context.Context) (*gate.Verdict, error) { return c.conditions(ctx, settled.Store) }}
+	if !temporal.IsWhole(plan) {
+		return conditions.Run(ctx)
+	}
+	forward := c.forward(plan)
+	if c.isLarge() {
+		conditions.Delay, forward.Delay = headStart, headStart
+	}
+	return portfolio.Race(ctx, conditions, c.listingPaths(plan), forward)
+}
+
+// conditions works out where each subformula is true and where it is false, and reports an evaluation
+// that bears out a verdict.
+func (c *check) conditions(ctx context.Context, report func(*temporal.Evaluation)) (verdict *gate.Verdict, err error) {
 	err = c.evaluate(ctx, c.program, c.property, func(e *temporal.Evaluation) error {
 		for _, truth := range []question.Truth{true, false} {
 			body, err := e.Certificate(ctx, truth)
@@ -35,7 +59,7 @@ func (c *check) temporal(ctx context.Context) (verdict *gate.Verdict, err error)
 				return err
 			}
 			if body != nil {
-				c.evaluation = e
+				report(e)
 				verdict, err = c.validate(ctx, body)
 				return err
 			}
@@ -77,17 +101,38 @@ func (c *check) evaluate(ctx context.Context, p *logic.Program, property logic.P
 	return err
 }
 
-// enumeration settles the question of a graph that has few states. It waits, because what the other
-// techniques find is shorter and reads better.
-func (c *check) enumeration(g *flow.Graph) technique {
-	return technique{Name: "enumeration", Delay: 500 * time.Millisecond, Run: func(ctx context.Context) (*gate.Verdict, error) {
-		answer, err := partition.Enumerate(ctx, c.Pool, g, listedStates[0])
-		if err != nil {
-			return nil, err
-		}
-		if answer.Existential != nil && c.NoNonterm {
-			return nil, errors.New("no ranking function was found")
-		}
-		return c.conclude(ctx, answer)
+// forward gives a property that is one question to the engines for safety and termination.
+func (c *check) forward(plan *question.Plan) technique {
+	settings := partition.Settings{Pool: c.Pool, Safety: c.reachability, Wary: true}
+	by := func(name string, tail temporal.Tail, search func(context.Context, *flow.Graph) (argument.Answer, error)) technique {
+		return technique{Name: name, Run: func(ctx context.Context) (*gate.Verdict, error) {
+			whole, err := temporal.NewWhole(ctx, settings, plan, tail)
+			if err != nil {
+				return nil, err
+			}
+			g, err := flow.Build(ctx, whole.Question, whole.Roots()...)
+			if err != nil {
+				return nil, err
+			}
+			answer, err := search(ctx, g)
+			if err != nil {
+				return nil, err
+			}
+			return c.concludeWhole(ctx, whole, answer)
+		}}
+	}
+	return technique{Name: "whole formula", IsQuiet: true, Delay: 300 * time.Millisecond, Run: func(ctx context.Context) (*gate.Verdict, error) {
+		return portfolio.Race(ctx, by("proof", temporal.Presumed, settings.Forward),
+			by("exploration", temporal.Followed, func(ctx context.Context, g *flow.Graph) (argument.Answer, error) {
+				return explore.Search{Pool: c.Pool, Graph: g}.Run(ctx)
+			}))
 	}}
+}
+
+func (c *check) concludeWhole(ctx context.Context, whole *temporal.Whole, answer argument.Answer) (*gate.Verdict, error) {
+	body, err := whole.Certificate(ctx, c.Pool, answer)
+	if err != nil {
+		return nil, err
+	}
+	return c.validate(ctx, body)
 }

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/t2verify/t2verify/engine/internal/search/explicit"
 	"github.com/t2verify/t2verify/engine/internal/search/flow"
 	"github.com/t2verify/t2verify/engine/internal/search/invariant"
 	"github.com/t2verify/t2verify/engine/internal/search/journal"
@@ -23,7 +24,19 @@ import (
 )
 
 func (c *check) termination(ctx context.Context) (*gate.Verdict, error) {
-	g, err := simplify(ctx, question.Termination(c.program, c.property.Fairness))
+	q, goal := question.Termination(c.program, c.property.Fairness), explicit.Proof
+	if c.loopOnly() {
+		return c.loops(ctx, q)
+	}
+	if !c.NoNonterm {
+		goal |= explicit.Counterexample
+	}
+	return portfolio.Race(ctx, technique{Name: "loops", Run: func(ctx context.Context) (*gate.Verdict, error) { return c.loops(ctx, q) }}, c.listing(q, goal))
+}
+
+// loops runs the techniques that work on the simplified program.
+func (c *check) loops(ctx context.Context, q *question.Question) (*gate.Verdict, error) {
+	g, err := simplify(ctx, q)
 	if err != nil {
 		return nil, err
 	}
@@ -37,9 +50,6 @@ func (c *check) termination(ctx context.Context) (*gate.Verdict, error) {
 	techniques := []technique{prove(begun)}
 	if len(begun.Open) > 0 && !c.NoNonterm {
 		techniques = append(techniques, c.exploration(g), c.lassos(g))
-	}
-	if !c.loopOnly() {
-		techniques = append(techniques, c.enumeration(g))
 	}
 	if len(begun.Open) > 0 && (!g.IsLinear() || invariant.HasWraps(g)) {
 		if !c.loopOnly() {

@@ -134,9 +134,13 @@ func (c *check) hasNoFairRun(ctx context.Context) bool {
 func (c *check) hasNoRun(ctx context.Context) bool {
 	e := c.evaluation
 	if e == nil {
-		plan, err := question.NewPlan(c.program, c.property)
+		never := &logic.Temporal{Condition: logic.False()}
+		plan, err := question.NewPlan(c.program, logic.Property{Kind: logic.LTL, Formula: &logic.Temporal{Connective: logic.All, Operands: []*logic.Temporal{never}}})
 		if err != nil {
 			return false
+		}
+		if _, answer, err := c.listWhole(ctx, plan); err == nil {
+			return answer.Universal != nil
 		}
 		if e, err = temporal.Evaluate(ctx, partition.Settings{Pool: c.Pool, States: listedStates[0]}, plan); err != nil {
 			return false

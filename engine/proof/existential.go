@@ -27,6 +27,7 @@ func (o *obligations) existential(ctx context.Context, q *question.Question, x *
 			continue
 		}
 		e := path.New(q, o.known, n.Location)
+		e.Within(n.Formula)
 		var works []logic.Formula
 		for _, m := range n.Moves {
 			if err := interrupted(ctx); err != nil {

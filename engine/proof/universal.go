@@ -20,7 +20,7 @@ import (
 func (o *obligations) universal(ctx context.Context, q *question.Question, u *argument.Universal) error {
 	s := scope{program: q.Program}
 	pairs := len(q.Pairs) + len(u.Lemmas)
-	nodesAt := map[logic.Location][]*argument.UniversalNode{}
+	nodesAt := map[logic.Location][]int{}
 	for i := range u.Nodes {
 		n := &u.Nodes[i]
 		s.location(n.Location)
@@ -32,7 +32,7 @@ func (o *obligations) universal(ctx context.Context, q *question.Question, u *ar
 			s.term(c.Term)
 			s.require(!c.IsPair || c.Pair >= 0 && c.Pair < pairs, "a rank names a fairness pair that does not exist")
 		}
-		nodesAt[n.Location] = append(nodesAt[n.Location], n)
+		nodesAt[n.Location] = append(nodesAt[n.Location], i)
 	}
 	if s.err != nil {
 		return s.err
@@ -42,15 +42,24 @@ func (o *obligations) universal(ctx context.Context, q *question.Question, u *ar
 		return err
 	}
 	isEnd := func(l logic.Location) bool { return l == q.Target || nodesAt[l] != nil }
+	whole := &outlook{q.Program.Outgoing, func(l logic.Location) []int { return nodesAt[l] }}
+	crowd := newCrowd(ctx, q, u, nodesAt)
 	for i, n := range u.Nodes {
 		if err := interrupted(ctx); err != nil {
 			return err
 		}
-		if n.Formula.IsFalse() {
+		ahead := whole
+		if crowd != nil {
+			if ahead, err = crowd.narrow(ctx, i, whole); err != nil {
+				return err
+			}
+		}
+		if ahead == nil || n.Formula.IsFalse() {
 			continue
 		}
 		e := path.New(q, o.known, n.Location)
-		ends, err := e.Region(n.Location, isEnd)
+		e.Within(n.Formula)
+		ends, err := e.Along(ahead.outgoing, n.Location, isEnd)
 		if err != nil {
 			return unbroken(q.Program, err)
 		}
@@ -58,7 +67,8 @@ func (o *obligations) universal(ctx context.Context, q *question.Question, u *ar
 		for _, end := range ends {
 			after := end.WithGhosts(n.Ghosts)
 			var lands []logic.Formula
-			for _, next := range nodesAt[end.Location] {
+			for _, j := range ahead.nodesAt(end.Location) {
+				next := &u.Nodes[j]
 				if lower := falls(changes(n.Rank, next.Rank, end, after), logic.False()); !lower.IsFalse() {
 					lands = append(lands, logic.And(next.Formula.Substitute(after), lower))
 				}

@@ -5,11 +5,12 @@ import (
 	"slices"
 
 	"github.com/t2verify/t2verify/engine/internal/search/lia"
+	"github.com/t2verify/t2verify/engine/internal/trusted/box"
 	"github.com/t2verify/t2verify/logic"
 )
 
 // Marks is a set of the question's fairness pairs, one bit each.
-type Marks uint64
+type Marks = box.Marks
 
 // A Rule is an edge of a [Graph]: a guarded update that stands for paths of the program. Its
 // temporaries, LocalVar(0) to LocalVar(Temps-1), take any values that satisfy the guard. It says

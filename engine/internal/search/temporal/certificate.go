@@ -130,7 +130,7 @@ func (w writer) universal(ctx context.Context, f *finding, slot **argument.Unive
 		w.certificate.Runs.Universal = w.runs.rest.Universal
 	}
 	if steps := &w.certificate.Steps; w.steps != nil && steps.Existential == nil {
-		if steps.Existential, err = w.steps.Existential(ctx, w.Pool); err != nil {
+		if steps.Existential, err = w.steps.existential(ctx, w.Pool); err != nil {
 			return err
 		}
 	}
@@ -149,7 +149,7 @@ func (w writer) existential(ctx context.Context, f *finding, slot **argument.Exi
 		x.Nodes[i].Formula = w.confine(f, n.Location, n.Formula)
 	}
 	if *slot = x; w.steps != nil {
-		w.certificate.Steps.Universal = w.steps.Universal
+		w.certificate.Steps.Universal = w.steps.universal()
 	}
 	if slices.ContainsFunc(x.Nodes, func(n argument.ExistentialNode) bool { return n.Location == f.target }) {
 		if err := w.showRuns(ctx); err != nil {
@@ -165,7 +165,7 @@ func (w writer) showRuns(ctx context.Context) (err error) {
 		return nil
 	}
 	if w.steps != nil {
-		w.certificate.Steps.Universal = w.steps.Universal
+		w.certificate.Steps.Universal = w.steps.universal()
 	}
 	w.certificate.Runs.Existential, err = w.runs.existential(ctx, w.Settings)
 	return err

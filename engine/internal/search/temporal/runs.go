@@ -53,7 +53,7 @@ func (e *Evaluation) MayRun(l logic.Location) logic.Formula {
 func (e *Evaluation) findRuns(ctx context.Context) error {
 	defer journal.Phase(ctx, "assumptions")()
 	p := e.plan.Program
-	q, err := overlay(question.Runs(p, e.surelyStuck), question.Runs(p, e.possiblyStuck))
+	q, err := overlay(question.Runs(p, e.steps.surelyStuck), question.Runs(p, e.steps.possiblyStuck))
 	if err != nil {
 		return err
 	}

@@ -47,9 +47,8 @@ type Evaluation struct {
 	partition.Settings
 	plan               *question.Plan
 	initial, reachable demand
-	canStep            value
-	steps              *partition.Partition
-	runs               *runs // nil unless the plan has dead ends
+	steps              *steps // nil unless the plan stutters
+	runs               *runs  // nil unless the plan has dead ends
 	// surveyed says that reachable has been worked out, and is not just true everywhere.
 	surveyed bool
 	findings []findings // by quantified subformula
@@ -74,7 +73,7 @@ func Evaluate(ctx context.Context, settings partition.Settings, plan *question.P
 		return nil, err
 	}
 	if plan.Stutters() && len(plan.Quantified) > 0 {
-		if err := e.findStuck(ctx); err != nil {
+		if e.steps, err = findSteps(ctx, settings, plan.Program); err != nil {
 			return nil, err
 		}
 	}
@@ -85,26 +84,6 @@ func Evaluate(ctx context.Context, settings partition.Settings, plan *question.P
 	}
 	e.root, err = e.evaluate(ctx, plan.Root, e.initial)
 	return e, err
-}
-
-// findStuck works out which states can take a step, whether they are reachable or not.
-func (e *Evaluation) findStuck(ctx context.Context) (err error) {
-	wanted := make(demand, len(e.reachable))
-	for l := range wanted {
-		if !question.MayRepeat(e.plan.Program, logic.Location(l)) {
-			wanted[l] = logic.False()
-		}
-	}
-	settings := e.Settings
-	settings.States = 0
-	e.steps, e.canStep, err = solve(ctx, settings, question.Step(e.plan.Program), wanted, true)
-	return err
-}
-
-func (e *Evaluation) surelyStuck(l logic.Location) logic.Formula { return e.canStep.is[false][l] }
-
-func (e *Evaluation) possiblyStuck(l logic.Location) logic.Formula {
-	return e.canStep.possible(false, l)
 }
 
 func (e *Evaluation) evaluate(ctx context.Context, s *question.Subformula, wanted demand) (value, error) {
@@ -220,14 +199,14 @@ func (e *Evaluation) product(ctx context.Context, s *question.Subformula, atoms 
 		Literal: func(literal automaton.Literal, l logic.Location) logic.Formula {
 			return atoms[literal.Atom].is[question.Truth(!literal.Negated)][l]
 		},
-		Stuck: e.surelyStuck,
+		Stuck: e.steps.surelyStuck,
 		Runs:  e.surelyRuns,
 	})
 	possible := e.plan.Product(s, question.Labelling{
 		Literal: func(literal automaton.Literal, l logic.Location) logic.Formula {
 			return atoms[literal.Atom].possible(question.Truth(!literal.Negated), l)
 		},
-		Stuck: e.possiblyStuck,
+		Stuck: e.steps.possiblyStuck,
 		Runs:  e.MayRun,
 	})
 	q, err := overlay(sure.Question, possible.Question)

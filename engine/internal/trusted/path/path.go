@@ -5,6 +5,7 @@ package path
 import (
 	"maps"
 
+	"github.com/t2verify/t2verify/engine/internal/trusted/box"
 	"github.com/t2verify/t2verify/engine/internal/trusted/ground"
 	"github.com/t2verify/t2verify/engine/internal/trusted/question"
 	"github.com/t2verify/t2verify/logic"
@@ -18,6 +19,7 @@ type Encoder struct {
 	known    Known
 	facts    []logic.Formula
 	assumed  []logic.Formula // what is known of real runs; it may speak of every cell
+	fixed    box.Box         // has the values of the variables at the beginning, where they are known
 	count    int
 	ground   *ground.Grounder
 }
@@ -29,6 +31,10 @@ func New(q *question.Question, known Known, source logic.Location) *Encoder {
 	e.assumed = []logic.Formula{known.at[e.origin(source)]}
 	return e
 }
+
+// Within says that the query will require f of the state where the paths begin. The values that f fixes are
+// then worked into the paths, which leaves the solver less to do, and often nothing.
+func (e *Encoder) Within(f logic.Formula) { e.fixed, _ = box.Around(f) }
 
 func (e *Encoder) origin(l logic.Location) logic.Location {
 	if e.question.Origin == nil {
@@ -148,6 +154,9 @@ func (e *Encoder) point(arrivals ...*arrival) *Point {
 func (p *Point) Value(v logic.Var) (logic.Term, bool) {
 	if _, known := p.values[v]; !known {
 		if len(p.arrivals) == 0 {
+			if value, isFixed := p.fixed.Value(v); isFixed {
+				return value, true
+			}
 			return v.Term(), true
 		}
 		either := p.eitherNumber

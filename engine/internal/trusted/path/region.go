@@ -13,15 +13,23 @@ type CycleError struct{ Location logic.Location }
 
 func (*CycleError) Error() string { return "the paths have a cycle" }
 
-// region encodes all paths from the source up to the first location that is an end, and returns a
+// Region encodes all paths from the source up to the first location that is an end, and returns a
 // point for each end that they reach.
 func (e *Encoder) Region(source logic.Location, isEnd func(logic.Location) bool) ([]*Point, error) {
+	return e.Along(e.question.Program.Outgoing, source, isEnd)
+}
+
+// Along is [Encoder.Region] for the paths that take only some of the transitions out of each location.
+func (e *Encoder) Along(some func(logic.Location) []int, source logic.Location, isEnd func(logic.Location) bool) ([]*Point, error) {
 	p := e.question.Program
+	outgoing := func(l logic.Location) []int {
+		return slices.DeleteFunc(slices.Clone(some(l)), func(i int) bool { return p.Transitions()[i].Guard.IsFalse() })
+	}
 	var inner, ends []logic.Location // inner is in postorder
 	open := map[logic.Location]bool{}
 	var visit func(l logic.Location) error
 	visit = func(l logic.Location) error {
-		for _, i := range p.Outgoing(l) {
+		for _, i := range outgoing(l) {
 			next := p.Transitions()[i].To
 			switch isOpen, seen := open[next]; {
 			case isOpen:
@@ -44,7 +52,7 @@ func (e *Encoder) Region(source logic.Location, isEnd func(logic.Location) bool)
 	}
 	arrivals := map[logic.Location][]*arrival{}
 	leave := func(l logic.Location, from *Point) {
-		for _, i := range p.Outgoing(l) {
+		for _, i := range outgoing(l) {
 			t := &p.Transitions()[i]
 			a := from.step(t, e.Fresh)
 			a.taken = logic.And(from.Reached, a.taken)

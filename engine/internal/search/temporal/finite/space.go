@@ -1,5 +1,4 @@
-// Package finite lists the states of a graph whose runs meet only a few, and finds the fair cycles
-// among them. Where it applies it is complete.
+// Package finite lists the states of a graph whose runs meet only a few, and describes sets of them.
 package finite
 
 import (
@@ -9,6 +8,7 @@ import (
 
 	"github.com/t2verify/t2verify/engine/internal/search/flow"
 	"github.com/t2verify/t2verify/engine/internal/search/lia"
+	"github.com/t2verify/t2verify/engine/internal/search/streett"
 	"github.com/t2verify/t2verify/logic"
 )
 
@@ -19,10 +19,7 @@ type State struct {
 }
 
 // A Step is a rule, taken between two states.
-type Step struct {
-	From, To int
-	Rule     *flow.Rule
-}
+type Step = streett.Step[*flow.Rule]
 
 // A Space holds all that a run from the entry can meet. States flow.Entry and flow.Target stand for
 // those two vertices, whatever the values.
@@ -76,7 +73,7 @@ func (e *explorer) take(from int, values logic.Valuation, r *flow.Rule) bool {
 				return false
 			}
 		}
-		if step := (Step{from, e.number(next), r}); !slices.Contains(e.Steps[max(first, len(e.Steps)-16):], step) {
+		if step := (Step{From: from, To: e.number(next), Requests: r.Requests, Responses: r.Responses, Rule: r}); !slices.Contains(e.Steps[max(first, len(e.Steps)-16):], step) {
 			e.Steps = append(e.Steps, step)
 		}
 		return true

@@ -5,49 +5,18 @@ package partition
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 
 	"github.com/t2verify/t2verify/engine/internal/search/flow"
 	"github.com/t2verify/t2verify/engine/internal/search/journal"
-	"github.com/t2verify/t2verify/engine/internal/search/lia"
+	"github.com/t2verify/t2verify/engine/internal/search/streett"
 	"github.com/t2verify/t2verify/engine/internal/search/temporal/finite"
 	"github.com/t2verify/t2verify/engine/internal/search/witness"
 	"github.com/t2verify/t2verify/engine/internal/trusted/argument"
 	"github.com/t2verify/t2verify/engine/internal/trusted/digraph"
 	"github.com/t2verify/t2verify/logic"
-	"github.com/t2verify/t2verify/solver"
 )
-
-// Enumerate settles the question of a graph that was built for the start location, if its runs meet
-// no more states than the limit.
-func Enumerate(ctx context.Context, pool *solver.Pool, g *flow.Graph, limit int) (argument.Answer, error) {
-	// Where the set-up edges bound the variables by a guard, the start states that fail it are endless,
-	// but no run leaves them.
-	program, g := g.Question.Program, g.Clone()
-	entry := slices.IndexFunc(g.Rules, func(r *flow.Rule) bool { return r.From == flow.Entry })
-	start := g.Rules[entry].To
-	isSetUp := start != flow.Target && len(g.Edges(g.Rules).Reverse()[start]) == 1
-	if isSetUp {
-		var enabled []logic.Formula
-		for _, r := range g.Outgoing()[start] {
-			enabled = append(enabled, lia.Shadow(r.Guard, lia.IsLocal).Formula())
-		}
-		g.Rules[entry] = g.Rules[entry].Restrict(logic.Or(enabled...))
-	}
-	p := enumerate(ctx, g, limit)
-	switch {
-	case p == nil:
-		return argument.Answer{}, errors.New("the states are too many to list")
-	case len(p.nodes) > 0:
-		return p.Counterexample(ctx, pool, program)
-	case isSetUp:
-		others := slices.DeleteFunc(p.Universal.Nodes, func(n argument.UniversalNode) bool { return n.Location == program.Start() })
-		p.Universal.Nodes = append(others, argument.UniversalNode{Location: program.Start(), Rank: argument.Rank{{Term: logic.Num(int64(limit))}}})
-	}
-	return argument.Answer{Universal: p.Universal}, nil
-}
 
 type enumeration struct {
 	*finite.Space
@@ -74,7 +43,7 @@ func enumerate(ctx context.Context, g *flow.Graph, limit int) *Partition {
 		}
 	}
 	e.win(certain)
-	fair, ranks := e.Fairness(e.Steps)
+	fair, ranks := streett.Fairness(len(e.States), e.Steps)
 	ends := []int{flow.Target}
 	for _, steps := range fair {
 		ends = append(ends, steps[0].From)
@@ -163,13 +132,13 @@ func (e *enumeration) win(steps []finite.Step) {
 		}
 	}
 	e.spread(incoming, won)
-	fair, _ := e.Fairness(steps)
+	fair, _ := streett.Fairness(len(e.States), steps)
 	for _, component := range fair {
 		if e.nodes[component[0].From] != nil {
 			continue
 		}
 		// A fair cycle may pass a state twice and go on differently, so each of its places has a node.
-		cycle := finite.Tour(component)
+		cycle := streett.Tour(component)
 		places := make([]*witness.Node, len(cycle))
 		won = nil
 		for i, step := range cycle {

@@ -9,10 +9,12 @@ import (
 	"slices"
 
 	"github.com/t2verify/t2verify/engine/internal/search/flow"
+	"github.com/t2verify/t2verify/engine/internal/search/invariant"
 	"github.com/t2verify/t2verify/engine/internal/search/lia"
 	"github.com/t2verify/t2verify/engine/internal/search/portfolio"
 	"github.com/t2verify/t2verify/engine/internal/search/prove/termination"
 	"github.com/t2verify/t2verify/engine/internal/search/refute/explore"
+	"github.com/t2verify/t2verify/engine/internal/search/witness"
 	"github.com/t2verify/t2verify/engine/internal/trusted/argument"
 	"github.com/t2verify/t2verify/logic"
 	"github.com/t2verify/t2verify/solver"
@@ -61,6 +63,18 @@ func (s *search) pursue(ctx context.Context, p *Partition) (learnt bool) {
 	return learnt
 }
 
+// Forward settles the question of a graph for its start location: with the safety engine for the target, and
+// with ranks for the loops.
+func (s Settings) Forward(ctx context.Context, g *flow.Graph) (argument.Answer, error) {
+	g = g.Clone()
+	invariant.Intervals(ctx, g)
+	o, err := s.proveAll(ctx, g)
+	if err != nil || o.trace == nil {
+		return argument.Answer{Universal: o.universal}, err
+	}
+	return witness.Reach(ctx, s.Pool, g, *o.trace)
+}
+
 // undecided returns the graph of the runs from the roots that are not known to be bad.
 func (s *search) undecided() *flow.Graph {
 	g := s.graph.Clone()
@@ -84,7 +98,7 @@ func (s *search) undecided() *flow.Graph {
 }
 
 // proveAll shows that no root of g has a bad run, or finds one that reaches the target.
-func (s *search) proveAll(ctx context.Context, g *flow.Graph) (outcome, error) {
+func (s Settings) proveAll(ctx context.Context, g *flow.Graph) (outcome, error) {
 	g = g.Clone()
 	entersTarget := func(r *flow.Rule) bool { return r.To == flow.Target }
 	safe := map[logic.Location]logic.Formula{}
