@@ -116,7 +116,7 @@ func (c *check) guessSummaries(ctx context.Context) (*gate.Verdict, error) {
 	for slice := time.Second; len(guesses) > 0 && ctx.Err() == nil; slice *= 3 {
 		var unfinished []*guess
 		for _, g := range guesses {
-			limited, cancel := context.WithTimeout(ctx, slice)
+			limited, cancel := c.Pool.WithAllowance(ctx, slice)
 			verdict := attempt(limited, g)
 			if limited.Err() != nil {
 				unfinished = append(unfinished, g)

@@ -32,6 +32,8 @@ type Pool struct {
 	bootTime  time.Duration
 	shortages [roles]shortage
 	schedule
+	gauge       gauge
+	allowances  []*allowance
 	other       account
 	usage       map[string]*Usage
 	started     int

@@ -38,7 +38,8 @@ func (s Status) String() string {
 // A Query asks whether the assertions and some assumptions can all be true.
 type Query struct {
 	Assume []logic.Formula
-	// Limit bounds the time for which the solver works on the query; waiting does not count.
+	// Limit bounds the time for which the solver works on the query; waiting, for its turn or
+	// for a processor, does not count.
 	// With 0 it works until the context ends.
 	Limit time.Duration
 	// Model and Core ask for those parts of the answer. Only with Model is Sat more than the

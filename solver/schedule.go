@@ -41,8 +41,10 @@ type hold struct {
 func (p *Pool) settle() {
 	now := time.Now()
 	elapsed := now.Sub(p.settled)
+	work := p.work(now, elapsed)
+	p.spend(work)
 	for _, t := range p.running {
-		t.ran += elapsed
+		t.ran += work
 		t.account.charge(elapsed)
 		t.usage.Seconds += elapsed.Seconds()
 	}

@@ -26,3 +26,6 @@ func residentBytes(pid int) int64 {
 	kibibytes, _ := strconv.ParseInt(strings.TrimSpace(string(text)), 10, 64)
 	return kibibytes << 10
 }
+
+// tallies returns nothing: this system does not say how long a process has waited for a processor.
+func tallies([]int) map[int]tally { return nil }

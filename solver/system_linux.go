@@ -5,6 +5,7 @@ package solver
 import (
 	"fmt"
 	"os"
+	"strconv"
 	"syscall"
 	"time"
 )
@@ -35,4 +36,26 @@ func residentBytes(pid int) int64 {
 		_, _ = fmt.Sscan(string(text), &total, &resident)
 	}
 	return resident * int64(os.Getpagesize())
+}
+
+// tallies returns what the scheduler has counted for each thread of this process, and for the others given.
+func tallies(others []int) map[int]tally {
+	all := map[int]tally{}
+	read := func(folder string, id int) {
+		var t tally
+		if text, err := os.ReadFile(fmt.Sprintf("%s/%d/schedstat", folder, id)); err == nil {
+			_, _ = fmt.Sscan(string(text), &t.ran, &t.waited)
+			all[id] = t
+		}
+	}
+	threads, _ := os.ReadDir("/proc/self/task")
+	for _, thread := range threads {
+		if id, err := strconv.Atoi(thread.Name()); err == nil {
+			read("/proc/self/task", id)
+		}
+	}
+	for _, id := range others {
+		read("/proc", id)
+	}
+	return all
 }

@@ -69,3 +69,6 @@ func residentBytes(pid int) int64 {
 		Call(uintptr(handle), uintptr(unsafe.Pointer(&counters)), unsafe.Sizeof(counters))
 	return int64(counters.workingSet)
 }
+
+// tallies returns nothing: this system does not say how long a process has waited for a processor.
+func tallies([]int) map[int]tally { return nil }

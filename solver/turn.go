@@ -24,14 +24,15 @@ type task struct {
 // A turn is a task in the schedule. Apart from the task and the process, it is under the pool's lock.
 type turn struct {
 	task
-	pool    *Pool
-	account *account
-	usage   *Usage
-	arrived time.Time
-	prompt  bool // it came right after the account's last query
-	process *process
+	pool      *Pool
+	account   *account
+	usage     *Usage
+	allowance *allowance // the innermost of its context, if any
+	arrived   time.Time
+	prompt    bool // it came right after the account's last query
+	process   *process
 
-	ran      time.Duration // in all
+	ran      time.Duration // in all, without the wait for a processor
 	lapStart time.Duration // what ran was when the current query began
 	laps     int           // queries of a batch that are answered
 	drain    *time.Timer
@@ -66,7 +67,7 @@ func (p *Pool) run(ctx context.Context, work task) (laps int, err error) {
 
 // await returns the task's turn once it has ended.
 func (p *Pool) await(ctx context.Context, work task) *turn {
-	t := &turn{task: work, pool: p, account: p.accountOf(ctx), done: make(chan struct{})}
+	t := &turn{task: work, pool: p, account: p.accountOf(ctx), allowance: p.allowanceOf(ctx), done: make(chan struct{})}
 	if ctx.Err() != nil {
 		t.end(context.Cause(ctx))
 		return t

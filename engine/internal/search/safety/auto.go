@@ -61,7 +61,7 @@ func (s search) on(pool *solver.Pool, g *flow.Graph) func(context.Context) (Resu
 
 // relate returns g with the relations that Houdini finds where they can matter.
 func relate(ctx context.Context, pool *solver.Pool, g *flow.Graph) *flow.Graph {
-	ctx, cancel := context.WithTimeout(ctx, houdiniLimit)
+	ctx, cancel := pool.WithAllowance(ctx, houdiniLimit)
 	defer cancel()
 	distance := g.Edges(g.Rules).Reverse().Distances(flow.Target)
 	return invariant.Strengthen(g, func(linear *flow.Graph) {

@@ -105,7 +105,7 @@ func (c Prover) run(ctx context.Context, p *rank.Progress, cuts func(*rank.Progr
 func (c Prover) closeAny(ctx context.Context, cuts []cut) *rank.Progress {
 	for slice := firstSlice; len(cuts) > 0; slice *= 2 {
 		for i := 0; i < len(cuts) && ctx.Err() == nil; i++ {
-			turn, cancel := context.WithTimeout(ctx, slice)
+			turn, cancel := c.Pool.WithAllowance(ctx, slice)
 			if len(cuts) == 1 {
 				turn = ctx
 			}

@@ -62,7 +62,7 @@ func isReal(g *flow.Graph, l *lasso) bool {
 
 // reach returns a run of g that ends in the set at the vertex, or nil.
 func (c Prover) reach(ctx context.Context, g *flow.Graph, vertex int, set lia.Cube) *flow.Trace {
-	ctx, cancel := context.WithTimeout(ctx, queryLimit)
+	ctx, cancel := c.Pool.WithAllowance(ctx, queryLimit)
 	defer cancel()
 	aimed := g.Clone()
 	aimed.Rules = slices.DeleteFunc(aimed.Rules, func(r *flow.Rule) bool { return r.To == flow.Target })

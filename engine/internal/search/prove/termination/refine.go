@@ -60,7 +60,7 @@ func (s *search) run(ctx context.Context, p *rank.Progress, e effort) *rank.Prog
 // closeLoop returns a proof in which the loop is no longer open, or nil.
 func (s *search) closeLoop(ctx context.Context, p *rank.Progress, loop rank.Loop, e effort) *rank.Progress {
 	for name, refinement := range refinements(p.Graph, loop, e.partitions) {
-		attempt, cancel := context.WithTimeout(ctx, e.slice)
+		attempt, cancel := s.Pool.WithAllowance(ctx, e.slice)
 		refined := s.attempt(attempt, p, loop, refinement, e)
 		s.cutShort = s.cutShort || attempt.Err() != nil
 		cancel()

@@ -40,7 +40,7 @@ func (w *walker) enclose(ctx context.Context, trace flow.Trace, limit time.Durat
 	if rules = slices.DeleteFunc(rules, func(r *flow.Rule) bool { return flow.Unanswered(r) != 0 }); len(rules) == 0 {
 		return
 	}
-	slice, cancel := context.WithTimeout(ctx, limit)
+	slice, cancel := w.Pool.WithAllowance(ctx, limit)
 	defer cancel()
 	vertex := trace.Rules[middle].From
 	sets := recur.Closed(slice, w.Pool, w.Graph, rules, vertex, trace.States[middle])

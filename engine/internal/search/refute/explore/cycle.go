@@ -147,7 +147,7 @@ func (w *walker) accelerate(ctx context.Context, s *suffix, turn []*stop) {
 // briefly gives a search about the path the time of a few queries. If that is not enough, the path
 // has become too hard for the solver, and the walk ends.
 func (w *walker) briefly(ctx context.Context, search func(context.Context)) {
-	slice, cancel := context.WithTimeout(ctx, 4*w.limit)
+	slice, cancel := w.Pool.WithAllowance(ctx, 4*w.limit)
 	defer cancel()
 	if search(slice); slice.Err() != nil {
 		w.stop(ctx)

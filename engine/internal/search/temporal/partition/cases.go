@@ -21,7 +21,7 @@ func (s Settings) Relate(ctx context.Context, g *flow.Graph) (cases *flow.Graph)
 	if s.Effort == 0 {
 		return nil
 	}
-	ctx, cancel := context.WithTimeout(ctx, max(s.slice(), 2*queryLimit))
+	ctx, cancel := s.Pool.WithAllowance(ctx, max(s.slice(), 2*queryLimit))
 	defer cancel()
 	linear, search := g.Linear(), invariant.Search{Pool: s.Pool}
 	if s.Effort > 1 {
@@ -71,7 +71,7 @@ func (s Settings) byControl(ctx context.Context, g *flow.Graph) *flow.Graph {
 
 // salvage closes, of each open loop, the parts that a single condition sets apart, so that less is given up.
 func (s *search) salvage(ctx context.Context, proof *rank.Progress) *rank.Progress {
-	ctx, cancel := context.WithTimeout(ctx, s.slice())
+	ctx, cancel := s.Pool.WithAllowance(ctx, s.slice())
 	defer cancel()
 	for i, splits := 0, 0; i < len(proof.Open) && splits <= 2*s.Effort; {
 		refined := s.rankPart(ctx, proof, proof.Open[i])

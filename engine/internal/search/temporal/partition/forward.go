@@ -36,7 +36,7 @@ func (s *search) pursue(ctx context.Context, p *Partition) (learnt bool) {
 	if isExact {
 		return false
 	}
-	ctx, cancel := context.WithTimeout(ctx, s.slice())
+	ctx, cancel := s.Pool.WithAllowance(ctx, s.slice())
 	defer cancel()
 	for range s.scaled(3) {
 		g := s.undecided()

@@ -22,7 +22,7 @@ import (
 // run sorts all the states of the graph. If that takes too long, only the bad states are kept.
 func (s *search) run(ctx context.Context) *Partition {
 	p := &Partition{strategy: s.strategy, Universal: &argument.Universal{}}
-	limited, cancel := context.WithTimeout(ctx, 5*s.slice())
+	limited, cancel := s.Pool.WithAllowance(ctx, 5*s.slice())
 	defer cancel()
 	if proof := s.settle(limited); limited.Err() == nil {
 		p.Universal = s.universal(proof)
@@ -92,7 +92,7 @@ func (s *search) persist(ctx context.Context, proof *rank.Progress) *rank.Progre
 }
 
 func (s Settings) prove(ctx context.Context, proof *rank.Progress, stages []termination.Stage) *rank.Progress {
-	ctx, cancel := context.WithTimeout(ctx, s.slice())
+	ctx, cancel := s.Pool.WithAllowance(ctx, s.slice())
 	defer cancel()
 	return termination.Prover{Pool: s.Pool}.Run(ctx, proof, stages...)
 }
