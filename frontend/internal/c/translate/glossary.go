@@ -16,7 +16,7 @@ import (
 const (
 	mostNames   = 4096
 	mostMembers = 128 // of one variable
-	longestName = 8   // in operations
+	longestName = 16  // in operations
 )
 
 type glossary struct {

@@ -192,15 +192,12 @@ func onlyOpensStreams(v llvm.Value, depth int) bool {
 	switch {
 	case g == nil || g.Function == nil:
 		return false
-	case g.Name == "_ZNSt8ios_base4InitC1Ev" || g.Name == "_ZNSt8ios_base4InitD1Ev":
+	case g.Name == "_ZNSt8ios_base4InitC1Ev" || g.Library && (g.Function.SourceName == "_ZNSt8ios_base4InitC1Ev" || g.Function.SourceName == "close_streams_at_exit"):
 		return true
 	}
 	return depth < 2 && g.IsDefinition() && !slices.ContainsFunc(g.Function.Blocks[0].Instructions, func(i *llvm.Instruction) bool {
 		if i.Opcode != "call" {
 			return i.Opcode != "ret"
-		}
-		if callee := i.Callee().Global(); callee != nil && callee.Function != nil && callee.Function.SourceName == "__cxa_atexit" {
-			return !onlyOpensStreams(i.Operands[0], depth+1)
 		}
 		return !onlyOpensStreams(i.Callee(), depth+1)
 	})

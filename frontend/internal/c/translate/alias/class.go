@@ -186,6 +186,9 @@ func (a *Analysis) absorb(f, g *Field) {
 // insert adds g to c, as part of the fields that it overlaps.
 func (a *Analysis) insert(c *Class, g *Field) {
 	if c.Stride != 0 {
+		if g.high-g.low < c.Stride { // an array within each element is one block, and leaves the rest alone
+			g.Phase, g.Step, g.Size = g.low, 0, g.high-g.low
+		}
 		g.low, g.high = -far, far
 		g.repeat(c.Stride)
 	}

@@ -1,0 +1,152 @@
+// This file tests what a translation looks like: its names, assumptions and refusals, and how plain it is.
+
+package translate_test
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/t2verify/t2verify/frontend/internal/c/clang"
+	"github.com/t2verify/t2verify/frontend/internal/c/llvm"
+	"github.com/t2verify/t2verify/frontend/internal/c/translate"
+	"github.com/t2verify/t2verify/frontend/internal/source"
+	"github.com/t2verify/t2verify/logic"
+)
+
+func refusal(module *llvm.Module, entry string) string {
+	_, err := translate.Translate(context.Background(), module, translate.Options{Entry: entry})
+	if refused, ok := errors.AsType[*source.UnsupportedError](err); ok {
+		return fmt.Sprintf("%d: %s", refused.Position.Line, refused.Construct)
+	} else if err != nil {
+		return err.Error()
+	}
+	return "supported"
+}
+
+func TestRefusals(t *testing.T) {
+	eachFunction(t, clang.C, "void callback(void) {} void reach_error(void); __attribute__((weak)) void hook(void); __attribute__((returns_twice)) int twice(void);", []behaviour{
+		{`__asm__("nop");`, "2: inline assembly"},
+		{`__asm__ goto("" :::: l); l:;`, "3: inline assembly"},
+		{"keep(callback);", "4: a pointer to the function callback that unknown code may call"},
+		{"keep(reach_error);", "5: a pointer to the function reach_error that unknown code may call"},
+		{"void *p = &&l; goto *p; l:;", "6: the address of a label, or another constant of an unknown kind,"},
+		{"if (hook) hook();", "7: the symbol hook, which is weak or comes from the linker or from assembly,"},
+		{"twice();", "8: a function that returns twice (twice)"},
+		{"__builtin_readcyclecounter();", "9: the intrinsic llvm.readcyclecounter"},
+		{`callback(); return; __asm__("nop");`, "supported"},
+	}, refusal)
+}
+
+func TestConstructors(t *testing.T) {
+	t.Run("section", func(t *testing.T) {
+		eachFunction(t, clang.C, `void f(void) {} __attribute__((section(".init_array"))) void (*first)(void) = f;`,
+			[]behaviour{{"", "0: code that runs before or after main"}}, refusal)
+	})
+	t.Run("streams", func(t *testing.T) {
+		eachFunction(t, clang.CPP, `namespace std { struct ios_base { struct Init { Init(); ~Init(); }; }; static ios_base::Init streams; }`,
+			[]behaviour{{"", "supported"}}, refusal)
+	})
+}
+
+func TestInliningHasALimit(t *testing.T) {
+	t.Parallel()
+	text := "int g; void f0(void) { g++; }"
+	for i := range 40 {
+		text += fmt.Sprintf("void f%d(void) { f%d(); f%d(); }", i+1, i, i)
+	}
+	if got := refusal(compile(t, "clang", clang.C, text), "f40"); !strings.Contains(got, "after inlining") {
+		t.Error(got)
+	}
+}
+
+func TestNamesAndLines(t *testing.T) {
+	t.Parallel()
+	const text = `int unused, n; struct { short a[2][2]; } s; struct b { int len, data[9]; struct b *next; } *p;
+		void f(int n) { int only = n; again: n++; }
+		int main(void) {
+			for (int i = 0; i < 2; i++)
+				f(s.a[1][0]);
+			for (int i = 0; i < 2; i++) f(i);
+			struct b b[2] = {0}; p = b + n; p->next = p; p->next->data[n + 1] = p->len;
+			done: return tick();
+		}`
+	for _, compiler := range compilers {
+		p := mustTranslate(t, compile(t, compiler, clang.C, text), translate.Options{Entry: "main"})
+		got := slices.DeleteFunc(slices.Sorted(slices.Values(p.Variables())), func(name string) bool { return name[0] == '$' })
+		if want := strings.Fields("f::n i.4 i.6 n only p.object p.offset s.a[1][0] unused"); !slices.Equal(got, want) {
+			t.Errorf("%s: the variables are %v, want %v", compiler, got, want)
+		}
+		for _, want := range []string{"p", "p->len", "p->next", "p->next->data[n + 1]", "b[1].data[8]"} {
+			if !slices.ContainsFunc(p.Names(), func(n logic.Name) bool { return n.Text == want }) {
+				t.Errorf("%s: the glossary lacks %s", compiler, want)
+			}
+		}
+		lines := map[string]int{}
+		for _, l := range p.Locations() {
+			lines[l.Name] = l.Position.Line
+		}
+		for name, line := range map[string]int{"done": 8, "again.1": 2, "again.2": 2, "main.4": 4, "main.5": 5, "again": 0} {
+			if lines[name] != line {
+				t.Errorf("%s: %s is at line %d, want %d", compiler, name, lines[name], line)
+			}
+		}
+	}
+}
+
+func TestOnlyNeededAssumptionsArePrinted(t *testing.T) {
+	eachFunction(t, clang.C, "int __VERIFIER_nondet_int(void); void *malloc(unsigned long); struct { int a, b; } s;", []behaviour{
+		{"unsigned u = __VERIFIER_nondet_int(); u++; s.b = 1;", ""},
+		{"s.a++;", "Signed"},
+		{"int a[2]; a[s.a] = 0;", "Memory"},
+		{"malloc(1);", "Allocations"},
+		{"tick();", "Functions"},
+		{"while (__VERIFIER_nondet_int() > s.a) {}", "A"},
+		{"while (1) { int x = __VERIFIER_nondet_int(); s.a = x; long y = s.a; }", ""}, // converted, and so in range
+	}, func(module *llvm.Module, entry string) string {
+		var words []string
+		for _, sentence := range mustTranslate(t, module, translate.Options{Entry: entry}).Assumptions()[1:] {
+			words = append(words, strings.Fields(sentence)[0])
+		}
+		return strings.Join(words, " ")
+	})
+}
+
+// The engine ranks linear terms, so simple loops must come out as plain guards and updates.
+func TestSimpleLoopsStayPlain(t *testing.T) {
+	eachFunction(t, clang.C, "static int x, y; int both(int a, int b) { return a > 0 && b > 0; } struct pair { int a, b; };", []behaviour{
+		{"while (x > 0 && (y > 0 || !(x == y))) x = y > 3 ? x - 1 : x - 2;", ""},
+		{"while (x % 2) x = x * 3 + 1;", ""},
+		{"while (both(x, y)) x--;", ""},
+		{"struct pair p = {1, 2}, q = p; while (q.a < x) q.a++;", ""},
+		{"int i = 0, *p = &i; while (*p < x) ++*p;", ""},
+	}, func(module *llvm.Module, entry string) (found string) {
+		p := mustTranslate(t, module, translate.Options{Entry: entry})
+		for _, edge := range p.Transitions() {
+			text := edge.Guard.Text(p.Name)
+			for _, u := range edge.Updates {
+				text += " " + p.Name(u.Var) + " := " + u.Value.Text(p.Name)
+			}
+			if strings.ContainsAny(text, "$?") || strings.Contains(text, "mod(") {
+				found += text
+			}
+		}
+		return found
+	})
+}
+
+func TestACounterBesideABufferStaysWhole(t *testing.T) {
+	t.Parallel()
+	const text = `struct b { char name[8]; unsigned long count; };
+		void f(struct b *b) { while (b->count < 8) b->name[b->count++] = 0; }`
+	for _, compiler := range compilers {
+		p := mustTranslate(t, compile(t, compiler, clang.C, text), translate.Options{Entry: "f"})
+		n := slices.IndexFunc(p.Names(), func(n logic.Name) bool { return n.Text == "b->count" })
+		if n < 0 || len(p.Names()[n].Value.Operations()) != 1 {
+			t.Errorf("%s: the glossary is %v", compiler, p.Names())
+		}
+	}
+}
