@@ -160,6 +160,8 @@ func TestMemory(t *testing.T) {
 		{"int x = 5; union { int *p; long n; } u; u.n = 3; out = u.n; u.p = &x; out = *u.p; out = u.n;", "3 5 ? end"},
 		{"struct { int a : 3; unsigned b : 9; } s = {-2, 511}; s.b++; out = s.a; out = s.b;", "-2 0 end"},
 		{`struct text t = {"abc", 1}; for (char *p = t.name; *p; p++) t.count++; out = t.count;`, "4 end"},
+		{"struct { int n, d[3]; } a[2] = {0}, *p = a; int i = 1; p += i; p->d[i] = 7; out = a[1].d[1]; out = a[1].n;", "7 0 end"},
+		{"struct { int n, d[3], m; } a[2] = {0}, *p = a; int i = 1; p += i; p->n = 1; p->d[i] = 7; out = a[1].d[1]; out = a[1].n;", "7 1 end"},
 		{"struct { int n, d[1]; } *p = malloc(40); int i = 8; p->d[i] = 7; p->n = 1; out = p->d[i];", "7 end"},
 		{"struct node *h = 0; for (int i = 0; i < 3; i++) { struct node *n = malloc(sizeof *n); *n = (struct node){i, h}; h = n; } for (; h; h = h->next) out = h->value;", "2 1 0 end"},
 		{"int *p = malloc(4); *p = 5; p = realloc(p, 8); out = *p; out = p[1];", "5 ? end"},

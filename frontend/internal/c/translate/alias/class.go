@@ -152,7 +152,8 @@ func (p Pointer) Overlapping(size int64) (fields []*Field) {
 	if size < 0 {
 		size = far
 	}
-	for shape, i := p.shape(size), 0; size > 0 && i < len(p.Class.Fields); i++ {
+	// All elements of an array are in the field of the first.
+	for shape, i := (Pointer{At: p.At}).shape(size), 0; size > 0 && i < len(p.Class.Fields); i++ {
 		if f := p.Class.Fields[i]; f.overlaps(shape) {
 			fields = append(fields, f)
 		}
