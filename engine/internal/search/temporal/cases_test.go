@@ -42,7 +42,7 @@ func some(spec frontend.PropertySpec) frontend.PropertySpec {
 func load(t *testing.T, source string) *logic.Program {
 	t.Helper()
 	if strings.HasSuffix(source, ".t2") {
-		text, err := os.ReadFile(filepath.Join("..", "..", "..", "testdata", "examples", source))
+		text, err := os.ReadFile(filepath.Join("..", "..", "..", "..", "testdata", "examples", source))
 		if err != nil {
 			t.Fatal(err)
 		}
