@@ -55,7 +55,7 @@ func TestCLibrary(t *testing.T) {
 	calls := func(body string) string {
 		return "#include <assert.h>\n#include <errno.h>\n#include <stdio.h>\n#include <string.h>\n#include <unistd.h>" + inMain(body)
 	}
-	cpp := frontend.Options{Format: frontend.CPP}
+	cpp, accesses := frontend.Options{Format: frontend.CPP}, frontend.Options{Fault: frontend.InvalidAccess}
 	runC(t, solver.Z3, []cCase{
 		{name: "32 bits", claim: "safe", want: "holds", options: frontend.Options{ClangArgs: []string{"-m32", "-ffreestanding"}},
 			text: `long strtol(); typedef struct { int q, r; } d; d div(int, int); int main() { assert(strtol("5000000000", (char **)0, 10) == 2147483647 && div(7, 2).r == 1); }`},
@@ -79,6 +79,12 @@ func TestCLibrary(t *testing.T) {
 		{name: "what was pushed back", claim: "safe", want: "never fails", text: calls(`ungetc('a', stdin); assert(getchar() == 'a');`)},
 		{name: "a seed repeats its numbers", claim: "safe", want: "never fails", text: calls(`srand(1); int a = rand(); srand(1); assert(a == rand());`)},
 		{name: "a signal may end the run", want: "never fails", text: "int raise(int);" + inMain(`raise(9); for (;;);`)},
+		{name: "a stream in memory", want: "refused", text: calls(`char b[4]; fputs("a", fmemopen(b, 4, "w"));`)},
+		{name: "valid output", claim: "safe", want: "holds", options: accesses,
+			text: calls(`char b[3] = "ab"; puts(b); fprintf(stderr, "%*d%s", 2, 1, b); FILE *f = fopen(b, "r"); if (f) getc(f), fclose(f);`)},
+		{name: "printing a freed string", claim: "safe", want: "fails", options: accesses, text: calls(`char *s = strdup("a"); free(s); printf("%d%s", 1, s);`)},
+		{name: "reading a file that did not open", claim: "safe", want: "fails", options: accesses, text: calls(`getc(fopen("a", "r"));`)},
+		{name: "an access without a model", claim: "safe", want: "never holds", options: accesses, text: calls(`char b[1] = "1"; atof(b);`)},
 		{name: "waiting", want: "refused", text: calls(`pause();`)},
 		{name: "waiting through a pointer", want: "refused", text: calls(`int (*f)(void) = pause; f();`)},
 		{name: "waiting elsewhere", want: "holds", text: "int pause(void); void f(void) { pause(); } int main() {}"},

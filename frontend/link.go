@@ -80,5 +80,5 @@ func linkedModule(ctx context.Context, inputs []input, options Options) (*llvm.M
 	if err != nil {
 		return nil, err
 	}
-	return module, library.Link(ctx, module)
+	return module, library.Link(ctx, module, library.Options{ChecksAccesses: options.Fault == InvalidAccess})
 }

@@ -96,6 +96,9 @@ func (l *linker) adapt(p plan, result *llvm.Type) (code []*llvm.Instruction) {
 		return nil
 	}
 	arguments := slices.Clone(p.arguments[:len(f.Parameters)])
+	if len(f.Parameters) > 0 { // the others end the run before they look at anything of the program's
+		code = l.unseenAccesses(p.arguments[len(f.Parameters):])
+	}
 	for n, parameter := range f.Parameters {
 		if !convertible(arguments[n].Type, parameter.Type) {
 			return nil
@@ -116,11 +119,27 @@ func (l *linker) adapt(p plan, result *llvm.Type) (code []*llvm.Instruction) {
 	return code
 }
 
+// unseenAccesses keeps a proof from passing over pointers that the library reads in a way that is not modelled.
+func (l *linker) unseenAccesses(arguments []llvm.Value) []*llvm.Instruction {
+	if l.ChecksAccesses && slices.ContainsFunc(arguments, mayBeInvalid) {
+		return []*llvm.Instruction{l.call(l.models["access_unknown"])}
+	}
+	return nil
+}
+
+func mayBeInvalid(v llvm.Value) bool {
+	_, isLiteral := literal(v)
+	return isPointer(v) && !isLiteral && !isZero(v)
+}
+
 func (l *linker) withoutModel(call llvm.Instruction, p plan) (code []*llvm.Instruction) {
 	g, arguments := callee(&call), call.Arguments()
 	if g.Name == "alloca" && len(arguments) == 1 && arguments[0].Type.Kind == llvm.Integer && call.Type.Kind == llvm.Pointer {
 		bytes := &llvm.Type{Kind: llvm.Integer, Bits: 8, Size: 1, Align: 1}
 		return []*llvm.Instruction{{Opcode: "alloca", Type: call.Type, Element: bytes, Operands: arguments, Align: 16}}
+	}
+	if Standard(g.Name) {
+		code = l.unseenAccesses(arguments)
 	}
 	for _, step := range p.before {
 		code = append(code, l.call(l.models[step]))
@@ -151,7 +170,7 @@ func (l *linker) forward(g *llvm.Global, p plan) {
 	if code == nil {
 		return
 	}
-	end := &llvm.Instruction{Opcode: "ret", Type: l.models["__t2_assume"].Function.Result}
+	end := &llvm.Instruction{Opcode: "ret", Type: l.models["access_unknown"].Function.Result}
 	if f.Result.Kind != llvm.Void {
 		end.Operands = []llvm.Value{resultOf(code[len(code)-1])}
 	}

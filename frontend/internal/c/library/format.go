@@ -60,6 +60,12 @@ func (l *linker) expand(name string, call *llvm.Instruction, result use) (string
 	format, known := literal(fixed[len(fixed)-1])
 	directives, understood := parseFormat(format, f.action)
 	known = known && understood
+	if l.ChecksAccesses {
+		if !known || f.action == printsList {
+			return "", nil
+		}
+		d.checkReads(f, fixed, directives)
+	}
 	var value string
 	switch mayStore := (!known || slices.ContainsFunc(directives, directive.counts)) && slices.ContainsFunc(d.rest, isPointer); {
 	case f.action <= printsList && !mayStore:
@@ -77,6 +83,9 @@ func (l *linker) expand(name string, call *llvm.Instruction, result use) (string
 		}
 		value = d.emit("i32", "print_end", to, size, d.print(directives, to, size, d.pass(fixed[len(fixed)-1])))
 	default:
+		if f == (formatter{scansStream, "pp"}) {
+			d.emit("void", "read_from", d.pass(fixed[0]))
+		}
 		value = d.scan(directives, f.action)
 	}
 	if d.failed {
@@ -84,6 +93,25 @@ func (l *linker) expand(name string, call *llvm.Instruction, result use) (string
 	}
 	text := fmt.Sprintf("define internal i32 @%%s(%s) {\n%s\nret %s\n}", strings.Join(d.parameters, ", "), strings.Join(d.lines, "\n"), value)
 	return l.write(strings.TrimPrefix(strings.TrimPrefix(name, "__isoc99_"), "__isoc23_"), text), d.arguments
+}
+
+// checkReads adds the reads of the stream or the text, and of the strings to be printed.
+func (d *draft) checkReads(f formatter, fixed []llvm.Value, directives []directive) {
+	if step := map[formatter]string{{printsToStream, "pp"}: "access_stream", {scansText, "pp"}: "access_string"}[f]; step != "" {
+		d.emit("void", step, d.pass(fixed[0]))
+	}
+	next := 0
+	for _, c := range directives {
+		if c.conversion == 0 || f.action >= scansStream {
+			continue
+		}
+		switch next += c.stars + 1; {
+		case next > len(d.rest) || c.conversion == 's' && (c.precision >= 0 || !isPointer(d.rest[next-1])):
+			d.emit("void", "access_unknown")
+		case c.conversion == 's':
+			d.emit("void", "access_string", d.pass(d.rest[next-1]))
+		}
+	}
 }
 
 func isPointer(v llvm.Value) bool { return v.Type.Kind == llvm.Pointer }

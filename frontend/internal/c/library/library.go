@@ -21,7 +21,14 @@ const (
 	effectOf = "__t2_effect_of_"
 )
 
+// Options say what the models are needed for.
+type Options struct {
+	// ChecksAccesses adds the reads that matter only if they are invalid, such as those of puts.
+	ChecksAccesses bool
+}
+
 type linker struct {
+	Options
 	module    *llvm.Module
 	catalogue *catalogue        // with the entries written for this program
 	written   map[string]string // the name for each text that was written
@@ -43,9 +50,9 @@ type plan struct {
 
 // Link adds to module the models of the functions that it calls and does not define, and sends the
 // calls there. A function that is known to be beyond the models gets a body that refuses.
-func Link(ctx context.Context, module *llvm.Module) error {
+func Link(ctx context.Context, module *llvm.Module, options Options) error {
 	simplifyStreams(module)
-	l := newLinker(module)
+	l := newLinker(module, options)
 	var declared, defined []*llvm.Global
 	for _, g := range module.Globals {
 		if isMissing(g) {
@@ -67,9 +74,14 @@ func Link(ctx context.Context, module *llvm.Module) error {
 	for _, g := range declared {
 		pointers[g] = l.planPointer(g)
 	}
+	streams := l.standardStreams()
 	if err := l.load(ctx); err != nil {
 		return err
 	}
+	for _, g := range streams {
+		g.ReplaceBy(l.models[g.Name])
+	}
+	module.Globals = slices.DeleteFunc(module.Globals, func(g *llvm.Global) bool { return slices.Contains(streams, g) })
 	for _, g := range defined {
 		for _, b := range g.Function.Blocks {
 			l.rewrite(b, calls)
@@ -85,9 +97,9 @@ func isMissing(g *llvm.Global) bool {
 	return g != nil && g.Function != nil && len(g.Function.Blocks) == 0 && !isBuiltIn(g.Name)
 }
 
-func newLinker(module *llvm.Module) *linker {
+func newLinker(module *llvm.Module, options Options) *linker {
 	l := &linker{
-		module: module, written: map[string]string{}, symbols: map[string]*llvm.Global{}, models: map[string]*llvm.Global{},
+		Options: options, module: module, written: map[string]string{}, symbols: map[string]*llvm.Global{}, models: map[string]*llvm.Global{},
 		copies: map[*llvm.Global]*llvm.Global{}, variadic: map[*llvm.Function]bool{},
 	}
 	for _, g := range module.Globals {
@@ -206,10 +218,19 @@ func (l *linker) planByName(name string) (p plan) {
 // planPointer plans the calls of g through pointers. No step can be put before those.
 func (l *linker) planPointer(g *llvm.Global) plan {
 	p := l.planByName(g.Name)
-	if p.model == "" && Standard(g.Name) && (len(p.before) > 0 || len(l.sharedData()) > 0) || g.Name == "alloca" {
+	if p.model == "" && Standard(g.Name) && (len(p.before) > 0 || len(l.sharedData()) > 0 || l.ChecksAccesses) || g.Name == "alloca" {
 		p.model = l.refusal("a call of " + g.Name + " through a pointer")
 	}
 	return l.want(p)
+}
+
+func (l *linker) standardStreams() (streams []*llvm.Global) {
+	for _, name := range []string{"stdin", "stdout", "stderr", "__stdinp", "__stdoutp", "__stderrp"} {
+		if g := l.symbols[name]; g != nil && !g.IsDefinition() && g.Type.Kind == llvm.Pointer {
+			streams, l.wanted = append(streams, g), append(l.wanted, name)
+		}
+	}
+	return streams
 }
 
 // sharedData lists the variables of the library that the program declares and library functions change.
@@ -227,7 +248,7 @@ func (l *linker) load(ctx context.Context) error {
 	if len(l.sharedData()) > 0 {
 		l.wanted = append(l.wanted, "__t2_abstract_bytes")
 	}
-	models, err := llvm.Parse(ctx, "the models of the library", l.catalogue.excerpt(append(l.wanted, "__t2_assume")))
+	models, err := llvm.Parse(ctx, "the models of the library", l.catalogue.excerpt(append(l.wanted, "access_unknown")))
 	if err != nil {
 		return err
 	}

@@ -12,7 +12,7 @@ import (
 // The embedded IR itself is compiled, under other names.
 func TestModelsAgreeWithTheSystemsLibrary(t *testing.T) {
 	ir := regexp.MustCompile(`@[\w.]+`).ReplaceAllStringFunc(lp64Text, func(symbol string) string {
-		if isModelled(symbol[1:]) {
+		if lp64().entries[symbol[1:]] != "" && !strings.HasPrefix(lp64().entries[symbol[1:]], "declare") {
 			return "@model_" + symbol[1:]
 		}
 		return symbol

@@ -18,7 +18,7 @@ func (l *linker) simplify(models *llvm.Module) {
 	idle := idleVariables(blocks)
 	for _, b := range blocks {
 		b.Instructions = slices.DeleteFunc(b.Instructions, func(i *llvm.Instruction) bool {
-			return i.Opcode == "store" && idle(i.Operands[1]) || !l.readsErrno && setsErrno(callee(i))
+			return i.Opcode == "store" && idle(i.Operands[1]) || l.isNeedless(callee(i))
 		})
 		for _, i := range b.Instructions {
 			if i.Opcode == "load" && idle(i.Operands[0]) {
@@ -32,8 +32,9 @@ func zero(t *llvm.Type) llvm.Instruction {
 	return llvm.Instruction{Opcode: "freeze", Type: t, Operands: []llvm.Value{{Kind: llvm.Number, Type: t}}}
 }
 
-func setsErrno(g *llvm.Global) bool {
-	return g != nil && hasAnyPrefix(g.Name, "library.set_errno", "library.errno_")
+func (l *linker) isNeedless(step *llvm.Global) bool {
+	return step != nil && (!l.readsErrno && hasAnyPrefix(step.Name, "library.set_errno", "library.errno_") ||
+		!l.ChecksAccesses && hasAnyPrefix(step.Name, "library.access_"))
 }
 
 func isZero(v llvm.Value) bool { return v.Kind == llvm.Number && v.Int.Sign() == 0 }

@@ -20,7 +20,7 @@ func compile(t *testing.T, compiler string, language clang.Language, text string
 	t.Helper()
 	module, err := clang.Compiler{Path: compiler, Arguments: arguments}.Compile(t.Context(), language, "test.c", []byte(text))
 	if err == nil {
-		err = library.Link(t.Context(), module)
+		err = library.Link(t.Context(), module, library.Options{})
 	}
 	if err != nil {
 		t.Fatal(err)

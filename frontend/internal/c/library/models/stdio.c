@@ -2,6 +2,21 @@
 #include "base.h"
 
 typedef void FILE;
+enum { STREAM_BYTES = 256 };
+
+// In streams of zeros, the macros of the system's headers find no buffer, and call a function.
+static byte input_stream[STREAM_BYTES], output_stream[STREAM_BYTES], error_stream[STREAM_BYTES];
+FILE *stdin = input_stream, *stdout = output_stream, *stderr = error_stream;
+FILE *__stdinp = input_stream, *__stdoutp = output_stream, *__stderrp = error_stream;
+
+STEP void access_stream(FILE *f) { access_bytes(f, 1); }
+STEP void access_any_stream(FILE *f) { if (f) access_stream(f); }
+STEP void access_any_string(const char *s) { if (s) access_string(s); }
+
+STEP void access_for_the_last_time(FILE *f) {
+  if (f == input_stream || f == output_stream || f == error_stream) return access_unknown(); // a later use would go unseen
+  __t2_free(f);
+}
 
 // Once the program may read what it wrote or has read before, a counterexample cannot pick input.
 static int input_is_bound;
@@ -16,34 +31,36 @@ static void start_input(void) {
   __t2_sure(!input_is_bound);
 }
 
-#define OUTPUT(type, name, parameters, result)                 \
-  void EFFECT_OF(name) parameters { errno_may_change(); }      \
-  type name parameters { return errno_may_change(), result; }
-#define STREAM_OUTPUT(type, name, parameters, result) \
-  OUTPUT(type, name, parameters, result) OUTPUT(type, name##_unlocked, parameters, result)
+#define OUTPUT(type, name, parameters, before, result)             \
+  void EFFECT_OF(name) parameters { before, errno_may_change(); }  \
+  type name parameters { return before, errno_may_change(), result; }
+#define STREAM_OUTPUT(type, name, parameters, before, result) \
+  OUTPUT(type, name, parameters, before, result) OUTPUT(type, name##_unlocked, parameters, before, result)
+#define NOTHING ((void)0)
 
 static int written(int c) { return __t2_abstract(0, 1) ? (byte)c : EOF; }
 static ssize_t at_most(size_t n) { return n > SSIZE_MAX ? SSIZE_MAX : n; }
 
-STREAM_OUTPUT(int, putchar, (int c), written(c))
-STREAM_OUTPUT(int, putc, (int c, FILE *f), written(c))
-STREAM_OUTPUT(int, fputc, (int c, FILE *f), written(c))
-STREAM_OUTPUT(int, fputs, (const char *s, FILE *f), __t2_abstract(EOF, INT_MAX))
-STREAM_OUTPUT(int, fflush, (FILE *f), __t2_abstract(EOF, 0))
-STREAM_OUTPUT(size_t, fwrite, (const void *p, size_t size, size_t count, FILE *f), __t2_abstract(0, size ? at_most(count) : 0))
-STREAM_OUTPUT(int, feof, (FILE *f), __t2_abstract(0, INT_MAX))
-STREAM_OUTPUT(int, ferror, (FILE *f), __t2_abstract(0, INT_MAX))
-STREAM_OUTPUT(int, fileno, (FILE *f), __t2_abstract(-1, INT_MAX))
-OUTPUT(int, _IO_putc, (int c, FILE *f), written(c))
-OUTPUT(int, puts, (const char *s), __t2_abstract(EOF, INT_MAX))
-OUTPUT(int, fclose, (FILE *f), __t2_abstract(EOF, 0))
-OUTPUT(int, close, (int descriptor), __t2_abstract(-1, 0))
-OUTPUT(ssize_t, write, (int descriptor, const void *p, size_t n), __t2_abstract(-1, at_most(n)))
-OUTPUT(ssize_t, send, (int socket, const void *p, size_t n, int flags), __t2_abstract(-1, at_most(n)))
-OUTPUT(unsigned, sleep, (unsigned seconds), __t2_abstract(0, seconds))
-OUTPUT(int, usleep, (unsigned microseconds), __t2_abstract(-1, 0))
-void perror(const char *s) { errno_may_change(); }
-void clearerr(FILE *f) {}
+STREAM_OUTPUT(int, putchar, (int c), NOTHING, written(c))
+STREAM_OUTPUT(int, putc, (int c, FILE *f), access_stream(f), written(c))
+STREAM_OUTPUT(int, fputc, (int c, FILE *f), access_stream(f), written(c))
+STREAM_OUTPUT(int, fputs, (const char *s, FILE *f), (access_string(s), access_stream(f)), __t2_abstract(EOF, INT_MAX))
+STREAM_OUTPUT(int, fflush, (FILE *f), access_any_stream(f), __t2_abstract(EOF, 0))
+STREAM_OUTPUT(size_t, fwrite, (const void *p, size_t size, size_t count, FILE *f), (access_bytes(p, size * count), access_stream(f)),
+              __t2_abstract(0, size ? at_most(count) : 0))
+STREAM_OUTPUT(int, feof, (FILE *f), access_stream(f), __t2_abstract(0, INT_MAX))
+STREAM_OUTPUT(int, ferror, (FILE *f), access_stream(f), __t2_abstract(0, INT_MAX))
+STREAM_OUTPUT(int, fileno, (FILE *f), access_stream(f), __t2_abstract(-1, INT_MAX))
+OUTPUT(int, _IO_putc, (int c, FILE *f), access_stream(f), written(c))
+OUTPUT(int, puts, (const char *s), access_string(s), __t2_abstract(EOF, INT_MAX))
+OUTPUT(int, fclose, (FILE *f), access_for_the_last_time(f), __t2_abstract(EOF, 0))
+OUTPUT(int, close, (int descriptor), NOTHING, __t2_abstract(-1, 0))
+OUTPUT(ssize_t, write, (int descriptor, const void *p, size_t n), access_bytes(p, n), __t2_abstract(-1, at_most(n)))
+OUTPUT(ssize_t, send, (int socket, const void *p, size_t n, int flags), access_bytes(p, n), __t2_abstract(-1, at_most(n)))
+OUTPUT(unsigned, sleep, (unsigned seconds), NOTHING, __t2_abstract(0, seconds))
+OUTPUT(int, usleep, (unsigned microseconds), NOTHING, __t2_abstract(-1, 0))
+void perror(const char *s) { access_any_string(s), errno_may_change(); }
+void clearerr(FILE *f) { access_stream(f); }
 
 // opens decides whether opening succeeds. A counterexample may withhold a file to be read, but
 // does not count on a failure to write.
@@ -56,14 +73,18 @@ static int opens(int writes) {
 }
 
 FILE *fopen(const char *path, const char *mode) {
-  enum { STREAM_BYTES = 256 };
+  access_string(path);
   if (!opens(mode[0] != 'r' || mode[1] == '+' || (mode[1] && mode[2] == '+'))) return NULL;
   FILE *f = __t2_allocate(STREAM_BYTES);
   __t2_abstract_bytes(f, STREAM_BYTES);
   return f;
 }
 
-int open(const char *path, int flags, ...) { return opens(flags & 3) ? __t2_abstract(0, INT_MAX) : -1; }
+int open(const char *path, int flags, ...) {
+  access_string(path);
+  return opens(flags & 3) ? __t2_abstract(0, INT_MAX) : -1;
+}
+
 FILE *fopen64(const char *path, const char *mode) { return fopen(path, mode); }
 int open64(const char *path, int flags, ...) { return open(path, flags); }
 
@@ -76,14 +97,20 @@ int getchar(void) {
   return c;
 }
 
+STEP void read_from(FILE *f) {
+  __t2_valid(f != NULL);
+  access_stream(f);
+}
+
 int getchar_unlocked(void) { return getchar(); }
-int getc(FILE *f) { return getchar(); }
-int getc_unlocked(FILE *f) { return getchar(); }
-int fgetc(FILE *f) { return getchar(); }
-int fgetc_unlocked(FILE *f) { return getchar(); }
-int _IO_getc(FILE *f) { return getchar(); }
+int getc(FILE *f) { return read_from(f), getchar(); }
+int getc_unlocked(FILE *f) { return read_from(f), getchar(); }
+int fgetc(FILE *f) { return read_from(f), getchar(); }
+int fgetc_unlocked(FILE *f) { return read_from(f), getchar(); }
+int _IO_getc(FILE *f) { return read_from(f), getchar(); }
 
 char *fgets(char *line, int size, FILE *f) {
+  read_from(f);
   if (size <= 1) {
     __t2_sure(0); // libraries differ
     if (size < 1 || __t2_abstract(0, 1)) return NULL;
@@ -99,6 +126,7 @@ char *fgets(char *line, int size, FILE *f) {
 
 size_t fread(void *buffer, size_t size, size_t count, FILE *f) {
   if (size == 0 || count == 0) return 0;
+  read_from(f);
   start_input();
   __t2_sure(!follows_field);
   size_t items = __t2_choose(0, at_most(count));
