@@ -23,7 +23,25 @@ var numericCases = []engineCase{
 		FROM: b; assume(i < w * h * h); i := i + 1; TO: b;`},
 	{name: "a congruence that keeps a loop going", verdict: engine.Fails, text: `
 		FROM: a; assume(0 < n && n < 1000); s := n * n; TO: b;
-		FROM: b; assume((n * n) % 4294967296 == s); s := (s + 6 * n + 9) % 4294967296; n := (n + 3) % 4294967296; TO: b;`},
+		FROM: b; assume(n >= 0 && s >= 0 && (n * n) % 4294967296 == s); s := (s + 6 * n + 9) % 4294967296; n := (n + 3) % 4294967296; TO: b;`},
+
+	{name: "a sum of bounded steps", verdict: engine.Holds, text: `
+		FROM: a; i := 0; s := 0; TO: b;
+		FROM: b; d := nondet(); assume(i < 5000 && 3 <= d && d <= 70); i := i + 1; s := s + d; TO: b;
+		FROM: b; assume(i >= 5000 && (s < 15000 || s > 350000)); TO: error;`},
+	{name: "an equation for each phase", verdict: engine.Holds, text: `
+		FROM: a; assume(n > 9000); x := 0; y := 0; TO: b;
+		FROM: b; assume(x < n); x := x + 1; y := y + 3; TO: b;
+		FROM: b; assume(n <= x && x < 4 * n); x := x + 1; y := y - 1; TO: b;
+		FROM: b; assume(x >= 4 * n && y != 0); TO: error;`},
+	{name: "a step of few sizes", verdict: engine.Holds, text: `
+		FROM: a; assume(2 <= k && k <= 7); x := 0; TO: b;
+		FROM: b; assume(x < 4200000); x := x + k; TO: b;
+		FROM: b; assume(x > 4200000); TO: error;`},
+	{name: "a sum of odd numbers", verdict: engine.Holds, text: `
+		FROM: a; assume(n >= 0); i := 0; s := 0; TO: b;
+		FROM: b; assume(i < n); s := s + 2 * i + 1; i := i + 1; TO: b;
+		FROM: b; assume(i >= n && s != n * n); TO: error;`},
 }
 
 func TestNumericCases(t *testing.T) {

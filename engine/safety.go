@@ -7,9 +7,11 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/t2verify/t2verify/engine/internal/search/explicit"
 	"github.com/t2verify/t2verify/engine/internal/search/flow"
+	"github.com/t2verify/t2verify/engine/internal/search/invariant"
 	"github.com/t2verify/t2verify/engine/internal/search/portfolio"
 	"github.com/t2verify/t2verify/engine/internal/search/safety"
 	"github.com/t2verify/t2verify/engine/internal/search/witness"
@@ -59,18 +61,36 @@ func (o Options) reachability(ctx context.Context) (safety.Engine, error) {
 
 func (c *check) safety(ctx context.Context) (*gate.Verdict, error) {
 	q := question.Reachability(c.program, c.property.Location)
-	engine := func(ctx context.Context) (*gate.Verdict, error) {
+	engines := func(ctx context.Context) (*gate.Verdict, error) {
 		g, err := simplify(ctx, q)
 		if err != nil {
 			return nil, err
+		} else if !c.isAuto() {
+			return c.reach(ctx, g)
 		}
-		return c.reach(ctx, g)
+		if invariant.HasWraps(g) {
+			g = invariant.Strengthen(g, func(linear *flow.Graph) { invariant.Intervals(ctx, linear) })
+			invariant.Unwrap(ctx, g)
+		}
+		return portfolio.Race(ctx, technique{Name: "safety", Run: func(ctx context.Context) (*gate.Verdict, error) { return c.reach(ctx, g) }}, c.analysis(g))
 	}
-	if c.SafetyEngine != "" && c.SafetyEngine != Auto {
-		return engine(ctx)
+	if !c.isAuto() {
+		return engines(ctx)
 	}
-	return portfolio.Race(ctx, technique{Name: "safety", Run: engine}, c.listing(q, explicit.Proof|explicit.Counterexample))
+	return portfolio.Race(ctx, technique{Name: "safety", Run: engines}, c.listing(q, explicit.Proof|explicit.Counterexample))
 }
+
+func (c *check) analysis(g *flow.Graph) technique {
+	return technique{Name: "analysis", Delay: 100 * time.Millisecond, IsQuiet: true, Run: func(ctx context.Context) (*gate.Verdict, error) {
+		result, err := safety.Analyse(ctx, c.Pool, g)
+		if err != nil {
+			return nil, err
+		}
+		return c.conclude(ctx, argument.Answer{Universal: safety.Argument(g, result.Invariants)})
+	}}
+}
+
+func (o Options) isAuto() bool { return o.SafetyEngine == "" || o.SafetyEngine == Auto }
 
 // reach asks the safety engine. If its run is not real for every abstracted value, it asks for another.
 func (c *check) reach(ctx context.Context, g *flow.Graph) (*gate.Verdict, error) {
@@ -101,7 +121,7 @@ func (c *check) reach(ctx context.Context, g *flow.Graph) (*gate.Verdict, error)
 		}
 		return verdict, err
 	}}}
-	if c.SafetyEngine == "" || c.SafetyEngine == Auto {
+	if c.isAuto() {
 		// A rule that failed on this run may serve on another, where its abstracted value does not matter.
 		techniques = append(techniques, c.exploration(g))
 	}

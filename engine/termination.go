@@ -92,7 +92,7 @@ func (c *check) rewriting(g *flow.Graph) technique {
 			equations = polynomial.Find(ctx, c.Pool, simple)
 			simple = equations.Simplify(ctx, c.Pool, simple)
 		}
-		if invariant.Unwrap(ctx, c.Pool, simple); slices.Equal(simple.Rules, g.Rules) {
+		if invariant.Unwrap(ctx, simple); slices.Equal(simple.Rules, g.Rules) {
 			return nil, errors.New("no rule can be simplified")
 		}
 		prover := termination.Prover{Pool: c.Pool}

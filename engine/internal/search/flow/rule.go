@@ -73,6 +73,13 @@ func (r *Rule) Restrict(conjuncts ...logic.Formula) *Rule {
 	return &restricted
 }
 
+// Fix returns the case of the rule in which a temporary has the value, or nil if that is plainly impossible.
+func (r *Rule) Fix(temp logic.Var, value logic.Int) *Rule {
+	fixed, s := *r, lia.Replace(temp, logic.Const(value))
+	fixed.Guard, fixed.Updates = r.Guard.Substitute(s), substituteAll(r.Updates, s)
+	return fixed.Simplify()
+}
+
 // Skip returns the rule that takes no step from a vertex at the location to another there.
 func Skip(from, to int, at logic.Location) *Rule {
 	return &Rule{From: from, To: to, Route: &Route{Source: at}}

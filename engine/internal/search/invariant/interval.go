@@ -176,22 +176,30 @@ func (f *frame) assume(t logic.Term) bool {
 	return true
 }
 
+// meet narrows the variables by the cube, in so many rounds, and reports whether any state is left.
+func (f *frame) meet(c lia.Cube, rounds int) bool {
+	for range rounds {
+		for _, atom := range c {
+			if lia.IsLinear(atom) && (!f.assume(atom.Term()) || atom.Kind() == logic.Zero && !f.assume(atom.Term().Neg())) {
+				return false
+			}
+		}
+	}
+	return true
+}
+
 func post(g *flow.Graph, r *flow.Rule, guard lia.Cube, before box) box {
 	if before == nil || guard.IsFalse() {
 		return nil
 	}
 	f := frame{live: g.Vertices[r.From].Live, state: slices.Clone(before), temps: make(box, r.Temps)}
-	for range 2 {
-		for _, atom := range guard {
-			if lia.IsLinear(atom) && (!f.assume(atom.Term()) || atom.Kind() == logic.Zero && !f.assume(atom.Term().Neg())) {
-				return nil
-			}
-		}
+	if !f.meet(guard, 2) {
+		return nil
 	}
 	after := make(box, len(g.Vertices[r.To].Live))
 	for i, v := range g.Vertices[r.To].Live {
 		if value, updated := r.Value(v); updated {
-			after[i] = f.eval(value)
+			after[i] = f.eval(value).Meet(guard.Bounds(value))
 		} else {
 			after[i] = *f.at(v)
 		}

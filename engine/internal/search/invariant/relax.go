@@ -9,7 +9,7 @@ import (
 )
 
 // Strengthen returns g with the invariants that an analysis finds for its linear relaxation, and
-// without the rules that they rule out. A nonlinear rule stays while any case of its route does.
+// without the rules that they rule out. A rule with products or wraps stays while any case of its route does.
 func Strengthen(g *flow.Graph, analyse func(linear *flow.Graph)) *flow.Graph {
 	linear := g.Linear()
 	analyse(linear)
@@ -17,6 +17,8 @@ func Strengthen(g *flow.Graph, analyse func(linear *flow.Graph)) *flow.Graph {
 	for _, r := range linear.Rules {
 		rules[r], routes[r.Route] = true, true
 	}
-	linear.Rules = slices.DeleteFunc(slices.Clone(g.Rules), func(r *flow.Rule) bool { return !rules[r] && (r.IsLinear() || !routes[r.Route]) })
+	linear.Rules = slices.DeleteFunc(slices.Clone(g.Rules), func(r *flow.Rule) bool {
+		return !rules[r] && (r.IsLinear() && len(wrapsOf(r)) == 0 || !routes[r.Route])
+	})
 	return linear
 }

@@ -10,36 +10,28 @@ import (
 	"github.com/t2verify/t2verify/engine/internal/search/flow"
 	"github.com/t2verify/t2verify/engine/internal/search/lia"
 	"github.com/t2verify/t2verify/logic"
-	"github.com/t2verify/t2verify/solver"
 )
 
 const (
-	leastWrap     = 256
-	mostWrapCases = 8 // of one rule
+	leastWrap      = 256
+	mostWrapValues = 3
+	mostWrapCases  = 16 // of one rule
 )
 
-// Unwrap replaces each rule of g by a case for each value of its wraps, where the invariants leave them few.
-func Unwrap(ctx context.Context, pool *solver.Pool, g *flow.Graph) {
+// Unwrap replaces each rule of g by a case for each value of its wraps, where the invariants leave them
+// few. Each case is a part of its rule, so it serves counterexamples too. It needs no solver.
+func Unwrap(ctx context.Context, g *flow.Graph) {
 	var rules []*flow.Rule
 	for _, r := range g.Rules {
-		wraps := wrapsOf(r)
-		cases := []*flow.Rule{r}
-		for _, q := range wraps {
-			var split []*flow.Rule
-			for i, c := range cases {
-				spare := mostWrapCases - len(split) - len(cases[i+1:])
-				split = append(split, byValue(ctx, pool, g, c, q, min(spare, 2))...)
-			}
-			cases = split
-		}
-		for _, c := range cases {
-			if c != r {
-				c = c.Simplify()
-			}
-			if c != nil {
-				rules = append(rules, c)
+		var done []*flow.Rule
+		for todo := []*flow.Rule{r}; len(todo) > 0; todo = todo[1:] {
+			if cases, split := byWrap(g, todo[0], mostWrapCases-len(done)-len(todo)+1); split && ctx.Err() == nil {
+				todo = append(todo, cases...)
+			} else {
+				done = append(done, todo[0])
 			}
 		}
+		rules = append(rules, done...)
 	}
 	g.Rules = rules
 }
@@ -60,17 +52,34 @@ func wrapsOf(r *flow.Rule) (wraps []logic.Var) {
 	return wraps
 }
 
-// byValue returns a case of r for each value of the temporary, or just r if there are too many.
-func byValue(ctx context.Context, pool *solver.Pool, g *flow.Graph, r *flow.Rule, q logic.Var, most int) (cases []*flow.Rule) {
-	linear := slices.DeleteFunc(slices.Clone(g.Guard(r)), func(f logic.Formula) bool { return len(f.Term().Operations()) > 0 })
-	for rest := lia.Near(linear, q.Term()).Formula(); ; {
-		answer := pool.Solve(ctx, rest, solver.Query{Model: true, Limit: queryLimit / 4})
-		if answer.Status == solver.Unsat {
-			return cases
-		} else if answer.Status == solver.Unknown || len(cases) == most {
-			return []*flow.Rule{r}
-		}
-		value := logic.Eq(q.Term(), logic.Const(answer.Model[q]))
-		cases, rest = append(cases, r.Restrict(value)), logic.And(rest, logic.Not(value))
+// byWrap splits r by the wrap that has fewest values, into at most so many cases.
+func byWrap(g *flow.Graph, r *flow.Rule, most int) (cases []*flow.Rule, split bool) {
+	wraps := wrapsOf(r)
+	if len(wraps) == 0 {
+		return nil, false
 	}
+	live := g.Vertices[r.From].Live
+	f := frame{live: live, state: make(box, len(live)), temps: make(box, r.Temps)}
+	if !f.meet(g.Guard(r), 1+min(len(wraps), 4)) {
+		return nil, true
+	}
+	for _, q := range wraps {
+		within := *f.at(q)
+		if !within.Low.Finite || !within.High.Finite || within.High.Value.Sub(within.Low.Value).Cmp(logic.NewInt(mostWrapValues)) >= 0 {
+			continue
+		}
+		var parts []*flow.Rule
+		for n := within.Low.Value; within.Contains(n); n = n.Add(logic.NewInt(1)) {
+			part := r.Fix(q, n)
+			if part != nil && (within.IsPoint() || !lia.Refuted(g.Guard(part))) {
+				parts = append(parts, part)
+			}
+		}
+		if len(parts) <= most && (!split || len(parts) < len(cases)) {
+			if cases, split = parts, true; len(cases) <= 1 {
+				break
+			}
+		}
+	}
+	return cases, split
 }

@@ -180,3 +180,17 @@ func (a Interval) Mul(b Interval) Interval {
 	}
 	return quadrants[0]
 }
+
+// Bounds returns the range that single conjuncts of c allow t.
+func (c Cube) Bounds(t logic.Term) (within Interval) {
+	if len(t.Monomials()) == 0 || len(t.Operations()) > 0 {
+		return within
+	}
+	for _, f := range c {
+		if IsLinear(f) && CompareForms(f.Term(), t) == 0 {
+			_, allowed := Range(f)
+			within = within.Meet(allowed)
+		}
+	}
+	return within.Scale(logic.NewInt(int64(t.Monomials()[0].Coefficient.Sign()))).Add(Point(t.Constant()))
+}

@@ -140,13 +140,7 @@ func rangeOf(product logic.Term, context lia.Cube) lia.Interval {
 	}
 	whole := lia.Point(logic.NewInt(1))
 	for _, v := range lia.Variables(product) {
-		var within lia.Interval
-		for _, f := range context {
-			if lia.IsLinear(f) && lia.Size(f) == 1 && f.Term().Monomials()[0].Var == v {
-				_, allowed := lia.Range(f)
-				within = within.Meet(allowed)
-			}
-		}
+		within := context.Bounds(v.Term())
 		for range powers[v] / 2 {
 			whole = whole.Mul(within.Mul(within).Meet(lia.Interval{Low: lia.Limit{Finite: true}}))
 		}

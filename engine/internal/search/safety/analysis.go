@@ -1,0 +1,126 @@
+package safety
+
+// This file proves safety by invariants alone: ever stronger analyses, on ever finer cases of the
+// loops, until no rule into the target is left.
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"time"
+
+	"github.com/t2verify/t2verify/engine/internal/search/flow"
+	"github.com/t2verify/t2verify/engine/internal/search/invariant"
+	"github.com/t2verify/t2verify/engine/internal/search/journal"
+	"github.com/t2verify/t2verify/engine/internal/search/polynomial"
+	"github.com/t2verify/t2verify/engine/internal/search/prove/casesplit"
+	"github.com/t2verify/t2verify/logic"
+	"github.com/t2verify/t2verify/solver"
+)
+
+const guardLimit = 300 * time.Millisecond
+
+// Analyse returns invariants that keep the runs of g from the target. The vertices must be at different
+// locations. It finds no runs, and ends by itself.
+func Analyse(ctx context.Context, pool *solver.Pool, g *flow.Graph) (Result, error) {
+	part, leads := focus(g)
+	part.Slice()
+	a := analysis{pool: pool}
+	proof := func(proved *flow.Graph, equations polynomial.Equations) (Result, error) {
+		cases := map[logic.Location][]logic.Formula{}
+		for _, x := range proved.Vertices[flow.Target+1:] {
+			cases[x.Location] = append(cases[x.Location], x.Invariant.Formula())
+		}
+		invariants := make([]logic.Formula, len(g.Vertices))
+		for v, x := range g.Vertices {
+			invariants[v] = logic.And(logic.Or(cases[x.Location]...), equations.At(v).Formula())
+		}
+		return complete(invariants, leads), nil
+	}
+	isLinear := part.IsLinear()
+	if isLinear {
+		a.convex(ctx, part)
+	} else {
+		part = invariant.Strengthen(part, func(linear *flow.Graph) { a.convex(ctx, linear) })
+	}
+	var equations polynomial.Equations
+	rewrite := func() {
+		equations = polynomial.Find(ctx, pool, part)
+		part = equations.Simplify(ctx, pool, part).Linear()
+	}
+	if !isLinear && !isSafe(part) {
+		rewrite()
+		a.convex(ctx, part)
+	}
+	if isSafe(part) {
+		return proof(part, equations)
+	}
+	for i, analyse := range []func(context.Context, *flow.Graph){a.convex, a.modular} {
+		for name, refined := range casesplit.Phases(ctx, part) {
+			if i == 0 && len(refined.Vertices) == len(part.Vertices) {
+				continue
+			}
+			if analyse(ctx, refined); isSafe(refined) {
+				journal.Printf(ctx, "invariants are found with cases by %s", name)
+				return proof(refined, equations)
+			}
+		}
+	}
+	if isLinear {
+		if rewrite(); isSafe(part) {
+			return proof(part, equations)
+		}
+	}
+	return Result{}, errors.New("no invariant keeps the runs from the target")
+}
+
+func isSafe(g *flow.Graph) bool {
+	return !slices.ContainsFunc(g.Rules, func(r *flow.Rule) bool { return r.To == flow.Target })
+}
+
+type analysis struct{ pool *solver.Pool }
+
+// convex runs the analyses that need no solver. Relations rule out wraps, and fewer wraps give more relations.
+func (a analysis) convex(ctx context.Context, g *flow.Graph) {
+	for range 2 {
+		invariant.Intervals(ctx, g)
+		invariant.Unwrap(ctx, g)
+		invariant.Congruences(ctx, g)
+		invariant.Equations(ctx, g)
+		if a.prune(ctx, g, slices.DeleteFunc(slices.Clone(g.Rules), func(r *flow.Rule) bool { return r.To != flow.Target })); isSafe(g) {
+			return
+		}
+		invariant.Polyhedra(ctx, g)
+		rules := len(g.Rules)
+		if a.prune(ctx, g, g.Rules); isSafe(g) || len(g.Rules) == rules {
+			return
+		}
+	}
+}
+
+// modular adds congruences of several variables, which the solver must find.
+func (a analysis) modular(ctx context.Context, g *flow.Graph) {
+	if a.convex(ctx, g); !isSafe(g) {
+		invariant.Search{Pool: a.pool}.Relations(ctx, g)
+	}
+	if !isSafe(g) {
+		a.convex(ctx, g)
+	}
+}
+
+// prune drops those of the suspects that the invariants rule out over the integers.
+func (a analysis) prune(ctx context.Context, g *flow.Graph, suspects []*flow.Rule) {
+	if isSafe(g) {
+		return
+	}
+	guards := make([]logic.Formula, len(suspects))
+	for i, r := range suspects {
+		guards[i] = g.Guard(r).Formula()
+	}
+	impossible := map[*flow.Rule]bool{}
+	for i, status := range a.pool.SolveAll(ctx, guards, guardLimit) {
+		impossible[suspects[i]] = status == solver.Unsat
+	}
+	g.Rules = slices.DeleteFunc(g.Rules, func(r *flow.Rule) bool { return impossible[r] })
+	g.Prune()
+}
