@@ -1,11 +1,10 @@
 package safety
 
 // This file proves safety by invariants alone: ever stronger analyses, on ever finer cases of the
-// loops, until no rule into the target is left.
+// loops, until no rule into the target is left. Induction gets what they leave.
 
 import (
 	"context"
-	"errors"
 	"slices"
 	"time"
 
@@ -71,7 +70,14 @@ func Analyse(ctx context.Context, pool *solver.Pool, g *flow.Graph) (Result, err
 			return proof(part, equations)
 		}
 	}
-	return Result{}, errors.New("no invariant keeps the runs from the target")
+	invariants, err := induct(ctx, pool, part)
+	if err != nil {
+		return Result{}, err
+	}
+	for v, f := range invariants {
+		part.Vertices[v].Invariant = part.Vertices[v].Invariant.With(f)
+	}
+	return proof(part, equations)
 }
 
 func isSafe(g *flow.Graph) bool {
