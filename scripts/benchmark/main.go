@@ -9,6 +9,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strings"
 	"time"
 
 	"github.com/t2verify/t2verify/frontend"
@@ -16,8 +17,9 @@ import (
 
 const usage = `usage:
   scripts/bench termination [-timeout 10s] [-every N] FOLDER [FLAG OF CHECK...]
-  scripts/bench safety [-timeout 10s] [-every N] -location LOC[,LOC...] FOLDER
-  scripts/bench scale [-timeout 10s]`
+  scripts/bench safety [-timeout 10s] [-every N] -location LOC[,LOC...] FOLDER [FLAG FOR READING...]
+  scripts/bench scale [-timeout 10s]
+In place of a folder, @FILE takes the programs that the file lists, one a line.`
 
 // A bench is the settings of one measurement.
 type bench struct {
@@ -61,26 +63,32 @@ func measure(arguments []string, out io.Writer) error {
 	case b.every < 1:
 	case mode == "termination" && len(rest) > 0:
 		return b.termination(rest[0], rest[1:])
-	case mode == "safety" && len(rest) == 1 && locations != "":
-		return b.safety(rest[0], locations)
+	case mode == "safety" && len(rest) > 0 && locations != "":
+		return b.safety(rest[0], locations, rest[1:])
 	case mode == "scale" && len(rest) == 0:
 		return b.scale(100, 1000, 10000)
 	}
 	return errors.New(usage)
 }
 
-// problems returns every b.every'th program under the folder, in order of their paths.
+// problems returns every b.every'th program under the folder, in order of their paths, or of a list.
 func (b bench) problems(folder string) (files []string, err error) {
-	seen := 0
-	err = filepath.WalkDir(folder, func(path string, entry fs.DirEntry, err error) error {
-		if err == nil && !entry.IsDir() && frontend.Recognises(path) {
-			if seen%b.every == 0 {
-				files = append(files, path)
+	var all []string
+	if list, isList := strings.CutPrefix(folder, "@"); isList {
+		var text []byte
+		text, err = os.ReadFile(list)
+		all = strings.FieldsFunc(string(text), func(r rune) bool { return r == '\n' || r == '\r' })
+	} else {
+		err = filepath.WalkDir(folder, func(path string, entry fs.DirEntry, err error) error {
+			if err == nil && !entry.IsDir() && frontend.Recognises(path) {
+				all = append(all, path)
 			}
-			seen++
-		}
-		return err
-	})
+			return err
+		})
+	}
+	for i := 0; i < len(all); i += b.every {
+		files = append(files, all[i])
+	}
 	if err == nil && len(files) == 0 {
 		err = fmt.Errorf("%s holds no programs", folder)
 	}

@@ -5,6 +5,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 )
 
@@ -42,52 +43,72 @@ func (b bench) termination(folder string, flags []string) error {
 // hard is the time beyond which plain z3 is doing more than starting.
 const hard = 0.2
 
-// safety runs t2verify, and plain z3 on the Horn encoding, on each problem that has one of the locations.
-func (b bench) safety(folder, locations string) error {
+// A tally compares t2verify with z3 on some problems.
+type tally struct {
+	problems             int
+	ours, theirs         float64
+	weSolved, theySolved int
+}
+
+func (t tally) String() string {
+	return fmt.Sprintf("t2verify solves %d in %.2f s, z3 %d in %.2f s", t.weSolved, t.ours, t.theySolved, t.theirs)
+}
+
+// safety runs t2verify, and plain z3 on the Horn encoding, on each problem that has one of the locations
+// and can be converted. The flags say how to read the problems.
+func (b bench) safety(folder, locations string, flags []string) error {
 	files, err := b.problems(folder)
 	if err != nil {
 		return err
 	}
-	type tally struct {
-		problems     int
-		ours, theirs float64
-	}
 	var all, hardOnes tally
 	for _, file := range files {
-		location, clauses, err := b.hornClauses(file, strings.Split(locations, ","))
+		location, clauses, err := b.hornClauses(file, strings.Split(locations, ","), flags)
 		if err != nil {
 			return err
 		}
 		if location == "" {
 			continue
 		}
-		ours, verdict, err := b.check(file, "--safety", location)
-		if err != nil {
-			return err
-		}
 		theirs, err := execute("z3", fmt.Sprintf("-T:%.0f", math.Ceil(b.timeout.Seconds())), clauses)
 		if err != nil {
 			return err
 		}
 		answer := strings.TrimSpace(theirs.output)
+		if strings.HasPrefix(answer, "(error") {
+			continue // z3 has dropped a clause, so its answer is about another problem
+		}
+		ours, verdict, err := b.check(file, append([]string{"--safety", location}, flags...)...)
+		if err != nil {
+			return err
+		}
 		fmt.Fprintf(b.out, "%-7s %7.3f s   z3 %-7s %7.3f s  %s\n", verdict, ours.seconds, answer, theirs.seconds, file)
 		if verdict == "holds" && answer == "unsat" || verdict == "fails" && answer == "sat" {
 			return fmt.Errorf("t2verify and z3 disagree on %s", file)
 		}
-		add := func(t *tally) { *t = tally{t.problems + 1, t.ours + ours.seconds, t.theirs + theirs.seconds} }
+		add := func(t *tally) {
+			t.problems, t.ours, t.theirs = t.problems+1, t.ours+ours.seconds, t.theirs+theirs.seconds
+			if verdict == "holds" || verdict == "fails" {
+				t.weSolved++
+			}
+			if answer == "sat" || answer == "unsat" {
+				t.theySolved++
+			}
+		}
 		if add(&all); theirs.seconds > hard {
 			add(&hardOnes)
 		}
 	}
-	fmt.Fprintf(b.out, "all %d problems: t2verify %.2f s, z3 %.2f s\n", all.problems, all.ours, all.theirs)
-	fmt.Fprintf(b.out, "the %d that take z3 over %g s: t2verify %.2f s, z3 %.2f s\n", hardOnes.problems, hard, hardOnes.ours, hardOnes.theirs)
+	fmt.Fprintf(b.out, "all %d problems: %v\n", all.problems, all)
+	fmt.Fprintf(b.out, "the %d that take z3 over %g s: %v\n", hardOnes.problems, hard, hardOnes)
+	fmt.Fprintf(b.out, "%d more have no such location, or no Horn clauses that z3 reads\n", len(files)-all.problems)
 	return nil
 }
 
 // hornClauses converts the file for the first of the locations that it has, if any.
-func (b bench) hornClauses(file string, locations []string) (location, path string, err error) {
+func (b bench) hornClauses(file string, locations, flags []string) (location, path string, err error) {
 	for _, location := range locations {
-		r, err := execute(b.binary, "convert", "--to", "chc", "--safety", location, file)
+		r, err := execute(b.binary, slices.Concat([]string{"convert", "--to", "chc", "--safety", location}, flags, []string{file})...)
 		if err != nil {
 			return "", "", err
 		}
