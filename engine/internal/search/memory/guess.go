@@ -19,13 +19,13 @@ const mostPointers = 10
 func (m *Model) guesses() map[logic.Location][]logic.Formula {
 	candidates := map[logic.Location][]logic.Formula{}
 	shared, isObject, owner := m.terminators(), m.objects(), owners(m.program)
-	counters := counters(m.program)
+	counters, segments := counters(m.program), m.segments()
 	for _, l := range m.analysis.Cuts() {
 		if l == m.program.Start() || m.analysis.At(l) == nil {
 			candidates[l] = nil
 			continue
 		}
-		list := slices.Clone(shared)
+		list := slices.Concat(shared, segments.at(func(v logic.Var) bool { return m.analysis.IsLive(l, v) }))
 		for _, counter := range counters {
 			h := m.heapAt(l, counter, isObject)
 			if i, isOwned := owner[l]; isOwned && len(m.induction.Procedures) > 0 {

@@ -28,7 +28,7 @@ func NeedsView(p *logic.Program, property logic.Property) bool {
 			!slices.ContainsFunc(t.Updates, func(u logic.Update) bool { return !ground.IsPlainTerm(u.Value) }) &&
 			!slices.ContainsFunc(t.Locals, func(l logic.Local) bool { return l.IsMap || !ground.IsPlainTerm(l.Value) || !ground.IsPlain(l.Given) })
 	}
-	return !isPlain || len(p.Ends()) > 0 && bound.Wraps(p)
+	return !isPlain || bound.Wraps(p)
 }
 
 // A Model is a program and a property, with the bounds that all views of them share.

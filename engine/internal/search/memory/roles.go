@@ -115,3 +115,22 @@ func (m *Model) objects() []bool {
 	}
 	return each(copies.Distances(used...), func(distance int) bool { return distance >= 0 })
 }
+
+// eachAtom calls visit for every atom that a transition tests, in its guard or in a conditional.
+func eachAtom(t *logic.Transition, visit func(logic.Formula)) {
+	var term func(logic.Term)
+	formula := func(f logic.Formula) {
+		f.MapAtoms(func(atom logic.Formula) logic.Formula { visit(atom); term(atom.Term()); return atom })
+	}
+	term = func(t logic.Term) {
+		for _, o := range t.Operations() {
+			formula(o.Condition)
+			term(o.Left)
+			term(o.Right)
+		}
+	}
+	formula(t.Guard)
+	for _, u := range t.Updates {
+		term(u.Value)
+	}
+}

@@ -3,6 +3,8 @@ package memory
 // This file writes one transition of a view.
 
 import (
+	"slices"
+
 	"github.com/t2verify/t2verify/engine/internal/search/lia"
 	"github.com/t2verify/t2verify/engine/internal/search/memory/bound"
 	"github.com/t2verify/t2verify/engine/internal/trusted/ground"
@@ -69,6 +71,7 @@ func (v *View) step(i int) logic.Transition {
 		t.Uncertain, t.Sure = true, logic.True()
 	}
 	if len(s.slots) > 0 {
+		t.Locals = slices.Grow(t.Locals, 1) // one more local must not move them
 		v.recipes[&t.Locals[0]] = s.recipe
 	}
 	return t

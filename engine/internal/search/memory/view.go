@@ -11,6 +11,7 @@ import (
 	"github.com/t2verify/t2verify/engine/internal/search/lia"
 	"github.com/t2verify/t2verify/engine/internal/trusted/argument"
 	"github.com/t2verify/t2verify/engine/internal/trusted/ground"
+	"github.com/t2verify/t2verify/engine/internal/trusted/question"
 	"github.com/t2verify/t2verify/logic"
 	"github.com/t2verify/t2verify/smtlib"
 )
@@ -82,6 +83,9 @@ func (m *Model) view(ctx context.Context, p plan) (*View, error) {
 		d.Transitions[i] = v.step(i)
 	}
 	m.restoreCalls(&d)
+	if question.IsTemporal(m.property) && len(d.Ends) == 0 {
+		m.keepStuck(&d)
+	}
 	plain := &stepper{View: v, old: &logic.Transition{From: d.Start}, frame: m.analysis.At(d.Start), values: map[string]logic.Term{}, renamed: map[logic.Var]logic.Term{}}
 	if v.Property = rewrite(m.property, plain.formula); len(plain.locals) > 0 {
 		return nil, errUnobservable
@@ -92,6 +96,20 @@ func (m *Model) view(ctx context.Context, p plan) (*View, error) {
 }
 
 var errUnobservable = errors.New("the property has a bit operation on two variables, or reads too much memory")
+
+// keepStuck lets a guard be plainly true just where the program's is, since the numbering of a product's
+// transitions depends on where a state may be stuck.
+func (m *Model) keepStuck(d *logic.Draft) {
+	for i, old := range m.program.Transitions() {
+		switch t := &d.Transitions[i]; {
+		case old.Guard.IsTrue() && old.Sure.IsTrue() && t.Guard.IsFalse():
+			t.Guard = old.Guard
+		case t.Guard.IsTrue() && (!old.Guard.IsTrue() || !old.Sure.IsTrue()):
+			t.Guard = logic.Eq(logic.LocalVar(len(t.Locals)).Term(), logic.Term{})
+			t.Locals = append(t.Locals, logic.Local{Role: logic.Defined})
+		}
+	}
+}
 
 func (v *View) rename(x logic.Var) logic.Var {
 	if x >= logic.AnyObject {
