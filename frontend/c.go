@@ -37,7 +37,7 @@ func compilerFor(options Options) clang.Compiler {
 	if options.Fault == SignedOverflow { // or else clang would fold an overflow of constants away
 		arguments = append(slices.Clip(arguments), "-fsanitize=signed-integer-overflow", "-fsanitize-trap=signed-integer-overflow")
 	}
-	return clang.Compiler{Path: options.Clang, Arguments: arguments}
+	return clang.Compiler{Path: options.Clang, Arguments: arguments, Lifetimes: options.Fault == InvalidAccess}
 }
 
 func translationOptions(name string, options Options) (none translate.Options, err error) {

@@ -33,6 +33,7 @@ type Compiler struct {
 	Path      string // empty for the one on PATH
 	Arguments []string
 	Dialect   llvm.Dialect
+	Lifetimes bool // mark where the lifetime of each local starts and ends
 }
 
 // Compile compiles the contents of the file with the given name.
@@ -124,9 +125,13 @@ func (c Compiler) arguments(language Language, name string) []string {
 		defaults = append(defaults, "-Wno-implicit-function-declaration", "-Wno-implicit-int", "-Wno-int-conversion",
 			"-Wno-incompatible-function-pointer-types", "-Wno-return-type")
 	}
-	return slices.Concat(defaults, c.Arguments, []string{
+	lifetimes := []string{"-Xclang", "-disable-lifetime-markers"}
+	if c.Lifetimes {
+		lifetimes = nil
+	}
+	return slices.Concat(defaults, c.Arguments, lifetimes, []string{
 		// At -O0 clang drops the bodies of C99 inline functions. No pass runs at -O1 either.
-		"-O1", "-U__OPTIMIZE__", "-D__NO_INLINE__", "-Xclang", "-disable-lifetime-markers",
+		"-O1", "-U__OPTIMIZE__", "-D__NO_INLINE__",
 		// With this root, debug information gives file names as they were written.
 		"-g", "-fdebug-compilation-dir=.", "-fno-builtin", "-fno-strict-aliasing", "-fno-threadsafe-statics",
 		"-fsanitize=shift-base", "-fsanitize-trap=shift-base", // see markSignedShifts

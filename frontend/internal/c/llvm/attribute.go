@@ -12,8 +12,9 @@ import (
 // sense, a linkage or a calling convention. One that is written as a string keeps its first quote.
 type Attribute struct {
 	Name   string
-	Type   *Type // the argument of byval, sret and their like
-	Number int64 // the argument of align, dereferenceable and their like
+	Type   *Type   // the argument of byval, sret and their like
+	Number int64   // the argument of align, dereferenceable and their like
+	Bounds []Value // of range: the first value, and the one after the last
 }
 
 // Attributes come in no particular order.
@@ -91,6 +92,12 @@ func (p *parser) attribute() Attribute {
 	case p.is("(") && among(a.Name, "byval", "sret", "byref", "inalloca", "preallocated", "elementtype"):
 		p.next()
 		a.Type = p.parseType()
+		p.expect(")")
+	case p.is("(") && a.Name == "range" && p.dialect == Current:
+		p.next()
+		low := p.typedValue()
+		p.expect(",")
+		a.Bounds = []Value{low, p.value(low.Type)}
 		p.expect(")")
 	case p.is("("):
 		a.Number, _ = strconv.ParseInt(p.peek().text, 10, 56)

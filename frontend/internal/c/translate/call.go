@@ -370,7 +370,11 @@ func (t *translator) callUnknown(i *llvm.Instruction, callee *llvm.Function) []v
 	t.clobber(reach, "memory that "+callee.SourceName+" may change")
 	// The callee may not be able to give every value.
 	if t.isStandard(callee) || has("readnone", "readonly", "memory", "range", "nonnull", "returned") {
-		return t.abstractAll("the result of "+callee.SourceName, i.Type)
+		values := t.abstractAll("the result of "+callee.SourceName, i.Type)
+		if bounds := i.Attributes.Get("range").Bounds; i.Type.Kind == llvm.Integer && i.Type.Bits > 1 && bounds != nil && bounds[0].Int.Cmp(bounds[1].Int) < 0 {
+			t.narrow(values[0], logic.Const(bounds[0].Int), logic.Const(bounds[1].Int).Sub(one))
+		}
+		return values
 	}
 	return t.result(i, callee, alias.SignsOf(callee.ResultSign))
 }

@@ -217,6 +217,24 @@ func TestInvalidAccesses(t *testing.T) {
 	}
 }
 
+func TestLifetimes(t *testing.T) {
+	t.Parallel()
+	const text = `void after(void) { int *p; { int x = 1; p = &x; } *p = 2; }
+		void earlier(void) { int *p = 0; for (int i = 0; i < 2; i++) { int x = i; if (p) *p = 2; p = &x; } }
+		void within(void) { for (int i = 0; i < 2; i++) { int x = i, *p = &x; *p = 2; } }`
+	for _, compiler := range compilers {
+		module, err := clang.Compiler{Path: compiler, Lifetimes: true}.Compile(t.Context(), clang.C, "test.c", []byte(text))
+		if err != nil {
+			t.Fatal(err)
+		}
+		for entry, want := range map[string]string{"after": "error", "earlier": "error", "within": "end"} {
+			if got := observe(t, mustTranslate(t, module, translate.Options{Entry: entry, Fault: translate.InvalidAccess})); got != want {
+				t.Errorf("%s: %s gives %s", compiler, entry, got)
+			}
+		}
+	}
+}
+
 func TestThirtyTwoBits(t *testing.T) {
 	checkRuns(t, clang.C, translate.Options{}, `
 		long sum(int n, ...) { __builtin_va_list l; __builtin_va_start(l, n); long long a = __builtin_va_arg(l, long long); return a + *__builtin_va_arg(l, int *); }`,

@@ -13,7 +13,7 @@ import (
 
 // isMortal reports whether a pointer into o may outlive it.
 func (t *translator) isMortal(o *alias.Object) bool {
-	return o.Kind == alias.Heap && o.Start.Class.Is(alias.Freed|alias.Shared) ||
+	return o.Scoped || o.Kind == alias.Heap && o.Start.Class.Is(alias.Freed|alias.Shared) ||
 		o.Kind == alias.Stack && !o.Confined && (o.Frame != t.Entry || o.Frame.Recursive)
 }
 
@@ -145,14 +145,18 @@ func (t *translator) openScope() {
 
 func (t *translator) closeScope() {
 	for _, o := range t.frame.Locals {
-		if v, found := t.frame.mortals[o]; found {
-			object := t.numbers[o]
-			if o.Many {
-				object = t.get(v)
-			}
-			t.setSize(o, object, logic.Num(-1))
+		if t.isMortal(o) {
+			t.setSize(o, t.latest(o), logic.Num(-1))
 		}
 	}
+}
+
+// latest returns the number of the last of a mortal local.
+func (t *translator) latest(o *alias.Object) logic.Term {
+	if o.Many {
+		return t.get(t.frame.mortals[o])
+	}
+	return t.numbers[o]
 }
 
 func (t *translator) free(p place) {

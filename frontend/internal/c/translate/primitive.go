@@ -89,7 +89,19 @@ func (t *translator) primitive(name string, i *llvm.Instruction, callee *llvm.Fu
 		t.copy(t.placeOf(arguments[0]), t.placeOf(arguments[1]), number(logic.Num(t.ListSize()), 64, 0), t.ListSize())
 	case "llvm.threadlocal.address":
 		return []value{argument(0)}
-	case "llvm.va_end", "llvm.lifetime.start", "llvm.lifetime.end", "llvm.stackrestore", "llvm.prefetch", "llvm.donothing",
+	case "llvm.lifetime.start":
+		if o := t.frame.Marked(i); o != nil && o.Scoped {
+			t.allocate(o, logic.Num(o.Size))
+		}
+	case "llvm.lifetime.end":
+		if o := t.frame.Marked(i); o != nil && o.Scoped {
+			t.setSize(o, t.latest(o), logic.Num(-1))
+		}
+	case "llvm.stackrestore":
+		if t.options.Fault == InvalidAccess {
+			t.note("No array of variable length is used after its block has ended.")
+		}
+	case "llvm.va_end", "llvm.prefetch", "llvm.donothing",
 		"llvm.sideeffect", "llvm.experimental.noalias.scope.decl", "llvm.var.annotation", "llvm.invariant.end":
 	case "llvm.stacksave", "llvm.invariant.start":
 		return zeros(i.Type)

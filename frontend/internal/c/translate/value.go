@@ -234,6 +234,9 @@ func zeros(kind *llvm.Type) []value {
 func (t *translator) operand(v llvm.Value) (values []value) {
 	switch v.Kind {
 	case llvm.Register:
+		if o := t.frame.Objects[v.Instruction]; o != nil && o.Scoped {
+			return []value{{object: t.latest(o)}}
+		}
 		if values = t.frame.values[v.Instruction]; values == nil && len(alias.Leaves(v.Type)) > 0 && !t.dead && t.err == nil {
 			t.err = fmt.Errorf("%s: %w", t.options.File, steps.ErrUnwritten)
 		}

@@ -96,7 +96,8 @@ type Object struct {
 	// Confined is set for a local if no pointer into it outlives its frame or enters a recursive call.
 	Confined bool
 
-	Late bool // its frame may run without making it
+	Scoped bool // it is a local that is made anew in each pass through its block, and a pointer may outlive that
+	Late   bool // its frame may run without making it
 
 	inLoop bool // within its frame
 }

@@ -6,6 +6,7 @@ package alias
 import (
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/t2verify/t2verify/frontend/internal/c/llvm"
 )
@@ -128,6 +129,8 @@ func (fn *Function) onlyAccesses(i *llvm.Instruction, n int) bool {
 		return n == 1
 	case "bitcast":
 		return !fn.kept[i]
+	case "call":
+		return i.Callee().Global() != nil && strings.HasPrefix(i.Callee().Global().Name, "llvm.lifetime.")
 	case "getelementptr":
 		return !fn.kept[i] && len(i.Operands) > 1 && IsZero(i.Operands[1])
 	}

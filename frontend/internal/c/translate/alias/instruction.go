@@ -174,6 +174,10 @@ func (a *Analysis) callFunction(f *Frame, b *llvm.Block, i *llvm.Instruction, ca
 				}
 			})
 		}
+	case "llvm.lifetime.start":
+		if o := f.Marked(i); o != nil && f.kept[o.Site] && a.module.InSourceOrder && o.Size >= 0 {
+			o.Scoped, o.inLoop = true, o.inLoop || f.Cyclic[b]
+		}
 	case "llvm.threadlocal.address":
 		a.define(f, i, pointer(0))
 	case "llvm.va_start":
@@ -186,6 +190,19 @@ func (a *Analysis) callFunction(f *Frame, b *llvm.Block, i *llvm.Instruction, ca
 	case "llvm.va_copy":
 		a.copy(pointer(0), pointer(1), a.ListSize())
 	}
+}
+
+// Marked returns the local whose lifetime a call starts or ends, or nil.
+func (f *Frame) Marked(call *llvm.Instruction) *Object {
+	for _, v := range call.Arguments() {
+		if v.Instruction != nil && v.Instruction.Opcode == "bitcast" {
+			v = v.Instruction.Operands[0]
+		}
+		if o := f.Objects[v.Instruction]; o != nil && o.Site.Opcode == "alloca" {
+			return o
+		}
+	}
+	return nil
 }
 
 // ListSize returns the size of a va_list on x86.
