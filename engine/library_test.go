@@ -12,7 +12,6 @@ import (
 
 // The translation of version 1 certificates gets each of these wrong, or cannot read it.
 func TestCCorners(t *testing.T) {
-	t.Setenv("T2VERIFY_EXACT", "1")
 	f := frontend.Options{Entry: "f"}
 	cases := []cCase{
 		{name: "armvec.c", claim: "safe", want: "fails", options: frontend.Options{ClangArgs: []string{"--target=armv7-linux-gnueabihf"}}},
@@ -51,7 +50,6 @@ func TestCCorners(t *testing.T) {
 }
 
 func TestCLibrary(t *testing.T) {
-	t.Setenv("T2VERIFY_EXACT", "1")
 	calls := func(body string) string {
 		return "#include <assert.h>\n#include <errno.h>\n#include <stdio.h>\n#include <string.h>\n#include <unistd.h>" + inMain(body)
 	}

@@ -6,7 +6,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"os"
 	"slices"
 
 	"github.com/t2verify/t2verify/frontend/internal/c/clang"
@@ -18,9 +17,6 @@ import (
 )
 
 func loadC(ctx context.Context, inputs []input, options Options) (*logic.Program, error) {
-	if os.Getenv("T2VERIFY_EXACT") != "1" {
-		return loadVersion1(ctx, inputs[0].name, inputs[0].data, inputs[0].format, options)
-	}
 	chosen, err := translationOptions(inputs[0].name, options)
 	if err != nil {
 		return nil, err

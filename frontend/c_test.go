@@ -123,7 +123,7 @@ func TestFaultyC(t *testing.T) {
 		{"a.c", "int main(void) {\n  return y;\n}", frontend.Options{}, "a.c:2:10: error: use of undeclared identifier 'y'"},
 		{"a.c", fine, frontend.Options{}, "does not define main; choose among f with --entry"},
 		{"a.c", "", frontend.Options{}, "defines no function"},
-		{"a.c", fine, frontend.Options{Ints: "exact"}, "use math or machine"},
+		{"a.c", fine, frontend.Options{Ints: "exact"}, "use math, c or machine"},
 		{"a.c", fine, frontend.Options{Clang: "no-such-clang"}, "no-such-clang"},
 		{"a.c", "int g; __attribute__((constructor)) void first(void) { g = 1; }" + fine, frontend.Options{Entry: "f"}, "before or after main is not supported"},
 		{"a.cpp", "void f(int) {} void f(long) {}", frontend.Options{Entry: "f"}, "several functions are called f"},

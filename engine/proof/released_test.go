@@ -18,7 +18,6 @@ import (
 // Never write one anew: if it fails, a front end, a derived program or the checker has broken the
 // promise that certificates stay valid.
 func TestCertificatesOfEveryVersionValidate(t *testing.T) {
-	t.Setenv("T2VERIFY_EXACT", "1")
 	paths, _ := filepath.Glob("../../testdata/certificates/v*/*.json")
 	if len(paths) == 0 {
 		t.Fatal("there are no samples")

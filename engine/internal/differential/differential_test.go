@@ -28,11 +28,6 @@ var (
 	compilers = flag.String("compilers", "clang,clang-19", "the compilers, which take turns")
 )
 
-func TestMain(m *testing.M) {
-	os.Setenv("T2VERIFY_EXACT", "1")
-	m.Run()
-}
-
 // A subject is one program with the compiler that reads it both ways.
 type subject struct {
 	*testing.T
