@@ -49,6 +49,11 @@ func TestCCorners(t *testing.T) {
 	runC(t, solver.Z3, cases)
 }
 
+func TestCDividesAnUnsignedVariableAsSigned(t *testing.T) {
+	t.Setenv("T2VERIFY_EXACT", "1")
+	runC(t, solver.Z3, []cCase{{claim: "safe", want: "holds", text: inMain("unsigned u = nondet(); assert(u != -7u || (int)u % 4 == -3 && (int)u / 4 == -1);")}})
+}
+
 func TestCLibrary(t *testing.T) {
 	calls := func(body string) string {
 		return "#include <assert.h>\n#include <errno.h>\n#include <stdio.h>\n#include <string.h>\n#include <unistd.h>" + inMain(body)

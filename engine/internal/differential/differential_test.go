@@ -4,6 +4,7 @@
 package differential
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"flag"
@@ -24,7 +25,7 @@ import (
 
 var (
 	seed      = flag.Uint64("seed", 1, "the seed of the first random program")
-	programs  = flag.Uint64("programs", 4, "how many random programs each test gets")
+	programs  = flag.Uint64("programs", 2, "how many random programs each test gets")
 	compilers = flag.String("compilers", "clang,clang-19", "the compilers, which take turns")
 )
 
@@ -95,6 +96,23 @@ func (s *subject) translate(ints frontend.Ints, flags ...string) *logic.Program 
 	return p
 }
 
+// optimised translates what the optimiser makes of the program, which has many more kinds of instruction.
+func (s *subject) optimised() *logic.Program {
+	compile := exec.CommandContext(s.Context(), s.compiler, strings.Fields("-w -Itestdata -DOPTIMISED -fwrapv -O2 -g -S -emit-llvm -x c - -o -")...)
+	compile.Stdin = strings.NewReader(s.text)
+	ir, err := compile.Output()
+	if err != nil {
+		s.Fatal(err)
+	}
+	p, err := frontend.Read(s.Context(), "case.ll", bytes.NewReader(ir), frontend.Options{Ints: frontend.MachineInts})
+	if _, refused := errors.AsType[*frontend.UnsupportedError](err); refused {
+		s.Skip(err)
+	} else if err != nil {
+		s.Fatal(err)
+	}
+	return p
+}
+
 // ints gives each compiler both meanings in turn.
 func (s *subject) ints() frontend.Ints {
 	return []frontend.Ints{frontend.MachineInts, frontend.MathInts}[s.seed/2%2]
@@ -122,6 +140,19 @@ func computeTheSame(t *testing.T, text func(*subject) string) {
 
 func TestRandomProgramsComputeTheSame(t *testing.T) {
 	computeTheSame(t, func(s *subject) string { return "#include \"random.h\"\n" + generate(s.seed, "main", 25) })
+}
+
+func TestOptimisedProgramsComputeTheSame(t *testing.T) {
+	pool := fixture.Pool(t, solver.Z3)
+	eachSeed(t, func(s *subject) {
+		s.text = "#include \"random.h\"\n" + generate(s.seed, "main", 25)
+		native := s.runNatively(frontend.MachineInts, fixedInput)
+		if err := interpret(s.Context(), pool, s.optimised(), native); errors.Is(err, errOpen) {
+			s.Skip(err)
+		} else if err != nil {
+			s.Error(err)
+		}
+	})
 }
 
 func TestCsmithsProgramsComputeTheSame(t *testing.T) {

@@ -3,7 +3,13 @@
 #include <stdio.h>
 #define SHOW(e) (printf("%lld\n", (long long)(e)), fflush(stdout))
 #else
-long long shown_value;
-int shown_count;
+#ifdef OPTIMISED // which must neither fold the inputs nor merge the observations
+#define INPUT(n) (*(volatile int[]){n})
+#define KEPT volatile
+#else
+#define KEPT
+#endif
+KEPT long long shown_value;
+KEPT int shown_count;
 #define SHOW(e) (shown_value = (long long)(e), shown_count++)
 #endif

@@ -242,6 +242,8 @@ func (t *translator) integerIntrinsic(name string, i *llvm.Instruction, x []valu
 		return []value{number(y, bits, unsigned)}
 	case "smax", "smin", "umax", "umin":
 		return []value{t.extreme(name, a, b)}
+	case "scmp", "ucmp":
+		return []value{number(truth(t.compare(name[:1]+"gt", a, b)).term.Sub(truth(t.compare(name[:1]+"lt", a, b)).term), i.Type.Bits, signed)}
 	case "sadd.with.overflow", "ssub.with.overflow", "smul.with.overflow", "uadd.with.overflow", "usub.with.overflow", "umul.with.overflow":
 		exact := operators[name[1:4]](t.as(a, f.signs), t.as(b, f.signs))
 		if i.Flags.Has(llvm.Instrumentation) && f.signs == signed { // the sanitizer's stand-in for an operation with nsw
