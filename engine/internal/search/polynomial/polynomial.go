@@ -45,7 +45,9 @@ func Find(ctx context.Context, pool *solver.Pool, g *flow.Graph) Equations {
 	e := Equations{map[int]lia.Cube{}, taken}
 	degree := min(degreeOf(plain)+1, highestDegree)
 	for v, points := range samples {
-		if live := g.Vertices[v].Live; v > flow.Target && len(points) > 0 && len(live) <= mostVariables {
+		if live := g.Vertices[v].Live; v > flow.Target && len(points) == 0 {
+			e.at[v] = lia.Cube{logic.False()}
+		} else if v > flow.Target && len(live) <= mostVariables {
 			for _, zero := range vanishing(ctx, live, points, degree) {
 				if len(e.at[v]) < mostEquations && len(zero.Monomials())+len(zero.Operations()) <= mostSummands && !isEnumeration(zero) {
 					e.at[v] = append(e.at[v], logic.Eq(zero, logic.Term{}))
@@ -120,6 +122,9 @@ func rules(c lia.Cube) *algebra.Rules {
 func (e Equations) keepInductive(ctx context.Context, pool *solver.Pool, g *flow.Graph, wraps moduli) {
 	for queue := slices.Clone(g.Rules); len(queue) > 0 && ctx.Err() == nil; queue = queue[1:] {
 		r := queue[0]
+		if e.at[r.From].IsFalse() {
+			continue
+		}
 		before, premise := rules(e.at[r.From]), logic.And(g.Guard(r).Formula(), e.at[r.From].Formula())
 		follows := func(f logic.Formula) bool {
 			after := f.Substitute(r.Value)

@@ -19,7 +19,9 @@ func (e Equations) Simplify(ctx context.Context, pool *solver.Pool, g *flow.Grap
 	simple := g.Clone()
 	simple.Rules = nil
 	for _, r := range g.Rules {
-		if r.IsLinear() && len(e.at[r.From]) == 0 {
+		if e.at[r.From].IsFalse() || e.at[r.To].IsFalse() {
+			continue
+		} else if r.IsLinear() && len(e.at[r.From]) == 0 {
 			simple.Rules = append(simple.Rules, r)
 			continue
 		}

@@ -51,7 +51,7 @@ func refute(ctx context.Context, pool *solver.Pool, f logic.Formula, limit time.
 		if answer.Status != solver.Sat {
 			return answer.Status == solver.Unsat
 		}
-		if r.model = answer.Model; !r.exclude(ctx, r.implicant(f)) {
+		if r.model = answer.Model; f.Eval(r.model) || !r.exclude(ctx, r.implicant(f)) {
 			break
 		}
 	}
