@@ -18,14 +18,14 @@ const mostPointers = 10
 // guesses returns the candidates for each cut.
 func (m *Model) guesses() map[logic.Location][]logic.Formula {
 	candidates := map[logic.Location][]logic.Formula{}
-	shared, isObject, owner := m.terminators(), m.objects(), owners(m.program)
+	shared, isObject, owner := m.terminators(), objects(m.program), owners(m.program)
 	counters, segments := counters(m.program), m.segments()
 	for _, l := range m.analysis.Cuts() {
 		if l == m.program.Start() || m.analysis.At(l) == nil {
 			candidates[l] = nil
 			continue
 		}
-		list := slices.Concat(shared, segments.at(func(v logic.Var) bool { return m.analysis.IsLive(l, v) }))
+		list := slices.Concat(shared, segments.at(m.analysis.At(l), func(v logic.Var) bool { return m.analysis.IsLive(l, v) }))
 		for _, counter := range counters {
 			h := m.heapAt(l, counter, isObject)
 			if i, isOwned := owner[l]; isOwned && len(m.induction.Procedures) > 0 {
@@ -49,6 +49,7 @@ type heap struct {
 	counter  logic.Var
 	first    logic.Term // the counter gives no number below this one
 	pointers []logic.Term
+	fixed    []logic.Term // the objects that some pointer is known to point to
 	maps     []logic.Var
 }
 
@@ -70,12 +71,19 @@ func (m *Model) heapAt(l logic.Location, counter logic.Var, isObject []bool) *he
 		case !isObject[v] || v == counter || !m.analysis.IsLive(l, v):
 		case m.program.IsMap(v):
 			h.maps = append(h.maps, v)
-		case len(h.pointers) < mostPointers:
-			if t, _ := m.analysis.At(l).Term(v.Term()); !t.IsConstant() {
+		default:
+			// A pointer that is not set yet has no bounds, and could be anything.
+			switch t, within := m.analysis.At(l).Term(v.Term()); {
+			case !t.IsConstant() && (within.Low.Finite || len(m.program.Procedures()) > 0):
 				h.pointers = append(h.pointers, t)
+			case t.Constant().Sign() > 0:
+				h.fixed = append(h.fixed, t)
 			}
 		}
 	}
+	h.pointers = h.pointers[max(0, len(h.pointers)-mostPointers):]
+	slices.SortFunc(h.fixed, logic.Term.Compare)
+	h.fixed = slices.CompactFunc(h.fixed, func(s, t logic.Term) bool { return s.Compare(t) == 0 })
 	return h
 }
 
@@ -104,7 +112,7 @@ func (h *heap) links() (list []logic.Formula) {
 			logic.Or(isNull(target), logic.Not(h.isOld(target))), logic.Or(h.isOld(anyObject), isNull(target), logic.Not(h.isOld(target))))
 		for _, way := range []logic.Formula{logic.Lt(target, anyObject), logic.Gt(target, anyObject)} {
 			list = append(list, logic.Or(way, isNull(target)), logic.Or(way, h.isOld(anyObject), h.isOld(target)))
-			for _, head := range h.pointers {
+			for _, head := range slices.Concat(h.pointers, h.fixed) {
 				list = append(list, logic.Or(way, isNull(target), logic.Eq(target, head)), logic.Or(way, isNull(target), logic.Eq(anyObject, head)),
 					logic.Or(way, isNull(target), logic.Eq(target, head), logic.Eq(anyObject, head)))
 			}
@@ -129,7 +137,7 @@ func (m *Model) companions(h *heap) (list []logic.Formula) {
 			eachWrite(t, func(link logic.Var, other logic.Operation) {
 				if slices.Contains(h.maps, link) && !slices.Contains(h.maps, table) && w.Left.Compare(other.Left) == 0 && w.Right.Compare(other.Right) == 0 {
 					list = append(list, logic.Or(isNull(anyCell(link)), logic.Eq(anyCell(table), logic.Const(w.Value().Constant()))))
-					for _, v := range holders(w.Value()) {
+					for _, v := range holders(t, w.Value()) {
 						if !m.program.IsMap(v) {
 							list = append(list, logic.Eq(v.Term(), logic.Const(w.Value().Constant())))
 						}

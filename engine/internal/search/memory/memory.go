@@ -41,6 +41,8 @@ type Model struct {
 	analysis *bound.Analysis
 }
 
+const mostObserved = 40
+
 // Analyse bounds p. It fails only if the context ends.
 func Analyse(ctx context.Context, p *logic.Program, property logic.Property) (m *Model, err error) {
 	defer journal.Phase(ctx, "bounds")()
@@ -50,7 +52,15 @@ func Analyse(ctx context.Context, p *logic.Program, property logic.Property) (m 
 			return nil, err
 		}
 	}
+	// Facts about lists speak of pointers that the program has no more use for, such as that to a ring's last link.
 	observed := counters(p)
+	if isObject := objects(p); len(observed) > 0 && slices.ContainsFunc(p.Maps(), func(v logic.Var) bool { return isObject[v] }) {
+		for v := range logic.Var(len(isObject)) {
+			if isObject[v] && !p.IsMap(v) && len(observed) < mostObserved {
+				observed = append(observed, v)
+			}
+		}
+	}
 	for _, f := range conditions(property) {
 		f.Visit(func(v logic.Var) { observed = append(observed, v) })
 	}

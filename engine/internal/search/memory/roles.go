@@ -70,43 +70,46 @@ func (m *Model) varying() map[logic.Var]bool {
 	return varies
 }
 
-// holders returns the variables and maps that a value may be copied from as it is.
-func holders(t logic.Term) (found []logic.Var) {
+// holders returns the variables and maps that a value in a transition may be copied from as it is.
+func holders(in *logic.Transition, t logic.Term) (found []logic.Var) {
 	if len(t.Monomials())+len(t.Operations()) != 1 {
 		return nil
 	}
 	for _, m := range t.Monomials() {
+		if i, local := m.Var.Local(); local {
+			return holders(in, in.Locals[i].Value)
+		}
 		found = append(found, m.Var)
 	}
 	for _, o := range t.Operations() {
 		switch o.Operator {
 		case logic.Read:
-			found = holders(o.Map())
+			found = holders(in, o.Map())
 		case logic.Conditional:
-			found = slices.Concat(holders(o.Left), holders(o.Right))
+			found = slices.Concat(holders(in, o.Left), holders(in, o.Right))
 		default:
 		}
 	}
-	return slices.DeleteFunc(found, func(v logic.Var) bool { return v < 0 || v >= logic.AnyObject })
+	return slices.DeleteFunc(found, func(v logic.Var) bool { return v >= logic.AnyObject })
 }
 
 // objects marks the variables and maps that hold the numbers of objects.
-func (m *Model) objects() []bool {
-	copies := make(digraph.Graph, len(m.program.Variables()))
+func objects(p *logic.Program) []bool {
+	copies := make(digraph.Graph, len(p.Variables()))
 	var used []int
-	address := func(o logic.Operation) {
-		for _, v := range holders(o.Left) {
-			used = append(used, int(v))
+	for i := range p.Transitions() {
+		t := &p.Transitions()[i]
+		address := func(o logic.Operation) {
+			for _, v := range holders(t, o.Left) {
+				used = append(used, int(v))
+			}
 		}
-	}
-	copied := func(to logic.Var, value logic.Term) {
-		for _, from := range holders(value) {
-			copies.Add(int(from), int(to))
-			copies.Add(int(to), int(from))
+		copied := func(to logic.Var, value logic.Term) {
+			for _, from := range holders(t, value) {
+				copies.Add(int(from), int(to))
+				copies.Add(int(to), int(from))
+			}
 		}
-	}
-	for i := range m.analysis.Transitions {
-		t := &m.analysis.Transitions[i]
 		eachRead(t, address)
 		eachWrite(t, func(table logic.Var, w logic.Operation) { address(w); copied(table, w.Value()) })
 		for _, u := range t.Updates {

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/t2verify/t2verify/engine/internal/search/lia"
+	"github.com/t2verify/t2verify/engine/internal/search/memory/bound"
 	"github.com/t2verify/t2verify/engine/internal/trusted/ground"
 	"github.com/t2verify/t2verify/logic"
 )
@@ -106,12 +107,14 @@ func (s *segments) stored(cell, value logic.Term, steps map[logic.Var]logic.Int)
 }
 
 // at returns the candidates over the live variables.
-func (s *segments) at(isLive func(logic.Var) bool) (list []logic.Formula) {
+func (s *segments) at(frame *bound.Frame, isLive func(logic.Var) bool) (list []logic.Formula) {
 	isDead := func(v logic.Var) bool { return v < logic.AnyObject && !isLive(v) }
 	var ranges []logic.Formula
 	between := func(low, high logic.Term) {
+		low, _ = frame.Term(low)
+		high, _ = frame.Term(high)
 		f := logic.And(logic.Ge(anyOffset, low), logic.Lt(anyOffset, high))
-		if !lia.Mentions(f, isDead) && lia.Size(f) > 0 && !slices.ContainsFunc(ranges, func(g logic.Formula) bool { return lia.Same(f, g) }) {
+		if !lia.Mentions(f, isDead) && !frame.Formula(logic.Lt(low, high)).IsFalse() && !slices.ContainsFunc(ranges, func(g logic.Formula) bool { return lia.Same(f, g) }) {
 			ranges = append(ranges, f)
 		}
 	}
