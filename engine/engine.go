@@ -135,7 +135,13 @@ type check struct {
 	meaning  func(logic.Formula) logic.Formula
 	property logic.Property
 	standing *standing
-	views    *views
+	// wanted, if not empty, is the only verdict that program can give.
+	wanted Verdict
+	// isFurther says that another check has a view of the same program, whose states it lists.
+	isFurther bool
+	// despair, if not nil, hears of each doubt, and may end the search.
+	despair func(error)
+	views   *views
 	// reachability is the engine that SafetyEngine names.
 	reachability safety.Engine
 	// evaluation is the one that settled a temporal property.
@@ -148,9 +154,9 @@ func (c *check) decide(ctx context.Context) (*gate.Verdict, error) {
 	}
 	switch c.property.Kind {
 	case logic.Termination:
-		return c.termination(ctx)
+		return c.whileHopeful(ctx, (*check).termination)
 	case logic.Safety:
-		return c.safety(ctx)
+		return c.whileHopeful(ctx, (*check).safety)
 	default:
 		return c.temporal(ctx)
 	}

@@ -43,6 +43,10 @@ func (c *check) carryBack(body *argument.Certificate) (_ *argument.Certificate, 
 // validate returns the verdict if the checker accepts the certificate.
 func (c *check) validate(ctx context.Context, body *argument.Certificate) (*gate.Verdict, error) {
 	defer journal.Phase(ctx, "checking")()
+	if c.wanted != "" && body.Holds != (c.wanted == Holds) {
+		c.doubt(errOneSided)
+		return nil, errOneSided
+	}
 	body, err := c.carryBack(body)
 	if err != nil {
 		return nil, err

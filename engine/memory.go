@@ -5,7 +5,6 @@ package engine
 
 import (
 	"context"
-	"errors"
 	"sync"
 	"time"
 
@@ -73,6 +72,13 @@ func (c *check) within(view *memory.View) *check {
 	return inner
 }
 
+// alsoWithin returns a check that looks for a proof in a further view.
+func (c *check) alsoWithin(view *memory.View) *check {
+	inner := c.aside().within(view).only(Holds)
+	inner.isFurther = true
+	return inner
+}
+
 // plain returns c, or the same check in a view if its program needs one.
 func (c *check) plain(ctx context.Context) (*check, error) {
 	if !memory.NeedsView(c.program, c.property) {
@@ -87,21 +93,6 @@ func (c *check) plain(ctx context.Context) (*check, error) {
 		return nil, err
 	}
 	return c.within(view), nil
-}
-
-// errOneSided is the reason of a search in a view that cannot give the verdict that it has come to.
-var errOneSided = errors.New("neither a proof nor a counterexample was found")
-
-// only returns c restricted to one verdict.
-func (c *check) only(verdict Verdict) *check {
-	inner := c.derived(c.program, func(body *argument.Certificate) (*argument.Certificate, error) {
-		if body.Holds != (verdict == Holds) {
-			return nil, errOneSided
-		}
-		return body, nil
-	})
-	inner.NoNonterm = c.NoNonterm || verdict == Holds
-	return inner
 }
 
 // reason decides the property with the techniques that work on formulas.
@@ -141,7 +132,7 @@ func (c *check) reason(ctx context.Context) (*gate.Verdict, error) {
 		if err != nil {
 			return nil, err
 		}
-		return c.aside().within(informed).only(Holds).decide(ctx)
+		return c.alsoWithin(informed).decide(ctx)
 	}})
 	if c.property.Kind == logic.Safety {
 		techniques = append(techniques, c.indexed(model, memory.Asserted, 100*time.Millisecond), c.indexed(model, memory.AllRead, time.Second))
@@ -156,6 +147,6 @@ func (c *check) indexed(model *memory.Model, breadth memory.Breadth, delay time.
 		if err != nil {
 			return nil, err
 		}
-		return c.aside().within(view).only(Holds).decide(ctx)
+		return c.alsoWithin(view).decide(ctx)
 	}}
 }

@@ -53,7 +53,7 @@ func (c *check) recursion(ctx context.Context) (*gate.Verdict, error) {
 		{Name: "recursion", Run: plain.decide},
 		{Name: "summaries", Run: c.guessSummaries},
 	}
-	if c.property.Kind == logic.Safety || !c.NoNonterm {
+	if c.wanted != Holds && (c.property.Kind == logic.Safety || !c.NoNonterm) {
 		techniques = append(techniques, c.stacked(4, 200*time.Millisecond), c.stacked(24, time.Second))
 	}
 	if c.property.Kind == logic.Safety && slices.Contains([]SafetyEngine{"", Auto, Spacer}, c.SafetyEngine) && safety.Available(ctx, c.Pool, safety.Spacer) == nil {

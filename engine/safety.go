@@ -74,7 +74,7 @@ func (c *check) safety(ctx context.Context) (*gate.Verdict, error) {
 		}
 		return portfolio.Race(ctx, technique{Name: "safety", Run: func(ctx context.Context) (*gate.Verdict, error) { return c.reach(ctx, g) }}, c.analysis(g))
 	}
-	if !c.isAuto() {
+	if !c.isAuto() || c.isFurther {
 		return engines(ctx)
 	}
 	return portfolio.Race(ctx, technique{Name: "safety", Run: engines}, c.listing(q, explicit.Proof|explicit.Counterexample))
@@ -109,7 +109,7 @@ func (c *check) reach(ctx context.Context, g *flow.Graph) (*gate.Verdict, error)
 	if !ok {
 		return nil, err
 	}
-	c.standing.doubt(err)
+	c.doubt(err)
 	wary := distrust(g, result.Trace, abstraction)
 	if wary == nil {
 		return nil, err

@@ -13,6 +13,7 @@ import (
 
 	"github.com/t2verify/t2verify/engine/internal/search/flow"
 	"github.com/t2verify/t2verify/engine/internal/search/prove/rank"
+	"github.com/t2verify/t2verify/engine/internal/search/witness"
 	"github.com/t2verify/t2verify/logic"
 )
 
@@ -23,6 +24,7 @@ type standing struct {
 	remaining []logic.Location     // those not yet proved
 	open      map[*flow.Route]bool // the rules that may still repeat for ever; nil if all
 	doubts    []string
+	cause     string // the first doubt that is about something not modelled
 }
 
 // begin records the loops of g, none of them proved.
@@ -57,6 +59,9 @@ func (s *standing) mayRepeat(r *flow.Rule) bool {
 func (s *standing) doubt(err error) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
+	if _, isAbstract := errors.AsType[*witness.AbstractionError](err); isAbstract && s.cause == "" {
+		s.cause = err.Error()
+	}
 	if len(s.doubts) < 3 && !slices.Contains(s.doubts, err.Error()) {
 		s.doubts = append(s.doubts, err.Error())
 	}
@@ -65,12 +70,15 @@ func (s *standing) doubt(err error) {
 func (s *standing) reason(ctx context.Context, err error) string {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
-	parts := []string{strings.ReplaceAll(err.Error(), "\n", "; ")}
+	parts := strings.Split(err.Error(), "\n")
 	switch {
 	case errors.Is(ctx.Err(), context.DeadlineExceeded):
-		parts[0] = "out of time"
+		parts = []string{"out of time"}
 	case ctx.Err() != nil:
-		parts[0] = "interrupted"
+		parts = []string{"interrupted"}
+	}
+	if s.cause != "" {
+		parts = slices.Insert(parts, 0, s.cause)
 	}
 	if len(s.remaining) > 0 {
 		proved := slices.DeleteFunc(slices.Clone(s.loops), func(l logic.Location) bool {
@@ -81,12 +89,13 @@ func (s *standing) reason(ctx context.Context, err error) string {
 	} else if len(s.loops) > 0 {
 		parts = append(parts, "every loop has a proof, which the checker has not confirmed")
 	}
-	for _, doubt := range s.doubts {
-		if !strings.Contains(parts[0], doubt) {
-			parts = append(parts, doubt)
+	var said []string
+	for _, part := range append(parts, s.doubts...) {
+		if !slices.ContainsFunc(said, func(earlier string) bool { return strings.Contains(earlier, part) }) {
+			said = append(said, part)
 		}
 	}
-	return strings.Join(parts, "; ")
+	return strings.Join(said, "; ")
 }
 
 func (s *standing) list(locations []logic.Location) string {

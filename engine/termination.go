@@ -25,7 +25,7 @@ import (
 
 func (c *check) termination(ctx context.Context) (*gate.Verdict, error) {
 	q, goal := question.Termination(c.program, c.property.Fairness), explicit.Proof
-	if c.loopOnly() {
+	if c.loopOnly() || c.isFurther {
 		return c.loops(ctx, q)
 	}
 	if !c.NoNonterm {
@@ -49,13 +49,16 @@ func (c *check) loops(ctx context.Context, q *question.Question) (*gate.Verdict,
 	c.standing.record(begun)
 	techniques := []technique{prove(begun)}
 	if len(begun.Open) > 0 && !c.NoNonterm {
-		techniques = append(techniques, c.exploration(g), c.lassos(g))
+		// Where only a proof is wanted, exploration is there to show that none exists.
+		if techniques = append(techniques, c.exploration(g)); c.wanted != Holds {
+			techniques = append(techniques, c.lassos(g))
+		}
 	}
 	if len(begun.Open) > 0 && (!g.IsLinear() || invariant.HasWraps(g)) {
 		if !c.loopOnly() {
 			techniques = append(techniques, c.rewriting(g))
 		}
-		if !c.NoNonterm {
+		if !c.NoNonterm && c.wanted != Holds {
 			techniques = append(techniques, c.simulation(g))
 		}
 	}
@@ -106,7 +109,7 @@ func (c *check) rewriting(g *flow.Graph) technique {
 
 func (c *check) exploration(g *flow.Graph) technique {
 	return technique{Name: "exploration", Run: func(ctx context.Context) (*gate.Verdict, error) {
-		answer, err := explore.Search{Pool: c.Pool, Graph: g, MayRepeat: c.standing.mayRepeat, Doubt: c.standing.doubt}.Run(ctx)
+		answer, err := explore.Search{Pool: c.Pool, Graph: g, MayRepeat: c.standing.mayRepeat, Doubt: c.doubt}.Run(ctx)
 		if err != nil {
 			return nil, err
 		}

@@ -35,7 +35,9 @@ func (m *Model) segments() *segments {
 	}
 	for i := range m.analysis.Transitions {
 		t := &m.analysis.Transitions[i]
-		eachWrite(t, func(table logic.Var, w logic.Operation) { s.stored(table.Term().Read(w.Left, w.Right), w.Value(), steps) })
+		eachWrite(t, func(table logic.Var, w logic.Operation) {
+			s.stored(table.Term().Read(w.Left, w.Right), w.Value(), steps)
+		})
 		eachAtom(t, s.tested)
 	}
 	for _, t := range m.analysis.Transitions {

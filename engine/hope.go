@@ -1,0 +1,62 @@
+package engine
+
+// This file ends a search that cannot succeed. Once a program is seen to have a bad run for some abstracted
+// values, it has no proof, however long the provers go on.
+
+import (
+	"context"
+	"errors"
+	"sync"
+	"time"
+
+	"github.com/t2verify/t2verify/engine/internal/search/witness"
+	"github.com/t2verify/t2verify/engine/internal/trusted/gate"
+)
+
+// grace is how long the search goes on for another bad run, which does not depend on such a value.
+const grace = 3 * time.Second
+
+// whileHopeful runs a search in c's program, and ends it early if it can no longer give the wanted verdict.
+func (c *check) whileHopeful(ctx context.Context, search func(*check, context.Context) (*gate.Verdict, error)) (*gate.Verdict, error) {
+	ctx, cancel := context.WithCancelCause(ctx)
+	defer cancel(nil)
+	var once sync.Once
+	inner := *c
+	inner.despair = func(err error) {
+		_, isAbstract := errors.AsType[*witness.AbstractionError](err)
+		switch {
+		case errors.Is(err, errOneSided) || isAbstract && c.wanted == Holds:
+			cancel(err)
+		case isAbstract:
+			once.Do(func() {
+				left, stop := c.Pool.WithAllowance(ctx, grace)
+				context.AfterFunc(left, func() { stop(); cancel(err) })
+			})
+		}
+	}
+	verdict, err := search(&inner, ctx)
+	if err != nil && ctx.Err() != nil {
+		err = context.Cause(ctx)
+	}
+	return verdict, err
+}
+
+// doubt notes something that stood in the way of a verdict.
+func (c *check) doubt(err error) {
+	if !errors.Is(err, errOneSided) {
+		c.standing.doubt(err)
+	}
+	if c.despair != nil {
+		c.despair(err)
+	}
+}
+
+// errOneSided is the reason of a search in a view that cannot give the verdict that it has come to.
+var errOneSided = errors.New("neither a proof nor a counterexample was found")
+
+// only returns c restricted to one verdict.
+func (c *check) only(verdict Verdict) *check {
+	inner := *c
+	inner.wanted = verdict
+	return &inner
+}
