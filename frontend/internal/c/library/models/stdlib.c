@@ -143,12 +143,15 @@ static void any_algorithm_will_do(void) {
   __t2_assumption("The program does not depend on which comparisons qsort and bsearch make, nor on how they treat equal elements.");
 }
 
+// Both count down, which the prover can rank whatever the comparisons say.
+
 void qsort(char *base, size_t count, size_t size, comparison *compare) {
   any_algorithm_will_do();
+  __t2_valid(count <= SSIZE_MAX);
   char *spare = __t2_allocate(size), *next = base;
-  for (size_t sorted = 1; sorted < count; sorted++) {
+  for (ssize_t unsorted = (ssize_t)count - 1; unsorted > 0; unsorted--) {
     char *p = next += size;
-    for (size_t left = sorted; left > 0 && compare(p - size, p) > 0; left--, p -= size) {
+    for (ssize_t before = (ssize_t)count - unsorted; before > 0 && compare(p - size, p) > 0; before--, p -= size) {
       __builtin_memcpy(spare, p, size);
       __builtin_memcpy(p, p - size, size);
       __builtin_memcpy(p - size, spare, size);
@@ -159,12 +162,13 @@ void qsort(char *base, size_t count, size_t size, comparison *compare) {
 
 const void *bsearch(const void *key, const char *base, size_t count, size_t size, comparison *compare) {
   any_algorithm_will_do();
-  for (size_t low = 0, high = count; low < high;) {
-    size_t middle = low + (high - low) / 2;
-    int side = compare(key, base + middle * size);
-    if (side == 0) return base + middle * size;
-    if (side < 0) high = middle;
-    else low = middle + 1;
+  __t2_valid(count <= SSIZE_MAX);
+  for (ssize_t left = count; left > 0;) {
+    const char *middle = base + (left >> 1) * (ssize_t)size;
+    int side = compare(key, middle);
+    if (side == 0) return middle;
+    if (side > 0) base = middle + size, left--;
+    left >>= 1;
   }
   return NULL;
 }

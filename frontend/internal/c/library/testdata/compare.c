@@ -21,11 +21,12 @@ void __t2_free(void *p) { free(p); }
 size_t __t2_remaining(const void *p) { return 64; }
 long long __t2_abstract(long long low, long long high) { return high; }
 void __t2_assume(int holds) { faults += !holds; }
+void __t2_valid(int holds) { faults += !holds; }
 void __t2_sure(int holds) {}
 void __t2_assumption(const char *sentence) {}
 #define UNUSED(name) void name(void) { abort(); }
 UNUSED(__t2_choose) UNUSED(__t2_choose_bytes) UNUSED(__t2_abstract_bytes) UNUSED(__t2_external)
-UNUSED(__t2_valid) UNUSED(__t2_exit) UNUSED(__t2_fail) UNUSED(throw_exception)
+UNUSED(__t2_exit) UNUSED(__t2_fail) UNUSED(throw_exception)
 
 #define MODEL(f) ({ extern __typeof__(f) model_##f; model_##f; })
 #define EXPECT(f, holds) \
