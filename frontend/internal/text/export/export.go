@@ -30,8 +30,41 @@ func CheckExact(p *logic.Program, format string) error {
 		if t.Uncertain {
 			return refuse(t.Position, "a step that the real program may lack")
 		}
+		if what := beyondArithmetic(t); what != "" {
+			return refuse(t.Position, what)
+		}
+	}
+	// This comes last, since it usually goes with one of those, which say more.
+	for _, t := range p.Transitions() {
+		if !t.Sure.IsTrue() {
+			return refuse(t.Position, "a step that the real program may lack")
+		}
 	}
 	return nil
+}
+
+// beyondArithmetic names something in t that is no arithmetic on integers, or is empty.
+func beyondArithmetic(t logic.Transition) (what string) {
+	var inspect func(logic.Operation) logic.Term
+	inspect = func(o logic.Operation) logic.Term {
+		switch o.Operator {
+		case logic.Product, logic.Quotient, logic.Remainder, logic.Conditional:
+			assemble.MapOperands(o, inspect)
+		case logic.Read, logic.Write:
+			what = "an access to memory"
+		default:
+			what = "an operation on bits"
+		}
+		return logic.Term{}
+	}
+	assemble.MapFormula(t.Guard, inspect)
+	for _, local := range t.Locals {
+		assemble.MapOperations(local.Value, inspect)
+	}
+	for _, u := range t.Updates {
+		assemble.MapOperations(u.Value, inspect)
+	}
+	return what
 }
 
 // A text is output under construction.
