@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/t2verify/t2verify/engine/internal/explain"
+	"github.com/t2verify/t2verify/engine/internal/search/refute/running"
 	"github.com/t2verify/t2verify/engine/internal/trusted/question"
 	"github.com/t2verify/t2verify/logic"
 	"github.com/t2verify/t2verify/solver"
@@ -65,4 +66,22 @@ func Simplify(ctx context.Context, program *logic.Program, property logic.Proper
 		return nil, err
 	}
 	return explain.Program(g)
+}
+
+// Choices returns what a counterexample to safety or termination chooses, in the order of its run. A very
+// long or endless run is cut short, but followed far enough for choices that repeat to show it. The list
+// is empty for any other result.
+func (r *Result) Choices(ctx context.Context) []logic.Choice {
+	if r == nil || ctx == nil || r.body == nil || r.body.Holds || !question.MayStepOver(r.body.Property) {
+		return nil
+	}
+	target := question.Nowhere
+	if r.body.Property.Kind == logic.Safety {
+		target = r.body.Property.Location
+	}
+	p, err := question.Subject(r.program, r.body)
+	if err != nil {
+		return nil
+	}
+	return running.Choices(ctx, p, r.body.Answer, target)
 }

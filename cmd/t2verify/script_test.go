@@ -6,10 +6,12 @@
 //	await PATTERN FILE               waits until the file matches
 //	gone FILE                        waits until the processes whose ids the file lists have ended
 //	json FILE                        demands that each line is a JSON object with a result's keys
+//	shows hang|signal PROGRAM        demands that the program is still running after a while, or is ended by a signal
 
 package main
 
 import (
+	"context"
 	"encoding/json"
 	"errors"
 	"os"
@@ -50,6 +52,7 @@ func TestScripts(t *testing.T) {
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
 			"exits": positive(exits), "only": positive(only), "await": positive(await), "gone": positive(gone), "json": positive(isJSON),
+			"shows": positive(shows),
 		},
 	})
 }
@@ -77,6 +80,15 @@ func exits(ts *testscript.TestScript, arguments []string) {
 	}
 	if strings.Contains(ts.ReadFile("stderr"), "internal error") {
 		ts.Fatalf("that was a panic")
+	}
+}
+
+func shows(ts *testscript.TestScript, arguments []string) {
+	ctx, cancel := context.WithTimeout(context.Background(), map[string]time.Duration{"hang": 500 * time.Millisecond, "signal": time.Minute}[arguments[0]])
+	defer cancel()
+	code, err := exitCode(exec.CommandContext(ctx, ts.MkAbs(arguments[1])).Run())
+	if ts.Check(err); code >= 0 || (ctx.Err() != nil) != (arguments[0] == "hang") {
+		ts.Fatalf("the exit code is %d, and the time limit says: %v", code, ctx.Err())
 	}
 }
 

@@ -44,7 +44,7 @@ func courseOf(p *logic.Program, property logic.Property, answer argument.Answer)
 		if !possible {
 			break
 		}
-		c.transitions = append(c.transitions, int32(step.Transition))
+		c.transitions = append(c.transitions, int32(step))
 	}
 	return c
 }

@@ -39,6 +39,7 @@ Examples:
 				flag{name: "format", usage: "print results in this `FORMAT`", choices: []string{"text", "json", "termcomp"}, again: overrides},
 				flag{name: "certificate", usage: "write the proof or counterexample to `PATH`, for validate; a folder gets one for each file"},
 				flag{name: "report", usage: "write a web page about the verdict to `PATH`; a folder gets one for each file"},
+				flag{name: "reproducer", usage: "for a counterexample in C, write into `DIR` a driver and a Makefile that show it in the compiled program"},
 				flag{name: "dot", usage: "write the input, simplified and proof graphs into `DIR`"},
 				flag{name: "log", usage: "show each proof step on standard error"},
 				flag{name: "stats", usage: "show where the time went on standard error"}),
@@ -72,7 +73,7 @@ type checker struct {
 	limit   time.Duration
 	many    bool // the files are a set, however small this share of it is
 
-	certificates, reports, graphs artifact.Place
+	certificates, reports, graphs, reproducers artifact.Place
 }
 
 func (c *checker) run() (code int, err error) {
@@ -117,6 +118,7 @@ func (c *checker) configure() (err error) {
 		NoPreprocess: c.Bool("no-preprocess"), NoNonterm: c.Bool("no-nonterm"), Precondition: c.Bool("precondition"),
 	}
 	c.task.Explain, c.task.Simplify = c.Bool("proof") || c.IsSet("report") || c.IsSet("dot"), c.IsSet("dot")
+	c.task.Reproduce = c.IsSet("reproducer")
 	c.task.Property, err = c.property()
 	return err
 }
@@ -139,6 +141,7 @@ func (c *checker) files() ([]string, error) {
 	c.certificates = value(c.call, "certificate", c.certificates, func(path string) (artifact.Place, error) { return artifact.File(path, ".json", files) }, &err)
 	c.reports = value(c.call, "report", c.reports, func(path string) (artifact.Place, error) { return artifact.File(path, ".html", files) }, &err)
 	c.graphs = value(c.call, "dot", c.graphs, func(path string) (artifact.Place, error) { return artifact.Folder(path, files) }, &err)
+	c.reproducers = value(c.call, "reproducer", c.reproducers, func(path string) (artifact.Place, error) { return artifact.Folder(path, files) }, &err)
 	if shard := value(c.call, "shard", batch.Shard{}, batch.ParseShard, &err); shard.Count > 0 {
 		files = shard.Of(files)
 	}
@@ -163,13 +166,17 @@ func (c *checker) check(file string, announce func(activity string)) engine.Verd
 	ctx, cancel := problem.Limit(c.Context.Context, c.limit)
 	defer cancel()
 	o := task.Run(ctx, file)
+	var err error
+	if c.reproducers.IsSet() { // the result names its folder
+		err = artifact.Reproducer(c.reproducers, o)
+	}
 
 	details := output.Details{Proof: c.Bool("proof"), Stats: c.Bool("stats")}
 	late := ctx.Err() != nil
 	if late {
 		c.print(c.Console, o, details)
 	}
-	err := c.write(ctx, o)
+	err = errors.Join(err, c.write(ctx, o))
 	if !late {
 		c.print(c.Console, o, details)
 	}

@@ -24,6 +24,8 @@ type outcomeJSON struct {
 	Solver       string             `json:"solver,omitempty"`
 	Warnings     []string           `json:"warnings,omitempty"`
 	Assumptions  []string           `json:"assumptions,omitempty"`
+	Reproducer   string             `json:"reproducer,omitempty"`
+	NoReproducer string             `json:"no_reproducer,omitempty"`
 	Precondition *preconditionJSON  `json:"precondition,omitempty"`
 	Proof        *proofJSON         `json:"proof,omitempty"`
 	Phases       map[string]float64 `json:"phases,omitempty"`
@@ -64,6 +66,7 @@ func JSON(c *console.Console, o *problem.Outcome, details Details) {
 	object := outcomeJSON{
 		File: o.File, Entry: o.Entry, Property: o.Question, Verdict: o.Verdict, Seconds: seconds(o.Elapsed), Reason: o.Reason,
 		Solver: o.Solver, Warnings: o.Warnings, Assumptions: o.Assumptions(),
+		Reproducer: o.Reproducer.Folder, NoReproducer: o.Reproducer.Obstacle,
 	}
 	if p := o.Precondition; p != nil {
 		object.Precondition = &preconditionJSON{p.Holds, p.Fails, p.Exact}

@@ -42,6 +42,11 @@ func text(c *console.Console, first string, o *problem.Outcome, details Details)
 	if details.Proof && o.Explanation != nil {
 		lines = append(lines, o.Explanation.Lines...)
 	}
+	if r := o.Reproducer; r.Folder != "" {
+		lines = append(lines, "reproducer: run make in "+r.Folder+", and then ./reproduce")
+	} else if r.Obstacle != "" {
+		lines = append(lines, "no reproducer: "+r.Obstacle)
+	}
 	c.Print(first + head + "\n" + Indented(append(lines, Caveats(o)...)))
 }
 

@@ -40,8 +40,8 @@ type Task struct {
 	Property frontend.PropertySpec
 	Options  engine.Options
 	Judge    Judge
-	// Explain and Simplify ask for those parts of the outcome, which cost time.
-	Explain, Simplify bool
+	// Explain, Simplify and Reproduce ask for those parts of the outcome, which cost time.
+	Explain, Simplify, Reproduce bool
 }
 
 // An Outcome is all that became of one problem.
@@ -60,6 +60,7 @@ type Outcome struct {
 	Solver      string
 	Explanation *engine.Explanation
 	Simplified  *logic.Program
+	Reproducer  Reproducer
 
 	isFair bool // the property is about a fair scheduler's runs
 }
@@ -136,6 +137,9 @@ func (t Task) settle(ctx context.Context, o *Outcome) error {
 		return nil
 	}
 	o.Solver = SolverName(pool)
+	if t.Reproduce && o.Verdict == engine.Fails {
+		t.reproduce(ctx, o)
+	}
 	if t.Explain {
 		defer t.phase(o, "explanation")()
 		t.explain(ctx, o, results)

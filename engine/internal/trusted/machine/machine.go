@@ -119,10 +119,10 @@ func (m *Machine) Value(s *State, t logic.Term) Value {
 	return (&scope{Machine: m, values: s.Values}).value(t)
 }
 
-// Cell returns what a map has in s at an address that is given by terms over symbols.
-func (m *Machine) Cell(s *State, table logic.Var, object, offset logic.Term) Value {
+// Cell returns what a map has at an address that is given by terms over symbols.
+func (m *Machine) Cell(table Value, object, offset logic.Term) Value {
 	m.effort = 0
-	return m.read(s.Values[table], valueOf(object), valueOf(offset))
+	return m.read(table, valueOf(object), valueOf(offset))
 }
 
 // An Attempt is a transition whose locals have their values in some state.

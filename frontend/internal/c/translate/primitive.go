@@ -78,7 +78,7 @@ func (t *translator) primitive(name string, i *llvm.Instruction, callee *llvm.Fu
 		valid, p := t.readable(p, zero)
 		return []value{number(logic.If(valid, t.sizeOf(p).Sub(p.term), zero), i.Type.Bits, signed|unsigned)}
 	case "__t2_choose_bytes":
-		t.scramble(t.within(t.writable, t.placeOf(arguments[0]), argument(1)), t.as(argument(1), unsigned), alias.Length(arguments[1]), logic.Chosen, service+"()")
+		t.scramble(t.within(t.writable, t.placeOf(arguments[0]), argument(1)), t.as(argument(1), unsigned), alias.Length(arguments[1]), logic.Chosen, "what "+service+" writes")
 	case "__t2_abstract_bytes":
 		t.scramble(t.within(t.writable, t.placeOf(arguments[0]), argument(1)), t.as(argument(1), unsigned), alias.Length(arguments[1]), logic.Abstracted, "what "+service+" writes")
 	case "llvm.memmove", "llvm.memset":

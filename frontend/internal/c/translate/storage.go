@@ -155,8 +155,10 @@ func (t *translator) setUpStorage(s *storage) {
 	values, objects := zero, zero
 	switch {
 	case s.class.Is(alias.External):
-		if values = t.table(logic.Chosen, "external memory"); s.Pointers {
-			objects = t.table(logic.Chosen, "external memory")
+		// Package harness lays the cells out by these names.
+		name := "external memory " + strconv.Itoa(slices.Index(t.all, s)) + ", in cells of " + strconv.FormatInt(s.Unit, 10) + " bytes"
+		if values = t.table(logic.Chosen, name); s.Pointers {
+			objects = t.table(logic.Chosen, name+" (objects)")
 			s.found = t.graph.NewVariable(steps.Variable{Name: "$found" + strconv.Itoa(int(s.cells[0].object)), IsMap: true})
 			t.set(s.found, objects)
 		}

@@ -56,7 +56,7 @@ type Options struct {
 
 // Translate translates the functions that the entry function may call. It does not change the module.
 func Translate(ctx context.Context, module *llvm.Module, options Options) (*logic.Program, error) {
-	entry, err := findEntry(module, options)
+	entry, err := FindEntry(module, options)
 	if err != nil {
 		return nil, err
 	}
@@ -137,7 +137,8 @@ func (t *translator) sentences() []string {
 	return sentences
 }
 
-func findEntry(module *llvm.Module, options Options) (*llvm.Function, error) {
+// FindEntry returns the function that the options name.
+func FindEntry(module *llvm.Module, options Options) (*llvm.Function, error) {
 	var defined []string
 	var matches []*llvm.Function
 	for _, g := range module.Globals {

@@ -382,8 +382,8 @@ func (s *search) repeat(ctx context.Context, r *run) *argument.Answer {
 			continue
 		}
 		for _, read := range reads[:min(len(reads), 64)] {
-			same = append(same, logic.Eq(r.machine.Cell(events[from].head.State, read.table, read.object, read.offset).Term(),
-				r.machine.Cell(last.State, read.table, read.object, read.offset).Term()))
+			same = append(same, logic.Eq(r.machine.Cell(events[from].head.Values[read.table], read.object, read.offset).Term(),
+				r.machine.Cell(last.Values[read.table], read.object, read.offset).Term()))
 		}
 		repeating := *r
 		if condition := logic.And(same...); condition.IsFalse() {

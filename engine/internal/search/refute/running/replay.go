@@ -22,6 +22,7 @@ type Replay struct {
 	leg     argument.Leg
 	script  machine.Script
 	visits  map[logic.Location]int
+	record  *record // may be nil
 }
 
 // NewReplay returns the start of the run of an answer that has a [argument.Run].
@@ -50,23 +51,22 @@ func (r *Replay) Location() logic.Location { return r.state.Location }
 // Value returns what a number over the program's variables is now, unless it depends on an abstracted value.
 func (r *Replay) Value(t logic.Term) (logic.Int, bool) { return r.machine.Value(r.state, t).Known() }
 
-// Step takes the next step and returns it, with a choice for each Chosen local. It reports false if there is none.
-func (r *Replay) Step() (argument.Step, bool) {
+// Step takes the next step and returns its transition. It reports false if there is none.
+func (r *Replay) Step() (int, bool) {
 	here := r.state.Location
 	edges, _ := r.machine.Edges(r.state)
 	decision := r.script.At(here, r.visits[here])
 	attempts, _ := r.machine.Decide(r.state, edges, decision, nil)
 	i := slices.IndexFunc(attempts, func(a machine.Attempt) bool { return r.model.holds(a.Guard) })
+	if i >= 0 && r.record != nil {
+		attempts[i] = r.machine.Try(r.state, attempts[i].Transition, r.record.chooser(func(n int, local *logic.Local) machine.Value {
+			return r.machine.Value(r.state, machine.Choice(decision, n, local))
+		}))
+	}
 	if i < 0 || r.machine.Take(r.state, attempts[i]) != nil {
-		return argument.Step{}, false
+		return 0, false
 	}
 	r.visits[here]++
 	r.arrive()
-	step := argument.Step{Transition: attempts[i].Transition}
-	for _, local := range r.machine.Program.Transitions()[step.Transition].Locals {
-		if local.Role == logic.Chosen {
-			step.Choices = append(step.Choices, machine.Choice(decision, len(step.Choices), &local))
-		}
-	}
-	return step, true
+	return attempts[i].Transition, true
 }
