@@ -31,7 +31,8 @@ type Machine struct {
 	Watch func(table logic.Var, object, offset Value)
 
 	symbols []Symbol
-	effort  int // spent on the current read
+	known   *trie[interval] // the bounds of the state that is being worked on
+	effort  int             // spent on the current read
 	calls   map[logic.Location]*call
 	givens  map[*logic.Local]logic.Formula
 	isExit  []bool
@@ -50,6 +51,7 @@ type State struct {
 type Path struct {
 	Condition logic.Formula
 	Before    *Path
+	known     *trie[interval] // what all the conditions say of single symbols
 }
 
 // New returns a machine for p.
@@ -93,7 +95,7 @@ func (m *Machine) Where(l logic.Location, f logic.Formula) *State {
 			}
 		}
 	}
-	s.Assume(m.Holds(s, f))
+	m.Assume(s, m.Holds(s, f))
 	return s
 }
 
@@ -103,25 +105,35 @@ func (s *State) Clone() *State {
 }
 
 // Assume narrows s to where a condition on symbols holds.
-func (s *State) Assume(condition logic.Formula) {
+func (m *Machine) Assume(s *State, condition logic.Formula) {
 	if !condition.IsTrue() {
-		s.Path = &Path{condition, s.Path}
+		s.Path = &Path{condition, s.Path, m.learn(m.scope(s).known, condition)}
 	}
+}
+
+// scope begins work on s. What comes of that may rest on the path of s, and so serves only s and its successors.
+func (m *Machine) scope(s *State) *scope {
+	if m.known = nil; s.Path != nil {
+		m.known = s.Path.known
+	}
+	return &scope{Machine: m, values: s.Values}
 }
 
 // Holds returns the condition on symbols under which a formula over the program's variables holds in s.
 func (m *Machine) Holds(s *State, f logic.Formula) logic.Formula {
-	return (&scope{Machine: m, values: s.Values}).formula(f)
+	return m.scope(s).formula(f)
 }
 
 // Value returns what a term over the program's variables is in s.
 func (m *Machine) Value(s *State, t logic.Term) Value {
-	return (&scope{Machine: m, values: s.Values}).value(t)
+	return m.scope(s).value(t)
 }
 
-// Cell returns what a map has at an address that is given by terms over symbols.
+// Cell returns what a map has at an address that is given by terms over symbols, whatever the path.
 func (m *Machine) Cell(table Value, object, offset logic.Term) Value {
-	m.effort = 0
+	known := m.known
+	defer func() { m.known = known }()
+	m.known, m.effort = nil, 0
 	return m.read(table, valueOf(object), valueOf(offset))
 }
 
@@ -145,7 +157,8 @@ func (m *Machine) Try(s *State, transition int, choose Chooser) Attempt {
 		return Attempt{Transition: transition}
 	}
 	t := &m.Program.Transitions()[transition]
-	in := scope{Machine: m, values: s.Values, locals: make([]Value, len(t.Locals))}
+	in := m.scope(s)
+	in.locals = make([]Value, len(t.Locals))
 	chosen := 0
 	for i := range t.Locals {
 		switch local := &t.Locals[i]; local.Role {
@@ -159,6 +172,7 @@ func (m *Machine) Try(s *State, transition int, choose Chooser) Attempt {
 			in.locals[i] = m.declare(Symbol{Local: local})
 			given := in.formula(m.granted(local, i))
 			m.symbols[symbol].Fact = given
+			m.symbols[symbol].bounds = m.boundsOf(m.learn(nil, given), logic.LocalVar(symbol))
 		}
 	}
 	a := Attempt{Transition: transition, Guard: in.formula(t.Guard), Real: logic.False(), locals: in.locals}
@@ -186,8 +200,8 @@ func (m *Machine) Take(s *State, a Attempt) error {
 	case c != nil:
 		s.push(c)
 	default:
-		in := scope{Machine: m, values: s.Values, locals: a.locals}
-		m.updated = m.updated[:0]
+		in := m.scope(s)
+		in.locals, m.updated = a.locals, m.updated[:0]
 		for i := range t.Updates {
 			m.updated = append(m.updated, in.value(t.Updates[i].Value))
 		}

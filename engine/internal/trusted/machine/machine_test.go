@@ -70,9 +70,9 @@ func run(t *testing.T, m *machine.Machine, s *machine.State) {
 }
 
 // The reference substitutes terms into terms. The machine runs once with the start values known, and once
-// with symbols that get those values afterwards.
+// with symbols that have bounds, and get those values afterwards.
 func TestMachineAgreesWithSubstitution(t *testing.T) {
-	for seed := range uint64(150) {
+	for seed := range uint64(300) {
 		g := generator{rand.New(rand.NewPCG(seed, 1))}
 		p, start := g.program(t, 6), logic.Valuation{}
 		reference := map[logic.Var]logic.Term{}
@@ -90,6 +90,14 @@ func TestMachineAgreesWithSubstitution(t *testing.T) {
 		}
 		m := machine.New(p)
 		known, unknown := m.Start(start), m.Unknown(p.Start())
+		for v := range logic.Var(numbers) {
+			if g.IntN(4) > 0 {
+				m.Assume(unknown, logic.Ge(v.Term(), logic.Const(start[v]).Sub(logic.Num(g.Int64N(3)))))
+			}
+			if g.IntN(4) > 0 {
+				m.Assume(unknown, logic.Le(v.Term(), logic.Const(start[v]).Add(logic.Num(g.Int64N(3)))))
+			}
+		}
 		run(t, m, known)
 		run(t, m, unknown)
 		for range 20 {

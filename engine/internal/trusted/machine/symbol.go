@@ -15,6 +15,8 @@ type Symbol struct {
 	// Local is the one whose value this is, if any. Definition is the term that it names, if any.
 	Local      *logic.Local
 	Definition *logic.Term
+
+	bounds interval // in the state that made it up
 }
 
 // Symbols returns the symbols that m has made up. The i'th is LocalVar(i).
@@ -52,7 +54,11 @@ func (m *Machine) name(v Value) Value {
 	if len(t.Operations()) == 0 && len(t.Monomials()) <= 8 {
 		return v
 	}
-	return m.declare(Symbol{Fact: logic.Eq(logic.LocalVar(len(m.symbols)).Term(), t), Definition: v.term})
+	bounds := m.interval(t)
+	if isHuge(bounds.low.value) || isHuge(bounds.high.value) {
+		bounds = interval{}
+	}
+	return m.declare(Symbol{Fact: logic.Eq(logic.LocalVar(len(m.symbols)).Term(), t), Definition: v.term, bounds: bounds})
 }
 
 // Query returns a formula that has a model if a condition on symbols can hold on the path.

@@ -69,7 +69,7 @@ func lookUp[Entry any](m *Machine, entries *trie[Entry], address Value, image fu
 	}
 	result := rest()
 	complete := entries.each(func(key int64, entry Entry) bool {
-		if here := logic.Eq(address.Term(), logic.Num(key)); !here.IsFalse() {
+		if here := m.decided(logic.Eq(address.Term(), logic.Num(key))); !here.IsFalse() {
 			result = m.name(valueOf(logic.If(here, image(entry).Term(), result.Term())))
 		}
 		return !m.isExhausted()
@@ -110,7 +110,7 @@ func (in *scope) write(w *logic.Operation) Value {
 func (m *Machine) fill(into, id, first, count Value, value func(offset Value) Value) Value {
 	over := func(sameObject logic.Formula, offset Value, old func() Value) Value {
 		distance := offset.Term().Sub(first.Term())
-		covered := logic.And(sameObject, logic.Ge(distance, logic.Term{}), logic.Lt(distance, count.Term()))
+		covered := logic.And(m.decided(sameObject), m.decided(logic.Ge(distance, logic.Term{})), m.decided(logic.Lt(distance, count.Term())))
 		switch {
 		case covered.IsTrue():
 			return value(offset)

@@ -115,13 +115,17 @@ func (in *scope) operation(o *logic.Operation) Value {
 		return Number(left.number.Mod(right.number))
 	case known && o.Operator == logic.Quotient:
 		return Number(left.number.Div(right.number))
+	case right.term == nil && o.Operator == logic.Remainder:
+		if q, isFixed := in.quotient(left.Term(), right.number); isFixed {
+			return valueOf(left.Term().Sub(logic.Const(q.Mul(right.number))))
+		}
 	}
 	return valueOf(logic.Operation{Operator: o.Operator, Left: left.Term(), Right: right.Term(), More: o.More}.Term())
 }
 
 func (in *scope) formula(f logic.Formula) logic.Formula {
 	if f.IsAtom() {
-		return f.WithTerm(in.number(f.Term()).Term())
+		return in.decided(f.WithTerm(in.number(f.Term()).Term()))
 	}
 	isConjunction := f.Kind() == logic.Conjunction
 	var open []logic.Formula

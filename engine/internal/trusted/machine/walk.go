@@ -75,7 +75,7 @@ func (w *Walk) Forbid(ctx context.Context, s *State, condition logic.Formula, de
 		return err
 	}
 	s = s.Clone()
-	s.Assume(condition)
+	w.Assume(s, condition)
 	return &Violation{deed, s}
 }
 
@@ -108,7 +108,7 @@ func (w *Walk) advance(ctx context.Context, b branch, attempts []Attempt, pendin
 			}
 			next.State, next.visits = b.Clone(), maps.Clone(b.visits)
 		}
-		if next.Assume(a.Guard); w.Step != nil {
+		if w.Assume(next.State, a.Guard); w.Step != nil {
 			if err := w.Step(next.State, a); err != nil {
 				return nil, err
 			}

@@ -132,7 +132,7 @@ func (s *search) take(r *run, o option, isDecision bool) error {
 		}
 	}
 	if !o.Real.IsTrue() {
-		r.Assume(o.Real)
+		r.machine.Assume(r.State, o.Real)
 		r.isSymbolic = true
 	}
 	r.visits[r.Location]++

@@ -39,7 +39,7 @@ type Search struct {
 const (
 	// queryEffort is what a small query counts as.
 	queryEffort = 2000
-	queryLimit  = 2 * time.Second
+	queryLimit  = time.Second
 	// closedPatience is how many times as much a run gets that is the only one.
 	closedPatience = 8
 )
@@ -260,32 +260,33 @@ func (s *search) proof(ctx context.Context) (argument.Answer, error) {
 	}
 	// The runs kept to the steps that the real program is sure to have, and a proof must cover the others.
 	answer.Exhaustion.Steps = 2*s.branches.longest + 1000
-	w := s.walk(machine.New(s.Program), s.Patience/queryEffort)
+	w := s.walk(machine.New(s.Program), s.effort/queryEffort/4+mostQueries)
 	if err := w.Exhaust(ctx, w.Unknown(s.Program.Start()), s.Target, answer.Exhaustion.Steps); err != nil {
 		return argument.Answer{}, fmt.Errorf("no run is a counterexample, but with the steps that are in doubt %w", err)
 	}
 	return answer, nil
 }
 
-// walk returns one that may ask so many questions.
+// walk returns one that may ask about so many questions, or fewer large ones.
 func (s *search) walk(m *machine.Machine, queries int) *machine.Walk {
-	return &machine.Walk{Machine: m, Solver: &meter{s, queries}}
+	return &machine.Walk{Machine: m, Solver: &meter{s, s.effort + 4*queries*queryEffort}}
 }
 
 // A meter is a solver that counts its effort.
 type meter struct {
 	*search
-	left int
+	until int
 }
 
 func (m *meter) Solve(ctx context.Context, f logic.Formula, q solver.Query) solver.Answer {
-	if m.left--; m.left < 0 {
+	if m.effort > m.until {
 		return solver.Answer{Reason: errors.New("there are too many branches")}
 	}
-	q.Limit = queryLimit
+	ctx, cancel := m.Pool.WithAllowance(ctx, queryLimit)
+	defer cancel()
 	answer := m.Pool.Solve(ctx, f, q)
 	if m.effort += queryEffort + 20*lia.Size(f); answer.Status == solver.Unknown {
-		m.effort += 500 * queryEffort
+		m.effort += 100 * queryEffort
 	}
 	return answer
 }
