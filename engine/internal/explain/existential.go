@@ -187,7 +187,7 @@ func (w *writer) valueText(v logic.Var, value logic.Int) string {
 			return thread.Name + " at " + thread.Locations[i].Name
 		}
 	}
-	return w.name(v) + " = " + value.String()
+	return w.name(v) + " = " + numberText(value, w.pointers[v])
 }
 
 // Warnings returns what the user should know of a checked certificate even without an explanation:

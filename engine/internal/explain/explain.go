@@ -80,8 +80,9 @@ type writer struct {
 	program  *logic.Program
 	own      int // how many variables are the source's, before those of a stack
 	property logic.Property
-	lemmas   []argument.Lemma     // of the argument at hand
-	ghosts   map[logic.Var]string // names for those that have a better one than their number
+	lemmas   []argument.Lemma        // of the argument at hand
+	pointers map[logic.Var]logic.Int // the [objectUnit] of the ghosts that stand for names of the source
+	ghosts   map[logic.Var]string    // names for those that have a better one than their number
 }
 
 func (w *writer) printf(format string, arguments ...any) {

@@ -97,21 +97,63 @@ func (w *writer) executed(answer argument.Answer) {
 // columns chooses the variables to show, with a ghost for each of the source's names for a cell that may
 // matter, and returns what each stands for.
 func (w *writer) columns(relevant []logic.Var) (terms []logic.Term) {
-	w.Variables, w.ghosts = nil, map[logic.Var]string{}
+	w.Variables, w.ghosts, w.pointers = nil, map[logic.Var]string{}, map[logic.Var]logic.Int{}
+	isPart := map[logic.Var]bool{} // of a pointer that has a name
+	for _, name := range w.program.Names() {
+		for _, m := range name.Value.Monomials() {
+			isPart[m.Var] = isPart[m.Var] || objectUnit(name.Value).Sign() > 0
+		}
+	}
 	for _, v := range relevant {
-		if !w.program.IsMap(v) {
+		if name := w.program.Name(v); !w.program.IsMap(v) && !strings.HasPrefix(name, "$") && !isPart[v] {
 			w.Variables, terms = append(w.Variables, v), append(terms, v.Term())
 		}
 	}
 	for _, name := range w.program.Names() {
 		matters := len(w.ghosts) < 4*fewVariables
 		name.Value.Visit(func(v logic.Var) { matters = matters && slices.Contains(relevant, v) })
-		if matters && !ground.IsPlainTerm(name.Value) {
+		if unit := objectUnit(name.Value); matters && (unit.Sign() > 0 || !ground.IsPlainTerm(name.Value)) {
 			ghost := logic.Var(len(w.program.Variables()) + len(w.ghosts))
 			w.ghosts[ghost], w.Variables, terms = name.Text, append(w.Variables, ghost), append(terms, name.Value)
+			w.pointers[ghost] = unit
 		}
 	}
 	return terms
+}
+
+// objectUnit returns what the term of a pointer multiplies its object by, and 0 for any other term.
+func objectUnit(t logic.Term) logic.Int {
+	var coefficients []logic.Int
+	for _, m := range t.Monomials() {
+		coefficients = append(coefficients, m.Coefficient)
+	}
+	for _, o := range t.Operations() {
+		coefficients = append(coefficients, o.Coefficient)
+	}
+	for _, k := range coefficients {
+		if k.Cmp(logic.PowerOfTwo(33)) == 0 || k.Cmp(logic.PowerOfTwo(65)) == 0 {
+			return k
+		}
+	}
+	return logic.Int{}
+}
+
+// numberText writes a number or, given its unit, a pointer as the number of its object and an offset.
+func numberText(value, unit logic.Int) string {
+	if unit.Sign() == 0 {
+		return value.String()
+	}
+	object := value.Add(unit.Div(logic.NewInt(2))).Div(unit)
+	text, offset := "&object#"+object.String(), value.Sub(object.Mul(unit))
+	if object.Sign() == 0 {
+		text = "NULL"
+	} else if object.Sign() < 0 {
+		text = "&external#" + object.Abs().String()
+	}
+	if offset.Sign() != 0 {
+		text += " + " + offset.String()
+	}
+	return text
 }
 
 // follow takes the next steps of a replay, and appends and returns their states. Of a long stretch it leaves
@@ -144,35 +186,61 @@ func (w *writer) follow(r *running.Replay, transitions []int32, terms []logic.Te
 	return w.States[first:]
 }
 
-// inLoop words the states of a loop. It counts the cells that the source has no name for.
+// inLoop words the states of a loop. Where they fix values, it uses the source's names, and counts the rest.
 func (w *writer) inLoop(f logic.Formula) string {
-	fixed := map[logic.Var]logic.Term{}
+	fixed, isNamed := map[string]logic.Term{}, map[string]bool{}
+	equation := func(c logic.Formula) (key string, value logic.Term) {
+		value = logic.Const(c.Term().Constant().Neg())
+		if t := c.Term().Add(value); c.Kind() == logic.Zero && len(t.Monomials())+len(t.Operations()) == 1 {
+			key = t.String()
+		}
+		return key, value
+	}
 	for _, c := range ground.Conjuncts(f) {
-		value := logic.Const(c.Term().Constant().Neg())
-		if v, isVariable := c.Term().Add(value).Variable(); isVariable && c.Kind() == logic.Zero {
-			fixed[v] = value
+		if key, value := equation(c); key != "" {
+			fixed[key] = value
 		}
 	}
+	var used []string
+	lookUp := func(t logic.Term) (logic.Term, bool) {
+		value, isFixed := fixed[t.String()]
+		if used = append(used, t.String()); !isFixed {
+			return t, false
+		}
+		return value, true
+	}
+	var evaluate func(logic.Term) logic.Term
+	evaluate = func(t logic.Term) logic.Term {
+		return ground.Rewrite(t.Substitute(func(v logic.Var) (logic.Term, bool) { return lookUp(v.Term()) }), func(o logic.Operation) logic.Term {
+			o.Left, o.Right = evaluate(o.Left), evaluate(o.Right)
+			value, _ := lookUp(o.Term())
+			return value
+		})
+	}
 	var parts []string
+	for _, name := range w.program.Names() {
+		used = nil
+		if value := evaluate(name.Value); value.IsConstant() && len(used) > 0 && len(parts) < 2*fewVariables {
+			parts = append(parts, name.Text+" == "+numberText(value.Constant(), objectUnit(name.Value)))
+			for _, key := range used {
+				isNamed[key] = isNamed[key] || strings.Contains(key, "[")
+			}
+			for _, m := range name.Value.Monomials() {
+				isNamed[m.Var.String()] = true
+			}
+		}
+	}
 	unnamed := 0
 	for _, c := range ground.Conjuncts(f) {
-		value := logic.Const(c.Term().Constant().Neg())
-		i := slices.IndexFunc(w.program.Names(), func(name logic.Name) bool {
-			return name.Value.Substitute(func(v logic.Var) (logic.Term, bool) {
-				value, isFixed := fixed[v]
-				return value, isFixed
-			}).Compare(c.Term().Add(value)) == 0
-		})
-		switch operations := c.Term().Operations(); {
-		case c.IsTrue():
-		case c.Kind() == logic.Zero && i >= 0:
-			parts = append(parts, w.program.Names()[i].Text+" == "+value.String())
-		case c.Kind() == logic.Zero && len(operations) == 1 && operations[0].Operator == logic.Read:
+		key, _ := equation(c)
+		switch text := c.Text(w.name); {
+		case c.IsTrue() || isNamed[key]:
+		case key != "" && strings.HasPrefix(text, "$"):
 			unnamed++
 		case c.IsAtom():
-			parts = append(parts, c.Text(w.name))
+			parts = append(parts, text)
 		default:
-			parts = append(parts, "("+c.Text(w.name)+")")
+			parts = append(parts, "("+text+")")
 		}
 	}
 	text := strings.Join(parts, " && ")
@@ -180,9 +248,9 @@ func (w *writer) inLoop(f logic.Formula) string {
 		text += ", and "
 	}
 	if unnamed == 1 {
-		text += "one cell of memory as it is here"
+		text += "one more value in memory as it is here"
 	} else if unnamed > 1 {
-		text += fmt.Sprintf("%d cells of memory as they are here", unnamed)
+		text += fmt.Sprintf("%d more values in memory as they are here", unnamed)
 	}
 	if text == "" {
 		return ""

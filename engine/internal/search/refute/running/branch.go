@@ -112,11 +112,12 @@ func (s *search) branch(ctx context.Context) *argument.Answer {
 // pursue follows a symbolic run for a stretch, and queues what is left to do.
 func (s *search) pursue(ctx context.Context, r *run) *argument.Answer {
 	first, stretch := r.window, max(firstStretch, 3*r.steps)
-	if s.hasChoices {
+	if s.hasForks {
 		stretch = min(stretch, 1<<16)
 	}
 	outcome := s.advance(ctx, r, stretch, func(o option) {
-		if s.hasChoices = true; !s.branches.hasRoom(o.Transition, r) {
+		s.hasChoices = s.hasChoices || o.Real.IsTrue() || dependsOn(r.machine, o.Real, logic.Chosen) != nil
+		if s.hasForks = true; !s.branches.hasRoom(o.Transition, r) {
 			s.branches.isLossy = true
 			return
 		}

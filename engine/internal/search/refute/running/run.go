@@ -6,7 +6,6 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/t2verify/t2verify/engine/internal/search/lia"
 	"github.com/t2verify/t2verify/engine/internal/trusted/argument"
 	"github.com/t2verify/t2verify/engine/internal/trusted/machine"
 	"github.com/t2verify/t2verify/logic"
@@ -204,15 +203,16 @@ func (r *run) value(state *machine.State, t logic.Term) logic.Int {
 	return r.model.number(r.machine.Value(state, t).Term())
 }
 
-// abstracted returns a local that the condition depends on, if there is one.
-func abstracted(m *machine.Machine, condition logic.Formula) (found *logic.Local) {
-	lia.Mentions(m.Query(nil, condition), func(v logic.Var) bool {
-		if i, madeUp := v.Local(); madeUp && found == nil {
-			if local := m.Symbols()[i].Local; local != nil && local.Role == logic.Abstracted {
-				found = local
-			}
+// dependsOn returns a local of that role which a condition depends on, if there is one. A value at the start counts as chosen.
+func dependsOn(m *machine.Machine, condition logic.Formula, role logic.Role) (found *logic.Local) {
+	m.Query(nil, condition).Visit(func(v logic.Var) {
+		local := &logic.Local{Role: logic.Chosen}
+		if i, madeUp := v.Local(); madeUp {
+			local = m.Symbols()[i].Local
 		}
-		return false
+		if found == nil && local != nil && local.Role == role {
+			found = local
+		}
 	})
 	return found
 }

@@ -53,7 +53,8 @@ type search struct {
 	// effort is what has been spent, and progress what had been when an edge was last taken for the first time.
 	effort, progress int
 	throws, thrown   int // how many runs the dice have made, and their effort
-	hasChoices       bool
+	// hasForks says that some run had another way to go, and hasChoices that dice could have sent it there.
+	hasForks, hasChoices bool
 
 	// These serve one step, and are kept so that a step need not allocate.
 	chooser *run
@@ -75,15 +76,13 @@ func (options Search) Run(ctx context.Context) (argument.Answer, error) {
 		switch before := s.effort; {
 		case s.branches.isExhausted():
 			return s.proof(ctx)
-		case s.effort-s.progress > s.Patience*closedPatience || s.hasChoices && (s.effort-s.progress > s.Patience || s.effort > 4*s.Patience),
-			s.branches.count == 0 && !s.hasChoices:
+		case s.effort-s.progress > s.Patience*closedPatience || s.hasForks && (s.effort-s.progress > s.Patience || s.effort > 4*s.Patience),
+			s.branches.count == 0 && (!s.hasChoices || s.ProofOnly):
 			journal.Printf(ctx, "execution made %d runs with dice, and left %d branches", s.throws, s.branches.count)
 			return argument.Answer{}, errors.New("running the program settled nothing")
 		case s.hasChoices && !s.ProofOnly && (s.branches.count == 0 || 2*s.thrown < s.effort):
 			answer = s.throw(ctx)
 			s.thrown += s.effort - before
-		case s.branches.count == 0:
-			return argument.Answer{}, errors.New("running the program settled nothing")
 		default:
 			answer = s.branch(ctx)
 		}
@@ -243,7 +242,7 @@ func (s *search) confirm(ctx context.Context, r *run, answer argument.Answer, en
 	})
 	if violation, violated := errors.AsType[*machine.Violation](err); violated && s.Doubt != nil {
 		for path := violation.State.Path; path != nil; path = path.Before {
-			if local := abstracted(w.Machine, path.Condition); local != nil {
+			if local := dependsOn(w.Machine, path.Condition, logic.Abstracted); local != nil {
 				s.Doubt(&witness.AbstractionError{Local: local})
 				break
 			}

@@ -58,11 +58,12 @@ func (c *Class) Sole() *Object {
 	return nil
 }
 
-// Origin returns a position that is aligned like the widest field, and that no field lies before.
+// Origin returns a position that is aligned like the widest field, and that neither a field nor the
+// class's first pointer lies before, since the offset of a pointer from outside is not negative.
 func (c *Class) Origin() int64 {
 	const largestAlignment = 16
 	widest := slices.MaxFunc(c.Fields, func(f, g *Field) int { return int(f.Unit - g.Unit) })
-	origin := widest.Phase
+	origin := int64(0)
 	for _, f := range c.Fields {
 		origin = min(origin, f.Phase)
 	}
