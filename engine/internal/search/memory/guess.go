@@ -126,8 +126,16 @@ func (h *heap) links() (list []logic.Formula) {
 func (m *Model) companions(h *heap) (list []logic.Formula) {
 	for i := range m.analysis.Transitions {
 		t := &m.analysis.Transitions[i]
+		eachRead(t, func(read logic.Operation) {
+			if offset := read.Right.Sub(logic.Const(read.Right.Constant())); lia.Size(offset) == 1 && lia.Size(read.Left) == 1 && !lia.Mentions(read.Term(), lia.IsLocal) {
+				list = append(list, isNull(offset), logic.Or(isNull(read.Left), isNull(offset)))
+			}
+		})
 		_, creates := t.Assigned(h.counter)
 		eachWrite(t, func(table logic.Var, w logic.Operation) {
+			if offset := w.Right.Sub(logic.Const(w.Right.Constant())); lia.Size(offset) == 1 && !lia.Mentions(offset, lia.IsLocal) {
+				list = append(list, isNull(offset))
+			}
 			if creates && w.Left.Coefficient(h.counter).Is(1) && w.Right.IsConstant() && !slices.Contains(h.maps, table) {
 				isEmpty := logic.Le(table.Term().Read(anyObject, w.Right), logic.Term{})
 				for _, may := range []logic.Formula{logic.Le(anyObject, h.counter.Term()), logic.Not(isNull(anyObject)), logic.Gt(anyObject, logic.Term{})} {
@@ -137,11 +145,6 @@ func (m *Model) companions(h *heap) (list []logic.Formula) {
 			eachWrite(t, func(link logic.Var, other logic.Operation) {
 				if slices.Contains(h.maps, link) && !slices.Contains(h.maps, table) && w.Left.Compare(other.Left) == 0 && w.Right.Compare(other.Right) == 0 {
 					list = append(list, logic.Or(isNull(anyCell(link)), logic.Eq(anyCell(table), logic.Const(w.Value().Constant()))))
-					for _, v := range holders(t, w.Value()) {
-						if !m.program.IsMap(v) {
-							list = append(list, logic.Eq(v.Term(), logic.Const(w.Value().Constant())))
-						}
-					}
 				}
 			})
 		})
@@ -181,8 +184,8 @@ func (m *Model) terminators() (list []logic.Formula) {
 			inOffset := func(v logic.Var) bool { return read.Right.Coefficient(v).Sign() != 0 }
 			for _, atom := range ground.Conjuncts(t.Guard) {
 				last := atom.Term().Add(read.Right)
-				cell := read.Map().Read(read.Left, last)
-				if atom.Kind() == logic.NonNegative && !read.Right.IsConstant() && !lia.Mentions(last, inOffset) && !lia.Mentions(cell, lia.IsLocal) {
+				cell, isByte := read.Map().Read(read.Left, last), atom.Kind() == logic.NonNegative && (last.IsConstant() || last.Constant().Is(-1))
+				if isByte && !read.Right.IsConstant() && !lia.Mentions(last, inOffset) && !lia.Mentions(cell, lia.IsLocal) {
 					list = append(list, isNull(cell))
 				}
 			}

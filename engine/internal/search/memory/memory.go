@@ -39,6 +39,7 @@ type Model struct {
 	// A frame of the analysis changes while it simplifies, and notes what it has relied on.
 	mutex    sync.Mutex
 	analysis *bound.Analysis
+	loops    []int // the strongly connected component of each location, or -1 if it is on no cycle
 }
 
 const mostObserved = 40
@@ -64,6 +65,7 @@ func Analyse(ctx context.Context, p *logic.Program, property logic.Property) (m 
 	for _, f := range conditions(property) {
 		f.Visit(func(v logic.Var) { observed = append(observed, v) })
 	}
+	m.loops = loopsOf(m.induction.Program)
 	m.analysis, err = bound.Analyse(ctx, p, m.induction, observed)
 	return m, err
 }

@@ -145,11 +145,16 @@ func (n *needs) variable(o origin, v logic.Var) {
 	}
 }
 
+// isForked reports whether an object is one of two, which would double the cases of every step that it passes.
+func isForked(object logic.Term) bool {
+	return slices.ContainsFunc(object.Operations(), func(o logic.Operation) bool { return o.Operator == logic.Conditional })
+}
+
 func isFixed(read logic.Operation) bool { return read.Left.IsConstant() && read.Right.IsConstant() }
 
 func (n *needs) read(o origin, read logic.Operation) {
 	t, here := read.Term(), &n.at[o.at]
-	if lia.Mentions(t, lia.IsLocal) || lia.Size(t) > largestCell || o.admission == admitFixed && !isFixed(read) ||
+	if lia.Mentions(t, lia.IsLocal) || lia.Size(t) > largestCell || isForked(read.Left) || o.admission == admitFixed && !isFixed(read) ||
 		n.isLostAt(o.at, read) || n.seeds != nil && !n.isFollowed(o.at, read) {
 		return
 	}
@@ -220,7 +225,9 @@ func (n *needs) propagate(ctx context.Context) error {
 			if n.rank[t.To] <= n.rank[t.From] {
 				o.admission = admitCarried
 			}
-			if o.admission == admitCarried && moves(t, n.reads[d.cell]) {
+			// With facts to pass knowledge from one loop to the next, a loop keeps just its own cells.
+			leavesLoop := n.facts != nil && n.loops[t.From] >= 0 && n.loops[t.From] != n.loops[t.To]
+			if leavesLoop || o.admission == admitCarried && moves(t, n.reads[d.cell]) {
 				o.admission = admitFixed
 			}
 			n.term(o, n.image(i, d.cell))

@@ -54,17 +54,27 @@ func counters(p *logic.Program) (found []logic.Var) {
 	return found
 }
 
-// varying returns the variables that some loop changes.
-func (m *Model) varying() map[logic.Var]bool {
-	graph := make(digraph.Graph, len(m.program.Locations()))
-	for _, t := range m.analysis.Transitions {
+func loopsOf(p *logic.Program) []int {
+	graph := make(digraph.Graph, len(p.Locations()))
+	for _, t := range p.Transitions() {
 		graph.Add(int(t.From), int(t.To))
 	}
 	component, _ := graph.Components()
+	loops := slices.Repeat([]int{-1}, len(graph))
+	for _, t := range p.Transitions() {
+		if component[t.From] == component[t.To] {
+			loops[t.From] = component[t.From]
+		}
+	}
+	return loops
+}
+
+// varying returns the variables that some loop changes.
+func (m *Model) varying() map[logic.Var]bool {
 	varies := map[logic.Var]bool{}
 	for _, t := range m.analysis.Transitions {
 		for _, u := range t.Updates {
-			varies[u.Var] = varies[u.Var] || component[t.From] == component[t.To]
+			varies[u.Var] = varies[u.Var] || m.loops[t.From] >= 0 && m.loops[t.From] == m.loops[t.To]
 		}
 	}
 	return varies

@@ -61,7 +61,7 @@ func (s *segments) counterOf(t logic.Term) (logic.Var, bool) {
 	var found []logic.Var
 	ground.TermReads(t, func(read logic.Operation) {
 		for _, m := range read.Right.Monomials() {
-			if s.varies[m.Var] && !slices.Contains(found, m.Var) {
+			if s.varies[m.Var] && !lia.Mentions(read.Left, func(v logic.Var) bool { return s.varies[v] }) && !slices.Contains(found, m.Var) {
 				found = append(found, m.Var)
 			}
 		}

@@ -147,16 +147,19 @@ func (f *Frame) Assume(g logic.Formula) logic.Formula {
 	return logic.False()
 }
 
+// largestStudied is the size up to which a term may be gone through several times, which for nested terms multiplies.
+const largestStudied = 20
+
 // learn draws bounds from a simplified formula, and reports whether it may be true.
 func (f *Frame) learn(g logic.Formula) bool {
-	switch g.Kind() {
-	case logic.Conjunction:
+	switch {
+	case g.Kind() == logic.Conjunction:
 		return !slices.ContainsFunc(g.Operands(), func(conjunct logic.Formula) bool { return !f.learn(conjunct) })
-	case logic.Disjunction:
+	case g.Kind() == logic.Disjunction:
 		return f.learnEither(g.Operands())
-	case logic.Indivisible:
+	case g.Kind() == logic.Indivisible || len(g.Term().Operations()) > 0 && lia.Size(g) > largestStudied:
 		return true
-	case logic.NonZero:
+	case g.Kind() == logic.NonZero:
 		_, value := f.Term(g.Term())
 		return f.confine(g.Term(), value.without(zero))
 	default:

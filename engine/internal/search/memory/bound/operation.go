@@ -90,7 +90,7 @@ const (
 // wrapped returns t mod k, where t is raw simplified.
 func (f *Frame) wrapped(raw, t logic.Term, value Value, k logic.Int) (logic.Term, Value) {
 	turns, few := quotient(value, k).members(mostWraps)
-	if len(turns) != 1 {
+	if len(turns) != 1 && lia.Size(raw) <= largestStudied {
 		// Inner remainders by a multiple of k make no difference.
 		bare := lia.MapOperations(raw, func(o logic.Operation) logic.Term {
 			if o.Operator == logic.Remainder && o.Right.IsConstant() && o.Right.Constant().Mul(o.Coefficient).Mod(k).Sign() == 0 {
