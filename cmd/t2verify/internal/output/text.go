@@ -8,6 +8,7 @@ import (
 	"github.com/t2verify/t2verify/cmd/t2verify/internal/console"
 	"github.com/t2verify/t2verify/cmd/t2verify/internal/problem"
 	"github.com/t2verify/t2verify/engine"
+	"github.com/t2verify/t2verify/frontend"
 	"github.com/t2verify/t2verify/logic"
 )
 
@@ -72,6 +73,9 @@ func Claim(o *problem.Outcome) string {
 	claim := string(o.Verdict)
 	if o.Verdict == engine.Holds || o.Verdict == engine.Fails {
 		claim = Statement(o.Source.Program, o.Property, o.Verdict)
+		if name := map[frontend.Fault]string{frontend.InvalidAccess: "an invalid access or free", frontend.SignedOverflow: "a signed overflow"}[o.Fault]; name != "" {
+			claim = name + strings.TrimPrefix(claim, "error")
+		}
 	}
 	if o.Entry != "" {
 		claim += " from the entry " + o.Entry

@@ -56,6 +56,8 @@ type Outcome struct {
 	Source   *Source
 	// Entry is the function where runs begin, unless that is main.
 	Entry string
+	// Fault is what leads to the location error, unless that is a failed assertion.
+	Fault frontend.Fault
 	// Solver names the one that checked the certificate.
 	Solver      string
 	Explanation *engine.Explanation
@@ -70,6 +72,7 @@ func (t Task) Run(ctx context.Context, file string) *Outcome {
 	start := time.Now()
 	o := &Outcome{File: file, Question: strings.TrimSpace(KindName(t.Property.Kind) + " " + t.Property.Text)}
 	o.Property.Kind, o.Phases = t.Property.Kind, map[string]time.Duration{}
+	o.Fault = frontend.Fault(t.Loader.Reading.Fault)
 	if entry := t.Loader.Reading.Entry; entry != "main" {
 		o.Entry = entry
 	}

@@ -68,12 +68,15 @@ func (t *translator) baseOf(object logic.Term) logic.Term {
 	return logic.If(logic.Eq(object, zero), zero, t.get(t.addresses).Read(object, zero))
 }
 
-// toNumber adds what is known of the address. The true one has these properties, so it stays as it is.
-func (t *translator) toNumber(p place, bits int) value {
-	base, align, page := t.baseOf(p.object), t.alignmentOf(p.Class), logic.Num(alias.Page)
+// possibleBase adds what is known of an address. The true one has these properties, so it stays as it is.
+func (t *translator) possibleBase(object logic.Term, align int64) logic.Term {
+	base, page := t.baseOf(object), logic.Num(alias.Page)
 	possible := logic.And(between(page, base, t.word(unsigned).high().Sub(page)), logic.Divides(logic.NewInt(align), base))
-	base = logic.If(logic.Or(logic.Eq(p.object, zero), possible), base, logic.Num(max(alias.Page, align)))
-	v := number(base.Add(p.term), bits, 0)
+	return logic.If(logic.Or(logic.Eq(object, zero), possible), base, page)
+}
+
+func (t *translator) toNumber(p place, bits int) value {
+	v := number(t.possibleBase(p.object, t.alignmentOf(p.Class)).Add(p.term), bits, 0)
 	if bits == t.module.PointerBits {
 		v.source, v.isZero = &p.value, new(logic.Not(p.isSet()))
 	}
@@ -107,11 +110,8 @@ func (t *translator) toPointer(address logic.Term) value {
 	if nowhere.IsTrue() {
 		return value{term: address}
 	}
-	object := t.get(t.addresses).Read(zero, address) // a constant address always means one object
-	if !address.IsConstant() {
-		object = t.local(logic.Local{Role: logic.Abstracted, Name: "the object that a number points into"}).Term()
-	}
-	return t.choose(nowhere, value{term: address}, value{term: address.Sub(t.baseOf(object)), object: object})
+	object := t.local(logic.Local{Role: logic.Abstracted, Name: "the object that a number points into"}).Term()
+	return t.choose(nowhere, value{term: address}, value{term: address.Sub(t.possibleBase(object, 1)), object: object})
 }
 
 func (t *translator) difference(p, q value, bits int) value {
@@ -120,10 +120,10 @@ func (t *translator) difference(p, q value, bits int) value {
 }
 
 func (t *translator) comparePointers(predicate string, p, q place) logic.Formula {
-	switch predicate[0] {
-	case 'n':
+	switch {
+	case predicate == "ne":
 		return logic.Not(t.comparePointers("eq", p, q))
-	case 's':
+	case predicate[0] == 's' || (p.Class.Is(alias.Cast) || q.Class.Is(alias.Cast)) && !p.isNull() && !q.isNull():
 		return t.compare(predicate, t.toNumber(p, t.module.PointerBits), t.toNumber(q, t.module.PointerBits))
 	}
 	relation, same := relations[predicate[len(predicate)-2:]], logic.Eq(p.object, q.object)

@@ -31,6 +31,7 @@ const (
 	Shared                      // external pointers may point into it
 	Escaped                     // functions without a body may reach it
 	Forged                      // pointers into it may be made from numbers
+	Cast                        // and not only by reading memory as what it was not written as
 	Exposed                     // addresses in it become numbers
 	Measured                    // addresses in it become numbers, if only to be subtracted
 	Moved                       // pointers into it may leave their object

@@ -54,7 +54,7 @@ func (a *Analysis) instruction(f *Frame, b *llvm.Block, i *llvm.Instruction) {
 		}
 	case "inttoptr":
 		if n, small := i.Operands[0].Int.Int64(); i.Operands[0].Kind != llvm.Number || !small || n < -Page || n >= Page {
-			a.arrive(a.register(f, i), Forged)
+			a.arrive(a.register(f, i), Forged|Cast)
 		} else if n < 0 {
 			a.HasSentinels = true
 		}
