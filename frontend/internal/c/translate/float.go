@@ -20,8 +20,7 @@ var floatIntrinsics = []string{"fabs", "copysign", "sqrt", "fma", "fmuladd", "fl
 
 func (t *translator) float(i *llvm.Instruction, name string, result *llvm.Type, operands ...value) value {
 	operation := floatOperation{name: name, predicate: i.Predicate, from: operands[0].form.bits, to: result.Bits,
-		// The x87 rounds when it pleases, and a program can change how any machine does.
-		mustBeExact: t.module.PointerBits < 64 || t.changesRounding()}
+		mustBeExact: t.module.PointerBits < 64} // the x87 rounds when it pleases
 	function, f, sign := &steps.Function{Compute: operation.compute}, formOf(result, 0), unsigned
 	if name == "sitofp" {
 		sign = signed
@@ -46,15 +45,6 @@ func (t *translator) float(i *llvm.Instruction, name string, result *llvm.Type, 
 	v := t.local(logic.Local{Role: logic.Defined, Value: t.abstract("a floating-point value", f).term})
 	t.edge.Locals[len(t.edge.Locals)-1].Function = function
 	return value{term: v.Term(), form: f}
-}
-
-func (t *translator) changesRounding() bool {
-	for _, o := range t.Objects[:t.functions] {
-		if slices.Contains([]string{"fesetround", "fesetenv", "feupdateenv", "fesetmode"}, o.Global.Function.SourceName) {
-			return true
-		}
-	}
-	return false
 }
 
 type floatOperation struct {

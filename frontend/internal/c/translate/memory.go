@@ -37,8 +37,8 @@ func (t *translator) cell(s *storage, p place) value {
 	// What a map holds before it is written is any integer.
 	switch {
 	case s.form == pointer:
-	case t.isUnbounded(s.form) && s.class.Is(alias.External):
-		t.sure(s.form.contains(v.term))
+	case t.isUnbounded(s.form) && s.first != nil: // only an overflow may take the cell out of its range
+		t.sure(logic.Or(s.form.contains(v.term), s.form.contains(t.get(*s.first).Read(p.object, p.term))))
 	case t.isUnbounded(s.form):
 	case s.class.Is(alias.Escaped) && t.Entry.Name == "main": // a guard on an abstracted cell would stop every counterexample
 		v.term = s.form.wrap(v.term)
@@ -294,6 +294,9 @@ func (t *translator) copyWithinClass(to, from place, length value, constant int6
 		}
 		if s.Pointers && s.class.Is(alias.External) { // a pointer from outside stays one
 			t.set(s.found, t.get(s.found).Fill(to.object, to.term, t.as(length, unsigned), t.get(s.found).Read(from.object, origin)))
+		}
+		if s.first != nil {
+			t.set(*s.first, t.get(*s.first).Fill(to.object, to.term, t.as(length, unsigned), t.get(*s.first).Read(from.object, origin)))
 		}
 		return func() value { return v }
 	})

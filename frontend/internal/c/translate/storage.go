@@ -39,7 +39,8 @@ type storage struct {
 	form  form
 	cells []cell // one, if it is a map
 	isMap bool
-	found logic.Var // in external memory, the objects that the cells had at the start
+	found logic.Var  // in external memory, the objects that the cells had at the start
+	first *logic.Var // the numbers that they had, if those are arbitrary and no guard bounds them
 }
 
 type cell struct{ term, object logic.Var }
@@ -159,7 +160,7 @@ func (t *translator) setUpStorage(s *storage) {
 		name := "external memory " + strconv.Itoa(slices.Index(t.all, s)) + ", in cells of " + strconv.FormatInt(s.Unit, 10) + " bytes"
 		if values = t.table(logic.Chosen, name); s.Pointers {
 			objects = t.table(logic.Chosen, name+" (objects)")
-			s.found = t.graph.NewVariable(steps.Variable{Name: "$found" + strconv.Itoa(int(s.cells[0].object)), IsMap: true})
+			s.found = t.graph.NewVariable(steps.Variable{Name: "$found", IsMap: true})
 			t.set(s.found, objects)
 		}
 	case s.isMap && (s.class.Has(alias.Stack) || s.class.Has(alias.Heap)):
@@ -172,6 +173,10 @@ func (t *translator) setUpStorage(s *storage) {
 			}
 		}
 		return
+	}
+	if !values.IsConstant() && t.isUnbounded(s.form) {
+		s.first = new(t.graph.NewVariable(steps.Variable{Name: "$first", IsMap: true}))
+		t.set(*s.first, values)
 	}
 	for _, c := range s.cells {
 		if t.edge.Set(c.term, steps.Update{Value: values, Optional: !s.isMap}); s.Pointers {
