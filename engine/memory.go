@@ -128,16 +128,37 @@ func (c *check) reason(ctx context.Context) (*gate.Verdict, error) {
 		if err != nil {
 			return nil, err
 		}
+		if c.measures() {
+			if verdict, err := c.measure(ctx, model, facts); err == nil {
+				return verdict, nil
+			}
+		}
 		informed, err := model.Informed(ctx, facts)
 		if err != nil {
 			return nil, err
 		}
 		return c.alsoWithin(informed).decide(ctx)
 	}})
+	if c.measures() {
+		techniques = append(techniques, technique{Name: "measures", Delay: 40 * time.Millisecond, IsQuiet: true, Run: func(ctx context.Context) (*gate.Verdict, error) {
+			return c.measure(ctx, model, nil)
+		}})
+	}
 	if c.property.Kind == logic.Safety {
 		techniques = append(techniques, c.indexed(model, memory.Asserted, 100*time.Millisecond), c.indexed(model, memory.AllRead, time.Second))
 	}
 	return portfolio.Race(ctx, techniques...)
+}
+
+func (c *check) measures() bool { return c.property.Kind == logic.Termination && !c.loopOnly() }
+
+// measure looks for a proof of termination among the program's own terms.
+func (c *check) measure(ctx context.Context, model *memory.Model, facts argument.Invariant) (*gate.Verdict, error) {
+	body, err := model.Measure(ctx, c.Pool, facts)
+	if err != nil {
+		return nil, err
+	}
+	return c.validate(ctx, body)
 }
 
 // indexed returns the search for a proof of safety that speaks of every index of some arrays.

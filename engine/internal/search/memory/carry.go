@@ -60,14 +60,19 @@ func (v *View) Back(c *argument.Certificate) (*argument.Certificate, error) {
 			back.Answer.Start[y] = c.Answer.Start[x]
 		}
 	}
-	back.Invariants = []argument.Invariant{v.bounds(*k.locations), v.facts}
+	facts := v.facts
 	if v.seeds != nil && back.Answer.Universal != nil {
-		back.Invariants[1], err = generalised(back.Answer.Universal, v.program)
+		facts, err = generalised(back.Answer.Universal, v.program)
 	}
-	back.Invariants = slices.DeleteFunc(back.Invariants, func(invariant argument.Invariant) bool {
+	back.Invariants = informative(v.bounds(*k.locations), facts)
+	return back, err
+}
+
+// informative returns the invariants that say something.
+func informative(invariants ...argument.Invariant) []argument.Invariant {
+	return slices.DeleteFunc(invariants, func(invariant argument.Invariant) bool {
 		return logic.And(slices.Collect(maps.Values(invariant))...).IsTrue()
 	})
-	return back, err
 }
 
 // bounds returns the invariant that the simplifications rest on, at the cuts and at the locations.

@@ -43,10 +43,7 @@ func (m *Model) Facts(ctx context.Context, pool *solver.Pool) (argument.Invarian
 		}
 		return all
 	}
-	sources := m.analysis.Cuts()
-	if start := m.program.Start(); !slices.Contains(sources, start) {
-		sources = slices.Insert(sources, 0, start)
-	}
+	sources := m.sources()
 	settled := map[logic.Location]bool{}
 	for {
 		i := slices.IndexFunc(sources, func(l logic.Location) bool { return !settled[l] && !bounds[l].IsFalse() })

@@ -19,13 +19,13 @@ const mostPointers = 10
 func (m *Model) guesses() map[logic.Location][]logic.Formula {
 	candidates := map[logic.Location][]logic.Formula{}
 	shared, isObject, owner := m.terminators(), objects(m.program), owners(m.program)
-	counters, segments := counters(m.program), m.segments()
+	counters, segments, tests := counters(m.program), m.segments(), m.tests()
 	for _, l := range m.analysis.Cuts() {
 		if l == m.program.Start() || m.analysis.At(l) == nil {
 			candidates[l] = nil
 			continue
 		}
-		list := slices.Concat(shared, segments.at(m.analysis.At(l), func(v logic.Var) bool { return m.analysis.IsLive(l, v) }))
+		list := slices.Concat(shared, relations(tests[m.loops[l]]), segments.at(m.analysis.At(l), func(v logic.Var) bool { return m.analysis.IsLive(l, v) }))
 		for _, counter := range counters {
 			h := m.heapAt(l, counter, isObject)
 			if i, isOwned := owner[l]; isOwned && len(m.induction.Procedures) > 0 {

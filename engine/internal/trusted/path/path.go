@@ -46,6 +46,9 @@ func (e *Encoder) origin(l logic.Location) logic.Location {
 // Plain returns f without memory and bit operations. Their values are pinned down by [Encoder.Query].
 func (e *Encoder) Plain(f logic.Formula) logic.Formula { return e.ground.Formula(f) }
 
+// PlainTerm is [Encoder.Plain] for a number.
+func (e *Encoder) PlainTerm(t logic.Term) logic.Term { return e.ground.Term(t) }
+
 // Query returns a formula over integers that is satisfiable if f is true of some path, and a second one
 // that says more of its bit operations. It is the last use of the encoder.
 func (e *Encoder) Query(f logic.Formula) (query, exactly logic.Formula) {

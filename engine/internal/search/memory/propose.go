@@ -1,0 +1,161 @@
+package memory
+
+// This file proposes terms to rank a loop by, and conditions under which it may be about to end.
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/t2verify/t2verify/engine/internal/search/lia"
+	"github.com/t2verify/t2verify/engine/internal/trusted/argument"
+	"github.com/t2verify/t2verify/engine/internal/trusted/ground"
+	"github.com/t2verify/t2verify/logic"
+)
+
+// A measure is a term that may fall, and the lower bounds to try for it.
+type measure struct {
+	term   logic.Term
+	floors []logic.Term
+}
+
+const mostMeasures, mostEndings, largestMeasure = 80, 24, 10
+
+func (m *Model) isLive(l logic.Location, e lia.Expression) bool {
+	return !lia.Mentions(e, func(v logic.Var) bool { return v < logic.AnyObject && !m.analysis.IsLive(l, v) })
+}
+
+// inLoop calls visit for each transition that a run may take out of a location on a cycle.
+func (m *Model) inLoop(visit func(loop int, t *logic.Transition)) {
+	for i := range m.analysis.Transitions {
+		if t := &m.analysis.Transitions[i]; m.analysis.Frames[i] != nil && m.loops[t.From] >= 0 {
+			visit(m.loops[t.From], t)
+		}
+	}
+}
+
+// changes returns the variables and maps that each loop changes.
+func (m *Model) changes() map[int]map[logic.Var]bool {
+	changed := map[int]map[logic.Var]bool{}
+	m.inLoop(func(loop int, t *logic.Transition) {
+		if changed[loop] == nil {
+			changed[loop] = map[logic.Var]bool{}
+		}
+		for _, u := range t.Updates {
+			changed[loop][u.Var] = changed[loop][u.Var] || m.loops[t.To] == loop
+		}
+	})
+	for _, f := range m.induction.Procedures {
+		for _, call := range f.Calls {
+			if loop := m.loops[call.From]; changed[loop] != nil {
+				for _, v := range f.Outputs {
+					changed[loop][v] = true
+				}
+			}
+		}
+	}
+	return changed
+}
+
+// tests returns the small atoms that each loop tests and changes, but for those of a type's range.
+func (m *Model) tests() map[int][]logic.Formula {
+	changed, atoms := m.changes(), map[int][]logic.Formula{}
+	m.inLoop(func(loop int, t *logic.Transition) {
+		eachAtom(t, func(atom logic.Formula) {
+			if atom.Kind() < logic.Divisible && !lia.Mentions(atom, lia.IsLocal) && lia.Size(atom) <= largestMeasure && !isHuge(atom.Term()) &&
+				lia.Mentions(atom, func(v logic.Var) bool { return changed[loop][v] }) &&
+				!slices.ContainsFunc(atoms[loop], func(f logic.Formula) bool { return lia.Same(f, atom) }) {
+				atoms[loop] = append(atoms[loop], atom)
+			}
+		})
+	})
+	return atoms
+}
+
+// propose puts what the loops test before their variables and cells, since it makes for a better explanation.
+func (s *measuring) propose(ctx context.Context) error {
+	s.measures, s.endings, s.lastRanks = map[int][]*measure{}, map[int][]logic.Formula{}, map[logic.Location]argument.Rank{}
+	cells := newNeeds(s.Model, plan{transitions: s.unsure(), facts: argument.Invariant{}})
+	if err := cells.propagate(ctx); err != nil {
+		return err
+	}
+	changed, tests, isObject := s.changes(), s.tests(), objects(s.program)
+	anyNumber := logic.Const(logic.PowerOfTwo(65).Neg())
+	add := func(l logic.Location, t logic.Term, floors ...logic.Term) {
+		loop, form := s.loops[l], t.Sub(logic.Const(t.Constant()))
+		if len(s.measures[loop]) >= mostMeasures || !s.isLive(l, t) || !lia.Mentions(t, func(v logic.Var) bool { return changed[loop][v] }) ||
+			slices.ContainsFunc(s.measures[loop], func(m *measure) bool { return m.term.Compare(form) == 0 }) {
+			return
+		}
+		// What is in a cell of another object each time, or of a map that never changes, hardly falls.
+		isNoise := false
+		ground.TermReads(t, func(read logic.Operation) {
+			varies := func(v logic.Var) bool { return changed[loop][v] }
+			isNoise = isNoise || lia.Mentions(read.Left, func(v logic.Var) bool { return varies(v) && !s.program.IsMap(v) }) ||
+				lia.Mentions(read.Right, varies) && !lia.Mentions(read.Map(), varies)
+		})
+		if isNoise {
+			return
+		}
+		floors = each(floors, func(floor logic.Term) logic.Term { return floor.Sub(logic.Const(t.Constant())) })
+		if _, within := s.analysis.At(l).Term(form); within.Low.Finite {
+			floors = append(floors, logic.Const(within.Low.Value))
+		}
+		s.measures[loop] = append(s.measures[loop], &measure{form, append(floors, anyNumber)})
+	}
+	end := func(l logic.Location, f logic.Formula) {
+		if loop := s.loops[l]; len(s.endings[loop]) < mostEndings && !lia.Mentions(f, lia.IsLocal) && s.isLive(l, f) && lia.Size(f) <= 2*largestMeasure &&
+			!slices.ContainsFunc(s.endings[loop], func(g logic.Formula) bool { return lia.Same(f, g) }) {
+			s.endings[loop] = append(s.endings[loop], f)
+		}
+	}
+	for _, l := range s.analysis.Cuts() {
+		loop := s.loops[l]
+		if loop < 0 || s.analysis.At(l) == nil {
+			continue
+		}
+		atoms := slices.Clone(tests[loop])
+		slices.SortStableFunc(atoms, func(a, b logic.Formula) int { return cmp.Compare(lia.Size(a), lia.Size(b)) })
+		for _, atom := range atoms {
+			if add(l, atom.Term(), logic.Term{}, logic.Num(-1)); atom.Kind() != logic.NonNegative {
+				add(l, atom.Term().Neg(), logic.Term{})
+			}
+		}
+		subjects := each(cells.cellsAt(l), func(c cell) logic.Term { return cells.reads[c].Term() })
+		for v := range logic.Var(len(isObject)) {
+			if changed[loop][v] && cells.at[l].variables.Has(v) {
+				if subjects = slices.Insert(subjects, 0, v.Term()); isObject[v] {
+					end(l, isNull(v.Term()))
+					for _, counter := range counters(s.program) {
+						add(l, counter.Term().Sub(v.Term()), logic.Term{})
+					}
+				}
+			}
+		}
+		for _, t := range subjects {
+			add(l, t, logic.Term{})
+			add(l, t.Neg())
+		}
+		for _, i := range s.program.Outgoing(l) {
+			if t := s.analysis.Transitions[i]; len(ground.Conjuncts(t.Guard)) > 1 {
+				end(l, t.Guard)
+			}
+		}
+		for _, atom := range atoms {
+			end(l, atom)
+		}
+	}
+	return nil
+}
+
+// relations guesses that what a loop tests is off by one at most, which bounds a counter that is tested for equality.
+func relations(tests []logic.Formula) (list []logic.Formula) {
+	for _, atom := range tests[:min(len(tests), mostEndings)] {
+		if t := atom.Term(); lia.Size(t) > 1 && (atom.Kind() != logic.NonNegative || ground.IsPlainTerm(t)) {
+			for _, slack := range []int64{-1, 0, 1} {
+				list = append(list, logic.Ge(t, logic.Num(slack)), logic.Le(t, logic.Num(slack)))
+			}
+		}
+	}
+	return list
+}
