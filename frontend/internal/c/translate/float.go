@@ -22,9 +22,10 @@ func (t *translator) float(i *llvm.Instruction, name string, result *llvm.Type, 
 	operation := floatOperation{name: name, predicate: i.Predicate, from: operands[0].form.bits, to: result.Bits,
 		mustBeExact: t.module.PointerBits < 64} // the x87 rounds when it pleases
 	function, f, sign := &steps.Function{Compute: operation.compute}, formOf(result, 0), unsigned
-	if name == "sitofp" {
+	switch name {
+	case "sitofp":
 		sign = signed
-	} else if name == "fptoui" {
+	case "fptoui":
 		f.signs = unsigned
 	}
 	var constants []logic.Int

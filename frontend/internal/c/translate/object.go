@@ -75,7 +75,7 @@ func (t *translator) forget(o *alias.Object, size logic.Term, role logic.Role) {
 	for _, f := range o.Start.Class.Fields {
 		s := t.storages[f]
 		for n, c := range s.cells {
-			values, objects := zero, zero
+			var values, objects logic.Term
 			switch {
 			case t.from == t.graph.Start && t.get(c.term).Compare(c.term.Term()) != 0 && o.Confined:
 				continue

@@ -155,7 +155,7 @@ func (a *Analysis) frame(caller *Frame, from *llvm.Block, f *llvm.Function) *Fra
 		return a.procedures[fn]
 	}
 	frame := &Frame{Function: fn, Callees: map[Site]*Frame{}, Objects: map[*llvm.Instruction]*Object{},
-		pointers: map[*llvm.Instruction][]Pointer{}, result: a.leaves(f.Result), extra: a.fresh(0), depth: 1}
+		pointers: map[*llvm.Instruction][]Pointer{}, result: a.leaves(f.Result), extra: a.fresh(), depth: 1}
 	if fn.recursive {
 		frame.Recursive, frame.InRecursion, frame.Repeats, a.procedures[fn] = true, true, true, frame
 	} else if caller != nil {
@@ -215,7 +215,7 @@ func (a *Analysis) leaves(t *llvm.Type) []Pointer {
 	pointers := make([]Pointer, len(leaves))
 	for n, leaf := range leaves {
 		if leaf.Type.Kind == llvm.Pointer {
-			pointers[n] = a.fresh(0)
+			pointers[n] = a.fresh()
 		}
 	}
 	return pointers
@@ -289,7 +289,7 @@ func (a *Analysis) Of(f *Frame, v llvm.Value, leaf int) Pointer {
 	if pointers := a.value(f, v); leaf < len(pointers) && pointers[leaf].Class != nil {
 		return pointers[leaf].resolved()
 	}
-	return a.fresh(0)
+	return a.fresh()
 }
 
 func (a *Analysis) global(g *llvm.Global) Pointer {
@@ -318,7 +318,7 @@ func (a *Analysis) global(g *llvm.Global) Pointer {
 }
 
 func (a *Analysis) add(o *Object) *Object {
-	o.Start = a.fresh(0)
+	o.Start = a.fresh()
 	o.Start.Class.Objects, a.Objects, a.changed = []*Object{o}, append(a.Objects, o), true
 	return o
 }

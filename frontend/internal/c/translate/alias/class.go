@@ -253,8 +253,8 @@ func (a *Analysis) merge(into, c *Class, shift int64) {
 	c.Objects, c.Fields = nil, nil
 }
 
-func (a *Analysis) fresh(traits Traits) Pointer {
-	c := &Class{Traits: traits}
+func (a *Analysis) fresh() Pointer {
+	c := &Class{}
 	a.Classes = append(a.Classes, c)
 	return Pointer{Class: c}
 }
