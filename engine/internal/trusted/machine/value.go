@@ -125,7 +125,13 @@ func (in *scope) operation(o *logic.Operation) Value {
 
 func (in *scope) formula(f logic.Formula) logic.Formula {
 	if f.IsAtom() {
-		return in.decided(f.WithTerm(in.number(f.Term()).Term()))
+		switch v, kind := in.number(f.Term()), f.Kind(); {
+		case v.term != nil || kind > logic.NonZero:
+			return in.decided(f.WithTerm(v.Term()))
+		case kind == logic.NonNegative && v.number.Sign() >= 0, kind != logic.NonNegative && (v.number.Sign() == 0) == (kind == logic.Zero):
+			return logic.True()
+		}
+		return logic.False()
 	}
 	isConjunction := f.Kind() == logic.Conjunction
 	var open []logic.Formula

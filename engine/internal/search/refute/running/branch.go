@@ -112,8 +112,8 @@ func (s *search) branch(ctx context.Context) *argument.Answer {
 // pursue follows a symbolic run for a stretch, and queues what is left to do.
 func (s *search) pursue(ctx context.Context, r *run) *argument.Answer {
 	first, stretch := r.window, max(firstStretch, 3*r.steps)
-	if s.hasForks {
-		stretch = min(stretch, 1<<16)
+	if s.hasForks || len(r.machine.Symbols()) > manySymbols/4 {
+		stretch = min(stretch, 1<<15)
 	}
 	outcome := s.advance(ctx, r, stretch, func(o option) {
 		s.hasChoices = s.hasChoices || o.Real.IsTrue() || dependsOn(r.machine, o.Real, logic.Chosen) != nil

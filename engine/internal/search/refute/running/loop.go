@@ -79,17 +79,25 @@ func (s *search) observed(events []*event) (variables []logic.Term, reads []read
 	return variables, reads
 }
 
-// terms returns the variables and cells that can matter to r, if the events repeat.
-func (s *search) terms(r *run, events []*event) []logic.Term {
+// terms returns the variables and cells that can matter to r, if the events repeat. They
+// are so many laps.
+func (s *search) terms(r *run, events []*event, laps int) []logic.Term {
 	terms, reads := s.observed(events)
 	type cell struct {
 		logic.Var
 		address
 	}
-	seen := map[cell]bool{}
+	// Where each lap has new objects, only the guards can tell what matters of them.
+	seen, isLate := map[cell]bool{}, map[string]bool{}
+	for _, read := range reads[len(reads)*2/3:] {
+		isLate[r.model.number(read.object).String()] = true
+	}
+	if laps > 2 {
+		reads = reads[:(len(reads)+2)/3]
+	}
 	for _, read := range reads {
 		object, offset := r.model.number(read.object), r.model.number(read.offset)
-		if c := (cell{read.table, addressOf(object, offset)}); !seen[c] && len(seen) < mostCells {
+		if c := (cell{read.table, addressOf(object, offset)}); !seen[c] && len(seen) < mostCells && (laps <= 2 || isLate[c.object]) {
 			seen[c], terms = true, append(terms, read.table.Term().Read(logic.Const(object), logic.Const(offset)))
 		}
 	}
@@ -108,11 +116,15 @@ func (s *search) recur(ctx context.Context, r *run) *argument.Answer {
 	slices.SortStableFunc(heads, func(a, b logic.Location) int { return cmp.Compare(len(byHead[a]), len(byHead[b])) })
 	for _, head := range heads[:min(len(heads), 2)] {
 		marks := byHead[head]
-		terms := s.terms(r, events[marks[0]:marks[len(marks)-1]])
-		for _, period := range s.periods(r, events, marks, terms) {
+		lasting := s.terms(r, events[marks[0]:marks[len(marks)-1]], len(marks)-1)
+		for _, period := range s.periods(r, events, marks, lasting) {
 			var samples []int
+			terms := lasting
 			for i := 0; i < len(marks) && len(samples) < 64; i += period {
 				samples = append(samples, marks[i])
+			}
+			if period > 1 { // the window may have too few turns to tell which objects last
+				terms = s.terms(r, events[samples[0]:samples[1]], 1)
 			}
 			if answer := s.generalise(ctx, r, events, samples, terms); answer != nil {
 				return answer
@@ -172,7 +184,7 @@ func (s *search) generalise(ctx context.Context, r *run, events []*event, sample
 	}
 	loop := &argument.Loop{Location: first.head.Location}
 	loop.Turn = s.leg(r, *first.head, *second.head, func(l logic.Location) int32 { return earlier[l] }, int(second.visits-first.visits))
-	for round := 0; round < 16 && ctx.Err() == nil; round++ {
+	for round := 0; round < 24 && ctx.Err() == nil; round++ {
 		loop.Formula = logic.And(g.facts...)
 		m := machine.New(s.Program)
 		kept, err := s.turn(ctx, m, loop)
@@ -393,7 +405,7 @@ func (s *search) repeat(ctx context.Context, r *run) *argument.Answer {
 				continue
 			}
 		}
-		return s.generalise(ctx, &repeating, events, []int{from, len(events) - 1}, s.terms(&repeating, events[from:len(events)-1]))
+		return s.generalise(ctx, &repeating, events, []int{from, len(events) - 1}, s.terms(&repeating, events[from:len(events)-1], 1))
 	}
 	return nil
 }

@@ -52,7 +52,10 @@ type search struct {
 	isCovered []bool // by transition
 	// effort is what has been spent, and progress what had been when an edge was last taken for the first time.
 	effort, progress int
-	throws, thrown   int // how many runs the dice have made, and their effort
+	throws, thrown   int  // how many runs the dice have made, and their effort
+	marathon         *run // the long run with dice
+	marathonEffort   int
+	stalls           int // how many queries the solver could not answer
 	// hasForks says that some run had another way to go, and hasChoices that dice could have sent it there.
 	hasForks, hasChoices bool
 
@@ -76,11 +79,11 @@ func (options Search) Run(ctx context.Context) (argument.Answer, error) {
 		switch before := s.effort; {
 		case s.branches.isExhausted():
 			return s.proof(ctx)
-		case s.effort-s.progress > s.Patience*closedPatience || s.hasForks && (s.effort-s.progress > s.Patience || s.effort > 4*s.Patience),
+		case s.effort-s.progress > s.Patience*closedPatience || s.hasForks && (s.effort-s.progress > s.Patience || s.effort > 4*s.Patience+s.marathonEffort),
 			s.branches.count == 0 && (!s.hasChoices || s.ProofOnly):
 			journal.Printf(ctx, "execution made %d runs with dice, and left %d branches", s.throws, s.branches.count)
 			return argument.Answer{}, errors.New("running the program settled nothing")
-		case s.hasChoices && !s.ProofOnly && (s.branches.count == 0 || 2*s.thrown < s.effort):
+		case !s.ProofOnly && s.prefersDice(len(m.Symbols())):
 			answer = s.throw(ctx)
 			s.thrown += s.effort - before
 		default:
@@ -91,6 +94,16 @@ func (options Search) Run(ctx context.Context) (argument.Answer, error) {
 		}
 	}
 	return argument.Answer{}, context.Cause(ctx)
+}
+
+// manySymbols make a symbolic run so slow that dice may well get to its end first.
+const manySymbols = 20_000
+
+func (s *search) prefersDice(symbols int) bool {
+	if s.hasChoices && s.branches.count == 0 {
+		return true
+	}
+	return (s.hasChoices || symbols > manySymbols) && 2*s.thrown < s.effort || symbols > manySymbols && 8*s.thrown < 7*s.effort
 }
 
 func (s *search) seeksLoop() bool { return s.Target == question.Nowhere && !s.ProofOnly }
@@ -169,8 +182,29 @@ func (s *search) advance(ctx context.Context, r *run, stretch int, aside func(op
 	return paused
 }
 
-// throw makes one run with dice. Most are short, and now and then one is long.
+// throw spends some effort on runs with dice. Half goes to short ones, and half to one that is followed to its end.
 func (s *search) throw(ctx context.Context) *argument.Answer {
+	if s.hasChoices && 2*s.marathonEffort >= s.thrown {
+		length := 4 * firstStretch
+		for n := s.throws + 1; n%7 == 0; n /= 7 {
+			length *= 4
+		}
+		answer, _ := s.roll(ctx, s.newThrow(), length)
+		return answer
+	}
+	if s.marathon == nil {
+		s.marathon = s.newThrow()
+		s.marathon.dice.wildness /= 4 // large inputs mostly make a run longer than any that can be followed
+	}
+	before := s.effort
+	answer, outcome := s.roll(ctx, s.marathon, max(4*firstStretch, s.marathon.steps/2))
+	if s.marathonEffort += s.effort - before; outcome != paused {
+		s.marathon = nil
+	}
+	return answer
+}
+
+func (s *search) newThrow() *run {
 	if s.throws++; s.throws == 1 {
 		s.constants = constants(s.Program)
 	}
@@ -185,23 +219,17 @@ func (s *search) throw(ctx context.Context) *argument.Answer {
 	m := machine.New(s.Program)
 	r := s.begin(m, m.Start(start))
 	r.dice = d
-	length := 4 * firstStretch
-	for n := s.throws; n%7 == 0; n /= 7 {
-		length *= 8
-	}
-	for stretch := firstStretch; ; stretch = 3 * r.steps {
-		switch s.advance(ctx, r, stretch, nil) {
-		case arrived:
-			return s.arrive(ctx, r)
-		case paused:
-			if ctx.Err() != nil {
-				return nil
-			} else if r.steps >= length {
-				return s.suspect(ctx, r)
-			}
-		default:
-			return nil
-		}
+	return r
+}
+
+func (s *search) roll(ctx context.Context, r *run, stretch int) (*argument.Answer, outcome) {
+	switch outcome := s.advance(ctx, r, stretch, nil); {
+	case outcome == arrived:
+		return s.arrive(ctx, r), outcome
+	case outcome == paused && ctx.Err() == nil:
+		return s.suspect(ctx, r), outcome
+	default:
+		return nil, outcome
 	}
 }
 
@@ -278,6 +306,9 @@ type meter struct {
 }
 
 func (m *meter) Solve(ctx context.Context, f logic.Formula, q solver.Query) solver.Answer {
+	if m.stalls > 1+m.Patience/1_500_000 {
+		return solver.Answer{Reason: errors.New("the solver finds the program too hard")}
+	}
 	if m.effort > m.until {
 		return solver.Answer{Reason: errors.New("there are too many branches")}
 	}
@@ -285,7 +316,8 @@ func (m *meter) Solve(ctx context.Context, f logic.Formula, q solver.Query) solv
 	defer cancel()
 	answer := m.Pool.Solve(ctx, f, q)
 	if m.effort += queryEffort + 20*lia.Size(f); answer.Status == solver.Unknown {
-		m.effort += 100 * queryEffort
+		m.effort += 50 * queryEffort
+		m.stalls++
 	}
 	return answer
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/t2verify/t2verify/engine/internal/trusted/argument"
 	"github.com/t2verify/t2verify/engine/internal/trusted/question"
 	"github.com/t2verify/t2verify/engine/proof"
+	"github.com/t2verify/t2verify/frontend"
 	"github.com/t2verify/t2verify/logic"
 	"github.com/t2verify/t2verify/solver"
 )
@@ -60,6 +61,42 @@ func TestIntegerPrograms(t *testing.T) {
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			if got := settle(t, pool, fixture.Program(t, c.text)); got != c.want {
+				t.Errorf("got %s, want %s", got, c.want)
+			}
+		})
+	}
+}
+
+func TestProgramsInC(t *testing.T) {
+	pool := fixture.Pool(t, solver.Z3)
+	const heading = "void *malloc(unsigned long); int __VERIFIER_nondet_int(void); float measure(void); void reach_error(void);\n"
+	for _, c := range []struct{ name, text, want string }{
+		{"a ring, with a branch on a float", `struct node { float weight; struct node *next; };
+			void f(int n) {
+				if (n < 3) return;
+				struct node *first = malloc(sizeof *first), *last = first;
+				for (int i = 1; i < n; i++) last = last->next = malloc(sizeof *last);
+				last->next = first;
+				int heavy = 0;
+				for (struct node *p = first; p; p = p->next) if (measure() * 3 > 1) heavy++;
+			}`, "fails"},
+		{"a full table behind an argument", `struct table { unsigned size; int *keys; };
+			void f(struct table *t, unsigned i) { while (t->keys[i % 2] && t->size > 1) i++; }`, "fails"},
+		{"a loop that allocates", `void f(void) { int *p; do { p = malloc(4); *p = 7; } while (*p == 7); }`, "fails"},
+		{"a recursion on new objects", `void f(int *p) { int copy = *p; if (copy == 5) f(&copy); }`, "fails"},
+		{"a loop on what a recursion returns", `int depth(int n) { return n ? depth(n - 1) + 1 : 0; }
+			void f(void) { while (depth(40) == 40) {} }`, "fails"},
+		{"a loop that only a lucky float keeps going", `void f(void) { while (measure() * 3 > 1) {} }`, "unknown"},
+		{"safety of a word", `void f(const char *s) { if (s[0] == 'o' && s[1] == 'k' && !s[2]) reach_error(); }`, "fails"},
+		{"safety behind a lucky float", `void f(void) { if (measure() * 3 > 1) reach_error(); }`, "unknown"},
+		{"safety with bits", `void f(void) { unsigned x = 6; for (int i = 0; i < 9; i++) x ^= x << i % 3 + 1; if (!(x & 2)) reach_error(); }`, "holds"},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			p, err := frontend.Read(t.Context(), "test.c", strings.NewReader(heading+c.text), frontend.Options{Entry: "f", Ints: frontend.MachineInts})
+			if err != nil {
+				t.Fatal(err)
+			}
+			if got := settle(t, pool, p); got != c.want {
 				t.Errorf("got %s, want %s", got, c.want)
 			}
 		})
