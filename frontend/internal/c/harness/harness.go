@@ -9,6 +9,7 @@ package harness
 import (
 	"errors"
 	"fmt"
+	"os/exec"
 	"regexp"
 	"runtime"
 	"slices"
@@ -132,7 +133,11 @@ func belongsToTheSystem(name string) bool {
 
 func runsHere(triple string) bool {
 	architecture, _, _ := strings.Cut(triple, "-")
-	known, listed := map[string][]string{"amd64": {"x86_64", "i386", "i686"}, "arm64": {"aarch64", "arm64"}}[runtime.GOARCH]
+	if runtime.GOARCH == "amd64" && (architecture == "i386" || architecture == "i686") {
+		// That takes the 32-bit C library, and a kernel that supports it.
+		return exec.Command("/lib/ld-linux.so.2", "--version").Run() == nil
+	}
+	known, listed := map[string][]string{"amd64": {"x86_64"}, "arm64": {"aarch64", "arm64"}}[runtime.GOARCH]
 	return triple == "" || !listed || slices.Contains(known, architecture)
 }
 
