@@ -5,6 +5,7 @@ package engine
 
 import (
 	"context"
+	"errors"
 	"sync"
 	"time"
 
@@ -128,10 +129,8 @@ func (c *check) reason(ctx context.Context) (*gate.Verdict, error) {
 		if err != nil {
 			return nil, err
 		}
-		if c.measures() {
-			if verdict, err := c.measure(ctx, model, facts); err == nil {
-				return verdict, nil
-			}
+		if verdict, err := c.directly(ctx, model, facts); err == nil {
+			return verdict, nil
 		}
 		informed, err := model.Informed(ctx, facts)
 		if err != nil {
@@ -139,9 +138,9 @@ func (c *check) reason(ctx context.Context) (*gate.Verdict, error) {
 		}
 		return c.alsoWithin(informed).decide(ctx)
 	}})
-	if c.measures() {
+	if c.property.Kind == logic.Termination {
 		techniques = append(techniques, technique{Name: "measures", Delay: 40 * time.Millisecond, IsQuiet: true, Run: func(ctx context.Context) (*gate.Verdict, error) {
-			return c.measure(ctx, model, nil)
+			return c.directly(ctx, model, nil)
 		}})
 	}
 	if c.property.Kind == logic.Safety {
@@ -150,11 +149,16 @@ func (c *check) reason(ctx context.Context) (*gate.Verdict, error) {
 	return portfolio.Race(ctx, techniques...)
 }
 
-func (c *check) measures() bool { return c.property.Kind == logic.Termination && !c.loopOnly() }
-
-// measure looks for a proof of termination among the program's own terms.
-func (c *check) measure(ctx context.Context, model *memory.Model, facts argument.Invariant) (*gate.Verdict, error) {
-	body, err := model.Measure(ctx, c.Pool, facts)
+// directly looks for a proof that needs no view: a rank among the program's own terms, or just the facts.
+func (c *check) directly(ctx context.Context, model *memory.Model, facts argument.Invariant) (*gate.Verdict, error) {
+	prove := model.Measure
+	if c.property.Kind == logic.Safety {
+		prove = model.Exclude
+	}
+	if c.loopOnly() || !c.isAuto() {
+		return nil, errors.New("the options ask for another technique")
+	}
+	body, err := prove(ctx, c.Pool, facts)
 	if err != nil {
 		return nil, err
 	}

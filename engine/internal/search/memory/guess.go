@@ -12,8 +12,11 @@ import (
 	"github.com/t2verify/t2verify/logic"
 )
 
-// mostPointers is how many pointers are compared with each other.
-const mostPointers = 10
+const (
+	// mostPointers is how many pointers are compared with each other.
+	mostPointers = 10
+	mostMarks    = 16
+)
 
 // guesses returns the candidates for each cut.
 func (m *Model) guesses() map[logic.Location][]logic.Formula {
@@ -176,17 +179,38 @@ func (h *heap) sinceTheCall(p *logic.Program, f logic.Procedure, isObject []bool
 	return list
 }
 
-// terminators guesses that the last cell which a read may be of holds 0, as in a string.
+// terminators guesses that a constant which is stored outside all loops stays where it is, or that the last cell
+// of an object holds 0, and that no read of the object goes past such a cell.
 func (m *Model) terminators() (list []logic.Formula) {
+	var marks []logic.Operation
+	for i := range m.analysis.Transitions {
+		t := &m.analysis.Transitions[i]
+		eachWrite(t, func(table logic.Var, w logic.Operation) {
+			if cell := table.Term().Read(w.Left, w.Right); m.loops[t.From] < 0 && w.Value().IsConstant() && !lia.Mentions(cell, lia.IsLocal) && len(marks) < mostMarks {
+				list, marks = append(list, logic.Eq(cell, w.Value())), append(marks, cell.Operations()[0])
+			}
+		})
+	}
 	for i := range m.analysis.Transitions {
 		t := &m.analysis.Transitions[i]
 		eachRead(t, func(read logic.Operation) {
+			if m.loops[t.From] < 0 || lia.Mentions(read.Term(), lia.IsLocal) || read.Right.IsConstant() {
+				return
+			}
+			for _, mark := range marks {
+				if mark.Map().Compare(read.Map()) == 0 && !logic.Eq(mark.Left, read.Left).IsFalse() {
+					list = append(list, logic.Le(read.Right, mark.Right), logic.Ge(read.Right, mark.Right))
+				}
+			}
 			inOffset := func(v logic.Var) bool { return read.Right.Coefficient(v).Sign() != 0 }
 			for _, atom := range ground.Conjuncts(t.Guard) {
 				last := atom.Term().Add(read.Right)
 				cell, isByte := read.Map().Read(read.Left, last), atom.Kind() == logic.NonNegative && (last.IsConstant() || last.Constant().Is(-1))
-				if isByte && !read.Right.IsConstant() && !lia.Mentions(last, inOffset) && !lia.Mentions(cell, lia.IsLocal) {
-					list = append(list, isNull(cell))
+				if isByte && !lia.Mentions(last, inOffset) && !lia.Mentions(cell, lia.IsLocal) {
+					list = append(list, isNull(cell), logic.Le(read.Right, last))
+					for _, mark := range marks {
+						list = append(list, logic.Le(mark.Right, last))
+					}
 				}
 			}
 		})

@@ -76,11 +76,7 @@ func (m *Model) Measure(ctx context.Context, pool *solver.Pool, facts argument.I
 	if err := s.rank(ctx, m.sources(), passages, 0); err != nil {
 		return nil, err
 	}
-	c := &argument.Certificate{Property: m.property, Holds: true, Invariants: informative(bounds, facts), Answer: argument.Answer{Universal: s.argument(bounds)}}
-	if len(m.induction.Procedures) > 0 {
-		c.Recursion = &argument.Recursion{Summaries: make([]logic.Formula, len(m.induction.Procedures))}
-	}
-	return c, nil
+	return m.certificate(s.argument(bounds), bounds, facts), nil
 }
 
 // sources returns the start and the cuts.

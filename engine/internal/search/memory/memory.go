@@ -42,8 +42,6 @@ type Model struct {
 	loops    []int // the strongly connected component of each location, or -1 if it is on no cycle
 }
 
-const mostObserved = 40
-
 // Analyse bounds p. It fails only if the context ends.
 func Analyse(ctx context.Context, p *logic.Program, property logic.Property) (m *Model, err error) {
 	defer journal.Phase(ctx, "bounds")()
@@ -53,19 +51,11 @@ func Analyse(ctx context.Context, p *logic.Program, property logic.Property) (m 
 			return nil, err
 		}
 	}
-	// Facts about lists speak of pointers that the program has no more use for, such as that to a ring's last link.
-	observed := counters(p)
-	if isObject := objects(p); len(observed) > 0 && slices.ContainsFunc(p.Maps(), func(v logic.Var) bool { return isObject[v] }) {
-		for v := range logic.Var(len(isObject)) {
-			if isObject[v] && !p.IsMap(v) && len(observed) < mostObserved {
-				observed = append(observed, v)
-			}
-		}
-	}
+	m.loops = loopsOf(m.induction.Program)
+	observed := m.remembered()
 	for _, f := range conditions(property) {
 		f.Visit(func(v logic.Var) { observed = append(observed, v) })
 	}
-	m.loops = loopsOf(m.induction.Program)
 	m.analysis, err = bound.Analyse(ctx, p, m.induction, observed)
 	return m, err
 }

@@ -147,3 +147,36 @@ func eachAtom(t *logic.Transition, visit func(logic.Formula)) {
 		term(u.Value)
 	}
 }
+
+// mostRemembered bounds how many variables are kept alive for the sake of facts.
+const mostRemembered = 40
+
+// remembered returns the variables that facts may speak of after the program's last use of them: the counter of
+// objects, pointers such as that to a ring's last link, and what says where a terminator was put.
+func (m *Model) remembered() []logic.Var {
+	p := m.program
+	found := counters(p)
+	hasCounter, isObject := len(found) > 0, objects(p)
+	add := func(v logic.Var) {
+		if v >= 0 && !p.IsMap(v) && len(found) < mostRemembered && !slices.Contains(found, v) {
+			found = append(found, v)
+		}
+	}
+	for i := range p.Transitions() {
+		if t := &p.Transitions()[i]; m.loops[t.From] < 0 {
+			eachWrite(t, func(_ logic.Var, w logic.Operation) {
+				if w.Value().IsConstant() {
+					w.Right.Visit(add)
+				}
+			})
+		}
+	}
+	if hasCounter && slices.ContainsFunc(p.Maps(), func(v logic.Var) bool { return isObject[v] }) {
+		for v := range logic.Var(len(isObject)) {
+			if isObject[v] {
+				add(v)
+			}
+		}
+	}
+	return found
+}
