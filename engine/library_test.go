@@ -50,7 +50,6 @@ func TestCCorners(t *testing.T) {
 }
 
 func TestCDividesAnUnsignedVariableAsSigned(t *testing.T) {
-	t.Setenv("T2VERIFY_EXACT", "1")
 	runC(t, solver.Z3, []cCase{{claim: "safe", want: "holds", text: inMain("unsigned u = nondet(); assert(u != -7u || (int)u % 4 == -3 && (int)u / 4 == -1);")}})
 }
 
@@ -58,10 +57,14 @@ func TestCLibrary(t *testing.T) {
 	calls := func(body string) string {
 		return "#include <assert.h>\n#include <errno.h>\n#include <stdio.h>\n#include <string.h>\n#include <unistd.h>" + inMain(body)
 	}
+	const undeclared = `int abs(int n) { return 7; }
+int main() { char *p = memset(malloc(4), 0, 4); assert(strlen(strcpy(p, "ab")) == 2 && abs(1) == 7); free(p); }`
 	cpp, accesses := frontend.Options{Format: frontend.CPP}, frontend.Options{Fault: frontend.InvalidAccess}
 	runC(t, solver.Z3, []cCase{
 		{name: "32 bits", claim: "safe", want: "holds", options: frontend.Options{ClangArgs: []string{"-m32", "-ffreestanding"}},
 			text: `long strtol(); typedef struct { int q, r; } d; d div(int, int); int main() { assert(strtol("5000000000", (char **)0, 10) == 2147483647 && div(7, 2).r == 1); }`},
+		{name: "no declarations", claim: "safe", want: "holds", text: undeclared, options: frontend.Options{Clang: "clang"}},
+		{name: "no declarations for a later clang", claim: "safe", want: "holds", text: undeclared, options: frontend.Options{Clang: "clang-19"}},
 		{name: "an own definition wins", claim: "safe", want: "holds",
 			text: `int strlen(char *s) { return 9; } char *strdup(); int main() { assert(strlen("") == 9 && !strdup("a")[1]); }`},
 		{name: "an own allocator serves the library", claim: "safe", want: "holds",

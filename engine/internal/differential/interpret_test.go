@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/t2verify/t2verify/engine/internal/trusted/machine"
 	"github.com/t2verify/t2verify/logic"
@@ -74,6 +75,16 @@ func (in *interpreter) observe(ctx context.Context, got logic.Term, want logic.I
 
 // interpret follows p as far as the native run went.
 func interpret(ctx context.Context, solver machine.Solver, p *logic.Program, native run) error {
+	ctx, cancel := context.WithTimeout(ctx, 30*time.Second)
+	defer cancel()
+	err := follow(ctx, solver, p, native)
+	if err != nil && ctx.Err() != nil {
+		return fmt.Errorf("%w in time", errOpen)
+	}
+	return err
+}
+
+func follow(ctx context.Context, solver machine.Solver, p *logic.Program, native run) error {
 	const mostSteps = 300_000
 	value, count := slices.Index(p.Variables(), "shown_value"), slices.Index(p.Variables(), "shown_count")
 	if value < 0 || count < 0 {

@@ -34,6 +34,8 @@ type Compiler struct {
 	Arguments []string
 	Dialect   llvm.Dialect
 	Lifetimes bool // mark where the lifetime of each local starts and ends
+
+	builtins []string // see builtinsFor
 }
 
 // Compile compiles the contents of the file with the given name.
@@ -52,6 +54,18 @@ func (c Compiler) Compile(ctx context.Context, language Language, name string, c
 	if language == Bitcode || c.Dialect == llvm.Version1 {
 		return c.compile(ctx, path, language, name, contents)
 	}
+	module, err := c.compileReturning(ctx, path, language, name, contents)
+	if err != nil || language != C {
+		return module, err
+	}
+	if c.builtins = builtinsFor(module); c.builtins != nil {
+		return c.compileReturning(ctx, path, language, name, contents)
+	}
+	return module, nil
+}
+
+// compileReturning sees to it that the functions of the verifier return.
+func (c Compiler) compileReturning(ctx context.Context, path string, language Language, name string, contents []byte) (*llvm.Module, error) {
 	module, err := c.compile(ctx, path, language, name, withoutFalseNoReturn(contents))
 	if err != nil || !hasFalseNoReturn(module) {
 		return module, err
@@ -129,11 +143,15 @@ func (c Compiler) arguments(language Language, name string) []string {
 	if c.Lifetimes {
 		lifetimes = nil
 	}
-	return slices.Concat(defaults, c.Arguments, lifetimes, []string{
+	builtins := c.builtins
+	if builtins == nil {
+		builtins = []string{"-fno-builtin"}
+	}
+	return slices.Concat(defaults, c.Arguments, lifetimes, builtins, []string{
 		// At -O0 clang drops the bodies of C99 inline functions. No pass runs at -O1 either.
 		"-O1", "-U__OPTIMIZE__", "-D__NO_INLINE__",
 		// With this root, debug information gives file names as they were written.
-		"-g", "-fdebug-compilation-dir=.", "-fno-builtin", "-fno-strict-aliasing", "-fno-threadsafe-statics",
+		"-g", "-fdebug-compilation-dir=.", "-fno-strict-aliasing", "-fno-threadsafe-statics",
 		"-fsanitize=shift-base", "-fsanitize-trap=shift-base", // see markSignedShifts
 	}, output)
 }

@@ -87,3 +87,12 @@ func isBuiltIn(name string) bool {
 	return hasAnyPrefix(name, "llvm.", "__VERIFIER_", "__CPROVER_", "nondet", "__t2_") ||
 		slices.Contains([]string{"memcpy", "memmove", "memset", "assume", "assume_abort_if_not", "assert", "reach_error", "__assert_fail"}, name)
 }
+
+// NeedsPrototype reports whether name is a function of the library that may return something other
+// than the int of an implicit declaration.
+func NeedsPrototype(name string) bool {
+	if isModelled(name) {
+		return !hasAnyPrefix(lp64().entries[name], "define i32 ", "define void ")
+	}
+	return groups()[name] == abstracted || slices.Contains([]string{"memcpy", "memmove", "memset", "alloca"}, name)
+}
