@@ -11,6 +11,7 @@ import (
 
 	"github.com/t2verify/t2verify/engine/internal/search/memory"
 	"github.com/t2verify/t2verify/engine/internal/search/portfolio"
+	"github.com/t2verify/t2verify/engine/internal/search/safety"
 	"github.com/t2verify/t2verify/engine/internal/trusted/argument"
 	"github.com/t2verify/t2verify/engine/internal/trusted/gate"
 	"github.com/t2verify/t2verify/engine/internal/trusted/question"
@@ -144,7 +145,7 @@ func (c *check) reason(ctx context.Context) (*gate.Verdict, error) {
 		}})
 	}
 	if c.property.Kind == logic.Safety {
-		techniques = append(techniques, c.indexed(model, memory.Asserted, 100*time.Millisecond), c.indexed(model, memory.AllRead, time.Second))
+		techniques = append(techniques, c.indexed(model, memory.Asserted, 30*time.Millisecond), c.indexed(model, memory.AllRead, 500*time.Millisecond))
 	}
 	return portfolio.Race(ctx, techniques...)
 }
@@ -172,6 +173,14 @@ func (c *check) indexed(model *memory.Model, breadth memory.Breadth, delay time.
 		if err != nil {
 			return nil, err
 		}
-		return c.alsoWithin(view).decide(ctx)
+		inner := c.alsoWithin(view)
+		g, err := simplify(ctx, question.Reachability(view.Program, c.property.Location))
+		if err != nil {
+			return nil, err
+		}
+		if result, err := safety.AnalyseAround(ctx, c.Pool, g, view.Indices()); c.isAuto() && err == nil {
+			return inner.conclude(ctx, argument.Answer{Universal: safety.Argument(g, result.Invariants)})
+		}
+		return inner.reach(ctx, g)
 	}}
 }

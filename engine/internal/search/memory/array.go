@@ -76,6 +76,9 @@ func (m *Model) Indexed(ctx context.Context, breadth Breadth) (*View, error) {
 	return m.view(ctx, plan{transitions: transitions, seeds: seeds, varies: varies})
 }
 
+// Indices returns the view's variables for the arbitrary indices.
+func (v *View) Indices() []logic.Var { return each(indices, v.rename) }
+
 // A seed is a term whose cells a view must keep at a location.
 type seed struct {
 	at   logic.Location

@@ -80,7 +80,9 @@ func (m *Model) view(ctx context.Context, p plan) (*View, error) {
 		if ctx.Err() != nil {
 			return nil, context.Cause(ctx)
 		}
-		d.Transitions[i] = v.step(i)
+		if d.Transitions[i] = v.step(i); p.facts != nil || p.seeds != nil {
+			forProofs(&d.Transitions[i])
+		}
 	}
 	m.restoreCalls(&d)
 	if question.IsTemporal(m.property) && len(d.Ends) == 0 {
@@ -233,6 +235,15 @@ func (v *View) ForProofs() *View {
 // ForCounterexamples returns the view with just the steps that the real program is sure to have.
 func (v *View) ForCounterexamples() *View {
 	return v.with(func(t *logic.Transition) { t.Guard, t.Sure = logic.And(t.Guard, t.Sure), logic.True() })
+}
+
+// forProofs makes choices of the abstracted values, which the engines keep apart for a counterexample's sake.
+func forProofs(t *logic.Transition) {
+	for i, local := range t.Locals {
+		if local.Role == logic.Abstracted {
+			t.Guard, t.Locals[i] = logic.And(t.Guard, local.Given), logic.Local{Name: local.Name, Position: local.Position}
+		}
+	}
 }
 
 func (v *View) with(change func(*logic.Transition)) *View {

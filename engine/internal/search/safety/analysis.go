@@ -5,6 +5,7 @@ package safety
 
 import (
 	"context"
+	"errors"
 	"slices"
 	"time"
 
@@ -26,15 +27,7 @@ func Analyse(ctx context.Context, pool *solver.Pool, g *flow.Graph) (Result, err
 	part.Slice()
 	a := analysis{pool: pool}
 	proof := func(proved *flow.Graph, equations polynomial.Equations) (Result, error) {
-		cases := map[logic.Location][]logic.Formula{}
-		for _, x := range proved.Vertices[flow.Target+1:] {
-			cases[x.Location] = append(cases[x.Location], x.Invariant.Formula())
-		}
-		invariants := make([]logic.Formula, len(g.Vertices))
-		for v, x := range g.Vertices {
-			invariants[v] = logic.And(logic.Or(cases[x.Location]...), equations.At(v).Formula())
-		}
-		return complete(invariants, leads), nil
+		return complete(byLocation(g, proved, equations), leads), nil
 	}
 	isLinear := part.IsLinear()
 	if isLinear {
@@ -78,6 +71,35 @@ func Analyse(ctx context.Context, pool *solver.Pool, g *flow.Graph) (Result, err
 		part.Vertices[v].Invariant = part.Vertices[v].Invariant.With(f)
 	}
 	return proof(part, equations)
+}
+
+// AnalyseAround is like [Analyse] for a graph in which the indices are fixed but arbitrary.
+func AnalyseAround(ctx context.Context, pool *solver.Pool, g *flow.Graph, indices []logic.Var) (Result, error) {
+	part, leads := focus(g)
+	part.Slice()
+	part = part.Linear()
+	invariant.Intervals(ctx, part)
+	invariant.Equations(ctx, part)
+	for name, refined := range casesplit.AroundIndices(ctx, part, indices) {
+		if (analysis{pool}).convex(ctx, refined); isSafe(refined) {
+			journal.Printf(ctx, "invariants are found with cases by %s", name)
+			return complete(byLocation(g, refined, polynomial.Equations{}), leads), nil
+		}
+	}
+	return Result{}, errors.New("no invariant holds for every index")
+}
+
+// byLocation gives each vertex of g what is known of its cases in a refinement.
+func byLocation(g, refined *flow.Graph, equations polynomial.Equations) []logic.Formula {
+	cases := map[logic.Location][]logic.Formula{}
+	for _, x := range refined.Vertices[flow.Target+1:] {
+		cases[x.Location] = append(cases[x.Location], x.Invariant.Formula())
+	}
+	invariants := make([]logic.Formula, len(g.Vertices))
+	for v, x := range g.Vertices {
+		invariants[v] = logic.And(logic.Or(cases[x.Location]...), equations.At(v).Formula())
+	}
+	return invariants
 }
 
 func isSafe(g *flow.Graph) bool {
