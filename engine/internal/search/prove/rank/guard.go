@@ -24,18 +24,26 @@ func ByGuard(ctx context.Context, g *flow.Graph, loop Loop) (Function, []*flow.R
 			updated[u.Var] = true
 		}
 	}
-	var forms []logic.Term
+	// A type's limit ranks a counter too, but tells a reader less than the bound that the loop tests.
+	var forms, last []logic.Term
 	for i := range loop {
 		for _, f := range guards[i] {
 			t := f.Term()
 			if f.Kind() == logic.NonNegative && lia.IsLinear(f) && !lia.Mentions(t, lia.IsLocal) && lia.Mentions(t, func(v logic.Var) bool { return updated[v] }) {
-				forms = append(forms, t.Sub(logic.Const(t.Constant())))
+				if form := t.Sub(logic.Const(t.Constant())); t.Constant().Abs().Cmp(typeLimit) < 0 {
+					forms = append(forms, form)
+				} else {
+					last = append(last, form)
+				}
 			}
 		}
 	}
-	slices.SortFunc(forms, func(s, t logic.Term) int { return cmp.Or(len(s.Monomials())-len(t.Monomials()), s.Compare(t)) })
+	distinct := func(forms []logic.Term) []logic.Term {
+		slices.SortFunc(forms, func(s, t logic.Term) int { return cmp.Or(len(s.Monomials())-len(t.Monomials()), s.Compare(t)) })
+		return slices.CompactFunc(forms, func(s, t logic.Term) bool { return s.Compare(t) == 0 })
+	}
 	vertices := flow.Ends(loop)
-	for _, form := range slices.CompactFunc(forms, func(s, t logic.Term) bool { return s.Compare(t) == 0 }) {
+	for _, form := range slices.Concat(distinct(forms), distinct(last)) {
 		if ctx.Err() != nil {
 			break
 		}
@@ -52,6 +60,8 @@ func ByGuard(ctx context.Context, g *flow.Graph, loop Loop) (Function, []*flow.R
 	}
 	return nil, nil
 }
+
+var typeLimit = logic.PowerOfTwo(30)
 
 // lowerLimit returns a lower bound on t within the cube.
 func lowerLimit(c lia.Cube, t logic.Term) lia.Limit {
