@@ -82,6 +82,8 @@ func New(module *llvm.Module, entry *llvm.Function) (*Harness, error) {
 		}
 		s.stream = s.SourceName + "()"
 		switch meaning := alias.Meaning(g.Function, call); {
+		case meaning == "__t2_fail" && strings.Contains(g.Name, "assert"):
+			continue // the library's own says which assertion has failed
 		case meaning == "__t2_fail":
 			s.role = fails
 		case mirrored()[g.Name] != "" && (!g.IsDefinition() && call == nil || g.Library):
