@@ -4,6 +4,7 @@ package explicit
 // Variables that are copied into each other have the same cells.
 
 import (
+	"encoding/binary"
 	"slices"
 
 	"github.com/t2verify/t2verify/engine/internal/trusted/box"
@@ -113,12 +114,27 @@ func (c *cells) around(x box.Bound) box.Range {
 	return c.cell(x.Var, c.number(x.Var, x.Low)).Join(c.cell(x.Var, c.number(x.Var, x.High)))
 }
 
+// appendKey appends what tells a box at a location from those that differ from it in a cell, or in a bound that is told exactly.
+func (c *cells) appendKey(key []byte, l logic.Location, b box.Box, isExact func(box.Bound) bool) []byte {
+	key = binary.AppendUvarint(key, uint64(l))
+	for _, x := range b {
+		r := x.Range
+		if !isExact(x) {
+			r = c.around(x)
+		}
+		if r != box.All() {
+			key = binary.AppendVarint(binary.AppendVarint(binary.AppendUvarint(key, uint64(x.Var)), r.Low), r.High-r.Low)
+		}
+	}
+	return key
+}
+
 // ordinary is how far from zero a value may lie and still be taken for a code, not for a count.
 const ordinary = 2
 
 // extrapolate opens the ranges that lie beyond every constant that their variable is compared with. A run
 // on which such a variable keeps growing then comes back to the same box.
-func (c *cells) extrapolate(b box.Box) box.Box {
+func (c *cells) extrapolate(_ logic.Location, b box.Box) box.Box {
 	for _, x := range b {
 		switch cell := c.around(x); {
 		case cell.High == box.Infinity && x.Low > max(cell.Low, ordinary):

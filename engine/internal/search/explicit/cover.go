@@ -6,7 +6,6 @@ package explicit
 
 import (
 	"context"
-	"encoding/binary"
 	"errors"
 
 	"github.com/t2verify/t2verify/engine/internal/search/journal"
@@ -80,7 +79,10 @@ func (c *cover) advance(ctx context.Context, steps int) (*argument.Answer, error
 // arrivalWork is about how many steps it takes to look up a state.
 const arrivalWork = 10
 
-var errTarget = errors.New("the target may be reachable")
+var (
+	errTarget = errors.New("the target may be reachable")
+	errCycle  = errors.New("some boxes lie on a fair cycle")
+)
 
 func (c *cover) expand(ctx context.Context, from int) error {
 	c.list[from].waits = false
@@ -131,16 +133,7 @@ func points(b box.Box, limit int) []box.Box {
 
 // add returns the state that covers a box, after making or widening it.
 func (c *cover) add(l logic.Location, b box.Box) int {
-	c.key = binary.AppendUvarint(c.key[:0], uint64(l))
-	for _, x := range b {
-		r := x.Range
-		if !c.isExplicit(x) {
-			r = c.cells.around(x)
-		}
-		if r != box.All() {
-			c.key = binary.AppendVarint(binary.AppendVarint(binary.AppendUvarint(c.key, uint64(x.Var)), r.Low), r.High-r.Low)
-		}
-	}
+	c.key = c.cells.appendKey(c.key[:0], l, b, c.isExplicit)
 	number, known := c.numbers[string(c.key)]
 	switch {
 	case !known:
@@ -155,6 +148,15 @@ func (c *cover) add(l logic.Location, b box.Box) int {
 		s.waits, c.queue = true, append(c.queue, number)
 	}
 	return number
+}
+
+// enclosing returns the listed box that is like the given one, if it covers it, and otherwise the given one.
+func (c *cover) enclosing(l logic.Location, b box.Box) box.Box {
+	c.key = c.cells.appendKey(c.key[:0], l, b, c.isExplicit)
+	if number, known := c.numbers[string(c.key)]; known && c.list[number].box.Covers(b) {
+		return c.list[number].box
+	}
+	return b
 }
 
 func (c *cover) isExplicit(x box.Bound) bool {
@@ -212,10 +214,10 @@ func (c *cover) conclude(ctx context.Context) (*argument.Answer, error) {
 	for _, s := range c.list {
 		steps = append(steps, s.steps...)
 	}
-	journal.Printf(ctx, "%d boxes and %d steps cover the reachable states", len(c.list), len(steps))
+	journal.Printf(ctx, "%d boxes cover the reachable states, after %d steps", len(c.list), c.walker.Work)
 	fair, ranks := streett.Fairness(len(c.list), steps)
 	if len(fair) > 0 {
-		return nil, errors.New("some boxes lie on a fair cycle")
+		return nil, errCycle
 	}
 	u, describe, isReached := &argument.Universal{}, describer{}, make([]bool, len(c.stops))
 	for i, s := range c.list {

@@ -54,8 +54,11 @@ type attempt interface {
 
 var errTooMany = errors.New("the states are too many to list")
 
-// turn is how many steps an attempt takes at a time.
-const turn = 50_000
+// A line is attempts of which each begins when the one before it has failed, with the steps that it may take at a time.
+type line struct {
+	attempts []attempt
+	turn     int
+}
 
 // Run settles the question for the start location.
 func (s Search) Run(ctx context.Context) (argument.Answer, error) {
@@ -65,17 +68,16 @@ func (s Search) Run(ctx context.Context) (argument.Answer, error) {
 		return argument.Answer{}, err
 	}
 	shared := &space{Machine: machine, stops: s.stops(machine), cells: newCells(machine), states: s.States}
-	// Within a line, an attempt begins when the one before it has failed.
-	var lines [][]attempt
+	var lines []line
 	if s.Goal&Counterexample != 0 {
-		lines = append(lines, []attempt{newRuns(shared, asIs)}, []attempt{newRuns(shared, shared.cells.extrapolate)})
+		lines = append(lines, line{[]attempt{newRuns(shared, asIs)}, 60_000}, line{[]attempt{newRuns(shared, shared.cells.extrapolate)}, 15_000})
 	}
 	if s.Goal&Proof != 0 {
-		lines = append(lines, []attempt{newCover(shared, byCell), newCover(shared, bySmallValue), newCover(shared, byValue)})
+		lines = append(lines, line{[]attempt{newCover(shared, byCell), newCover(shared, bySmallValue), newCover(shared, byValue)}, 150_000})
 	}
 	for len(lines) > 0 {
-		for i, line := range lines {
-			answer, failure := line[0].advance(ctx, turn)
+		for i, l := range lines {
+			answer, failure := l.attempts[0].advance(ctx, l.turn)
 			switch {
 			case answer != nil:
 				return *answer, nil
@@ -83,10 +85,14 @@ func (s Search) Run(ctx context.Context) (argument.Answer, error) {
 				return argument.Answer{}, context.Cause(ctx)
 			case failure != nil:
 				journal.Printf(ctx, "one way of listing states ends: %v", failure)
-				line[0], lines[i] = nil, line[1:]
+				if c, isCover := l.attempts[0].(*cover); isCover && c.grain == byCell && errors.Is(failure, errCycle) && s.Goal&Counterexample != 0 {
+					// A run may stay within those boxes for ever, long before it repeats a state.
+					lines = append(lines, line{[]attempt{newRuns(shared, c.enclosing)}, 60_000})
+				}
+				l.attempts[0], lines[i].attempts = nil, l.attempts[1:]
 			}
 		}
-		lines = slices.DeleteFunc(lines, func(line []attempt) bool { return len(line) == 0 })
+		lines = slices.DeleteFunc(lines, func(l line) bool { return len(l.attempts) == 0 })
 	}
 	return argument.Answer{}, errors.New("listing states settles nothing")
 }

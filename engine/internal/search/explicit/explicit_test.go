@@ -57,6 +57,7 @@ func TestSearch(t *testing.T) {
 		{"not bounded", "START: a; FROM: a; assume(0 < x); TO: b;" + collatz, frontend.PropertySpec{}, "unknown"},
 		{"too many states", "START: a; FROM: a; x := 0; TO: b; FROM: b; assume(x < 50000); x := x + 1; TO: b;", frontend.PropertySpec{}, "unknown"},
 		{"a count that grows for ever", "START: a; FROM: a; x := 0; TO: b; FROM: b; assume(x != -1); x := x + 1; TO: b;", frontend.PropertySpec{}, "fails"},
+		{"a long orbit within a range", "START: a; FROM: a; x := 1; TO: b; FROM: b; assume(x >= 0 && x < 1000003); x := (5 * x + 1) % 1000003; TO: b;", frontend.PropertySpec{}, "fails"},
 		{"a fair cycle from end to end", wander, frontend.PropertySpec{Fairness: []string{"(true, x == 0)", "(true, x == 5)"}}, "fails"},
 		{"a request that a smaller cycle avoids", wander, frontend.PropertySpec{Fairness: []string{"(x == 3, false)", "(true, x == 5)"}}, "fails"},
 		{"a request that every cycle must cross", wander, frontend.PropertySpec{Fairness: []string{"(x == 3, false)", "(true, x == 0)", "(true, x == 5)"}}, "holds"},

@@ -30,9 +30,10 @@ type choice struct {
 
 type follower struct {
 	*space
-	work    int
-	choices [][]choice // by transition
-	isJoin  []bool
+	work        int
+	choices     [][]choice // by transition
+	isUncertain []bool     // by transition
+	isJoin      []bool
 	// The rest is about the last call of follow.
 	trail   []footprint
 	seen    [][]box.Arrival // by location
@@ -44,6 +45,7 @@ func newFollower(s *space) *follower {
 	f := &follower{space: s, choices: make([][]choice, len(p.Transitions())), isJoin: make([]bool, len(p.Locations())), seen: make([][]box.Arrival, len(p.Locations()))}
 	entered := make([]bool, len(p.Locations()))
 	for i, t := range p.Transitions() {
+		f.isUncertain = append(f.isUncertain, t.Uncertain)
 		f.isJoin[t.To], entered[t.To] = entered[t.To], true
 		for k, local := range t.Locals {
 			if local.Role == logic.Chosen && !local.IsMap {
@@ -118,8 +120,8 @@ func (f *follower) follow(from logic.Location, b box.Box) (ends []way) {
 		}
 		requests, responses := f.Marks(w.Location, w.Box, box.Maybe, box.Always)
 		for _, i := range f.Program.Outgoing(w.Location) {
-			t, chosen := &f.Program.Transitions()[i], []box.Box{w.Box}
-			if f.work++; t.Uncertain || !t.Sure.IsTrue() {
+			chosen := []box.Box{w.Box}
+			if f.work++; f.isUncertain[i] {
 				continue
 			}
 			if len(f.choices[i]) > 0 {
@@ -127,7 +129,7 @@ func (f *follower) follow(from logic.Location, b box.Box) (ends []way) {
 			}
 			for _, before := range chosen {
 				after, possible := f.Force(before, i)
-				if a := (box.Arrival{Location: t.To, Box: after, Requests: w.Requests | requests, Responses: w.Responses | responses}); possible && f.isNew(a) {
+				if a := (box.Arrival{Location: f.To(i), Box: after, Requests: w.Requests | requests, Responses: w.Responses | responses}); possible && f.isNew(a) {
 					stack, f.trail = append(stack, way{a, len(f.trail)}), append(f.trail, footprint{i, w.last, before})
 				}
 			}

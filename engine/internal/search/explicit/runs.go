@@ -1,13 +1,13 @@
 package explicit
 
 // This file lists states that real runs meet, with a few values for each choice, until they hold a path to
-// the target or a fair cycle. It takes the oldest state and the newest by turns: the first finds shallow
-// counterexamples, and the second gets past long rows of choices.
+// the target or a fair cycle. Most of the work goes breadth first to the states that are least like earlier
+// ones, which finds shallow counterexamples. The rest goes to the newest, which gets past long rows of choices.
 
 import (
 	"context"
-	"encoding/binary"
 	"errors"
+	"math/bits"
 	"math/rand/v2"
 	"slices"
 
@@ -22,24 +22,26 @@ type runs struct {
 	*space
 	*follower
 	// generalise returns a box that covers the given one. If that can go on, so can the given one.
-	generalise func(box.Box) box.Box
+	generalise func(logic.Location, box.Box) box.Box
 	random     *rand.Rand
 	list       []state
 	numbers    map[string]int
-	// The first states of the list are at the start. All before oldest have been expanded, and newest
-	// is the stack of the deep search.
-	starts, oldest int
-	newest         []int
-	deepWork       int
+	starts     int // how many of the first states are at the start
+	// alike counts the states in each combination of cells. Those with few before them wait in the first queues.
+	alike  map[string]uint32
+	queues [33][]int
+	// newest is the stack of the deep search.
+	newest   []int
+	deepWork int
 	// expanded counts states, and cycles are looked for when it reaches due.
 	expanded, due int
 	key           []byte
 }
 
-func asIs(b box.Box) box.Box { return b }
+func asIs(_ logic.Location, b box.Box) box.Box { return b }
 
-func newRuns(s *space, generalise func(box.Box) box.Box) *runs {
-	return &runs{space: s, generalise: generalise, random: rand.New(rand.NewPCG(1, 2)), numbers: map[string]int{}}
+func newRuns(s *space, generalise func(logic.Location, box.Box) box.Box) *runs {
+	return &runs{space: s, generalise: generalise, random: rand.New(rand.NewPCG(1, 2)), numbers: map[string]int{}, alike: map[string]uint32{}}
 }
 
 func (r *runs) advance(ctx context.Context, steps int) (*argument.Answer, error) {
@@ -54,12 +56,13 @@ func (r *runs) advance(ctx context.Context, steps int) (*argument.Answer, error)
 		r.starts = len(r.list)
 	}
 	for until := r.work + steps; r.work < until && ctx.Err() == nil; {
-		arrived := r.expandNext()
-		isOver := r.oldest == len(r.list) || len(r.list) > r.states
-		if r.expanded++; !arrived && !isOver && r.expanded < r.due {
+		arrived := len(r.list) > 0 && r.expandNext()
+		r.expanded++
+		isOver := r.expanded >= len(r.list) || len(r.list) > r.states
+		if !arrived && !isOver && r.expanded < r.due {
 			continue
 		}
-		r.due = r.expanded + r.expanded/2
+		r.due = r.expanded + r.expanded/4
 		if run, loop := r.badRun(); run != nil {
 			journal.Printf(ctx, "a counterexample lies among %d states", len(r.list))
 			return r.answer(run, loop), nil
@@ -73,27 +76,38 @@ func (r *runs) advance(ctx context.Context, steps int) (*argument.Answer, error)
 	return nil, nil
 }
 
-// expandNext lists the steps from one more state, and reports whether one of them arrives at the target.
-func (r *runs) expandNext() (arrived bool) {
-	for r.oldest < len(r.list) && !r.list[r.oldest].waits {
-		r.oldest++
+// waiting drops from the front of a queue the states that have been expanded.
+func (r *runs) waiting(queue []int) []int {
+	for len(queue) > 0 && !r.list[queue[0]].waits {
+		queue = queue[1:]
 	}
-	if r.oldest == len(r.list) {
-		return false
-	}
-	from, before, first := r.oldest, r.work, len(r.list)
+	return queue
+}
+
+// next returns the state to expand, and whether that is for the deep search. One must be waiting.
+func (r *runs) next() (state int, isDeep bool) {
 	for len(r.newest) > 0 && !r.list[r.newest[len(r.newest)-1]].waits {
 		r.newest = r.newest[:len(r.newest)-1]
 	}
-	isDeep := len(r.newest) == 0 || 3*r.deepWork < r.work
-	if isDeep && len(r.newest) > 0 {
-		from = r.newest[len(r.newest)-1]
+	if len(r.newest) > 0 && 3*r.deepWork < r.work {
+		return r.newest[len(r.newest)-1], true
 	}
+	for i := 0; ; i++ {
+		if r.queues[i] = r.waiting(r.queues[i]); len(r.queues[i]) > 0 {
+			return r.queues[i][0], len(r.newest) == 0
+		}
+	}
+}
+
+// expandNext lists the steps from one more state, and reports whether one of them arrives at the target.
+func (r *runs) expandNext() (arrived bool) {
+	before, first := r.work, len(r.list)
+	from, isDeep := r.next()
 	var steps []step
 	for _, end := range r.follow(r.list[from].location, r.list[from].box) {
 		r.work += arrivalWork
 		arrived = arrived || end.Location == r.Target
-		steps = append(steps, step{From: from, To: r.add(end.Location, r.generalise(end.Box)), Requests: end.Requests, Responses: end.Responses})
+		steps = append(steps, step{From: from, To: r.add(end.Location, r.generalise(end.Location, end.Box)), Requests: end.Requests, Responses: end.Responses})
 	}
 	r.list[from].steps, r.list[from].waits = steps, false
 	if isDeep {
@@ -106,15 +120,16 @@ func (r *runs) expandNext() (arrived bool) {
 }
 
 func (r *runs) add(l logic.Location, b box.Box) int {
-	r.key = binary.AppendUvarint(r.key[:0], uint64(l))
-	for _, x := range b {
-		r.key = binary.AppendVarint(binary.AppendVarint(binary.AppendUvarint(r.key, uint64(x.Var)), x.Low), x.High-x.Low)
-	}
+	r.key = r.cells.appendKey(r.key[:0], l, b, func(box.Bound) bool { return true })
 	number, known := r.numbers[string(r.key)]
-	if !known {
-		number = len(r.list)
-		r.numbers[string(r.key)], r.list = number, append(r.list, state{location: l, box: b, waits: true})
+	if known {
+		return number
 	}
+	number = len(r.list)
+	r.numbers[string(r.key)], r.list = number, append(r.list, state{location: l, box: b, waits: true})
+	r.key = r.cells.appendKey(r.key[:0], l, b, func(box.Bound) bool { return false })
+	alike := r.alike[string(r.key)]
+	r.alike[string(r.key)], r.queues[bits.Len32(alike)] = alike+1, append(r.queues[bits.Len32(alike)], number)
 	return number
 }
 

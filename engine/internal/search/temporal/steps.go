@@ -35,7 +35,7 @@ func findSteps(ctx context.Context, settings partition.Settings, p *logic.Progra
 		var unmet []logic.Formula
 		for _, i := range p.Outgoing(l) {
 			t := &p.Transitions()[i]
-			if unmet = append(unmet, logic.Not(t.Guard)); t.Uncertain || lia.Mentions(t.Guard, lia.IsLocal) {
+			if unmet = append(unmet, logic.Not(t.Guard)); t.Uncertain || !t.Sure.IsTrue() || lia.Mentions(t.Guard, lia.IsLocal) {
 				wanted[l] = logic.True()
 			}
 		}

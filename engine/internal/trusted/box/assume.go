@@ -19,11 +19,7 @@ const (
 // Around returns a box that covers the states that satisfy f, or false if there are none.
 func Around(f logic.Formula) (Box, bool) {
 	var b Box
-	conjuncts := []logic.Formula{f}
-	if f.Kind() == logic.Conjunction {
-		conjuncts = f.Operands()
-	}
-	for _, conjunct := range conjuncts {
+	for _, conjunct := range conjuncts(f) {
 		v, allowed, isBound := AsBound(conjunct)
 		if !isBound {
 			continue
@@ -34,6 +30,13 @@ func Around(f logic.Formula) (Box, bool) {
 		b = b.set(v, allowed)
 	}
 	return b, !f.IsFalse()
+}
+
+func conjuncts(f logic.Formula) []logic.Formula {
+	if f.Kind() == logic.Conjunction {
+		return f.Operands()
+	}
+	return []logic.Formula{f}
 }
 
 // AsBound reads a formula that says no more than that one variable lies in a range.

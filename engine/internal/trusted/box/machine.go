@@ -36,10 +36,15 @@ type test struct {
 
 // An edge is a transition with its linear definitions written out, so that its guard can narrow what they read.
 type edge struct {
-	guard   logic.Formula
-	locals  Box            // the bounds that abstracted values are given
-	defined []logic.Update // the other definitions
-	updates []logic.Update // of live variables
+	to    logic.Location
+	guard logic.Formula
+	sure  logic.Formula
+	// needs is a box around the guard, or around its negation if excludes. If isExact, that is all that the guard says.
+	needs             Box
+	excludes, isExact bool
+	locals            Box            // the bounds that abstracted values are given
+	defined           []logic.Update // the other definitions
+	updates           []logic.Update // of live variables
 	// isTest says that the edge leaves a box as it is, once it satisfies the guard.
 	isTest bool
 }
@@ -62,6 +67,7 @@ func NewMachine(ctx context.Context, q *question.Question) (*Machine, error) {
 	}
 	for i := range m.edges {
 		m.edges[i] = newEdge(&p.Transitions()[i])
+		m.edges[i].prepare()
 	}
 	if err := m.findLive(ctx); err != nil {
 		return nil, err
@@ -93,9 +99,9 @@ func newPlace(pairs []question.Pair, l logic.Location) (at place) {
 
 func newEdge(t *logic.Transition) edge {
 	if len(t.Locals) == 0 {
-		return edge{guard: t.Guard, updates: t.Updates}
+		return edge{to: t.To, guard: t.Guard, sure: t.Sure, updates: t.Updates}
 	}
-	var e edge
+	e := edge{to: t.To}
 	linear := map[logic.Var]logic.Term{}
 	written := func(v logic.Var) (logic.Term, bool) { value, known := linear[v]; return value, known }
 	for i, local := range t.Locals {
@@ -112,11 +118,41 @@ func newEdge(t *logic.Transition) edge {
 			}
 		}
 	}
-	e.guard = t.Guard.Substitute(written)
+	e.guard, e.sure = t.Guard.Substitute(written), t.Sure.Substitute(written)
 	for _, u := range t.Updates {
 		e.updates = append(e.updates, logic.Update{Var: u.Var, Value: u.Value.Substitute(written)})
 	}
 	return e
+}
+
+// prepare spares most guards of a state machine their evaluation as formulas.
+func (e *edge) prepare() {
+	f := e.guard
+	if e.excludes = f.Kind() == logic.Disjunction || f.Kind() == logic.NonZero; e.excludes {
+		f = logic.Not(f)
+	}
+	e.needs, e.isExact = Around(f)
+	for _, conjunct := range conjuncts(f) {
+		_, _, isBound := AsBound(conjunct)
+		e.isExact = e.isExact && isBound
+	}
+}
+
+// decide returns the truth of the guard.
+func (e *edge) decide(b Box) Truth {
+	truth := Always
+	for _, x := range e.needs {
+		if truth = min(truth, b.Of(x.Var).within(x.Range)); truth == Never {
+			break
+		}
+	}
+	switch {
+	case truth != Never && !e.isExact:
+		return b.Decide(e.guard)
+	case e.excludes:
+		return -truth
+	}
+	return truth
 }
 
 // findLive works out, backwards, the variables whose values can reach a guard or a fairness condition.
@@ -165,6 +201,7 @@ func (m *Machine) reads(l logic.Location, live []logic.Var) []logic.Var {
 			continue
 		}
 		e.guard.Visit(read)
+		e.sure.Visit(read)
 		updates := e.updates
 		for _, v := range m.Live(m.Program.Transitions()[i].To) {
 			for len(updates) > 0 && updates[0].Var < v {
@@ -198,19 +235,24 @@ func (m *Machine) IsLive(l logic.Location, v logic.Var) bool {
 
 // Step appends boxes that together cover the states to which a transition leads from b.
 func (m *Machine) Step(b Box, transition int, boxes []Box) []Box {
-	e, to := &m.edges[transition], m.Program.Transitions()[transition].To
-	if e.isTest {
+	e := &m.edges[transition]
+	switch truth := e.decide(b); {
+	case truth == Never:
+		return boxes
+	case e.isTest && truth == Always:
+		return append(boxes, b)
+	case e.isTest:
 		return b.Assume(e.guard, boxes)
 	}
 	parts := m.Enabled(b, transition)
 	for _, u := range e.updates {
 		parts = cut(parts, func(part Box) []Box { return part.byConditions(u.Value) })
-		if !m.isMove(e, u, to) {
+		if !m.isMove(e, u) {
 			parts = cut(parts, func(part Box) []Box { return part.byValues(u.Value) })
 		}
 	}
 	for _, part := range parts {
-		boxes = append(boxes, m.finish(e, part, to))
+		boxes = append(boxes, m.finish(e, part))
 	}
 	return boxes
 }
@@ -218,7 +260,7 @@ func (m *Machine) Step(b Box, transition int, boxes []Box) []Box {
 // Enabled returns boxes that cover the states of b which can take a transition, with the values of its locals.
 func (m *Machine) Enabled(b Box, transition int) []Box {
 	e := &m.edges[transition]
-	if b.Decide(e.guard) == Never {
+	if e.decide(b) == Never {
 		return nil
 	}
 	parts := []Box{e.begin(b)}
@@ -231,6 +273,9 @@ func (m *Machine) Enabled(b Box, transition int) []Box {
 	return assumeInAll(parts, e.guard)
 }
 
+// To returns where a transition leads.
+func (m *Machine) To(transition int) logic.Location { return m.edges[transition].to }
+
 // Effect returns what the machine makes of a transition: its guard, the definitions of the locals that it has
 // not written out, and the updates of live variables.
 func (m *Machine) Effect(transition int) (guard logic.Formula, defined, updates []logic.Update) {
@@ -239,12 +284,12 @@ func (m *Machine) Effect(transition int) (guard logic.Formula, defined, updates 
 }
 
 // isMove reports whether an update only shifts a value that nothing else keeps, so that no relation is lost.
-func (m *Machine) isMove(e *edge, u logic.Update, to logic.Location) bool {
+func (m *Machine) isMove(e *edge, u logic.Update) bool {
 	if len(u.Value.Operations()) > 0 || len(u.Value.Monomials()) != 1 {
 		return u.Value.IsConstant()
 	}
 	source := u.Value.Monomials()[0]
-	isShared := source.Var != u.Var && m.IsLive(to, source.Var)
+	isShared := source.Var != u.Var && m.IsLive(e.to, source.Var)
 	for _, other := range e.updates {
 		other.Value.Visit(func(v logic.Var) { isShared = isShared || v == source.Var && other.Var != u.Var })
 	}
@@ -271,8 +316,8 @@ func (e *edge) begin(b Box) Box {
 }
 
 // finish returns the box after the updates, given the one before them with the values of the locals.
-func (m *Machine) finish(e *edge, before Box, to logic.Location) Box {
-	live, updates := m.Live(to), e.updates
+func (m *Machine) finish(e *edge, before Box) Box {
+	live, updates := m.Live(e.to), e.updates
 	after := make(Box, 0, min(len(live), len(before)+len(updates)))
 	for _, v := range live {
 		r := before.Of(v)
@@ -286,7 +331,7 @@ func (m *Machine) finish(e *edge, before Box, to logic.Location) Box {
 	return after
 }
 
-// Force returns the box after a transition if every state of b can take it, with the values that b gives
+// Force returns the box after a transition if every state of b is sure to have it, with the values that b gives
 // its chosen locals.
 func (m *Machine) Force(b Box, transition int) (Box, bool) {
 	e := &m.edges[transition]
@@ -295,12 +340,12 @@ func (m *Machine) Force(b Box, transition int) (Box, bool) {
 		b = b.With(d.Var, b.Eval(d.Value))
 	}
 	switch {
-	case b.Decide(e.guard) != Always:
+	case e.decide(b) != Always || !e.sure.IsTrue() && b.Decide(e.sure) != Always:
 		return nil, false
 	case e.isTest:
 		return b, true
 	}
-	return m.finish(e, b, m.Program.Transitions()[transition].To), true
+	return m.finish(e, b), true
 }
 
 // Conditions returns the fairness conditions at l that depend on the state.

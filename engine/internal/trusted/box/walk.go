@@ -116,7 +116,7 @@ func (w *Walker) leave(a Arrival) {
 				w.Taken = append(w.Taken, i)
 			}
 			for _, b := range w.boxes {
-				w.arrive(Arrival{w.Program.Transitions()[i].To, b, a.Requests | requests, a.Responses | responses})
+				w.arrive(Arrival{w.To(i), b, a.Requests | requests, a.Responses | responses})
 			}
 		}
 	}
