@@ -44,6 +44,16 @@ func (v *views) begin(c *check) {
 	v.first = c
 }
 
+// adopt takes over what another search has remembered.
+func (v *views) adopt(other *views) {
+	other.mutex.Lock()
+	defer other.mutex.Unlock()
+	v.begin(other.first)
+	for back, found := range other.sources {
+		v.record(back, found)
+	}
+}
+
 func (v *views) record(back *argument.Certificate, found source) {
 	v.mutex.Lock()
 	defer v.mutex.Unlock()

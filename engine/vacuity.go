@@ -78,7 +78,7 @@ func (c *check) vacuity(ctx context.Context, verdict Verdict) (remarks []string)
 		return remarks
 	case hasFairness && c.hasNoFairRun(ctx):
 		remarks = append(remarks, "the verdict is vacuous: there is no fair run, so every A formula is true and every E formula false")
-	case !hasFairness && len(c.program.Ends()) > 0 && c.hasNoRun(ctx):
+	case !hasFairness && len(c.program.Ends()) > 0 && (c.property.Kind != logic.LTL || verdict == Holds) && c.hasNoRun(ctx):
 		remarks = append(remarks, "the verdict is vacuous: every run meets a false assumption, so every A formula is true and every E formula false")
 	}
 	if verdict == Holds && len(remarks) == 0 {

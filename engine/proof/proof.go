@@ -120,6 +120,15 @@ func interrupted(ctx context.Context) error {
 }
 
 func (o *obligations) certificate(ctx context.Context, p *logic.Program, c *argument.Certificate) error {
+	if c.Recursion != nil && question.IsTemporal(c.Property) {
+		// All the rest, invariants too, is about the program that stands for p.
+		subject, err := question.Subject(p, c)
+		if err != nil {
+			return reject("%v", err)
+		}
+		rest := *c
+		p, c, rest.Recursion = subject, &rest, nil
+	}
 	if err := o.invariants(ctx, p, c); err != nil {
 		return err
 	}

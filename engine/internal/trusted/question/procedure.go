@@ -3,8 +3,8 @@ package question
 // This file reads a recursive program without a stack (Reps, Horwitz and Sagiv, POPL 1995). In a real
 // run each call returns or does not. Skip those that return, and what is left is a run in which
 // calls are stepped over or entered for good. It reaches the last state of the real run, and is
-// infinite if the real run is. It misses states on the way, so it serves only safety and plain
-// termination.
+// infinite if the real run is. It misses states on the way, so it serves only safety, plain
+// termination, and formulas that cannot tell.
 //
 // A summary is a formula that holds of every call of a procedure that returns. Var(i) is the value
 // of its i'th input at the entry, and the variables after those are its outputs at the exit.
@@ -30,8 +30,10 @@ func Subject(p *logic.Program, c *argument.Certificate) (*logic.Program, error) 
 	switch {
 	case r == nil:
 		return p, nil
+	case IsTemporal(c.Property):
+		return temporalSubject(p, c)
 	case !MayStepOver(c.Property):
-		return nil, errors.New("summaries and stacks serve only safety and termination without fairness")
+		return nil, errors.New("summaries and stacks do not serve termination under fairness")
 	case r.Depth != 0 && (c.Holds || len(r.Summaries) > 0 || r.Argument != nil):
 		return nil, errors.New("a bounded stack serves only a counterexample, and without summaries")
 	case r.Depth < 0 || r.Depth > mostDepth:

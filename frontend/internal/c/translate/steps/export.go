@@ -47,22 +47,18 @@ func (g *Graph) Program(ctx context.Context, file string, assumptions []string) 
 		}
 		x.draft.Procedures = append(x.draft.Procedures, x.procedure(s))
 	}
-	partial := false
 	for _, n := range nodes {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		partial = partial || len(n.edges) == 0 && !slices.Contains(g.Ends, n)
 		for _, e := range n.edges {
-			if partial = partial || e.Partial; e.over == nil {
+			if e.over == nil {
 				x.draft.Transitions = append(x.draft.Transitions, x.transition(n, e))
 			}
 		}
 	}
-	if partial {
-		for _, n := range g.Ends {
-			x.draft.Ends = append(x.draft.Ends, x.locations[n])
-		}
+	for _, n := range g.Ends {
+		x.draft.Ends = append(x.draft.Ends, x.locations[n])
 	}
 	x.glossary()
 	return logic.NewProgram(x.draft)
