@@ -33,6 +33,16 @@ func withForgetfulStack(p *logic.Program, depth int) (*logic.Program, error) {
 	}
 	// Popping brings in zeros, so where the top is one, all are.
 	d, isForgotten := stacked.Draft(), logic.Eq(logic.Var(len(p.Variables())).Term(), logic.Term{})
+	// Beginning with zeros changes no run, and leaves a program with few states just as few.
+	for _, i := range p.Outgoing(p.Start()) {
+		setUp := &d.Transitions[i]
+		setUp.Updates = slices.Clone(setUp.Updates)
+		for v := logic.Var(len(p.Variables())); int(v) < len(d.Variables); v++ {
+			if _, assigned := stacked.Transitions()[i].Assigned(v); !assigned {
+				setUp.Updates = append(setUp.Updates, logic.Update{Var: v})
+			}
+		}
+	}
 	for _, f := range p.Procedures() {
 		for _, edge := range p.Outgoing(f.Exit) {
 			t := p.Transitions()[edge]
