@@ -4,6 +4,7 @@ package export
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 	"unicode"
 
@@ -30,12 +31,12 @@ func CheckExact(p *logic.Program, format string) error {
 		if t.Uncertain {
 			return refuse(t.Position, "a step that the real program may lack")
 		}
+	}
+	// The set-up edge prepares all memory, so a later one says more of the cause.
+	for _, t := range slices.Backward(p.Transitions()) {
 		if what := beyondArithmetic(t); what != "" {
 			return refuse(t.Position, what)
 		}
-	}
-	// This comes last, since it usually goes with one of those, which say more.
-	for _, t := range p.Transitions() {
 		if !t.Sure.IsTrue() {
 			return refuse(t.Position, "a step that the real program may lack")
 		}
