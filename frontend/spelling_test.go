@@ -13,7 +13,7 @@ import (
 // glossaryProgram has a name for the cell at each offset of one object.
 func glossaryProgram(t testing.TB) *logic.Program {
 	draft := logic.Draft{Variables: strings.Fields("$memory x y p q len R A"), Maps: []logic.Var{0}, Locations: []logic.Label{{Name: "start"}}}
-	for offset, text := range strings.Fields("n s.count a[2] b->len *b a[2].next->f F[0] f::c[1][0]") {
+	for offset, text := range strings.Fields("n s.count a[2] b->len *b a[2].next->f F[0] f::c[1][0] a[y]") {
 		draft.Names = append(draft.Names, logic.Name{Text: text, Value: logic.Var(0).Term().Read(logic.Num(1), logic.Num(int64(offset)))})
 	}
 	p, err := logic.NewProgram(draft)
@@ -44,6 +44,7 @@ func TestSpellingsAgree(t *testing.T) {
 		{"G AP(b -> len > 0)", `G "b->len" > 0`},
 		{"G(p->len)", "G(p == 0 || len)"},
 		{"F F[0] > f::c[1][0]", `F("F[0]" > "f::c[1][0]")`},
+		{"G a[y] > 0", `G "a[y]" > 0`},
 		{"G[1]", "G true"},
 	} {
 		var texts [2]string
@@ -74,7 +75,7 @@ func TestFaultySpellings(t *testing.T) {
 	for text, want := range map[string]string{
 		"G a[3] > 0":                          `no variable "a[3]"; did you mean "a[2]"`,
 		"G b->x":                              `no variable "b->x"`,
-		"G a[x] > 0":                          "an index must be a number",
+		"G a[x + 1] > 0":                      "an index must be a number",
 		"G $memory > 0":                       `no variable "$memory"`,
 		"AP(G(p))":                            "no call and no temporal operator",
 		"AP(p U q)":                           `expected ")" after the condition`,

@@ -54,7 +54,7 @@ func cLiteral(text string) (logic.Int, bool) {
 	return logic.IntFromBig(value), valid
 }
 
-// access reads a name with a star before it, or with members and constant indices after it, as one
+// access reads a name with a star before it, or with members and indices after it, as one
 // name. It returns nil if there is nothing of that kind.
 func (p *Parser) access() *syntax.Node {
 	first, last, stars := p.Token, p.Token, ""
@@ -90,10 +90,10 @@ func (p *Parser) selector(name string, last Token) (string, Token) {
 	switch {
 	case next.Kind == Word && last.Is("]") && next.Text[0] == '.':
 		return next.Text, next
-	case next.Is("[") && after.Kind == Number && p.scan(after.End).Is("]") && (!isOperators(name) || p.hasPrefix(name+"[")):
+	case next.Is("[") && (after.Kind == Number || after.Kind == Word && p.hasPrefix(name+"[")) && p.scan(after.End).Is("]") && (!isOperators(name) || p.hasPrefix(name+"[")):
 		return "[" + after.Text + "]", p.scan(after.End)
 	case next.Is("[") && !isOperators(name) && p.hasPrefix(name+"["):
-		p.Failf(after.Offset, "in a property, an index must be a number")
+		p.Failf(after.Offset, "in a property, an index must be a number or a variable")
 	case next.Is("->") && after.Kind == Word && p.file.Text[next.Offset:next.End] == "->":
 		// Outside C the arrow also spells an implication, unless it clings to a pointer.
 		if p.inC || next.Offset == last.End && after.Offset == next.End && p.hasPrefix(name+"->") {
