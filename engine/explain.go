@@ -25,6 +25,9 @@ type Explanation = explain.Explanation
 // on may be missing. Forever is true within the loop that the run never leaves.
 type State = explain.State
 
+// A Fact says what Holds at every visit to a location, and may have a Rank that falls from visit to visit.
+type Fact = explain.Fact
+
 // Explain retells the certificate of a result from [Check], and returns nil if there is none. It
 // spends up to a few seconds of the pool's time on making the explanation short, and is less
 // thorough once the context has ended. With a nil pool it starts one of its own, as Check does, and

@@ -41,9 +41,10 @@ func translationOptions(name string, options Options) (none translate.Options, e
 	if !known {
 		return none, fmt.Errorf("integers cannot be %q; use %s, %s or %s", options.Ints, MathInts, CInts, MachineInts)
 	}
-	fault, known := map[Fault]translate.Fault{"": translate.FailedAssertion, InvalidAccess: translate.InvalidAccess, SignedOverflow: translate.SignedOverflow}[options.Fault]
+	fault, known := map[Fault]translate.Fault{"": translate.FailedAssertion, InvalidAccess: translate.InvalidAccess, SignedOverflow: translate.SignedOverflow,
+		ErrorCall: translate.ErrorCall}[options.Fault]
 	if !known {
-		return none, fmt.Errorf("the fault cannot be %q; use %s or %s", options.Fault, InvalidAccess, SignedOverflow)
+		return none, fmt.Errorf("the fault cannot be %q; use %s, %s or %s", options.Fault, InvalidAccess, SignedOverflow, ErrorCall)
 	}
 	if !slices.Contains([]Allocations{"", AllocationsSucceed, AllocationsMayFail}, options.Allocations) {
 		return none, fmt.Errorf("allocations cannot be %q; use %s or %s", options.Allocations, AllocationsSucceed, AllocationsMayFail)

@@ -48,6 +48,9 @@ const (
 	SignedOverflow Fault = "signed-overflow"
 )
 
+// ErrorCall is the fault of SV-COMP's unreach-call: a call of reach_error, or of its older names.
+const ErrorCall Fault = "error-call"
+
 // Options say how to read a program. All but Format concern C, C++ and LLVM IR alone.
 type Options struct {
 	Format    Format   // empty to go by the extension, or else by the content

@@ -33,7 +33,7 @@ func NewHarness(ctx context.Context, name string, data []byte, options Options) 
 	switch {
 	case !isCode(options.Format):
 		return nil, errors.New("only C, C++ and LLVM IR can be compiled")
-	case options.Fault != "" || options.Translation != "":
+	case options.Fault != "" && options.Fault != ErrorCall || options.Translation != "":
 		return nil, errors.New("the compiled program shows only a hang or a failed assertion")
 	}
 	first := input{name, data, options.Format}

@@ -1,5 +1,6 @@
 // This file runs the scenarios in testdata/script. Each has copies of the folders examples,
-// certificates and scripts, and the fake solver at $FAKE. Besides testscript's commands it has:
+// certificates and scripts, the fake solver at $FAKE and a test of witnesses at $WITNESSCHECK. Besides testscript's
+// commands it has:
 //
 //	exits CODE PROGRAM ARGUMENT...   like exec, for a program that must exit with the code
 //	only PROGRAM...                  leaves nothing on PATH but t2verify and these
@@ -36,15 +37,16 @@ func TestMain(m *testing.M) {
 }
 
 func TestScripts(t *testing.T) {
-	fake := filepath.Join(t.TempDir(), "fakesolver")
-	if text, err := exec.Command("go", "build", "-o", fake, root+"/testdata/fakesolver").CombinedOutput(); err != nil {
-		t.Fatalf("building the fake solver: %v\n%s", err, text)
+	tools := t.TempDir()
+	if text, err := exec.Command("go", "build", "-o", tools, root+"/testdata/fakesolver", root+"/testdata/witnesscheck").CombinedOutput(); err != nil {
+		t.Fatalf("building the tools: %v\n%s", err, text)
 	}
 	testscript.Run(t, testscript.Params{
 		Dir:                 root + "/testdata/script",
 		RequireExplicitExec: true,
 		Setup: func(env *testscript.Env) error {
-			env.Setenv("FAKE", fake)
+			env.Setenv("FAKE", filepath.Join(tools, "fakesolver"))
+			env.Setenv("WITNESSCHECK", filepath.Join(tools, "witnesscheck"))
 			return errors.Join(
 				os.CopyFS(filepath.Join(env.WorkDir, "examples"), os.DirFS(root+"/testdata/examples")),
 				os.CopyFS(filepath.Join(env.WorkDir, "certificates"), os.DirFS(root+"/testdata/certificates")),

@@ -34,6 +34,7 @@ func (w *writer) run(q *question.Question, answer argument.Answer) {
 			w.path(w.States[:start+1])
 		}
 		w.recurrence(e)
+		w.recurrentFacts(e)
 		w.path(w.States[start:])
 		w.printf("  and so on")
 	case abandoned:

@@ -28,6 +28,8 @@ type Explanation struct {
 	Variables []logic.Var
 	// Transitions are the indices of those that the run takes, in rising order.
 	Transitions []int
+	// Facts has, for termination and safety, some of the argument's claims as formulas.
+	Facts map[logic.Location]Fact
 }
 
 // A State is one state of a run.
@@ -62,9 +64,9 @@ func Certificate(ctx context.Context, pool *solver.Pool, p *logic.Program, c *ar
 	case c.Answer.Existential != nil && c.Property.Kind == logic.Safety:
 		w.run(question.Reachability(w.program, c.Property.Location), c.Answer)
 	case c.Answer.Universal != nil && c.Property.Kind == logic.Termination:
-		w.ranks(thin(ctx, c.Answer.Universal, accepts))
+		w.ranks(w.facts(c, thin(ctx, c.Answer.Universal, accepts)))
 	case c.Answer.Universal != nil && c.Property.Kind == logic.Safety:
-		w.invariants(thin(ctx, c.Answer.Universal, accepts))
+		w.invariants(w.facts(c, thin(ctx, c.Answer.Universal, accepts)))
 	default:
 		w.temporal(c)
 	}

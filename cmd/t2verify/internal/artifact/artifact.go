@@ -108,6 +108,9 @@ func Certificate(p Place, o *problem.Outcome, reading proof.Reading) error {
 	return p.write(p.of(o.File), data)
 }
 
+// Witness writes the text of the outcome's witness.
+func Witness(p Place, o *problem.Outcome, text []byte) error { return p.write(p.of(o.File), text) }
+
 // Report writes the outcome as a web page.
 func Report(ctx context.Context, p Place, o *problem.Outcome) error {
 	page, err := report.Page(ctx, o)

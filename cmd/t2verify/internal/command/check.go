@@ -3,6 +3,7 @@
 package command
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -14,7 +15,9 @@ import (
 	"github.com/t2verify/t2verify/cmd/t2verify/internal/legacy"
 	"github.com/t2verify/t2verify/cmd/t2verify/internal/output"
 	"github.com/t2verify/t2verify/cmd/t2verify/internal/problem"
+	"github.com/t2verify/t2verify/cmd/t2verify/internal/witness"
 	"github.com/t2verify/t2verify/engine"
+	"github.com/t2verify/t2verify/logic"
 )
 
 func checkCommand() command {
@@ -36,10 +39,11 @@ Examples:
 			grouped(outputGroup,
 				flag{name: "proof", usage: "explain the verdict with the program's own names"},
 				flag{name: "precondition", usage: "say from which initial states the property holds, and from which it fails"},
-				flag{name: "format", usage: "print results in this `FORMAT`", choices: []string{"text", "json", "termcomp"}, again: overrides},
+				flag{name: "format", usage: "print results in this `FORMAT`", choices: []string{"text", "json", "termcomp", "svcomp"}, again: overrides},
 				flag{name: "certificate", usage: "write the proof or counterexample to `PATH`, for validate; a folder gets one for each file"},
 				flag{name: "report", usage: "write a web page about the verdict to `PATH`; a folder gets one for each file"},
 				flag{name: "reproducer", usage: "for a counterexample in C, write into `DIR` a driver and a Makefile that show it in the compiled program"},
+				flag{name: "witness", usage: "write an SV-COMP witness for a verdict on C to `PATH`; a folder gets one for each file"},
 				flag{name: "dot", usage: "write the input, simplified and proof graphs into `DIR`"},
 				flag{name: "log", usage: "show each proof step on standard error"},
 				flag{name: "stats", usage: "show where the time went on standard error"}),
@@ -53,7 +57,7 @@ Examples:
 				[]flag{linkFlag(), {name: "shard", usage: "check only share `I/N` of the files, with I from 1 to N"}})...),
 		),
 		run: func(c *call) (int, error) {
-			printers := map[string]output.Printer{"": output.Text, "text": output.Text, "json": output.JSON, "termcomp": output.TermComp}
+			printers := map[string]output.Printer{"": output.Text, "text": output.Text, "json": output.JSON, "termcomp": output.TermComp, "svcomp": output.SVComp}
 			return (&checker{call: c, print: printers[c.String("format")], task: problem.Task{Judge: problem.Whole}}).run()
 		},
 	}
@@ -73,7 +77,7 @@ type checker struct {
 	limit   time.Duration
 	many    bool // the files are a set, however small this share of it is
 
-	certificates, reports, graphs, reproducers artifact.Place
+	certificates, reports, graphs, reproducers, witnesses artifact.Place
 }
 
 func (c *checker) run() (code int, err error) {
@@ -119,8 +123,15 @@ func (c *checker) configure() (err error) {
 	}
 	c.task.Explain, c.task.Simplify = c.Bool("proof") || c.IsSet("report") || c.IsSet("dot"), c.IsSet("dot")
 	c.task.Reproduce = c.IsSet("reproducer")
-	c.task.Property, err = c.property()
-	return err
+	if c.task.Property, err = c.property(); err != nil {
+		return err
+	}
+	c.task.Specification, c.task.Witness = c.stated, c.IsSet("witness")
+	spec := c.task.Property
+	if isKnown := spec.Kind == logic.Termination && len(spec.Fairness) == 0 || spec.Kind == logic.Safety && spec.Text == "error"; c.task.Witness && !isKnown {
+		return errors.New("--witness applies only to termination without --fairness, --safety error, --valid-memory and --no-overflow")
+	}
+	return nil
 }
 
 // files returns this shard's files. The places for artifacts are those of the whole set, so that all shards agree.
@@ -140,6 +151,7 @@ func (c *checker) files() ([]string, error) {
 	}
 	c.certificates = value(c.call, "certificate", c.certificates, func(path string) (artifact.Place, error) { return artifact.File(path, ".json", files) }, &err)
 	c.reports = value(c.call, "report", c.reports, func(path string) (artifact.Place, error) { return artifact.File(path, ".html", files) }, &err)
+	c.witnesses = value(c.call, "witness", c.witnesses, func(path string) (artifact.Place, error) { return artifact.File(path, ".witness.yml", files) }, &err)
 	c.graphs = value(c.call, "dot", c.graphs, func(path string) (artifact.Place, error) { return artifact.Folder(path, files) }, &err)
 	c.reproducers = value(c.call, "reproducer", c.reproducers, func(path string) (artifact.Place, error) { return artifact.Folder(path, files) }, &err)
 	if shard := value(c.call, "shard", batch.Shard{}, batch.ParseShard, &err); shard.Count > 0 {
@@ -180,6 +192,9 @@ func (c *checker) check(file string, announce func(activity string)) engine.Verd
 	if !late {
 		c.print(c.Console, o, details)
 	}
+	if unchecked := o.Unchecked(); unchecked != "" {
+		c.note(file + ": " + unchecked)
+	}
 	for _, bug := range o.Bugs {
 		c.Console.Remark("%s: a fault of t2verify, which does not affect the verdict: %s", file, bug)
 	}
@@ -215,8 +230,26 @@ func (c *checker) writeAll(ctx context.Context, o *problem.Outcome) error {
 		}
 		faults = append(faults, err)
 	}
+	if c.witnesses.IsSet() && o.Verdict != problem.Error {
+		faults = append(faults, c.writeWitness(o))
+	}
 	if c.reports.IsSet() {
 		faults = append(faults, artifact.Report(ctx, c.reports, o))
 	}
 	return errors.Join(faults...)
+}
+
+// witnessTime is how long clang may take to outline the source, even if the verdict came at the time limit.
+const witnessTime = 20 * time.Second
+
+// writeWitness only remarks on a witness that cannot be made, since the verdict stands without one.
+func (c *checker) writeWitness(o *problem.Outcome) error {
+	ctx, cancel := problem.Limit(c.Context.Context, witnessTime)
+	defer cancel()
+	text, err := witness.Text(ctx, o, c.Version)
+	if err != nil {
+		c.Console.Remark("%s: no witness was written: %s", o.File, cmp.Or(problem.Stopped(ctx, err), err.Error()))
+		return nil
+	}
+	return artifact.Witness(c.witnesses, o, text)
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/t2verify/t2verify/cmd/t2verify/internal/console"
 	"github.com/t2verify/t2verify/cmd/t2verify/internal/legacy"
 	"github.com/t2verify/t2verify/cmd/t2verify/internal/problem"
+	"github.com/t2verify/t2verify/cmd/t2verify/internal/svcomp"
 	"github.com/t2verify/t2verify/engine"
 )
 
@@ -41,6 +42,8 @@ type command struct {
 type call struct {
 	Environment
 	*cli.Context
+	// stated is what --property names, once it has been read.
+	stated *svcomp.Specification
 }
 
 func commands() []command {
@@ -133,7 +136,7 @@ func (c command) start(ctx context.Context, arguments []string, env Environment)
 		return 0, fmt.Errorf(`%w; see "t2verify %s --help"`, err, c.name)
 	}
 	app := application(env, []command{c}, func(parsed *cli.Context) (err error) {
-		code, err = c.run(&call{env, parsed})
+		code, err = c.run(&call{Environment: env, Context: parsed})
 		return err
 	})
 	err = app.RunContext(ctx, append([]string{"t2verify", c.name}, arguments...))

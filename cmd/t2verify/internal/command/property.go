@@ -8,6 +8,8 @@ import (
 	"strings"
 
 	"github.com/t2verify/t2verify/cmd/t2verify/internal/problem"
+	"github.com/t2verify/t2verify/cmd/t2verify/internal/svcomp"
+	"github.com/t2verify/t2verify/engine/proof"
 	"github.com/t2verify/t2verify/frontend"
 	"github.com/t2verify/t2verify/logic"
 )
@@ -21,6 +23,7 @@ func propertyFlags() []flag {
 		{name: "ctl", usage: "the CTL `FORMULA` is true in the initial states"},
 		{name: "ltl", usage: "the LTL `FORMULA` is true of every run"},
 		{name: "ctlstar", usage: "the CTL* `FORMULA` is true in the initial states"},
+		{name: "property", usage: "take it from `PATH`: an SV-COMP .prp file, or a C file with an //@ ltl invariant comment"},
 		{name: "initial", usage: "in `WHICH` initial states a CTL or CTL* formula must be true", choices: []string{"all", "some"}},
 		{name: "fairness", usage: "count only runs on which, for the pair `'(P, Q)'`, infinitely many P bring infinitely many Q", again: adds},
 		{name: "scheduler", usage: "`WHICH` interleavings of threads or processes count, by default the first", choices: []string{"fair", "any"}},
@@ -34,6 +37,39 @@ func faults() []frontend.Fault {
 
 func faultFlag(fault frontend.Fault) string {
 	return strings.TrimPrefix(problem.FaultFlag(string(fault)), "--")
+}
+
+// readSpecification reads the file of --property only once, since it may be a pipe.
+func (c *call) readSpecification() (err error) {
+	if c.stated != nil || !c.IsSet("property") {
+		return nil
+	}
+	limit, err := c.timeout()
+	if err != nil {
+		return err
+	}
+	ctx, cancel := problem.Limit(c.Context.Context, limit)
+	defer cancel()
+	c.stated, err = problem.Await(ctx, func() (*svcomp.Specification, error) { return svcomp.ReadSpecification(c.String("property")) })
+	if stopped := problem.Stopped(ctx, err); stopped != "" {
+		return fmt.Errorf("%s while reading %s", stopped, c.String("property"))
+	}
+	return err
+}
+
+// readAsSpecified adds to a reading what the file of --property says of it.
+func (c *call) readAsSpecified(r *proof.Reading) error {
+	if err := c.readSpecification(); err != nil || c.stated == nil {
+		return err
+	}
+	switch entry := c.stated.Entry; {
+	case entry != "" && r.Entry != "" && entry != r.Entry:
+		return fmt.Errorf("--entry names %s, and the property %s", r.Entry, entry)
+	case entry != "" && entry != "main":
+		r.Entry = entry
+	}
+	r.Fault = string(c.stated.Fault)
+	return nil
 }
 
 // property also refuses the flags that mean nothing for it.
@@ -56,6 +92,13 @@ func (c *call) property() (spec frontend.PropertySpec, err error) {
 		} else if c.IsSet(name) {
 			chosen, spec.Kind, spec.Text = name, logic.Safety, "error"
 		}
+	}
+	if c.IsSet("property") && chosen != "" {
+		return spec, fmt.Errorf("--%s and --property are two properties; check one at a time", chosen)
+	} else if err := c.readSpecification(); err != nil {
+		return spec, err
+	} else if c.stated != nil {
+		spec = c.stated.Property
 	}
 	type kinds = []logic.PropertyKind
 	for _, f := range []struct {

@@ -119,6 +119,9 @@ func (c *call) loader() (problem.Loader, error) {
 			l.Reading.Fault = string(fault)
 		}
 	}
+	if err := c.readAsSpecified(&l.Reading); err != nil {
+		return l, err
+	}
 	if err := definedOnce(c.StringSlice("D")); err != nil {
 		return l, err
 	}

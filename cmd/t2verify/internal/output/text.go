@@ -28,6 +28,15 @@ func TermComp(c *console.Console, o *problem.Outcome, details Details) {
 	text(c, [...]string{"YES\n", "NO\n", "MAYBE\n", "MAYBE\n"}[problem.ExitCode(o.Verdict)], o, details)
 }
 
+// SVComp prints true, false with the property's name, or unknown, as SV-COMP asks, and then [Text].
+func SVComp(c *console.Console, o *problem.Outcome, details Details) {
+	first := [...]string{"true", "false", "unknown", "unknown"}[problem.ExitCode(o.Verdict)]
+	if o.Verdict == engine.Fails && o.Violation != "" {
+		first += "(" + string(o.Violation) + ")"
+	}
+	text(c, first+"\n", o, details)
+}
+
 func text(c *console.Console, first string, o *problem.Outcome, details Details) {
 	if o.Verdict == problem.Error {
 		c.Print(first)

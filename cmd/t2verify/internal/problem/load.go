@@ -11,6 +11,7 @@ import (
 	"os"
 	"slices"
 
+	"github.com/t2verify/t2verify/cmd/t2verify/internal/svcomp"
 	"github.com/t2verify/t2verify/engine/proof"
 	"github.com/t2verify/t2verify/frontend"
 	"github.com/t2verify/t2verify/logic"
@@ -38,11 +39,20 @@ type Source struct {
 	Format  frontend.Format
 	// Content returns the file's bytes.
 	Content func() ([]byte, error)
+	// Task is the one that named the program's files, or nil.
+	Task *svcomp.Task
+
+	loader Loader // with what the task adds
 }
 
 // Load reads the program in a file.
 func (l Loader) Load(ctx context.Context, file string) (*Source, error) {
-	return Await(ctx, func() (*Source, error) { return l.load(ctx, file) })
+	return Await(ctx, func() (*Source, error) {
+		if svcomp.IsTask(file) && l.Reading.Format == "" {
+			return l.loadTask(ctx, file)
+		}
+		return l.load(ctx, file)
+	})
 }
 
 // Reload reads again what another loader has read, which may have come from a pipe.
@@ -51,6 +61,11 @@ func (l Loader) Reload(ctx context.Context, old *Source) (*Source, error) {
 		data, err := old.Content()
 		if err != nil {
 			return nil, err
+		}
+		if old.Task != nil {
+			if l, err = l.forTask(old.Task); err != nil {
+				return nil, err
+			}
 		}
 		s, options := *old, l.options()
 		options.Format = old.Format
@@ -77,7 +92,7 @@ func (l Loader) options() frontend.Options {
 
 func (l Loader) load(ctx context.Context, file string) (s *Source, err error) {
 	options := l.options()
-	s = &Source{Format: options.Format, Content: func() ([]byte, error) { return os.ReadFile(file) }}
+	s = &Source{loader: l, Format: options.Format, Content: func() ([]byte, error) { return os.ReadFile(file) }}
 	var seen bytes.Buffer
 	if frontend.Recognises(file) {
 		s.Program, err = frontend.Load(ctx, file, options)

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/t2verify/t2verify/cmd/t2verify/internal/svcomp"
 	"github.com/t2verify/t2verify/engine"
 	"github.com/t2verify/t2verify/frontend"
 	"github.com/t2verify/t2verify/logic"
@@ -38,10 +39,12 @@ func Whole(ctx context.Context, p *logic.Program, property logic.Property, optio
 type Task struct {
 	Loader   Loader
 	Property frontend.PropertySpec
-	Options  engine.Options
-	Judge    Judge
-	// Explain, Simplify and Reproduce ask for those parts of the outcome, which cost time.
-	Explain, Simplify, Reproduce bool
+	// Specification is the file that gave the property, or nil.
+	Specification *svcomp.Specification
+	Options       engine.Options
+	Judge         Judge
+	// Explain, Simplify, Reproduce and Witness ask for those parts of the outcome, which cost time.
+	Explain, Simplify, Reproduce, Witness bool
 }
 
 // An Outcome is all that became of one problem.
@@ -63,8 +66,13 @@ type Outcome struct {
 	Explanation *engine.Explanation
 	Simplified  *logic.Program
 	Reproducer  Reproducer
+	// Violation is SV-COMP's name for a property that fails, if it has one.
+	Violation svcomp.Violation
+	// Choices are those of a counterexample.
+	Choices []logic.Choice
 
-	isFair bool // the property is about a fair scheduler's runs
+	specification *svcomp.Specification
+	isFair        bool // the property is about a fair scheduler's runs
 }
 
 // Run settles the problem in a file, or gives up soon after the context ends.
@@ -73,6 +81,7 @@ func (t Task) Run(ctx context.Context, file string) *Outcome {
 	o := &Outcome{File: file, Question: strings.TrimSpace(KindName(t.Property.Kind) + " " + t.Property.Text)}
 	o.Property.Kind, o.Phases = t.Property.Kind, map[string]time.Duration{}
 	o.Fault = frontend.Fault(t.Loader.Reading.Fault)
+	o.specification = t.Specification
 	if entry := t.Loader.Reading.Entry; entry != "main" {
 		o.Entry = entry
 	}
@@ -114,8 +123,11 @@ func (t Task) settle(ctx context.Context, o *Outcome) error {
 	}
 	p, pool := source.Program, t.Options.Pool
 	property, err := Await(ctx, func() (logic.Property, error) { return frontend.ParseProperty(p, t.Property) })
+	if err == nil && t.Witness {
+		err = source.CheckWitness()
+	}
 	if err != nil {
-		return err
+		return t.Specification.Locate(err)
 	}
 	if t.Property.Scheduler != "" && len(p.Threads()) == 0 && !IsCode(source.Format) {
 		return errors.New("--scheduler does not apply to a program without processes")
@@ -133,6 +145,7 @@ func (t Task) settle(ctx context.Context, o *Outcome) error {
 		return err
 	}
 	o.absorb(results)
+	t.meetSpecification(ctx, o)
 	if o.Verdict == engine.Unknown {
 		if pool.Stats().OutOfMemory > starved && !strings.Contains(o.Reason, "out of memory") {
 			o.Reason += "; a solver ran out of memory"
@@ -143,7 +156,10 @@ func (t Task) settle(ctx context.Context, o *Outcome) error {
 	if t.Reproduce && o.Verdict == engine.Fails {
 		t.reproduce(ctx, o)
 	}
-	if t.Explain {
+	if t.Witness {
+		o.Choices, _ = Await(ctx, func() ([]logic.Choice, error) { return o.Result.Choices(ctx), nil }) // a witness may leave them open
+	}
+	if t.Explain || t.Witness {
 		defer t.phase(o, "explanation")()
 		t.explain(ctx, o, results)
 	}

@@ -20,6 +20,8 @@ func FaultFlag(fault string) string {
 		return "--valid-memory"
 	case frontend.SignedOverflow:
 		return "--no-overflow"
+	case frontend.ErrorCall:
+		return "--property unreach-call.prp"
 	}
 	return fmt.Sprintf("a flag for the fault %q", fault)
 }

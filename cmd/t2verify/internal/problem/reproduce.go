@@ -23,7 +23,7 @@ func (t Task) reproduce(ctx context.Context, o *Outcome) {
 		if err != nil {
 			return nil, err
 		}
-		options := t.Loader.options()
+		options := o.Source.Options()
 		options.Format = o.Source.Format
 		return reproducer.Files(ctx, t.Options.Pool, reproducer.Counterexample{Result: &o.Result, Program: o.Source.Program, Content: content, Options: options})
 	})

@@ -168,7 +168,15 @@ func (t *translator) free(p place) {
 	} else if c.Has(alias.Stack) || c.Has(alias.Static) || c.Has(alias.Constant) || c.Has(alias.Code) {
 		isBlock = logic.Eq(t.get(t.blocks).Read(p.object, zero), one)
 	}
-	t.check(logic.And(logic.Ne(p.object, zero), logic.Eq(p.term, zero), isBlock, logic.Ge(t.sizeOf(p), zero)))
+	valid := logic.And(logic.Ne(p.object, zero), logic.Eq(p.term, zero), isBlock, logic.Ge(t.sizeOf(p), zero))
+	if t.options.Fault == InvalidAccess {
+		// A run tells by this location which of the two faults it has.
+		faulty := &steps.Node{Name: "invalid-free", Position: t.position, Pinned: true}
+		faulty.Add(&steps.Edge{To: t.failure, Position: t.position})
+		t.require(valid, faulty)
+	} else {
+		t.check(valid)
+	}
 	t.setSize(p.Class.Sole(), p.object, logic.Num(-1))
 }
 

@@ -31,9 +31,9 @@ func (t *translator) primitive(name string, i *llvm.Instruction, callee *llvm.Fu
 	case "__t2_valid":
 		t.check(argument(0).isSet())
 	case "assert":
-		t.require(argument(0).isSet(), t.afterAssertion())
+		t.require(argument(0).isSet(), t.afterAssertion(callee))
 	case "__t2_fail":
-		t.jump(t.afterAssertion())
+		t.jump(t.afterAssertion(callee))
 	case "llvm.ubsantrap":
 		// The sanitizer's test of a signed division. With no fault to look for, the user asked for it.
 		if t.options.Fault == SignedOverflow {
@@ -113,8 +113,9 @@ func (t *translator) primitive(name string, i *llvm.Instruction, callee *llvm.Fu
 	return t.abstractAll("the result of "+callee.SourceName, i.Type)
 }
 
-func (t *translator) afterAssertion() *steps.Node {
-	if t.options.Fault != FailedAssertion {
+func (t *translator) afterAssertion(callee *llvm.Function) *steps.Node {
+	isErrorCall := callee.SourceName == "reach_error" || strings.HasPrefix(callee.SourceName, "__VERIFIER_")
+	if t.options.Fault != FailedAssertion && (t.options.Fault != ErrorCall || !isErrorCall) {
 		return t.end
 	}
 	return t.failure

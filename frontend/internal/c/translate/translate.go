@@ -41,6 +41,7 @@ const (
 	FailedAssertion Fault = iota
 	InvalidAccess         // also an invalid free
 	SignedOverflow
+	ErrorCall // only the assertions of the verification competitions
 )
 
 // Options say how to translate.

@@ -22,7 +22,7 @@ type record struct {
 func (r *record) chooser(value func(n int, local *logic.Local) machine.Value) machine.Chooser {
 	m := r.model.machine
 	return func(n int, local *logic.Local) machine.Value {
-		choice, chosen := &logic.Choice{Name: local.Name}, value(n, local)
+		choice, chosen := &logic.Choice{Name: local.Name, Position: local.Position}, value(n, local)
 		if r.choices = append(r.choices, choice); !local.IsMap {
 			choice.Value = r.model.number(chosen.Term())
 			return machine.Number(choice.Value)
