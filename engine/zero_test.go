@@ -85,7 +85,7 @@ func TestZeroValues(t *testing.T) {
 	for _, function := range []any{
 		engine.Check, engine.Simplify, engine.Vacuity, proof.New, proof.Parse, proof.ParseReading, proof.ParseVersion,
 		frontend.Convert, frontend.Draw, frontend.Load, frontend.Read, frontend.ParseProperty, frontend.Recognises, frontend.SourceText, frontend.Detect,
-		solver.WithAccount,
+		frontend.NewHarness, solver.WithAccount,
 		smtlib.Formula, smtlib.Term, smtlib.Parse, smtlib.ParseFormula, smtlib.ParseTerm, smtlib.ParseIntegers, smtlib.ParseRationals,
 		smtlib.Unknown, smtlib.AllOf, smtlib.AnyOf, smtlib.AtLeastZero, smtlib.IsZero,
 		logic.And, logic.Or, logic.Not, logic.Implies, logic.Divides, logic.Eq, logic.Ne, logic.Le, logic.Lt, logic.Ge, logic.Gt,
@@ -97,7 +97,7 @@ func TestZeroValues(t *testing.T) {
 	}
 	for _, receiver := range []any{
 		result, result.Certificate, &engine.Result{}, &proof.Certificate{}, &proof.Reading{}, &proof.RejectedError{}, &proof.UndecidedError{}, &proof.OutdatedError{},
-		&frontend.Error{}, &frontend.UnsupportedError{}, &solver.Pool{}, &solver.Session{}, new(solver.Status),
+		&frontend.Error{}, &frontend.UnsupportedError{}, &frontend.Harness{}, &frontend.Driver{}, &solver.Pool{}, &solver.Session{}, new(solver.Status),
 		&smtlib.Constraint{}, &smtlib.HornSystem{}, &smtlib.SyntaxError{},
 		&logic.Formula{}, &logic.Term{}, &logic.Int{}, new(logic.Var), &logic.Position{}, &logic.Program{}, &logic.Transition{},
 		&logic.Property{}, &logic.Temporal{},

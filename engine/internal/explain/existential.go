@@ -52,7 +52,7 @@ func (w *writer) tabulate(e *execution, grounds []logic.Formula) {
 	}
 	delete(taken, none)
 	w.Transitions = slices.Sorted(maps.Keys(taken))
-	w.Variables = w.relevant(grounds)
+	w.Variables = slices.DeleteFunc(w.relevant(grounds), w.program.IsMap)
 	for _, v := range e.visits {
 		state := State{Location: v.location, Values: logic.Valuation{}, Skipped: v.skipped}
 		for _, variable := range w.Variables {

@@ -167,6 +167,8 @@ func newScope(variables []string, temporaries *temporaries, t logic.Transition) 
 func (s *scope) name(v logic.Var) string {
 	if i, isLocal := v.Local(); isLocal {
 		return s.locals[i]
+	} else if v >= logic.AnyObject {
+		return v.String()
 	}
 	return s.variables[v]
 }
