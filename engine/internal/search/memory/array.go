@@ -36,12 +36,6 @@ func (m *Model) Indexed(ctx context.Context, breadth Breadth) (*View, error) {
 		return nil, ErrNoArrays
 	}
 	transitions, varies := m.unsure(), m.varying()
-	incoming := make([][]int, len(m.program.Locations()))
-	for i, t := range transitions {
-		if m.analysis.Frames[i] != nil {
-			incoming[t.To] = append(incoming[t.To], i)
-		}
-	}
 	var seeds []seed
 	follow := func(i int, counters []logic.Var) {
 		eachRead(&m.analysis.Transitions[i], func(read logic.Operation) {
@@ -54,8 +48,8 @@ func (m *Model) Indexed(ctx context.Context, breadth Breadth) (*View, error) {
 			}
 		})
 	}
-	for _, last := range incoming[m.property.Location] {
-		before := m.leadingTo(last, incoming)
+	for _, last := range m.incoming[m.property.Location] {
+		before := m.leadingTo(last)
 		counters := countersOf(transitions, before, varies)
 		for j, v := range counters {
 			transitions[last].Guard = logic.And(transitions[last].Guard, logic.Eq(v.Term(), indices[j].Term()))
@@ -86,11 +80,11 @@ type seed struct {
 }
 
 // leadingTo returns a transition and those before it, nearest first, back to the heads.
-func (m *Model) leadingTo(last int, incoming [][]int) []int {
+func (m *Model) leadingTo(last int) []int {
 	found, seen := []int{last}, map[logic.Location]bool{}
 	for next := 0; next < len(found); next++ {
 		if from := m.analysis.Transitions[found[next]].From; !m.analysis.Heads[from] && !seen[from] {
-			found, seen[from] = append(found, incoming[from]...), true
+			found, seen[from] = append(found, m.incoming[from]...), true
 		}
 	}
 	return found

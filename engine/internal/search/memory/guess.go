@@ -22,6 +22,11 @@ const (
 func (m *Model) guesses() map[logic.Location][]logic.Formula {
 	candidates := map[logic.Location][]logic.Formula{}
 	shared, isObject, owner := m.terminators(), objects(m.program), owners(m.program)
+	for v, isOffset := range offsets(m.program) {
+		if isOffset && slices.ContainsFunc(m.program.Maps(), func(m logic.Var) bool { return isObject[m] }) && !m.program.IsMap(logic.Var(v)) {
+			shared = append(shared, isNull(logic.Var(v).Term()))
+		}
+	}
 	counters, segments, tests := counters(m.program), m.segments(), m.tests()
 	for _, l := range m.analysis.Cuts() {
 		if l == m.program.Start() || m.analysis.At(l) == nil {
@@ -131,14 +136,11 @@ func (m *Model) companions(h *heap) (list []logic.Formula) {
 		t := &m.analysis.Transitions[i]
 		eachRead(t, func(read logic.Operation) {
 			if offset := read.Right.Sub(logic.Const(read.Right.Constant())); lia.Size(offset) == 1 && lia.Size(read.Left) == 1 && !lia.Mentions(read.Term(), lia.IsLocal) {
-				list = append(list, isNull(offset), logic.Or(isNull(read.Left), isNull(offset)))
+				list = append(list, logic.Or(isNull(read.Left), isNull(offset)))
 			}
 		})
 		_, creates := t.Assigned(h.counter)
 		eachWrite(t, func(table logic.Var, w logic.Operation) {
-			if offset := w.Right.Sub(logic.Const(w.Right.Constant())); lia.Size(offset) == 1 && !lia.Mentions(offset, lia.IsLocal) {
-				list = append(list, isNull(offset))
-			}
 			if creates && w.Left.Coefficient(h.counter).Is(1) && w.Right.IsConstant() && !slices.Contains(h.maps, table) {
 				isEmpty := logic.Le(table.Term().Read(anyObject, w.Right), logic.Term{})
 				for _, may := range []logic.Formula{logic.Le(anyObject, h.counter.Term()), logic.Not(isNull(anyObject)), logic.Gt(anyObject, logic.Term{})} {

@@ -196,7 +196,9 @@ func (s *measuring) lower(ctx context.Context, cuts []logic.Location, loop []*pa
 
 // setAside gives a node of their own to the states at a cut from which the loop does not go on, such as those
 // with a null pointer. The step into them need not lower anything. It reports whether there are any.
-func (s *measuring) setAside(ctx context.Context, cuts []logic.Location, loop []*passage) (found bool) {
+func (s *measuring) setAside(ctx context.Context, cuts []logic.Location, loop []*passage) bool {
+	// All of those states get the same rank, so none may count as such for leading to another.
+	ending := map[*passage][]logic.Formula{}
 	for _, l := range cuts {
 		if _, tried := s.lastTurn[l]; tried {
 			continue
@@ -206,16 +208,23 @@ func (s *measuring) setAside(ctx context.Context, cuts []logic.Location, loop []
 			if !s.isLive(l, f) || slices.ContainsFunc(loop, func(p *passage) bool { return p.from == l && p.may(ctx, p.leaves[i]) }) {
 				continue
 			}
+			isEntered := false
 			for _, p := range loop {
 				if p.to == l && p.may(ctx, p.arrives[i]) {
-					p.taken, last, found = logic.And(p.taken, logic.Not(p.arrives[i])), append(last, f), true
+					ending[p], isEntered = append(ending[p], p.arrives[i]), true
 				}
+			}
+			if isEntered {
+				last = append(last, f)
 			}
 		}
 		s.lastTurn[l] = logic.Or(last...)
 		s.lastRanks[l] = slices.Clone(s.ranks[l])
 	}
-	return found
+	for p, conditions := range ending {
+		p.taken = logic.And(p.taken, logic.Not(logic.Or(conditions...)))
+	}
+	return len(ending) > 0
 }
 
 func (s *measuring) argument(bounds argument.Invariant) *argument.Universal {

@@ -39,7 +39,8 @@ type Model struct {
 	// A frame of the analysis changes while it simplifies, and notes what it has relied on.
 	mutex    sync.Mutex
 	analysis *bound.Analysis
-	loops    []int // the strongly connected component of each location, or -1 if it is on no cycle
+	incoming [][]int // the transitions that a run may take into each location
+	loops    []int   // the strongly connected component of each location, or -1 if it is on no cycle
 }
 
 // Analyse bounds p. It fails only if the context ends.
@@ -56,8 +57,22 @@ func Analyse(ctx context.Context, p *logic.Program, property logic.Property) (m 
 	for _, f := range conditions(property) {
 		f.Visit(func(v logic.Var) { observed = append(observed, v) })
 	}
-	m.analysis, err = bound.Analyse(ctx, p, m.induction, observed)
-	return m, err
+	if m.analysis, err = bound.Analyse(ctx, p, m.induction, observed); err != nil {
+		return nil, err
+	}
+	m.incoming = make([][]int, len(p.Locations()))
+	for i, t := range p.Transitions() {
+		if m.isTaken(i) {
+			m.incoming[t.To] = append(m.incoming[t.To], i)
+		}
+	}
+	return m, nil
+}
+
+// isTaken is false of a transition that no run takes, or that a step over a call replaces.
+func (m *Model) isTaken(i int) bool {
+	return m.analysis.Frames[i] != nil &&
+		!slices.ContainsFunc(m.induction.Procedures, func(f logic.Procedure) bool { return f.Exit == m.program.Transitions()[i].From })
 }
 
 // conditions returns all that a property says of states.

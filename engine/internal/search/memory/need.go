@@ -25,15 +25,14 @@ type cell int
 type needs struct {
 	*Model
 	plan
-	reads    []logic.Operation // by cell
-	numbers  map[string]cell
-	at       []need
-	images   map[crossing]logic.Term
-	locals   []map[logic.Var]bool // those that matter, by transition
-	incoming [][]int
-	returns  map[logic.Location][]returning
-	rank     []int
-	queue    []demand
+	reads   []logic.Operation // by cell
+	numbers map[string]cell
+	at      []need
+	images  map[crossing]logic.Term
+	locals  []map[logic.Var]bool // those that matter, by transition
+	returns map[logic.Location][]returning
+	rank    []int
+	queue   []demand
 }
 
 type need struct {
@@ -70,7 +69,7 @@ func newNeeds(m *Model, plan plan) *needs {
 	p, transitions := m.program, plan.transitions
 	n := &needs{Model: m, plan: plan, numbers: map[string]cell{}, at: make([]need, len(p.Locations())),
 		images: map[crossing]logic.Term{}, locals: make([]map[logic.Var]bool, len(transitions)),
-		incoming: make([][]int, len(p.Locations())), returns: map[logic.Location][]returning{}, rank: make([]int, len(p.Locations()))}
+		returns: map[logic.Location][]returning{}, rank: make([]int, len(p.Locations()))}
 	for l := range n.at {
 		n.at[l] = need{variables: bound.NewSet(len(p.Variables())), cells: map[cell]bool{}}
 	}
@@ -89,7 +88,6 @@ func newNeeds(m *Model, plan plan) *needs {
 	}
 	for i, t := range transitions {
 		if n.locals[i] = map[logic.Var]bool{}; n.isTaken(i) {
-			n.incoming[t.To] = append(n.incoming[t.To], i)
 			n.formula(origin{t.From, i, admitAll}, logic.And(t.Guard, t.Sure))
 		}
 	}
@@ -99,12 +97,6 @@ func newNeeds(m *Model, plan plan) *needs {
 		}
 	}
 	return n
-}
-
-// isTaken is false of a transition that no run takes, or that a step over a call replaces.
-func (n *needs) isTaken(i int) bool {
-	return n.analysis.Frames[i] != nil &&
-		!slices.ContainsFunc(n.induction.Procedures, func(f logic.Procedure) bool { return f.Exit == n.transitions[i].From })
 }
 
 // An origin says where a term is needed, whose locals it has, and which of its reads may become cells.

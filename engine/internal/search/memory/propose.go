@@ -62,7 +62,7 @@ func (m *Model) tests() map[int][]logic.Formula {
 	changed, atoms := m.changes(), map[int][]logic.Formula{}
 	m.inLoop(func(loop int, t *logic.Transition) {
 		eachAtom(t, func(atom logic.Formula) {
-			if atom.Kind() < logic.Divisible && !lia.Mentions(atom, lia.IsLocal) && lia.Size(atom) <= largestMeasure && !isHuge(atom.Term()) &&
+			if atom = rewound(m, t.From, atom); atom.IsAtom() && atom.Kind() < logic.Divisible && !lia.Mentions(atom, lia.IsLocal) && lia.Size(atom) <= largestMeasure && !isHuge(atom.Term()) &&
 				lia.Mentions(atom, func(v logic.Var) bool { return changed[loop][v] }) &&
 				!slices.ContainsFunc(atoms[loop], func(f logic.Formula) bool { return lia.Same(f, atom) }) {
 				atoms[loop] = append(atoms[loop], atom)

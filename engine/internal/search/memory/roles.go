@@ -105,12 +105,22 @@ func holders(in *logic.Transition, t logic.Term) (found []logic.Var) {
 
 // objects marks the variables and maps that hold the numbers of objects.
 func objects(p *logic.Program) []bool {
+	return holding(p, func(access logic.Operation) logic.Term { return access.Left })
+}
+
+// offsets marks those that hold the offsets of pointers.
+func offsets(p *logic.Program) []bool {
+	return holding(p, func(access logic.Operation) logic.Term { return access.Right })
+}
+
+// holding marks the variables and maps that pass one part of an address around.
+func holding(p *logic.Program, part func(access logic.Operation) logic.Term) []bool {
 	copies := make(digraph.Graph, len(p.Variables()))
 	var used []int
 	for i := range p.Transitions() {
 		t := &p.Transitions()[i]
 		address := func(o logic.Operation) {
-			for _, v := range holders(t, o.Left) {
+			for _, v := range holders(t, part(o)) {
 				used = append(used, int(v))
 			}
 		}
@@ -180,3 +190,25 @@ func (m *Model) remembered() []logic.Var {
 	}
 	return found
 }
+
+// rewound returns an expression about the state at l as one about the state at the head before it, as far as only
+// one way leads to l and nothing is chosen on it.
+func rewound[E interface {
+	lia.Expression
+	Substitute(logic.Substitution) E
+}](m *Model, l logic.Location, e E) E {
+	for range longestRewind {
+		if m.analysis.Heads[l] || len(m.incoming[l]) != 1 || lia.Mentions(e, lia.IsLocal) {
+			break
+		}
+		t := &m.analysis.Transitions[m.incoming[l][0]]
+		earlier := e.Substitute(t.Assigned)
+		if lia.Mentions(earlier, lia.IsLocal) || lia.Size(earlier) > largestCell {
+			break
+		}
+		l, e = t.From, earlier
+	}
+	return e
+}
+
+const longestRewind = 12

@@ -36,9 +36,9 @@ func (m *Model) segments() *segments {
 	for i := range m.analysis.Transitions {
 		t := &m.analysis.Transitions[i]
 		eachWrite(t, func(table logic.Var, w logic.Operation) {
-			s.stored(table.Term().Read(w.Left, w.Right), w.Value(), steps)
+			s.stored(table.Term().Read(rewound(m, t.From, w.Left), rewound(m, t.From, w.Right)), rewound(m, t.From, w.Value()), steps)
 		})
-		eachAtom(t, s.tested)
+		eachAtom(t, func(atom logic.Formula) { s.tested(rewound(m, t.From, atom)) })
 	}
 	for _, t := range m.analysis.Transitions {
 		for _, atom := range ground.Conjuncts(t.Guard) {
