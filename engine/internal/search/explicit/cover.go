@@ -48,6 +48,7 @@ const mostMoves = 8
 type cover struct {
 	*space
 	grain    grain
+	tracked  []bool // by variable; nil if all are
 	walker   *box.Walker
 	list     []state
 	numbers  map[string]int
@@ -55,6 +56,7 @@ type cover struct {
 	values   []map[int64]bool // by variable: those that are told apart
 	horizons []horizon
 	key      []byte
+	fair     [][]step // once the cover is complete
 }
 
 func newCover(s *space, g grain) *cover { return &cover{space: s, grain: g} }
@@ -74,6 +76,14 @@ func (c *cover) advance(ctx context.Context, steps int) (*argument.Answer, error
 		}
 	}
 	return c.conclude(ctx)
+}
+
+// work counts the steps so far.
+func (c *cover) work() int {
+	if c.walker == nil {
+		return 0
+	}
+	return c.walker.Work
 }
 
 // arrivalWork is about how many steps it takes to look up a state.
@@ -133,6 +143,9 @@ func points(b box.Box, limit int) []box.Box {
 
 // add returns the state that covers a box, after making or widening it.
 func (c *cover) add(l logic.Location, b box.Box) int {
+	if c.tracked != nil {
+		b = project(b, c.tracked)
+	}
 	c.key = c.cells.appendKey(c.key[:0], l, b, c.isExplicit)
 	number, known := c.numbers[string(c.key)]
 	switch {
@@ -214,11 +227,11 @@ func (c *cover) conclude(ctx context.Context) (*argument.Answer, error) {
 	for _, s := range c.list {
 		steps = append(steps, s.steps...)
 	}
-	journal.Printf(ctx, "%d boxes cover the reachable states, after %d steps", len(c.list), c.walker.Work)
 	fair, ranks := streett.Fairness(len(c.list), steps)
-	if len(fair) > 0 {
+	if c.fair = fair; len(fair) > 0 {
 		return nil, errCycle
 	}
+	journal.Printf(ctx, "%d boxes cover the reachable states, after %d steps", len(c.list), c.work())
 	u, describe, isReached := &argument.Universal{}, describer{}, make([]bool, len(c.stops))
 	for i, s := range c.list {
 		isReached[s.location] = true

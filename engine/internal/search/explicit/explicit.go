@@ -73,7 +73,8 @@ func (s Search) Run(ctx context.Context) (argument.Answer, error) {
 		lines = append(lines, line{[]attempt{newRuns(shared, asIs)}, 60_000}, line{[]attempt{newRuns(shared, shared.cells.extrapolate)}, 15_000})
 	}
 	if s.Goal&Proof != 0 {
-		lines = append(lines, line{[]attempt{newCover(shared, byCell), newCover(shared, bySmallValue), newCover(shared, byValue)}, 150_000})
+		lines = append(lines, line{[]attempt{newCover(shared, byCell), newCover(shared, bySmallValue), newCover(shared, byValue)}, 150_000},
+			line{[]attempt{&control{space: shared}}, 100_000})
 	}
 	for len(lines) > 0 {
 		for i, l := range lines {

@@ -32,6 +32,17 @@ func ring(processes int) (program string, fairness []string) {
 	return text.String(), fairness
 }
 
+// handshake returns a protocol that ends because it tests one setting twice, and that tests many others on the way.
+func handshake(settings int) string {
+	text := "START: a; FROM: a; phase := 0; TO: s0;"
+	for i := range settings {
+		text += fmt.Sprintf("FROM: s%d; assume(phase != %[1]d + 2); TO: s%[2]d; FROM: s%[1]d; assume(phase == %[1]d + 2); phase := %[1]d + 3;"+
+			"TO: t%[1]d; FROM: t%[1]d; assume(set%[1]d == 0); last := 0; TO: s0; FROM: t%[1]d; assume(set%[1]d != 0 && last != 2); last := 1; TO: s0;", i, i+1)
+	}
+	return text + fmt.Sprintf(`FROM: s%[1]d; assume(phase == 0 && resumed > 0); phase := 2; TO: s0;
+		FROM: s%[1]d; assume(phase == %[1]d + 2 && resumed <= 0); phase := 0; TO: s0;`, settings)
+}
+
 func TestSearch(t *testing.T) {
 	const (
 		collatz = "FROM: b; assume(x > 1 && x % 2 == 0); x := x / 2; TO: b; FROM: b; assume(x > 1 && x % 2 == 1); x := 3 * x + 1; TO: b;"
@@ -63,6 +74,7 @@ func TestSearch(t *testing.T) {
 		{"a request that every cycle must cross", wander, frontend.PropertySpec{Fairness: []string{"(x == 3, false)", "(true, x == 0)", "(true, x == 5)"}}, "holds"},
 		{"a range beside explicit values", machine, frontend.PropertySpec{Kind: logic.Safety, Text: "error"}, "holds"},
 		{"a value within the range", machine, frontend.PropertySpec{Kind: logic.Safety, Text: "deep"}, "fails"},
+		{"one setting among many", handshake(20), frontend.PropertySpec{}, "holds"},
 		{"fair threads", threads, frontend.PropertySpec{Fairness: scheduler}, "holds"},
 		{"a thread that may starve", threads, frontend.PropertySpec{Fairness: scheduler[:4]}, "fails"},
 	} {
