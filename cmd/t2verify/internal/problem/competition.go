@@ -97,7 +97,7 @@ func (t Task) meetSpecification(ctx context.Context, o *Outcome) {
 	case o.Verdict == engine.Holds && slices.Contains(asked, svcomp.MemTrack):
 		withdraw("no access or free is invalid, but valid-memtrack also forbids leaks, which are not checked")
 	case o.Verdict != engine.Fails || len(asked) == 0:
-	case !slices.Contains(asked, o.Violation) && !(slices.Contains(asked, svcomp.ValidFree) && slices.Contains(asked, svcomp.ValidDeref)):
+	case !slices.Contains(asked, o.Violation) && (!slices.Contains(asked, svcomp.ValidFree) || !slices.Contains(asked, svcomp.ValidDeref)):
 		withdraw("a run has a fault of memory, but maybe not one that the property names")
 	}
 }

@@ -56,7 +56,7 @@ func beyondArithmetic(t logic.Transition) (what string) {
 		default:
 			what = "an operation on bits"
 		}
-		return logic.Term{}
+		return o.Left // any image will do
 	}
 	assemble.MapFormula(t.Guard, inspect)
 	for _, local := range t.Locals {
