@@ -21,7 +21,7 @@ const (
 // guesses returns the candidates for each cut.
 func (m *Model) guesses() map[logic.Location][]logic.Formula {
 	candidates := map[logic.Location][]logic.Formula{}
-	shared, isObject, owner := m.terminators(), objects(m.program), owners(m.program)
+	shared, isObject, owner := append(m.terminators(), m.words()...), objects(m.program), owners(m.program)
 	for v, isOffset := range offsets(m.program) {
 		if isOffset && slices.ContainsFunc(m.program.Maps(), func(m logic.Var) bool { return isObject[m] }) && !m.program.IsMap(logic.Var(v)) {
 			shared = append(shared, isNull(logic.Var(v).Term()))

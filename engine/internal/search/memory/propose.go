@@ -117,6 +117,9 @@ func (s *measuring) propose(ctx context.Context) error {
 		atoms := slices.Clone(tests[loop])
 		slices.SortStableFunc(atoms, func(a, b logic.Formula) int { return cmp.Compare(lia.Size(a), lia.Size(b)) })
 		for _, atom := range atoms {
+			if len(atom.Term().Operations()) > 0 && ground.IsPlain(atom) && len(atom.Term().Monomials()) == 0 && atom.Kind() != logic.NonNegative {
+				continue // a test of some bits
+			}
 			if add(l, atom.Term(), logic.Term{}, logic.Num(-1)); atom.Kind() != logic.NonNegative {
 				add(l, atom.Term().Neg(), logic.Term{})
 			}
@@ -135,6 +138,16 @@ func (s *measuring) propose(ctx context.Context) error {
 		for _, t := range subjects {
 			add(l, t, logic.Term{})
 			add(l, t.Neg())
+		}
+		// A number that shrinks towards 0 from either side, and what may change only once.
+		for _, t := range subjects {
+			if _, within := s.analysis.At(l).Term(t); within.Contains(logic.NewInt(-2)) && within.Contains(logic.NewInt(2)) {
+				add(l, logic.If(logic.Ge(t, logic.Term{}), t, t.Neg()), logic.Term{})
+				atoms = append(atoms, logic.Ge(t, logic.Term{}), logic.Lt(t, logic.Term{}))
+			}
+		}
+		for _, atom := range atoms {
+			add(l, logic.If(atom, logic.Num(1), logic.Term{}), logic.Term{})
 		}
 		for _, i := range s.program.Outgoing(l) {
 			if t := s.analysis.Transitions[i]; len(ground.Conjuncts(t.Guard)) > 1 {
@@ -158,4 +171,32 @@ func relations(tests []logic.Formula) (list []logic.Formula) {
 		}
 	}
 	return list
+}
+
+// words guesses that a number of two words stays other than 0 while a loop moves its bits around.
+func (m *Model) words() (list []logic.Formula) {
+	var shifted []logic.Var
+	m.inLoop(func(_ int, t *logic.Transition) {
+		for _, u := range t.Updates {
+			if !m.program.IsMap(u.Var) && divides(u.Value, u.Var) && !slices.Contains(shifted, u.Var) && len(shifted) < mostWords {
+				shifted = append(shifted, u.Var)
+			}
+		}
+	})
+	for i, v := range shifted {
+		for _, w := range shifted[:i+1] {
+			list = append(list, logic.Not(logic.And(isNull(v.Term()), isNull(w.Term()))))
+		}
+	}
+	return list
+}
+
+const mostWords = 4
+
+// divides reports whether t has a quotient of something that mentions v.
+func divides(t logic.Term, v logic.Var) bool {
+	return slices.ContainsFunc(t.Operations(), func(o logic.Operation) bool {
+		return (o.Operator == logic.Quotient || o.Operator == logic.Lower) && lia.Mentions(o.Left, func(w logic.Var) bool { return w == v }) ||
+			divides(o.Left, v) || divides(o.Right, v)
+	})
 }

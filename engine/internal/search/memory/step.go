@@ -218,7 +218,8 @@ func (s *stepper) read(o logic.Operation) logic.Term {
 	a.value = logic.LocalVar(len(s.locals)).Term()
 	var near, far []logic.Formula
 	for _, other := range others {
-		if s.frame.Formula(logic.And(logic.Eq(o.Left, other.Left), logic.Eq(o.Right, other.Right))).IsFalse() {
+		same := logic.And(logic.Eq(o.Left, other.Left), logic.Eq(o.Right, other.Right))
+		if isCheap := lia.Size(same) <= largestCell; !isChosen && !isCheap || isCheap && s.frame.Formula(same).IsFalse() {
 			continue
 		}
 		agree := logic.Or(logic.Ne(a.object, other.object), logic.Ne(a.offset, other.offset), logic.Eq(a.value, other.value))

@@ -34,7 +34,9 @@ func Bounds(o logic.Operation, result logic.Term) logic.Formula {
 		return logic.And(logic.Ge(result, zero), logic.Le(result, a), logic.Le(result, b), logic.Lt(either, top.Add(top)),
 			logic.Or(logic.Ne(a, b), logic.Eq(result, a)),
 			logic.Or(logic.Lt(a, top), logic.Lt(b, top), logic.Ge(result, top)),
-			logic.Or(logic.Ge(a, top), logic.Ge(b, top), logic.Lt(either, top)))
+			logic.Or(logic.Ge(a, top), logic.Ge(b, top), logic.Lt(either, top)),
+			logic.Or(logic.Lt(a, top), logic.Ge(b, top), logic.Le(result, a.Sub(top))),
+			logic.Or(logic.Lt(b, top), logic.Ge(a, top), logic.Le(result, b.Sub(top))))
 	}
 	shifts := logic.And(logic.Ge(b, one), logic.Lt(b, logic.Num(int64(o.Width()))))
 	positive := logic.And(logic.Ge(result, zero), logic.Le(result.Add(result), a))

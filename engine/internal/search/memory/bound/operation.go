@@ -40,7 +40,7 @@ func (f *Frame) operation(o logic.Operation) (logic.Term, Value) {
 	case logic.Product:
 		return o.Term(), product(a, b)
 	case logic.Conjoin:
-		return conjoined(o, a, b)
+		return f.conjoined(o, a, b)
 	case logic.Lower:
 		return o.Term(), shrunk(a)
 	case logic.Raise:
@@ -125,11 +125,28 @@ func (f *Frame) wrapped(raw, t logic.Term, value Value, k logic.Int) (logic.Term
 // largestCopy is the size up to which a term may be written several times.
 const largestCopy = 12
 
-func conjoined(o logic.Operation, a, b Value) (logic.Term, Value) {
+func (f *Frame) conjoined(o logic.Operation, a, b Value) (logic.Term, Value) {
 	if bit := between(zero, one); bit.covers(a) && bit.covers(b) {
 		return logic.If(logic.Gt(o.Left, logic.Term{}), o.Right, logic.Term{}), bit
 	}
-	value := between(zero, logic.PowerOfTwo(o.Width()).Sub(one))
+	// A mask that is either empty, or the sign bit, or full needs no more than the checker's bounds.
+	modulus, top := logic.PowerOfTwo(o.Width()), logic.PowerOfTwo(o.Width()-1)
+	for _, side := range [][2]logic.Term{{o.Left, o.Right}, {o.Right, o.Left}} {
+		_, within := f.Term(side[0])
+		masks, few := within.members(2)
+		if !few || len(masks) != 2 || lia.Size(side[1]) > largestCopy {
+			continue
+		}
+		if masks = slices.DeleteFunc(masks, func(n logic.Int) bool { return n.Sign() == 0 }); len(masks) == 1 &&
+			(masks[0].Mod(modulus).Cmp(top) == 0 || masks[0].Add(one).Mod(modulus).Sign() == 0) {
+			other := side[1].Mod(logic.Const(modulus))
+			if masks[0].Mod(modulus).Cmp(top) == 0 {
+				other = logic.If(logic.Ge(other, logic.Const(top)), logic.Const(top), logic.Term{})
+			}
+			return f.Term(logic.If(logic.Eq(side[0], logic.Term{}), logic.Term{}, other))
+		}
+	}
+	value := between(zero, modulus.Sub(one))
 	for _, operand := range []Value{a, b} {
 		if operand.atLeast(zero) {
 			value = value.meet(shrunk(operand))

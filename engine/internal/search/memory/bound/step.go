@@ -12,7 +12,7 @@ import (
 
 // largestInlined is the size up to which a defined local is replaced by its value, which shows the
 // addresses that it is part of.
-const largestInlined = 80
+const largestInlined = 24
 
 // inlined returns t with its small defined locals written out, and with no update of a dead variable.
 func inlined(t logic.Transition, live Set) logic.Transition {
