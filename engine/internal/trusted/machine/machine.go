@@ -79,19 +79,23 @@ func (m *Machine) Start(values logic.Valuation) *State {
 	return s
 }
 
-// Where returns the state that stands for all at the location that satisfy f. The variables and cells
-// that f equates with a number are known in it.
+// Where returns the state that stands for all at the location that satisfy f. A variable, and then a cell, that
+// an equation of f determines is given that value, which changes no state that satisfies f.
 func (m *Machine) Where(l logic.Location, f logic.Formula) *State {
 	s := m.Unknown(l)
+	solved := func(t, subject logic.Term, k logic.Int) Value { return m.Value(s, subject.AddScaled(t, k.Neg())) }
 	for _, c := range ground.Conjuncts(f) {
-		value := c.Term().Constant().Neg()
-		t := c.Term().Add(logic.Const(value))
-		if v, isVariable := t.Variable(); c.Kind() == logic.Zero && isVariable {
-			s.Values[v] = Number(value)
-		} else if c.Kind() == logic.Zero && len(t.Monomials()) == 0 && len(t.Operations()) == 1 {
-			if o := t.Operations()[0]; o.Operator == logic.Read && o.Coefficient.Is(1) && o.Left.IsConstant() && o.Right.IsConstant() {
+		if t := c.Term(); c.Kind() == logic.Zero && len(t.Operations()) == 0 {
+			if last := t.Monomials()[len(t.Monomials())-1]; last.Coefficient.Abs().Is(1) {
+				s.Values[last.Var] = solved(t, last.Var.Term(), last.Coefficient)
+			}
+		}
+	}
+	for _, c := range ground.Conjuncts(f) {
+		if t := c.Term(); c.Kind() == logic.Zero && len(t.Operations()) == 1 {
+			if o := t.Operations()[0]; o.Operator == logic.Read && o.Coefficient.Abs().Is(1) {
 				v, _ := o.Map().Variable()
-				s.Values[v] = m.store(s.Values[v], Number(o.Left.Constant()), Number(o.Right.Constant()), Number(value))
+				s.Values[v] = m.store(s.Values[v], m.Value(s, o.Left), m.Value(s, o.Right), solved(t, o.Term(), o.Coefficient))
 			}
 		}
 	}

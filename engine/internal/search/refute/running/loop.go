@@ -11,6 +11,7 @@ import (
 	"errors"
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/t2verify/t2verify/engine/internal/search/lia"
 	"github.com/t2verify/t2verify/engine/internal/trusted/argument"
@@ -65,7 +66,7 @@ func (s *search) observed(events []*event) (variables []logic.Term, reads []read
 		}
 	}
 	for _, v := range slices.Sorted(maps.Keys(atHead)) {
-		if !s.Program.IsMap(v) {
+		if !s.Program.IsMap(v) && s.isInput(events[0].head.Location, v) {
 			variables = append(variables, v.Term())
 		}
 	}
@@ -79,15 +80,21 @@ func (s *search) observed(events []*event) (variables []logic.Term, reads []read
 	return variables, reads
 }
 
+// isInput is false of a variable that a call cannot see, if l is where the call begins.
+func (s *search) isInput(l logic.Location, v logic.Var) bool {
+	return !slices.ContainsFunc(s.Program.Procedures(), func(f logic.Procedure) bool { return f.Entry == l && !slices.Contains(f.Inputs, v) })
+}
+
 // terms returns the variables and cells that can matter to r, if the events repeat. They
 // are so many laps.
 func (s *search) terms(r *run, events []*event, laps int) []logic.Term {
 	terms, reads := s.observed(events)
+	pointers := slices.Clone(terms)
 	type cell struct {
 		logic.Var
 		address
 	}
-	// Where each lap has new objects, only the guards can tell what matters of them.
+	// Where each lap has new objects, their cells are named through the variables that point to them at first.
 	seen, isLate := map[cell]bool{}, map[string]bool{}
 	for _, read := range reads[len(reads)*2/3:] {
 		isLate[r.model.number(read.object).String()] = true
@@ -97,8 +104,14 @@ func (s *search) terms(r *run, events []*event, laps int) []logic.Term {
 	}
 	for _, read := range reads {
 		object, offset := r.model.number(read.object), r.model.number(read.offset)
-		if c := (cell{read.table, addressOf(object, offset)}); !seen[c] && len(seen) < mostCells && (laps <= 2 || isLate[c.object]) {
-			seen[c], terms = true, append(terms, read.table.Term().Read(logic.Const(object), logic.Const(offset)))
+		c := cell{read.table, addressOf(object, offset)}
+		if seen[c] || len(seen) >= mostCells {
+			continue
+		}
+		if seen[c] = true; laps <= 2 || isLate[c.object] {
+			terms = append(terms, read.table.Term().Read(logic.Const(object), logic.Const(offset)))
+		} else if i := slices.IndexFunc(pointers, func(t logic.Term) bool { return r.value(events[0].head.State, t).Cmp(object) == 0 }); i >= 0 {
+			terms = append(terms, read.table.Term().Read(pointers[i], logic.Const(offset)))
 		}
 	}
 	return terms
@@ -174,9 +187,7 @@ func (s *search) generalise(ctx context.Context, r *run, events []*event, sample
 	for _, i := range samples {
 		g.samples = append(g.samples, events[i].head.State)
 	}
-	for _, t := range terms {
-		g.observe(t)
-	}
+	g.relate(terms)
 	s.effort += len(terms) * len(samples) / 4
 	earlier := map[logic.Location]int32{}
 	for _, e := range slices.Backward(events[samples[0]:samples[1]]) {
@@ -281,6 +292,26 @@ func (g *guess) observe(t logic.Term) bool {
 		}
 	}
 	return true
+}
+
+// relate observes the terms. Of those that change alike, as the numbers of new objects do, all but the first are
+// given by their distance from it.
+func (g *guess) relate(terms []logic.Term) {
+	first := map[string]logic.Term{}
+	for _, t := range terms {
+		var changes strings.Builder
+		start, moves := g.run.value(g.samples[0], t), false
+		for _, sample := range g.samples[1:] {
+			change := g.run.value(sample, t).Sub(start)
+			changes.WriteString(change.String() + " ")
+			moves = moves || change.Sign() != 0
+		}
+		if other, has := first[changes.String()]; has {
+			g.observe(t.Sub(other))
+		} else if g.observe(t); moves {
+			first[changes.String()] = t
+		}
+	}
 }
 
 func (g *guess) add(facts ...logic.Formula) {
