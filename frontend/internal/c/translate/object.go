@@ -56,6 +56,14 @@ func (t *translator) allocate(o *alias.Object, size logic.Term) value {
 	if o.Many {
 		object = t.get(t.newest).Add(one)
 		t.set(t.newest, object)
+		// A new object has no pointers, even in a map whose other cells come from outside.
+		for _, f := range o.Start.Class.Fields {
+			if s := t.storages[f]; s.Pointers && s.class.Is(alias.External) {
+				for _, m := range []logic.Var{s.cells[0].object, s.found} {
+					t.set(m, t.get(m).Fill(object, zero, size, zero))
+				}
+			}
+		}
 	}
 	t.setSize(o, object, size)
 	if v, found := t.frame.mortals[o]; found {
