@@ -84,10 +84,12 @@ func (c *check) within(view *memory.View) *check {
 	return inner
 }
 
-// alsoWithin returns a check that looks for a proof in a further view.
+// alsoWithin returns a check that searches in a further view.
 func (c *check) alsoWithin(view *memory.View) *check {
-	inner := c.aside().within(view).only(Holds)
-	inner.isFurther = true
+	inner := c.aside().within(view)
+	if inner.isFurther = true; view.IsLoose {
+		return inner.only(Holds)
+	}
 	return inner
 }
 

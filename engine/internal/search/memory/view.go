@@ -21,6 +21,8 @@ import (
 type View struct {
 	Program  *logic.Program
 	Property logic.Property
+	// IsLoose says that the view may have bad runs that the program lacks, and has no way to tell.
+	IsLoose bool
 
 	*needs
 	recipes  map[*logic.Local]recipe
@@ -40,8 +42,8 @@ func (m *Model) View(ctx context.Context) (*View, error) {
 	return m.view(ctx, plan{transitions: m.analysis.Transitions})
 }
 
-// Informed returns a view for proofs only. Its guards repeat the bounds, and what the facts say of its cells.
-// They must be inductive where the bounds hold.
+// Informed returns a view that is made for proofs. Its guards repeat the bounds, and what the facts say of its cells.
+// Those must be inductive where the bounds hold.
 func (m *Model) Informed(ctx context.Context, facts argument.Invariant) (*View, error) {
 	return m.view(ctx, plan{transitions: m.unsure(), facts: facts})
 }
@@ -81,7 +83,7 @@ func (m *Model) view(ctx context.Context, p plan) (*View, error) {
 			return nil, context.Cause(ctx)
 		}
 		if d.Transitions[i] = v.step(i); p.facts != nil || p.seeds != nil {
-			forProofs(&d.Transitions[i])
+			v.IsLoose = forProofs(&d.Transitions[i]) || v.IsLoose || p.seeds != nil || !m.analysis.Transitions[i].Sure.IsTrue()
 		}
 	}
 	m.restoreCalls(&d)
@@ -238,12 +240,15 @@ func (v *View) ForCounterexamples() *View {
 }
 
 // forProofs makes choices of the abstracted values, which the engines keep apart for a counterexample's sake.
-func forProofs(t *logic.Transition) {
+// It reports whether there were any.
+func forProofs(t *logic.Transition) (changed bool) {
 	for i, local := range t.Locals {
 		if local.Role == logic.Abstracted {
 			t.Guard, t.Locals[i] = logic.And(t.Guard, local.Given), logic.Local{Name: local.Name, Position: local.Position}
+			changed = true
 		}
 	}
+	return changed || !t.Sure.IsTrue()
 }
 
 func (v *View) with(change func(*logic.Transition)) *View {
