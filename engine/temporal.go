@@ -38,16 +38,29 @@ func (c *check) temporal(ctx context.Context) (*gate.Verdict, error) {
 	}
 	var settled atomic.Pointer[temporal.Evaluation]
 	defer func() { c.evaluation = settled.Load() }()
-	conditions := technique{Name: "conditions", Run: func(ctx context.Context) (*gate.Verdict, error) { return c.conditions(ctx, settled.Store) }}
 	if !temporal.IsWhole(plan) {
-		return conditions.Run(ctx)
+		return c.conditions(ctx, settled.Store)
 	}
-	forward := c.forward(plan)
+	// The forward searches may go on for ever, and the conditions' last efforts have tried much the same.
+	hope, giveUp := context.WithCancel(ctx)
+	defer giveUp()
+	forward := c.forward(hope, plan)
+	conditions := technique{Name: "conditions", Run: func(ctx context.Context) (*gate.Verdict, error) {
+		verdict, err := c.conditions(ctx, settled.Store)
+		if err != nil {
+			left, stop := c.Pool.WithAllowance(hope, lastChance)
+			context.AfterFunc(left, func() { stop(); giveUp() })
+		}
+		return verdict, err
+	}}
 	if c.isLarge() {
 		conditions.Delay, forward.Delay = headStart, headStart
 	}
 	return portfolio.Race(ctx, conditions, c.listingPaths(plan), forward)
 }
+
+// lastChance is how long the forward searches go on once the conditions have settled nothing.
+const lastChance = 500 * time.Millisecond
 
 // conditions works out where each subformula is true and where it is false, and reports an evaluation
 // that bears out a verdict.
@@ -101,8 +114,8 @@ func (c *check) evaluate(ctx context.Context, p *logic.Program, property logic.P
 	return err
 }
 
-// forward gives a property that is one question to the engines for safety and termination.
-func (c *check) forward(plan *question.Plan) technique {
+// forward gives a property that is one question to the engines for safety and termination, for as long as there is hope.
+func (c *check) forward(hope context.Context, plan *question.Plan) technique {
 	settings := partition.Settings{Pool: c.Pool, Safety: c.reachability, Wary: true}
 	by := func(name string, tail temporal.Tail, search func(context.Context, *flow.Graph) (argument.Answer, error)) technique {
 		return technique{Name: name, Run: func(ctx context.Context) (*gate.Verdict, error) {
@@ -122,6 +135,9 @@ func (c *check) forward(plan *question.Plan) technique {
 		}}
 	}
 	return technique{Name: "whole formula", IsQuiet: true, Delay: 300 * time.Millisecond, Run: func(ctx context.Context) (*gate.Verdict, error) {
+		ctx, cancel := context.WithCancel(ctx)
+		defer cancel()
+		defer context.AfterFunc(hope, cancel)()
 		return portfolio.Race(ctx, by("proof", temporal.Presumed, settings.Forward),
 			by("exploration", temporal.Followed, func(ctx context.Context, g *flow.Graph) (argument.Answer, error) {
 				return explore.Search{Pool: c.Pool, Graph: g}.Run(ctx)

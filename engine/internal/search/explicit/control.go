@@ -70,9 +70,7 @@ func (c *control) learn(err error) error {
 }
 
 func (c *control) try(tracked []bool) {
-	small := *c.space
-	small.states = min(small.states, controlStates)
-	c.trial = newCover(&small, bySmallValue)
+	c.trial = newCover(c.within(controlStates), bySmallValue)
 	c.trial.tracked = tracked
 }
 
@@ -106,24 +104,27 @@ func project(b box.Box, tracked []bool) box.Box {
 	return slices.DeleteFunc(slices.Clone(b), func(x box.Bound) bool { return !tracked[x.Var] })
 }
 
-// controlVariables marks the variables that only get constants, and each other's values.
+// controlVariables marks the variables that get constants, directly or from each other, and are never computed.
 func controlVariables(m *box.Machine) []bool {
-	isControl := slices.Repeat([]bool{true}, len(m.Program.Variables()))
+	isControl, isComputed := make([]bool, len(m.Program.Variables())), make([]bool, len(m.Program.Variables()))
 	copies := make([][]logic.Var, len(isControl))
-	var others []logic.Var
+	var found []logic.Var
 	for i := range m.Program.Transitions() {
 		_, _, updates := m.Effect(i)
 		for _, u := range updates {
-			if source, isCopy := u.Value.Variable(); isCopy && source >= 0 {
+			switch source, isCopy := u.Value.Variable(); {
+			case u.Value.IsConstant():
+				found = append(found, u.Var)
+			case !isCopy:
+				isComputed[u.Var] = true
+			case source >= 0:
 				copies[source] = append(copies[source], u.Var)
-			} else if !u.Value.IsConstant() {
-				others = append(others, u.Var)
 			}
 		}
 	}
-	for others = append(others, m.Live(m.Program.Start())...); len(others) > 0; others = others[1:] {
-		if v := others[0]; isControl[v] {
-			isControl[v], others = false, append(others, copies[v]...)
+	for ; len(found) > 0; found = found[1:] {
+		if v := found[0]; !isControl[v] && !isComputed[v] {
+			isControl[v], found = true, append(found, copies[v]...)
 		}
 	}
 	return isControl

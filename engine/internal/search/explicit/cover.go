@@ -7,6 +7,7 @@ package explicit
 import (
 	"context"
 	"errors"
+	"slices"
 
 	"github.com/t2verify/t2verify/engine/internal/search/journal"
 	"github.com/t2verify/t2verify/engine/internal/search/streett"
@@ -203,6 +204,11 @@ func (c *cover) widen(old, b box.Box) box.Box {
 		both = both.With(x.Var, r)
 	}
 	return both
+}
+
+// hasLostSight reports whether some variable has outgrown every horizon.
+func (c *cover) hasLostSight() bool {
+	return slices.ContainsFunc(c.horizons, func(h horizon) bool { return h.distance == box.Infinity })
 }
 
 // beyond returns the horizon, after moving it past n. It is a round number, as the bounds that people choose are.

@@ -46,11 +46,21 @@ type space struct {
 	states int
 }
 
+// within returns the space with a limit on its states that is no higher than the one given.
+func (s *space) within(states int) *space {
+	smaller := *s
+	smaller.states = min(s.states, states)
+	return &smaller
+}
+
 // An attempt is one way of listing states.
 type attempt interface {
 	// advance takes about so many steps. It returns an answer, or an error if it never will, or neither.
 	advance(ctx context.Context, steps int) (*argument.Answer, error)
 }
+
+// doubtfulStates is how many states are worth listing where some variable seems to have no bound.
+const doubtfulStates = 20_000
 
 var errTooMany = errors.New("the states are too many to list")
 
@@ -86,7 +96,12 @@ func (s Search) Run(ctx context.Context) (argument.Answer, error) {
 				return argument.Answer{}, context.Cause(ctx)
 			case failure != nil:
 				journal.Printf(ctx, "one way of listing states ends: %v", failure)
-				if c, isCover := l.attempts[0].(*cover); isCover && c.grain == byCell && errors.Is(failure, errCycle) && s.Goal&Counterexample != 0 {
+				c, isCover := l.attempts[0].(*cover)
+				if isCover && c.grain == byCell && c.hasLostSight() {
+					// The states are probably endless, so finer covers get only enough to be sure.
+					shared.states = min(shared.states, doubtfulStates)
+				}
+				if isCover && c.grain == byCell && errors.Is(failure, errCycle) && s.Goal&Counterexample != 0 {
 					// A run may stay within those boxes for ever, long before it repeats a state.
 					lines = append(lines, line{[]attempt{newRuns(shared, c.enclosing)}, 60_000})
 				}

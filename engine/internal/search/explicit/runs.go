@@ -38,10 +38,13 @@ type runs struct {
 	key           []byte
 }
 
+// runsShare is by how much the runs list fewer states than a cover may. Most programs have endless runs to list.
+const runsShare = 4
+
 func asIs(_ logic.Location, b box.Box) box.Box { return b }
 
 func newRuns(s *space, generalise func(logic.Location, box.Box) box.Box) *runs {
-	return &runs{space: s, generalise: generalise, random: rand.New(rand.NewPCG(1, 2)), numbers: map[string]int{}, alike: map[string]uint32{}}
+	return &runs{space: s.within(s.states / runsShare), generalise: generalise, random: rand.New(rand.NewPCG(1, 2)), numbers: map[string]int{}, alike: map[string]uint32{}}
 }
 
 func (r *runs) advance(ctx context.Context, steps int) (*argument.Answer, error) {
