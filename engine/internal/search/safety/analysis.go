@@ -79,11 +79,16 @@ func AnalyseAround(ctx context.Context, pool *solver.Pool, g *flow.Graph, indice
 	part.Slice()
 	part = part.Linear()
 	invariant.Intervals(ctx, part)
+	invariant.Congruences(ctx, part)
 	invariant.Equations(ctx, part)
-	for name, refined := range casesplit.AroundIndices(ctx, part, indices) {
-		if (analysis{pool}).convex(ctx, refined); isSafe(refined) {
-			journal.Printf(ctx, "invariants are found with cases by %s", name)
-			return complete(byLocation(g, refined, polynomial.Equations{}), leads), nil
+	a := analysis{pool}
+	// The cases say most of what there is to say, so the dear analyses wait until the cheap ones have seen them all.
+	for _, analyse := range []func(context.Context, *flow.Graph){a.cheap, a.convex} {
+		for name, refined := range casesplit.AroundIndices(ctx, part, indices) {
+			if analyse(ctx, refined); isSafe(refined) {
+				journal.Printf(ctx, "invariants are found with cases by %s", name)
+				return complete(byLocation(g, refined, polynomial.Equations{}), leads), nil
+			}
 		}
 	}
 	return Result{}, errors.New("no invariant holds for every index")
@@ -107,6 +112,17 @@ func isSafe(g *flow.Graph) bool {
 }
 
 type analysis struct{ pool *solver.Pool }
+
+// cheap bounds single variables and finds equations.
+func (a analysis) cheap(ctx context.Context, g *flow.Graph) {
+	invariant.Intervals(ctx, g)
+	invariant.Equations(ctx, g)
+	// Only a rule out of a loop can be impossible by a remainder.
+	_, level := flow.Loops(g.Rules)
+	a.prune(ctx, g, slices.DeleteFunc(slices.Clone(g.Rules), func(r *flow.Rule) bool {
+		return r.To != flow.Target && (level[r.From] == level[r.To] || g.Vertices[r.From].Location == g.Vertices[r.To].Location)
+	}))
+}
 
 // convex runs the analyses that need no solver. Relations rule out wraps, and fewer wraps give more relations.
 func (a analysis) convex(ctx context.Context, g *flow.Graph) {

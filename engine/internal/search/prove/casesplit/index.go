@@ -34,8 +34,8 @@ func AroundIndices(ctx context.Context, g *flow.Graph, indices []logic.Var) iter
 			name  string
 			parts partitioner
 		}{
-			{"its remainder", func(*flow.Graph, rank.Loop) [][]logic.Formula { return tiles(g, isIndex) }},
 			{"what is tested there", later(func(f logic.Formula) bool { return !isRange(f) })},
+			{"its remainder", func(*flow.Graph, rank.Loop) [][]logic.Formula { return tiles(g, isIndex) }},
 		} {
 			finer := splitLoops(ctx, refined, way.parts)
 			if ctx.Err() != nil || len(finer.Vertices) > len(refined.Vertices) && !yield(way.name, finer.Clone()) {
@@ -118,19 +118,25 @@ func atTheIndex(g *flow.Graph, loop rank.Loop, isIndex func(logic.Var) bool, wan
 		}
 		_, solutions := lia.Solve(lia.NewCube(at...), func(v logic.Var) bool { return !isIndex(v) })
 		guard := r.Guard
-		if isLast(r) {
-			guard = g.Guard(r)
+		for _, s := range solutions {
+			guard = guard.With(g.Vertices[r.From].Invariant.Bounds(s.Var.Term()).Constrain(s.Var.Term())...)
 		}
 		for _, s := range solutions {
 			guard = guard.Substitute(lia.Replace(s.Var, s.Value))
 		}
 		for _, f := range lia.NewCube(guard...).Filter(x.IsLive).Inequalities() {
 			isRange := lia.Mentions(f, isIndex)
-			if wanted(f) && (isLast(r) || !isRange) && !lia.Mentions(f, isCounter) && f.Term().Constant().Big().BitLen() < 31 &&
+			if wanted(f) && !slices.ContainsFunc(found, func(known logic.Formula) bool { return isSameUnder(x.Invariant, f, known) }) && (isLast(r) || !isRange) && !lia.Mentions(f, isCounter) && f.Term().Constant().Big().BitLen() < 31 &&
 				!x.Invariant.Shows(f) && !x.Invariant.Shows(logic.Not(f)) {
 				found.addSplit(f)
 			}
 		}
 	}
 	return found.halves()
+}
+
+// isSameUnder reports whether two conditions agree where the invariant holds, as a bound by an array's length
+// and one by its size do.
+func isSameUnder(invariant lia.Cube, f, g logic.Formula) bool {
+	return lia.Entails(lia.Near(invariant, f).With(f), g) && lia.Entails(lia.Near(invariant, g).With(g), f)
 }
