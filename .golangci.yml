@@ -39,7 +39,8 @@ linters:
               desc: the engine knows programs only as package logic has them
         frontend:
           list-mode: lax
-          files: ["**/frontend/**", "!$test"]
+          # Package scan stands above both, as the command does.
+          files: ["**/frontend/**", "!**/frontend/scan/**", "!$test"]
           deny:
             - pkg: github.com/t2verify/t2verify/engine
               desc: the front ends are trusted, and the search is not

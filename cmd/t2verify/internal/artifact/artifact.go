@@ -75,6 +75,20 @@ func folder(p Place, files []string) (Place, error) {
 	return p, os.MkdirAll(p.path, 0o777)
 }
 
+// Within returns the place that has an entry for each name in a folder.
+func Within(folder, suffix string) Place { return Place{folder, true, suffix} }
+
+// Put writes the artifact for a name and returns its path. Without data it removes an earlier one.
+func (p Place) Put(name string, data []byte) (string, error) {
+	if data != nil {
+		return p.of(name), p.write(p.of(name), data)
+	}
+	if err := os.Remove(p.of(name)); !errors.Is(err, fs.ErrNotExist) {
+		return "", err
+	}
+	return "", nil
+}
+
 // IsSet reports whether the artifact is wanted.
 func (p Place) IsSet() bool { return p.path != "" }
 

@@ -47,7 +47,7 @@ type call struct {
 }
 
 func commands() []command {
-	return []command{checkCommand(), validateCommand(), convertCommand(), solversCommand(), completionCommand()}
+	return []command{checkCommand(), scanCommand(), validateCommand(), convertCommand(), solversCommand(), completionCommand()}
 }
 
 const description = `Proves or refutes termination, safety, CTL, LTL and CTL* properties of integer
@@ -58,6 +58,7 @@ Examples:
   t2verify check --safety error prog.c
   t2verify check --ctl 'AG(locked == 1 -> AF locked == 0)' lock.t2
   t2verify check --timeout 10 --format json problems/
+  t2verify scan build/compile_commands.json
   t2verify check --certificate proof.json prog.t2
   t2verify validate --solver cvc5 prog.t2 proof.json
 

@@ -33,6 +33,8 @@ same and its translation is not, the claim is proved afresh. The exit code is 0
 if the certificate is accepted, whichever verdict it proves, 1 if it is rejected,
 2 if that could not be told and 3 on an error.
 
+After a scan, give the paths that it had, and one of its certificates or their folder.
+
 Example:
   t2verify check --certificate proof.json prog.t2
   t2verify validate --solver cvc5 --termination --expect holds prog.t2 proof.json`,
@@ -64,6 +66,8 @@ func validate(c *call) (int, error) {
 	start := time.Now()
 	file, path := c.Args().Get(0), c.Args().Get(max(c.NArg()-1, 1))
 	switch {
+	case c.NArg() >= 2 && isFromScan(path):
+		return validateScan(c)
 	case c.NArg() < 2 || c.NArg() > 2 && !c.Bool("link"):
 		return 0, errors.New("validate needs a program and its certificate, in that order")
 	case file == problem.StandardInput && path == file:
@@ -98,7 +102,7 @@ func validate(c *call) (int, error) {
 	ctx, cancel := problem.Limit(c.Context.Context, limit)
 	defer cancel()
 	o := &validation.Outcome{}
-	data, err := problem.Await(ctx, func() ([]byte, error) { return c.readCertificate(path) })
+	data, err := problem.Await(ctx, func() ([]byte, error) { return c.readWhole(path, "the certificate") })
 	if err != nil {
 		err = fmt.Errorf("%s: %w", path, err)
 	} else {
@@ -154,7 +158,8 @@ func (c *call) validation() (task validation.Task, err error) {
 	return task, err
 }
 
-func (c *call) readCertificate(path string) ([]byte, error) {
+// readWhole reads a file or standard input, which an error calls what.
+func (c *call) readWhole(path, what string) ([]byte, error) {
 	const mostMiB = 256
 	input := c.Input
 	if path != problem.StandardInput {
@@ -167,7 +172,7 @@ func (c *call) readCertificate(path string) ([]byte, error) {
 	}
 	data, err := io.ReadAll(io.LimitReader(input, mostMiB<<20+1))
 	if len(data) > mostMiB<<20 {
-		return nil, fmt.Errorf("the certificate is larger than %d MiB, which is the limit", mostMiB)
+		return nil, fmt.Errorf("%s is larger than %d MiB, which is the limit", what, mostMiB)
 	}
 	return data, err
 }

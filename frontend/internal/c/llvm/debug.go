@@ -212,6 +212,9 @@ func (d *debugInfo) variable(n *node) *Variable {
 // Member names the integer or pointer that fills the given bytes of v, such as "s.cell[2]".
 // The sign is unknown if there is none.
 func (v *Variable) Member(offset, size int64) (string, Sign) {
+	if v.debug == nil {
+		return v.Name, v.Type.Sign
+	}
 	path, sign := v.debug.member(v.kind, offset*8, size*8, 0)
 	return v.Name + path, sign
 }

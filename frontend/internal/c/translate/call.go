@@ -347,7 +347,11 @@ func (t *translator) callUnknown(i *llvm.Instruction, callee *llvm.Function) []v
 	if (has("noreturn") || t.isStandard(callee)) && !has("nounwind") && t.catches() {
 		t.refuse("catching an exception from " + callee.SourceName)
 	}
-	if t.refuseCallbacks(alias.Escaped, nil); has("noreturn") {
+	isIdle := t.options.IsDriven && !t.isStandard(callee)
+	if !isIdle {
+		t.refuseCallbacks(alias.Escaped, nil)
+	}
+	if has("noreturn") {
 		t.jump(t.end)
 	}
 	if t.dead {
@@ -367,7 +371,9 @@ func (t *translator) callUnknown(i *llvm.Instruction, callee *llvm.Function) []v
 	if t.Entry.Name == "main" && slices.ContainsFunc(t.shared, func(s *storage) bool { return s.class.Is(alias.Escaped) }) {
 		reach = alias.Shared
 	}
-	t.clobber(reach, "memory that "+callee.SourceName+" may change")
+	if !isIdle {
+		t.clobber(reach, "memory that "+callee.SourceName+" may change")
+	}
 	// The callee may not be able to give every value.
 	if t.isStandard(callee) || has("readnone", "readonly", "memory", "range", "nonnull", "returned") {
 		values := t.abstractAll("the result of "+callee.SourceName, i.Type)

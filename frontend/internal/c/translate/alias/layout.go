@@ -108,7 +108,7 @@ func (a *Analysis) Indices(f *Frame, i *llvm.Instruction) (constant int64, indic
 // staysInArray reports whether i selects an element that is then accessed. C wants that within its array,
 // but IR does not, so an optimiser may have changed it.
 func (a *Analysis) staysInArray(f *Frame, i *llvm.Instruction) bool {
-	if a.options.UnboundedIndices || !a.module.InSourceOrder || f == nil || f.Library {
+	if f == nil || f.Library || a.options.UnboundedIndices || !a.module.InSourceOrder {
 		return false
 	}
 	kept, used := f.kept[i]

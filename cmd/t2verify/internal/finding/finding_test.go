@@ -1,0 +1,69 @@
+package finding
+
+import (
+	"reflect"
+	"strings"
+	"testing"
+
+	"github.com/owenrumney/go-sarif/v3/pkg/report/v210/sarif"
+
+	"github.com/t2verify/t2verify/frontend/scan"
+)
+
+func examples() []*Finding {
+	at := Place{File: "my src/a.c", Line: 2, Column: 10, Source: "/* é */ while (n) {}"}
+	return []*Finding{
+		{File: at.File, Function: "f", Line: 1, Verdict: scan.Fails, Accepted: "baseline", Conditions: []scan.Condition{},
+			Hang:  &Hang{at, "g(p = &{0})", []Step{{Place{File: "/b.c", Line: 7}, "g"}, {at, "f"}}},
+			Loops: []Loop{{Place: at, Verdict: scan.Fails}}},
+		{File: "c.c", Verdict: Error, Reason: "<script>", Conditions: []scan.Condition{}},
+		{File: at.File, Function: "h", Line: 9, Verdict: scan.Conditional, Conditions: []scan.Condition{{Kind: "acyclic", Text: "it ends"}}},
+		{File: at.File, Function: "k", Line: 1, Verdict: scan.Holds, Conditions: []scan.Condition{}},
+	}
+}
+
+func TestSARIFMeetsItsSchema(t *testing.T) {
+	text := SARIF(examples(), "1.0")
+	log, err := sarif.FromString(text)
+	if err == nil {
+		err = log.Validate()
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	results := log.Runs[0].Results
+	if len(results) != 2 || len(results[0].CodeFlows[0].ThreadFlows[0].Locations) != 3 {
+		t.Fatal(text)
+	}
+	for _, part := range []string{`"my%20src/a.c"`, `"file:///b.c"`, `"startColumn": 9`, `&{{0}}`, `"executionSuccessful": false`} {
+		if !strings.Contains(text, part) {
+			t.Errorf("there is no %s in %s", part, text)
+		}
+	}
+}
+
+func TestJSONIsReadBack(t *testing.T) {
+	text := "\ufeff"
+	for _, f := range examples() {
+		text += strings.Replace(f.JSON(), "\n", "\r\n", 1)
+	}
+	if read, err := Read([]byte(text)); err != nil || !reflect.DeepEqual(read, examples()) {
+		t.Errorf("%v in %s", err, text)
+	}
+}
+
+func TestTheSiteShowsVerdictsAtTheirLines(t *testing.T) {
+	pages, err := Site(examples(), func(string) string { return "void f(int n) {\nwhile (n < 3) {}\n}\n" })
+	if err != nil {
+		t.Fatal(err)
+	}
+	page := string(pages[pageOf("my src/a.c")])
+	for _, part := range []string{`while (n &lt; 3) {}</code><p class="note fails">`, `id="L9"`} {
+		if !strings.Contains(page, part) {
+			t.Errorf("there is no %s in %s", part, page)
+		}
+	}
+	if index := string(pages["index.html"]); strings.Count(index, "<script>") != 1 {
+		t.Errorf("a reason is not escaped in %s", index)
+	}
+}

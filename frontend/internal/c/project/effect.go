@@ -1,0 +1,141 @@
+// This file works out what a call may change.
+
+package project
+
+import (
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/t2verify/t2verify/frontend/internal/c/library"
+	"github.com/t2verify/t2verify/frontend/internal/c/llvm"
+)
+
+// An Effect is what some code may write, apart from its own locals.
+type Effect struct {
+	// Writes is set if it may write through a pointer, or to a global that a pointer may point to.
+	Writes bool
+	// Outside is set if it may run code that is not the project's or the standard library's, which may call
+	// any function of the project.
+	Outside bool
+	// Globals are those that it writes by name.
+	Globals map[*llvm.Global]bool
+	// Members are what its other writes appear to be of. C lets them be of anything.
+	Members map[Member]bool
+}
+
+// A Member tells apart what the source means to be different places: by the size of a struct and an offset
+// in it, or else by the size of a scalar.
+type Member struct{ Struct, Offset, Size int64 }
+
+// MemberAt returns what an access of so many bytes at an address appears to be of.
+func MemberAt(address llvm.Value, size int64) Member {
+	for i := address.Instruction; i != nil && derives(i); i = i.Operands[0].Instruction {
+		if i.Opcode == "bitcast" {
+			continue
+		}
+		m, t := Member{Size: size}, i.Element
+		for _, v := range i.Operands[min(2, len(i.Operands)):] {
+			index, _ := v.Int.Int64()
+			next, offset := t.Member(index)
+			if t.Kind == llvm.Struct {
+				m = Member{Struct: t.Size, Offset: offset, Size: size}
+			} else {
+				next = t.Element
+			}
+			if t = next; t == nil {
+				break
+			}
+		}
+		return m
+	}
+	return Member{Size: size}
+}
+
+// Whole is the member that stands for all of a struct of that size.
+func Whole(size int64) Member { return Member{Struct: size} }
+
+func (e *Effect) add(other Effect) {
+	e.Writes, e.Outside = e.Writes || other.Writes, e.Outside || other.Outside
+	maps.Copy(e.Globals, other.Globals)
+	maps.Copy(e.Members, other.Members)
+}
+
+func newEffect() Effect { return Effect{Globals: map[*llvm.Global]bool{}, Members: map[Member]bool{}} }
+
+// Written returns the address that an instruction writes to and what that appears to be of, if it is a store
+// or sets a range of bytes.
+func (p *Project) Written(i *llvm.Instruction) (llvm.Value, Member, bool) {
+	switch i.Opcode {
+	case "store":
+		return i.Operands[1], MemberAt(i.Operands[1], i.Operands[0].Type.Bytes()), true
+	case "atomicrmw", "cmpxchg":
+		return i.Operands[0], MemberAt(i.Operands[0], i.Accessed().Bytes()), true
+	case "call":
+		if g := i.Callee().Global(); g != nil && !g.IsDefinition() && len(i.Arguments()) >= 3 && i.Arguments()[0].Type.Kind == llvm.Pointer &&
+			slices.ContainsFunc([]string{"memcpy", "memmove", "memset"}, func(name string) bool { return g.Name == name || strings.HasPrefix(g.Name, "llvm."+name+".") }) {
+			if length, _ := i.Arguments()[2].Int.Int64(); length > 0 {
+				return i.Arguments()[0], Whole(length), true
+			}
+			return i.Arguments()[0], Member{Size: 1}, true
+		}
+	}
+	return llvm.Value{}, Member{}, false
+}
+
+// Unseen returns the effect of an instruction other than through [Project.Written] and the bodies of its targets.
+func (p *Project) Unseen(i *llvm.Instruction) Effect {
+	if _, _, written := p.Written(i); written || i.Opcode != "call" || p.Of(i) != nil {
+		return Effect{Writes: i.Opcode == "va_arg"}
+	}
+	switch g := i.Callee().Global(); {
+	case g == nil || g.Function == nil:
+	case isPure(g.Name) || i.Attributes.Has("readnone") || g.Function.Attributes.Has("readnone"):
+		return Effect{}
+	case strings.HasPrefix(g.Name, "llvm."),
+		library.Standard(g.Name) && !slices.Contains([]string{"qsort", "qsort_r", "bsearch", "lfind", "lsearch", "raise", "pthread_once", "call_once"}, g.Name) &&
+			!strings.HasPrefix(g.Name, "pthread_") && !strings.HasPrefix(g.Name, "_Z") && len(p.handedOver(i)) == 0:
+		return Effect{Writes: true}
+	}
+	return Effect{Writes: true, Outside: true}
+}
+
+// isPure lists the functions without a body that write nothing which the program can read.
+func isPure(name string) bool {
+	return slices.Contains([]string{"strlen", "strnlen", "strcmp", "strncmp", "strcasecmp", "strncasecmp", "memcmp", "bcmp", "strchr", "strrchr",
+		"memchr", "strstr", "strpbrk", "strspn", "strcspn", "tolower", "toupper", "isspace", "isdigit", "isalpha", "isalnum", "isxdigit", "isupper",
+		"islower", "isprint", "ispunct", "iscntrl", "isgraph", "abs", "labs", "llabs", "__errno_location", "__ctype_b_loc", "__ctype_tolower_loc",
+		"__ctype_toupper_loc"}, name)
+}
+
+func (p *Project) findEffects() {
+	for _, members := range Components(p.Functions, (*Function).Callees) {
+		e := newEffect()
+		for _, f := range members {
+			for _, callee := range f.Callees() {
+				e.add(callee.Effect)
+			}
+			for _, b := range f.Blocks {
+				for _, i := range b.Instructions {
+					p.addOwn(&e, i)
+				}
+			}
+		}
+		for _, f := range members {
+			f.Effect = e
+		}
+	}
+}
+
+func (p *Project) addOwn(e *Effect, i *llvm.Instruction) {
+	e.add(p.Unseen(i))
+	address, member, written := p.Written(i)
+	switch root := Root(address); {
+	case !written, root.Kind == llvm.Register && root.Instruction.Opcode == "alloca":
+	case root.Global() != nil:
+		e.Globals[root.Global()] = true
+		e.Writes = e.Writes || !p.Datum(root.Global()).Private
+	default:
+		e.Writes, e.Members[member] = true, true
+	}
+}

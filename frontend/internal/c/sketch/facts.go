@@ -1,0 +1,113 @@
+// This file has what a sketch knows of values that it does not compute: the contents of globals, and the
+// results of standard functions.
+
+package sketch
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/t2verify/t2verify/frontend/internal/c/llvm"
+	"github.com/t2verify/t2verify/frontend/internal/c/translate/alias"
+	"github.com/t2verify/t2verify/logic"
+)
+
+// contents bounds, as signed numbers, what a load reads from a global in which the project leaves only constants.
+func (s *slice) contents(n *node) (low, high logic.Int, isBounded bool) {
+	p := extent(n)
+	g := p.node.global
+	if g == nil || g.Initializer == nil || g.Linkage == llvm.Weak && !g.Constant || n.isVolatile() || n.kind.Kind != llvm.Integer || n.kind.Bits%8 != 0 {
+		return low, high, false
+	}
+	d, size := s.Datum(g), n.kind.Bytes()
+	isBounded = (g.Constant || d.Private && !d.IsPieced) && (n.source.Align >= size && g.Align >= size || p.size > 0 && p.offset%size == 0)
+	var values []logic.Int
+	add := func(offset int64, v llvm.Value) {
+		if p.size == 0 || offset < p.offset+size && p.offset < offset+v.Type.Bytes() {
+			isBounded = isBounded && v.Kind == llvm.Number && v.Type.Equal(n.kind) && offset%size == 0
+			values = append(values, v.Int)
+		}
+	}
+	alias.Parts(*g.Initializer, 0, func(offset int64, v llvm.Value) {
+		for k, b := range []byte(v.Bytes) {
+			add(offset+int64(k), number(&llvm.Type{Kind: llvm.Integer, Bits: 8, Size: 1}, int64(int8(b))))
+		}
+		if v.Kind != llvm.Text {
+			add(offset, v)
+		}
+	})
+	// The parts leave out zeros.
+	if len(values) == 0 || p.size == 0 && int64(len(values))*size < g.Type.Size {
+		values = append(values, logic.Int{})
+	}
+	for _, v := range d.Stored {
+		add(0, v)
+	}
+	return slices.MinFunc(values, logic.Int.Cmp), slices.MaxFunc(values, logic.Int.Cmp), isBounded
+}
+
+// A result is a way in which the standard bounds what a function returns.
+type result uint8
+
+const (
+	unbounded result = iota
+	length           // of a part of an object
+	found            // null, or a pointer at or after the first argument
+	count            // -1, or at most the third argument
+	items            // at most the third argument
+	character        // or -1
+	bitCount
+)
+
+func (s *slice) resultOf(n *node) result {
+	name := s.calleeName(n)
+	is := func(names string) bool { return slices.Contains(strings.Fields(names), name) }
+	isSized := n.kind.Kind == llvm.Integer && len(n.args) >= 3 && n.args[2].kind.Equal(n.kind)
+	switch {
+	case is("strlen strnlen strspn strcspn wcslen") && n.kind.Kind == llvm.Integer && n.kind.Bits == s.Module.PointerBits:
+		return length
+	case is("strchr strrchr strstr strpbrk memchr wcschr") && n.kind.Kind == llvm.Pointer && len(n.args) > 0 && n.args[0].kind.Kind == llvm.Pointer:
+		return found
+	case is("read write pread pwrite send") && isSized:
+		return count
+	case is("fread fwrite") && isSized:
+		return items
+	case is("getc fgetc getchar getc_unlocked fgetc_unlocked getchar_unlocked") && n.kind.Bits == 32:
+		return character
+	case n.kind.Bits >= 8 && n.kind.Bits <= 64 && (strings.HasPrefix(name, "llvm.ctpop.") || strings.HasPrefix(name, "llvm.ctlz.") || strings.HasPrefix(name, "llvm.cttz.")):
+		return bitCount
+	}
+	return unbounded
+}
+
+// boundsOf returns the arguments that bound the result of a call.
+func (s *slice) boundsOf(n *node) []*node {
+	switch s.resultOf(n) {
+	case found:
+		return n.args[:1]
+	case count, items:
+		return n.args[2:3]
+	default:
+		return nil
+	}
+}
+
+func (w *writer) boundResult(n *node, v llvm.Value) {
+	either := func(a, b llvm.Value) { w.assume(w.emit("or", a.Type, a, b)) }
+	switch w.resultOf(n) {
+	case length:
+		w.assume(w.compare("ule", v, llvm.Value{Kind: llvm.Number, Type: v.Type, Int: logic.PowerOfTwo(v.Type.Bits - 1).Sub(logic.NewInt(1))}))
+	case found:
+		either(w.compare("eq", v, number(v.Type, 0)), w.compare("sge", v, w.operand(n.args[0])))
+	case count:
+		w.assume(w.compare("sge", v, number(v.Type, -1)))
+		w.assume(w.compare("sle", w.emit("sext", w.integer(wide), v), w.resize(w.operand(n.args[2]), wide)))
+	case items:
+		w.assume(w.compare("ule", v, w.operand(n.args[2])))
+	case character:
+		w.assumeWithin(v, logic.NewInt(-1), logic.NewInt(255))
+	case bitCount:
+		w.assumeWithin(v, logic.Int{}, logic.NewInt(int64(v.Type.Bits)))
+	case unbounded:
+	}
+}

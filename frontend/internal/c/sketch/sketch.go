@@ -1,0 +1,167 @@
+// Package sketch makes a small program over integers that ends only if one loop or recursion of a project
+// does, given that all other loops and calls end.
+//
+// It unfolds calls into one graph (graph.go), gives variables to the places of memory that have a name (cell.go),
+// keeps what the loop's tests depend on (slice.go), and writes that as a function for package translate (write.go).
+// Whatever is left out becomes arbitrary. So the sketch has all runs of the code and more, whichever [View] is
+// chosen, and only the conditions that a view grants take runs away (condition.go). It is trusted, for proofs alone.
+package sketch
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/t2verify/t2verify/frontend/internal/c/project"
+	"github.com/t2verify/t2verify/frontend/internal/c/translate"
+	"github.com/t2verify/t2verify/logic"
+)
+
+// A Subject is what must be shown to end.
+type Subject struct {
+	Function *project.Function
+	Loop     *project.Loop // nil for the function's recursion
+}
+
+// A Breadth says which tests a sketch keeps. At the others a run may go either way.
+type Breadth int
+
+// The breadths.
+const (
+	FirstTests Breadth = iota // those at the top and at the bottom of the loop
+	ExitTests                 // all that leave it, and those that speak of the same variables
+	AllTests                  // all within it that decide anything
+)
+
+// A View says how much a sketch keeps.
+type View struct {
+	Breadth Breadth `json:"breadth"`
+	// Memory gives variables to places in memory, and not only to locals.
+	Memory bool `json:"memory,omitempty"`
+	// Stem begins at the start of the function, and not in any state at the head of the loop.
+	Stem bool `json:"stem,omitempty"`
+	// Depth is how deeply the calls that matter are unfolded.
+	Depth int `json:"depth,omitempty"`
+	// Callers is how far above the function the stem begins. There is a sketch for each of [Subject.Roots].
+	Callers int `json:"callers,omitempty"`
+	// Separate takes places that appear to be different to be so.
+	Separate bool `json:"separate,omitempty"`
+	// Granted has the texts of some of the sketch's offers.
+	Granted []string `json:"granted,omitempty"`
+}
+
+func (v View) String() string {
+	parts := []string{map[Breadth]string{FirstTests: "first tests", ExitTests: "exits", AllTests: "all tests"}[v.Breadth]}
+	add := func(applies bool, text string) {
+		if applies {
+			parts = append(parts, text)
+		}
+	}
+	add(v.Memory, "memory")
+	add(v.Stem, "stem")
+	add(v.Depth > 0, fmt.Sprint("callees ", v.Depth))
+	add(v.Callers > 0, fmt.Sprint("callers ", v.Callers))
+	add(v.Separate, "separate")
+	add(len(v.Granted) > 0, "if "+strings.Join(v.Granted, "; "))
+	return strings.Join(parts, ", ")
+}
+
+// The limits of a view.
+const (
+	MostDepth, MostCallers = 4, 3
+
+	mostRoots     = 12
+	largestCallee = 400    // in instructions
+	mostUnfolded  = 4000   // instructions of the callees that may be left folded
+	mostNodes     = 60_000 // in all
+)
+
+// ErrTooLarge is the error for a view that would unfold too much.
+var ErrTooLarge = errors.New("the code is too large to unfold")
+
+// Roots returns functions of which one is running whenever the subject's is, at most so many calls above it.
+// It also returns the functions in between, and reports false if there are too many or they cannot be unfolded.
+func (s Subject) Roots(callers int) (roots, between []*project.Function, ok bool) {
+	roots = []*project.Function{s.Function}
+	for range callers {
+		var next []*project.Function
+		for _, f := range roots {
+			above := []*project.Function{f}
+			if !f.IsOpen() && f.Recursion == nil && !f.IsHub() && s.Loop != nil &&
+				!slices.ContainsFunc(f.Callers, func(g *project.Function) bool { return g.Obstacle != "" || g.IsHub() || callsFromHandler(g) }) {
+				above, between = f.Callers, append(between, f)
+			}
+			for _, g := range above {
+				if !slices.Contains(next, g) {
+					next = append(next, g)
+				}
+			}
+		}
+		if slices.Equal(next, roots) || len(next) > mostRoots {
+			return nil, nil, false
+		}
+		roots = next
+	}
+	return roots, between, true
+}
+
+// A Sketch is a subject in a view.
+type Sketch struct {
+	// Offers are the conditions that a view may grant.
+	Offers []Condition
+	// Conditions are those that this one does.
+	Conditions []Condition
+	// Apart names the places that View.Separate would speak of.
+	Apart []string
+	// Size is how many instructions are kept.
+	Size int
+
+	*slice
+}
+
+// New makes the sketch whose runs begin in the root, which must be one of the subject's for the view.
+func New(ctx context.Context, p *project.Project, subject Subject, root *project.Function, view View) (*Sketch, error) {
+	roots, between, ok := subject.Roots(min(view.Callers, MostCallers))
+	if !ok || !slices.Contains(roots, root) || view.Callers > MostCallers || view.Depth > MostDepth || view.Callers > 0 && !view.Stem {
+		return nil, errors.New("there is no such view")
+	}
+	unfold := &calls{}
+	for round, budget := 0, mostUnfolded; ; round++ {
+		g, err := newGraph(p, subject, root, between, unfold)
+		if err != nil {
+			return nil, err
+		}
+		s := newSlice(ctx, g, view)
+		if ctx.Err() != nil {
+			return nil, context.Cause(ctx)
+		}
+		if round >= view.Depth || !s.deepen(&budget) {
+			return s.sketch()
+		}
+	}
+}
+
+// Program returns the sketch as a program. If that terminates, the subject does.
+func (s *Sketch) Program(ctx context.Context) (*logic.Program, error) {
+	return s.translate(ctx, newWriter(s.slice))
+}
+
+// Probe returns a program that reaches the location named error if the subject can go round and then end.
+func (s *Sketch) Probe(ctx context.Context) (*logic.Program, error) {
+	w := newWriter(s.slice)
+	w.turns = w.variable("turns", w.integer(8), 0)
+	return s.translate(ctx, w)
+}
+
+func (s *Sketch) translate(ctx context.Context, w *writer) (*logic.Program, error) {
+	// The writer asks for every wrap-around, so only its own arithmetic is unbounded.
+	p, err := translate.Translate(ctx, w.write(), translate.Options{File: "sketch", Entry: "main", Ints: translate.C})
+	if err != nil {
+		return nil, fmt.Errorf("in the sketch: %w", err)
+	}
+	d := p.Draft()
+	d.Assumptions = nil
+	return logic.NewProgram(d)
+}

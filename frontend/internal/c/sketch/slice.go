@@ -1,0 +1,330 @@
+// This file chooses what a sketch keeps: some tests, and going backwards all that they depend on. Any choice of
+// tests is sound, as long as each value that is kept has all its definitions.
+
+package sketch
+
+import (
+	"context"
+	"slices"
+
+	"github.com/t2verify/t2verify/frontend/internal/c/llvm"
+)
+
+type slice struct {
+	*graph
+	View
+	cells map[cellKey]*cell
+	stale map[*node]map[*block]bool
+
+	entries []*block
+	// region has the blocks that a run may pass before it is at a head of the subject for the last time.
+	region, inside map[*block]bool
+	assigned       map[*cell]bool // inside the subject
+
+	needed   map[*node]bool // for its value, or as a store
+	order    []*node
+	sources  map[*node][]*node
+	valid    map[*node]bool // the accesses whose validity is assumed
+	tested   map[*block]bool
+	kept     map[*block]bool
+	wanted   []*cell
+	spoils   map[*node][]*cell // what a node makes arbitrary
+	initial  []*cell           // what is read as it was at the start
+	advances map[*node]bool
+
+	offers []*offer
+}
+
+func newSlice(ctx context.Context, g *graph, view View) *slice {
+	s := &slice{graph: g, View: view, cells: map[cellKey]*cell{}, stale: map[*node]map[*block]bool{}, region: map[*block]bool{},
+		inside: map[*block]bool{}, assigned: map[*cell]bool{}, needed: map[*node]bool{}, sources: map[*node][]*node{}, valid: map[*node]bool{},
+		tested: map[*block]bool{}, kept: map[*block]bool{}, spoils: map[*node][]*cell{}, advances: map[*node]bool{}}
+	s.dropIdleStores()
+	s.findRegion()
+	isFirst := true
+	for _, b := range s.blocks {
+		if !s.inside[b] || b.test == nil || !slices.ContainsFunc(b.next, func(next *block) bool { return !s.inside[next] }) {
+			continue
+		}
+		if view.Breadth > FirstTests || b.loop.isSubject && (isFirst || slices.ContainsFunc(b.next, isSubjectHead)) {
+			s.test(b)
+			isFirst = false
+		}
+	}
+	for count := -1; count < len(s.needed)+len(s.tested) && ctx.Err() == nil; {
+		count = len(s.needed) + len(s.tested)
+		s.keepHeads()
+		if view.Breadth > FirstTests {
+			s.keepDecisions()
+		}
+		s.keepAccesses()
+	}
+	s.keepHeads()
+	return s
+}
+
+func isSubjectHead(b *block) bool { return b.isHead && b.loop.isSubject }
+
+func (s *slice) dropIdleStores() {
+	for _, b := range s.blocks {
+		for _, n := range b.nodes {
+			if s.isIdle(n) {
+				n.op, n.args = arbitrary, nil
+			}
+		}
+	}
+	// What has been worked out so far took those stores for changes.
+	clear(s.stale)
+}
+
+func (s *slice) findRegion() {
+	var heads []*block
+	for _, b := range s.blocks {
+		if isSubjectHead(b) {
+			heads = append(heads, b)
+		}
+	}
+	within := func(b *block) bool {
+		l := b.loop
+		for l != nil && !l.isSubject {
+			l = l.outer
+		}
+		return l != nil
+	}
+	var back func(b *block, set map[*block]bool, admits func(*block) bool)
+	back = func(b *block, set map[*block]bool, admits func(*block) bool) {
+		if !set[b] && admits(b) {
+			set[b] = true
+			for _, previous := range b.previous {
+				back(previous, set, admits)
+			}
+		}
+	}
+	for _, head := range heads {
+		back(head, s.inside, within)
+	}
+	if s.entries = heads; s.Stem {
+		s.entries = []*block{s.start}
+	}
+	for _, head := range heads {
+		back(head, s.region, func(b *block) bool { return s.Stem || s.inside[b] })
+		s.kept[head] = true
+	}
+	for _, b := range s.blocks {
+		for _, n := range b.nodes {
+			if n.op == store && s.inside[b] {
+				s.assigned[s.placeOf(n).cell] = true
+			}
+		}
+	}
+	delete(s.assigned, nil)
+}
+
+func (s *slice) test(b *block) {
+	if b.test != nil && s.region[b] && !s.tested[b] {
+		s.tested[b], s.kept[b] = true, true
+		s.need(b.test)
+	}
+}
+
+func (s *slice) depend(n *node, on ...*node) {
+	for _, m := range on {
+		s.sources[n] = append(s.sources[n], m)
+		s.need(m)
+	}
+}
+
+func (s *slice) need(n *node) {
+	if s.needed[n] {
+		return
+	}
+	if s.needed[n], s.order = true, append(s.order, n); !s.region[n.block] {
+		return
+	}
+	switch s.kept[n.block] = true; n.op {
+	case address, compute:
+		s.depend(n, n.args...)
+	case call:
+		s.depend(n, s.boundsOf(n)...)
+	case store:
+		s.depend(n, n.args[1])
+		if n.args[0].isJoin { // its value is mostly which way the run has come
+			if s.test(n.block); len(n.block.previous) == 1 {
+				s.test(n.block.previous[0])
+			}
+		}
+	case load:
+		if s.inside[n.block] && s.advancing(n.args[0]) {
+			s.valid[n] = true
+			s.depend(n, n.args[0])
+		}
+		if c := s.placeOf(n).cell; c != nil {
+			if !slices.Contains(s.wanted, c) {
+				s.wanted = append(s.wanted, c)
+			}
+			s.define(n, c, n.block, n.index, map[*block]bool{})
+		}
+	default:
+	}
+}
+
+// define keeps the last changes of c before a place in a block, for a load.
+func (s *slice) define(loaded *node, c *cell, b *block, before int, seen map[*block]bool) {
+	for _, n := range slices.Backward(b.nodes[:before]) {
+		switch {
+		case !s.changes(n, c, s.exactly):
+			continue
+		case s.assigns(n, c):
+			s.depend(loaded, n)
+		case !slices.Contains(s.spoils[n], c):
+			s.spoils[n], s.kept[b] = append(s.spoils[n], c), true
+		}
+		return
+	}
+	if slices.Contains(s.entries, b) && !slices.Contains(s.initial, c) {
+		s.initial = append(s.initial, c)
+	}
+	for _, previous := range b.previous {
+		if s.region[previous] && !seen[previous] {
+			seen[previous] = true
+			s.define(loaded, c, previous, len(previous.nodes), seen)
+		}
+	}
+}
+
+// advancing reports whether a value is computed from a cell that the subject assigns.
+func (s *slice) advancing(n *node) bool {
+	advances, known := s.advances[n]
+	if !known && s.inside[n.block] && (n.op == address || n.op == compute || n.op == load) {
+		advances = n.op == load && s.assigned[s.placeOf(n).cell] || slices.ContainsFunc(n.args, s.advancing)
+		s.advances[n] = advances
+	}
+	return advances
+}
+
+// inputs calls visit for the loads and other values that n is computed from.
+func inputs(n *node, depth int, visit func(*node)) {
+	if n.op != address && n.op != compute || depth > 8 {
+		visit(n)
+		return
+	}
+	for _, argument := range n.args {
+		inputs(argument, depth+1, visit)
+	}
+}
+
+func (s *slice) isKept(n *node) bool {
+	return n.op != constant && s.needed[n] || n.op == load && slices.Contains(s.wanted, s.placeOf(n).cell)
+}
+
+// keepAccesses keeps those whose validity bounds a cursor that is kept anyway.
+func (s *slice) keepAccesses() {
+	for _, b := range s.blocks {
+		for _, n := range b.nodes {
+			if !s.inside[b] || n.op != load && n.op != store || s.valid[n] || !s.advancing(n.args[0]) {
+				continue
+			}
+			isCursor := true
+			inputs(n.args[0], 0, func(input *node) { isCursor = isCursor && (input.op == constant || s.isKept(input)) })
+			if isCursor {
+				s.valid[n], s.kept[b] = true, true
+				s.need(n.args[0])
+			}
+		}
+	}
+}
+
+// keepHeads keeps the heads of the loops in which anything is kept.
+func (s *slice) keepHeads() {
+	for _, b := range s.blocks {
+		for l := b.loop; l != nil && s.kept[b]; l = l.outer {
+			for _, head := range l.heads {
+				s.kept[head] = s.region[head]
+			}
+		}
+	}
+}
+
+// followers returns for each block the kept ones that a run from its start may come to first. Nil is the end.
+func (s *slice) followers() func(*block) []*block {
+	first := map[*block][]*block{}
+	var back func(b, target *block)
+	back = func(b, target *block) {
+		if list := first[b]; s.region[b] && !s.kept[b] && (len(list) == 0 || list[len(list)-1] != target) {
+			first[b] = append(list, target)
+			for _, previous := range b.previous {
+				back(previous, target)
+			}
+		}
+	}
+	for _, b := range s.blocks {
+		if slices.ContainsFunc(b.next, func(next *block) bool { return !s.region[next] }) {
+			back(b, nil)
+		}
+	}
+	for _, b := range s.blocks {
+		for i := 0; s.kept[b] && i < len(b.previous); i++ {
+			back(b.previous[i], b)
+		}
+	}
+	return func(b *block) []*block {
+		switch {
+		case !s.region[b]:
+			return []*block{nil}
+		case s.kept[b]:
+			return []*block{b}
+		}
+		return first[b]
+	}
+}
+
+// keepDecisions keeps tests that decide which kept block comes next.
+func (s *slice) keepDecisions() {
+	followers := s.followers()
+	var deciding []*block
+	for _, b := range s.blocks {
+		if !s.region[b] || b.test == nil || s.tested[b] ||
+			!slices.ContainsFunc(b.next, func(next *block) bool { return !slices.Equal(followers(next), followers(b.next[0])) }) {
+			continue
+		}
+		matters := s.inside[b] && (s.Breadth == AllTests || b.frame.Function != s.subject.Function)
+		if inputs(b.test, 0, func(input *node) { matters = matters || s.isKept(input) }); matters {
+			deciding = append(deciding, b)
+		}
+	}
+	for _, b := range deciding {
+		s.test(b)
+	}
+}
+
+// deepen marks the calls to unfold next, and reports whether there are any.
+func (s *slice) deepen(budget *int) (found bool) {
+	for _, isInside := range []bool{true, false} {
+		for _, b := range s.blocks {
+			for _, n := range b.nodes {
+				if n.callee == nil || s.inside[b] != isInside || !s.region[b] {
+					continue
+				}
+				callee := s.Of(n.source)
+				// A callee that writes the place itself is worth a look. One that calls many others would spoil it anyway.
+				helps := slices.ContainsFunc(s.spoils[n], func(c *cell) bool { return s.Separate || c.isObject() }) ||
+					len(s.spoils[n]) > 0 && !callee.Effect.Outside && len(callee.Effect.Members) <= 2
+				if (s.needed[n] || helps && isInside) && callee.Size <= min(largestCallee, *budget) && callee.Recursion == nil && !callee.IsHub() {
+					n.callee.isUnfolded, found, *budget = true, true, *budget-callee.Size
+				}
+			}
+		}
+	}
+	return found
+}
+
+// calleeName returns the name of the function without a body that n calls, if it does.
+func (s *slice) calleeName(n *node) string {
+	if n.op != call || n.source.Opcode != "call" {
+		return ""
+	}
+	if g := n.source.Callee().Global(); g != nil && !g.IsDefinition() && n.kind.Kind != llvm.Void {
+		return g.Name
+	}
+	return ""
+}

@@ -1,0 +1,176 @@
+// This file puts questions to the engine, and remembers its answers.
+//
+// The key is the program that is asked about. A sketch has no positions, and only the code that matters, so
+// an edit changes just the keys of what depends on it. A certificate from the folder goes to the checker again;
+// any other entry can only keep a search from being repeated.
+
+package scan
+
+import (
+	"bytes"
+	"context"
+	"crypto/sha256"
+	"encoding/hex"
+	"encoding/json"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/t2verify/t2verify/engine"
+	"github.com/t2verify/t2verify/engine/proof"
+	"github.com/t2verify/t2verify/logic"
+	"github.com/t2verify/t2verify/smtlib"
+	"github.com/t2verify/t2verify/solver"
+)
+
+type question struct {
+	program  *logic.Program
+	property logic.Property
+	// wanted is the verdict whose certificate is needed, or Unknown for neither.
+	wanted engine.Verdict
+	work   time.Duration
+}
+
+type answer struct {
+	Verdict     engine.Verdict
+	Work        time.Duration   // that it was given
+	Certificate json.RawMessage `json:",omitempty"`
+	Choices     []choiceJSON    `json:",omitempty"` // of a counterexample that was wanted
+
+	certificate *proof.Certificate
+	reason      string
+}
+
+func (a *answer) String() string { return strings.TrimSuffix(string(a.Verdict)+", "+a.reason, ", ") }
+
+type cache struct {
+	pool   *solver.Pool
+	folder string
+	build  string // tells this program from others, whose searches may get further
+
+	mutex sync.Mutex
+	slots map[string]*slot
+}
+
+// A slot lets one goroutine at a time work on a question.
+type slot struct {
+	turn   chan struct{}
+	answer *answer
+}
+
+func newCache(options Options) *cache {
+	c := &cache{pool: options.Pool, folder: options.Cache, slots: map[string]*slot{}}
+	if path, err := os.Executable(); err == nil {
+		if info, err := os.Stat(path); err == nil {
+			c.build = fmt.Sprint(info.Size(), info.ModTime().UnixNano())
+		}
+	}
+	return c
+}
+
+func (c *cache) key(q question) string {
+	h, p := sha256.New(), q.program
+	fmt.Fprintf(h, "%s %s %v %v %q %v %v %v %v\n", c.build, q.wanted, q.property.Kind, q.property.Location, p.Variables(), p.Start(), p.Maps(), p.Ends(), p.Procedures())
+	for _, t := range p.Transitions() {
+		fmt.Fprintln(h, t.From, t.To, t.Uncertain, smtlib.Formula(t.Guard), smtlib.Formula(t.Sure))
+		for _, l := range t.Locals {
+			fmt.Fprintln(h, l.Role, l.IsMap, l.Name, smtlib.Term(l.Value), smtlib.Formula(l.Given))
+		}
+		for _, u := range t.Updates {
+			fmt.Fprintln(h, u.Var, smtlib.Term(u.Value))
+		}
+	}
+	return hex.EncodeToString(h.Sum(nil))
+}
+
+// ask returns an answer that has a checked certificate if its verdict is the wanted one.
+func (c *cache) ask(ctx context.Context, q question) *answer {
+	key := c.key(q)
+	c.mutex.Lock()
+	if c.slots[key] == nil {
+		c.slots[key] = &slot{turn: make(chan struct{}, 1)}
+	}
+	s := c.slots[key]
+	c.mutex.Unlock()
+	select {
+	case s.turn <- struct{}{}:
+		defer func() { <-s.turn }()
+	case <-ctx.Done():
+		return &answer{Verdict: engine.Unknown}
+	}
+	// A counterexample is about a program with positions, which the key leaves out.
+	a := s.answer
+	if a == nil || a.Verdict == engine.Fails && q.wanted == engine.Fails {
+		if a = c.recall(ctx, key, q); a == nil {
+			if a = c.search(ctx, q); ctx.Err() != nil && a.Verdict == engine.Unknown {
+				return a
+			}
+			c.store(key, a)
+		}
+	}
+	s.answer = a
+	return a
+}
+
+func (c *cache) search(ctx context.Context, q question) *answer {
+	limited, cancel := c.pool.WithAllowance(ctx, q.work)
+	defer cancel()
+	result, err := engine.Check(limited, q.program, q.property, engine.Options{Pool: c.pool})
+	if err != nil {
+		return &answer{Verdict: engine.Unknown, reason: err.Error()}
+	}
+	a := &answer{Verdict: result.Verdict, Work: q.work, reason: result.Reason}
+	if a.Verdict == q.wanted && a.Verdict != engine.Unknown {
+		a.certificate, a.Choices = result.Certificate, writeChoices(result.Choices(context.WithoutCancel(ctx)))
+	}
+	return a
+}
+
+func (c *cache) path(key string) string { return filepath.Join(c.folder, key[:2], key[2:]) }
+
+func checksum(key string, body []byte) []byte {
+	return fmt.Appendf(nil, "%x\n", sha256.Sum256(append([]byte(key), body...)))
+}
+
+func (c *cache) recall(ctx context.Context, key string, q question) *answer {
+	if c.folder == "" {
+		return nil
+	}
+	data, _ := readFile(c.path(key)) // what is missing or damaged fails the checksum
+	_, body, _ := bytes.Cut(data, []byte("\n"))
+	a := &answer{}
+	if !bytes.HasPrefix(data, checksum(key, body)) || json.Unmarshal(body, a) != nil || a.Verdict == engine.Unknown && a.Work < q.work {
+		return nil
+	}
+	if a.Verdict != q.wanted || a.Verdict == engine.Unknown {
+		return a
+	}
+	var err error
+	if a.certificate, err = accept(ctx, c.pool, a.Certificate, q); err != nil {
+		return nil
+	}
+	a.Certificate = nil
+	return a
+}
+
+// store gives up quietly, since a scan can do without.
+func (c *cache) store(key string, a *answer) {
+	if c.folder == "" || os.MkdirAll(filepath.Dir(c.path(key)), 0o777) != nil {
+		return
+	}
+	stored := *a
+	if a.certificate != nil {
+		stored.Certificate, _ = a.certificate.MarshalJSON()
+	}
+	body, err := json.Marshal(stored)
+	if err != nil {
+		return
+	}
+	temporary := fmt.Sprintf("%s.%d.%d", c.path(key), os.Getpid(), time.Now().UnixNano())
+	if os.WriteFile(temporary, append(checksum(key, body), body...), 0o666) != nil || os.Rename(temporary, c.path(key)) != nil {
+		_ = os.Remove(temporary)
+	}
+}
