@@ -34,16 +34,21 @@ func (p *Program) Procedures() []Procedure { return p.draft.Procedures }
 
 func (p *Program) checkProcedures() error {
 	foreign := func(v Var) bool { return v < 0 || int(v) >= len(p.draft.Variables) }
-	exits := map[Location]bool{}
+	// A location makes one call or one return, since a stack could not tell which of two it was.
+	taken := map[Location]bool{}
+	claim := func(l Location) bool {
+		isFree := p.has(l) && !taken[l]
+		taken[l] = true
+		return isFree
+	}
 	for _, f := range p.draft.Procedures {
 		returnsFrom := func(edge int, c Call) bool {
-			return p.has(c.From) && p.justJumps(c.From, f.Entry) && p.draft.Transitions[edge].To == c.To && c.To != f.Entry
+			return claim(c.From) && p.justJumps(c.From, f.Entry) && p.draft.Transitions[edge].To == c.To && c.To != f.Entry
 		}
-		if !p.has(f.Entry) || !p.has(f.Exit) || exits[f.Exit] || !slices.EqualFunc(p.outgoing[f.Exit], f.Calls, returnsFrom) ||
+		if !p.has(f.Entry) || !claim(f.Exit) || !slices.EqualFunc(p.outgoing[f.Exit], f.Calls, returnsFrom) ||
 			slices.ContainsFunc(f.Inputs, foreign) || slices.ContainsFunc(f.Outputs, foreign) {
 			return fmt.Errorf("the locations, variables or calls of procedure %s do not fit the graph", f.Name)
 		}
-		exits[f.Exit] = true
 	}
 	return nil
 }

@@ -18,6 +18,10 @@ func TestProceduresMustFitTheGraph(t *testing.T) {
 		"a call with a guard":       func(d *logic.Draft) { d.Transitions[0].Guard = logic.False() },
 		"a call with an update":     func(d *logic.Draft) { d.Transitions[0].Updates = []logic.Update{{}} },
 		"a shared exit":             func(d *logic.Draft) { d.Procedures = append(d.Procedures, d.Procedures[0]) },
+		"a call with two returns": func(d *logic.Draft) {
+			d.Transitions = append(d.Transitions, logic.Transition{From: exit, To: call, Uncertain: true})
+			d.Procedures[0].Calls = append(d.Procedures[0].Calls, logic.Call{From: call, To: call})
+		},
 	} {
 		d := logic.Draft{
 			Variables: []string{"x"}, Locations: make([]logic.Label, 4),

@@ -98,11 +98,7 @@ func (in Induction) known() Known {
 		}
 		s.formula = only(invariant[f.Exit], func(v logic.Var) bool { return slices.Contains(values, v) })
 		for _, call := range f.Calls {
-			if _, shared := k.returns[call]; shared {
-				k.returns[call] = summary{}
-			} else {
-				k.returns[call] = s
-			}
+			k.returns[call] = s
 		}
 	}
 	return k

@@ -73,8 +73,9 @@ func steppingOver(p *logic.Program, kind logic.PropertyKind, summaries []logic.F
 		for j, edge := range p.Outgoing(f.Exit) {
 			step := stepOver(p, f, f.Calls[j], summaries[i])
 			// An infinite run may take the step if it goes on whatever the outputs are: should the
-			// call not return, that is an infinite run too, unless the call can stop.
-			if kind == logic.Termination && !f.MayStop && summaries[i].IsTrue() {
+			// call not return, that is an infinite run too, unless the call can stop or may not be made.
+			enter := &p.Transitions()[p.Outgoing(f.Calls[j].From)[0]]
+			if kind == logic.Termination && !f.MayStop && summaries[i].IsTrue() && !enter.Uncertain && enter.Sure.IsTrue() {
 				step.Uncertain = false
 				for k := range step.Locals {
 					step.Locals[k].Role = logic.Abstracted

@@ -4,10 +4,12 @@ package question
 // one, but not the other way round, so it serves only counterexamples.
 
 import (
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
 
+	"github.com/t2verify/t2verify/engine/internal/trusted/digraph"
 	"github.com/t2verify/t2verify/logic"
 )
 
@@ -16,6 +18,9 @@ import (
 // calls push the oldest ones out, and a run gets stuck where it would return from those. What the
 // stack holds at the start does not matter, since a return only takes what its call put there.
 func WithStack(p *logic.Program, depth int) (*logic.Program, error) {
+	if returnsUncalled(p) {
+		return nil, errors.New("a run can reach the exit of a recursive function without a call, so no stack is exact")
+	}
 	d := draftOf(p)
 	column := func(name string) (slots []logic.Var) {
 		for level := range depth {
@@ -45,6 +50,21 @@ func WithStack(p *logic.Program, depth int) (*logic.Program, error) {
 		}
 	}
 	return logic.NewProgram(d)
+}
+
+// returnsUncalled reports whether the graph leads from the start to an exit with every call stepped over.
+func returnsUncalled(p *logic.Program) bool {
+	edges := make(digraph.Graph, len(p.Locations()))
+	for _, t := range p.Transitions() {
+		edges.Add(int(t.From), int(t.To))
+	}
+	for _, f := range p.Procedures() {
+		for _, call := range f.Calls {
+			edges[call.From] = []int{int(call.To)}
+		}
+	}
+	distances := edges.Distances(int(p.Start()))
+	return slices.ContainsFunc(p.Procedures(), func(f logic.Procedure) bool { return distances[f.Exit] >= 0 })
 }
 
 func push(slots []logic.Var, top logic.Term) (updates []logic.Update) {
