@@ -129,3 +129,20 @@ func TestAnInvariantAtAnExitSummarisesTheCall(t *testing.T) {
 		}, rejection)
 	}
 }
+
+func TestMapsAreNoNumbers(t *testing.T) {
+	pool, p, x := fixture.Pool(t, solver.Z3), walk(t, 3), logic.Var(0).Term()
+	for _, table := range []logic.Term{logic.Var(1).Term(), logic.Term{}.Store(x, x, x)} {
+		condition := &logic.Temporal{Condition: logic.Ge(table, x)}
+		node, formula, fairness := terminates(x), terminates(x), terminates(x)
+		node.Answer.Universal.Nodes[0].Formula = condition.Condition
+		formula.Property = logic.Property{Kind: logic.CTL, Formula: condition}
+		fairness.Property.Fairness = []logic.Fairness{{Request: condition, Response: condition}}
+		for _, c := range []*argument.Certificate{node, formula, fairness} {
+			err := proof.New(p, c).Validate(t.Context(), pool)
+			if _, rejected := errors.AsType[*proof.RejectedError](err); !rejected || !strings.Contains(err.Error(), "a map") {
+				t.Errorf("%v: got %v", condition.Condition, err)
+			}
+		}
+	}
+}

@@ -94,3 +94,20 @@ func TestShortFormulasStaySmall(t *testing.T) {
 		t.Errorf("got %v, want a refusal", err)
 	}
 }
+
+func TestStackDoesNotGrowWithTheStores(t *testing.T) {
+	defer debug.SetMaxStack(debug.SetMaxStack(32 << 20))
+	zero, one, memory := logic.Term{}, logic.Num(1), logic.Var(0).Term()
+	pool := fixture.Pool(t, solver.Z3)
+	for object, rejection := range []string{"", "has a move that works"} {
+		p := built(t, logic.Draft{Variables: []string{"memory"}, Maps: []logic.Var{0}, Locations: make([]logic.Label, 1),
+			Transitions: []logic.Transition{
+				{Updates: []logic.Update{{Value: memory.Store(zero, zero, one)}}},
+				{Updates: []logic.Update{{Value: memory.Store(logic.Num(int64(object)), one, one)}}},
+			}})
+		steps := make([]argument.Step, 15_000)
+		steps[0].Transition = 1
+		judged(t, pool, p, fails(logic.Property{}, nil, argument.ExistentialNode{
+			Formula: logic.Eq(memory.Read(one, one), zero), Moves: []argument.Move{{Steps: steps}}}), rejection)
+	}
+}

@@ -48,10 +48,15 @@ const batch = 64
 // algebraLimit is for each query about a rewritten obligation. After that the solver gets it as it is.
 const algebraLimit = 2 * time.Second
 
-func (o *obligations) discharge(ctx context.Context, pool *solver.Pool) error {
-	all := slices.DeleteFunc(slices.Clone(o.list), func(owed obligation) bool {
-		return !algebra.IsLinear(owed.violation) && algebra.Refute(ctx, pool, owed.violation, algebraLimit)
+// rewrite strikes off the obligations with products that algebra can meet.
+func (o *obligations) rewrite(ctx context.Context, pool *solver.Pool) {
+	o.list = slices.DeleteFunc(o.list, func(owed obligation) bool {
+		return ctx.Err() == nil && !algebra.IsLinear(owed.violation) && algebra.Refute(ctx, pool, owed.violation, algebraLimit)
 	})
+}
+
+func (o *obligations) discharge(ctx context.Context, pool *solver.Pool) error {
+	all := o.list
 	statuses := make([]solver.Status, len(all))
 	var refuted atomic.Bool
 	var group errgroup.Group

@@ -93,8 +93,8 @@ func (c *Certificate) Validate(ctx context.Context, pool *solver.Pool) error {
 		defer func() { done <- recover() }()
 		if c.body.Answer.IsExecuted() {
 			err = execute(ctx, pool, c.program, c.body)
-		} else {
-			err = owed.certificate(ctx, c.program, c.body)
+		} else if err = owed.certificate(ctx, c.program, c.body); err == nil {
+			owed.rewrite(ctx, pool)
 		}
 	}()
 	select {
@@ -120,6 +120,9 @@ func interrupted(ctx context.Context) error {
 }
 
 func (o *obligations) certificate(ctx context.Context, p *logic.Program, c *argument.Certificate) error {
+	if err := question.CheckProperty(p, c.Property); err != nil {
+		return reject("%v", err)
+	}
 	if c.Recursion != nil && question.IsTemporal(c.Property) {
 		// All the rest, invariants too, is about the program that stands for p.
 		subject, err := question.Subject(p, c)
@@ -142,10 +145,8 @@ func (o *obligations) certificate(ctx context.Context, p *logic.Program, c *argu
 		q = question.Termination(p, c.Property.Fairness)
 	case logic.Safety:
 		q = question.Reachability(p, c.Property.Location)
-	case logic.CTL, logic.LTL, logic.CTLStar:
-		return o.temporal(ctx, p, c)
 	default:
-		return reject("the property is of an unknown kind")
+		return o.temporal(ctx, p, c)
 	}
 	if c.Holds != (c.Answer.Universal != nil) {
 		return reject("the argument is for the opposite verdict")
@@ -160,6 +161,10 @@ func (o *obligations) answer(ctx context.Context, q *question.Question, a argume
 	case (a.Universal == nil) == (a.Existential == nil):
 		return reject("an answer needs exactly one argument")
 	case a.Universal != nil:
+		// The region may be encoded only once its nodes are known to be well formed.
+		if err := wellScoped(q, a.Universal); err != nil {
+			return err
+		}
 		o.owe(path.New(q, o.known, p.Start()), logic.Not(a.Universal.Region(p, p.Start())), func() string { return "every start state lies in a node" })
 		return o.universal(ctx, q, a.Universal)
 	case !a.Existential.Region(p, p.Start()).Eval(a.Start):

@@ -16,11 +16,10 @@ import (
 	"github.com/t2verify/t2verify/logic"
 )
 
-// universal owes that no bad run starts in a node of u.
-func (o *obligations) universal(ctx context.Context, q *question.Question, u *argument.Universal) error {
+// wellScoped checks that the nodes of u mention only what they may.
+func wellScoped(q *question.Question, u *argument.Universal) error {
 	s := scope{program: q.Program}
 	pairs := len(q.Pairs) + len(u.Lemmas)
-	nodesAt := map[logic.Location][]int{}
 	for i := range u.Nodes {
 		n := &u.Nodes[i]
 		s.location(n.Location)
@@ -32,10 +31,18 @@ func (o *obligations) universal(ctx context.Context, q *question.Question, u *ar
 			s.term(c.Term)
 			s.require(!c.IsPair || c.Pair >= 0 && c.Pair < pairs, "a rank names a fairness pair that does not exist")
 		}
-		nodesAt[n.Location] = append(nodesAt[n.Location], i)
 	}
-	if s.err != nil {
-		return s.err
+	return s.err
+}
+
+// universal owes that no bad run starts in a node of u.
+func (o *obligations) universal(ctx context.Context, q *question.Question, u *argument.Universal) error {
+	if err := wellScoped(q, u); err != nil {
+		return err
+	}
+	nodesAt := map[logic.Location][]int{}
+	for i, n := range u.Nodes {
+		nodesAt[n.Location] = append(nodesAt[n.Location], i)
 	}
 	q, err := o.lemmas(ctx, q, u)
 	if err != nil {

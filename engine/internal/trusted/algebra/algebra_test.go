@@ -92,3 +92,16 @@ func TestIdentitiesAreRefuted(t *testing.T) {
 		}
 	}
 }
+
+func TestNestedRemaindersStaySmall(t *testing.T) {
+	nested := logic.Var(0).Term().Mul(logic.Var(1).Term())
+	for i := range int64(40) {
+		nested = nested.Mod(logic.Num(1001 - 2*i))
+	}
+	rewritten, size := new(algebra.Rules).Rewrite(nested), 0
+	rewritten.Visit(func(logic.Var) { size++ })
+	values := logic.Valuation{0: logic.NewInt(-12345), 1: logic.NewInt(678)}
+	if got, want := rewritten.Eval(values), nested.Eval(values); size > 100_000 || got.Cmp(want) != 0 {
+		t.Errorf("got %v from %d variables, want %v", got, size, want)
+	}
+}

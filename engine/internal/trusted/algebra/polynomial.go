@@ -23,6 +23,9 @@ type polynomial []summand
 // mostSummands bounds the result of one multiplication, and the steps of one reduction.
 const mostSummands = 2000
 
+// largestOperand bounds the occurrences of variables in what is multiplied out. Each remainder doubles them.
+const largestOperand = 10_000
+
 var one = logic.NewInt(1)
 
 // compare orders by degree first, and then puts variables above operations. Multiplying both sides by
@@ -56,6 +59,15 @@ func (p polynomial) times(q ...summand) polynomial {
 		}
 	}
 	return sum(products)
+}
+
+func (p polynomial) size() (n int) {
+	for _, s := range p {
+		for _, factor := range s.factors {
+			factor.Visit(func(logic.Var) { n++ })
+		}
+	}
+	return n
 }
 
 func (p polynomial) term() logic.Term {
@@ -110,7 +122,7 @@ func (r *Rules) expand(o logic.Operation) polynomial {
 	}
 	a, b := r.normal(o.Left), r.normal(o.Right)
 	switch {
-	case len(a)*len(b) > mostSummands:
+	case len(a)*len(b) > mostSummands || max(a.size(), b.size()) > largestOperand:
 		return flat(o.Term())
 	case o.Operator == logic.Product:
 		return a.times(b...)

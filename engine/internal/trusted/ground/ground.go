@@ -19,6 +19,8 @@ type Grounder struct {
 	maps        []logic.Var // those without a definition that are read, in order of appearance
 	bits        []application
 	facts       []logic.Formula
+	depth       int             // of the definitions that are being read
+	postponed   []logic.Formula // facts that are not ground yet
 }
 
 // A Definition gives the number in each cell of a map, in terms of other maps.
@@ -40,6 +42,10 @@ func (g *Grounder) Define(m logic.Var, d Definition) { g.definitions[m] = d }
 
 // Facts returns what has become known about the new variables since the last call.
 func (g *Grounder) Facts() []logic.Formula {
+	for ; len(g.postponed) > 0; g.postponed = g.postponed[1:] {
+		grounded := g.Formula(g.postponed[0])
+		g.facts = append(g.facts, grounded)
+	}
 	facts := g.facts
 	g.facts = nil
 	return facts
@@ -139,7 +145,7 @@ func (g *Grounder) apply(o logic.Operation) logic.Term {
 		}
 		m, _ := o.Map().Variable()
 		if definition := g.definitions[m]; definition != nil {
-			result := g.name(g.Term(definition(o.Left, o.Right)))
+			result := g.defined(definition(o.Left, o.Right))
 			g.cells[m] = append(g.cells[m], application{o, result})
 			return result
 		}
@@ -149,6 +155,21 @@ func (g *Grounder) apply(o logic.Operation) logic.Term {
 		g.cells[m] = append(g.cells[m], g.function(o, g.cells[m]))
 		return g.cells[m][len(g.cells[m])-1].result
 	})
+}
+
+// deepest is how many definitions may wait for each other, which takes stack for each.
+const deepest = 2048
+
+// defined returns a ground term for what a definition has in a cell.
+func (g *Grounder) defined(cell logic.Term) logic.Term {
+	if g.depth == deepest {
+		v := g.fresh()
+		g.postponed = append(g.postponed, logic.Eq(v, cell))
+		return v
+	}
+	g.depth++
+	defer func() { g.depth-- }()
+	return g.name(g.Term(cell))
 }
 
 // function gives o a variable, which equals that of each earlier application to the same operands.

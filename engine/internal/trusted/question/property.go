@@ -81,6 +81,9 @@ func levelOf(p *logic.Program, t *logic.Temporal) (highest level, err error) {
 				err = errors.New("the property names a variable that the program lacks")
 			}
 		})
+		if err == nil && !logic.Sorts(p.IsMap).IsFormula(t.Condition) {
+			err = errors.New("the property has a map where a number belongs, or the other way round")
+		}
 		return propositional, err
 	case logic.At:
 		return propositional, checkLocation(p, t.Location)
