@@ -44,3 +44,23 @@ func TestTheStartStateCannotFillTheStack(t *testing.T) {
 	forged.Recursion = &argument.Recursion{Depth: 1}
 	judged(t, fixture.Pool(t, solver.Z3), p, forged, "without a call")
 }
+
+// The first edge is a call, so the only initial state is inside it. It returns, and the run goes on to the target.
+func TestAnInitialStateInsideACallStillReturns(t *testing.T) {
+	const caller, entry, exit, target, start, initial = 0, 1, 2, 3, 4, 5
+	p := built(t, logic.Draft{Locations: make([]logic.Label, 4),
+		Transitions: []logic.Transition{{From: caller, To: entry}, {From: entry, To: exit}, {From: exit, To: target, Uncertain: true}},
+		Procedures:  []logic.Procedure{{Entry: entry, Exit: exit, Calls: []logic.Call{{From: caller, To: target}}}}})
+	never := &logic.Temporal{Connective: logic.At, Location: target}
+	for _, connective := range []logic.Connective{logic.Negation, logic.Globally, logic.All} {
+		never = &logic.Temporal{Connective: connective, Operands: []*logic.Temporal{never}}
+	}
+	unfair := argument.Rank{firstPair}
+	forged := fails(logic.Property{Kind: logic.CTL, Formula: never, Initial: logic.SomeInitial}, nil,
+		argument.ExistentialNode{Location: start, Moves: []argument.Move{{Steps: []argument.Step{{Transition: 0}, {Transition: 2}}, To: 1}}},
+		argument.ExistentialNode{Location: initial})
+	forged.Holds, forged.Recursion = true, &argument.Recursion{}
+	forged.Claims = []argument.Claim{{Universal: &argument.Universal{Nodes: []argument.UniversalNode{
+		{Location: entry, Rank: unfair}, {Location: exit, Rank: unfair}}}}}
+	judged(t, fixture.Pool(t, solver.Z3), p, forged, "stepping over calls")
+}

@@ -30,6 +30,8 @@ func Subject(p *logic.Program, c *argument.Certificate) (*logic.Program, error) 
 	switch {
 	case r == nil:
 		return p, nil
+	case returnsUncalled(p):
+		return nil, errors.New("a run can reach the exit of a recursive function without a call")
 	case IsTemporal(c.Property):
 		return temporalSubject(p, c)
 	case !MayStepOver(c.Property):

@@ -55,10 +55,14 @@ func withForgetfulStack(p *logic.Program, depth int) (*logic.Program, error) {
 
 // ignoresCalls reports whether a property is true of a program if it is true with the calls stepped over. It must
 // say of all paths something without X, whose atoms keep their values from a call to just before its return.
-// Skipping the call then only leaves out repetitions, which such a formula cannot count.
+// Skipping the call then only leaves out repetitions, which such a formula cannot count. No initial state may
+// lie inside a call, since the paths from there would lack its return.
 func ignoresCalls(p *logic.Program, property logic.Property) bool {
 	changed := Saved(p)
 	for _, f := range p.Procedures() {
+		if slices.ContainsFunc(f.Calls, func(call logic.Call) bool { return call.From == p.Start() }) {
+			return false
+		}
 		changed = append(changed, f.Outputs...)
 	}
 	var cannotTell func(t *logic.Temporal) bool

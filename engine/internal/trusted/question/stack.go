@@ -4,7 +4,6 @@ package question
 // one, but not the other way round, so it serves only counterexamples.
 
 import (
-	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -18,9 +17,6 @@ import (
 // calls push the oldest ones out, and a run gets stuck where it would return from those. What the
 // stack holds at the start does not matter, since a return only takes what its call put there.
 func WithStack(p *logic.Program, depth int) (*logic.Program, error) {
-	if returnsUncalled(p) {
-		return nil, errors.New("a run can reach the exit of a recursive function without a call, so no stack is exact")
-	}
 	d := draftOf(p)
 	column := func(name string) (slots []logic.Var) {
 		for level := range depth {
