@@ -143,7 +143,7 @@ func Runs(p *logic.Program, stuck Condition) *Question {
 	for _, l := range p.Ends() {
 		d.Transitions = append(d.Transitions, logic.Transition{From: l, To: target, Guard: stuck(l)})
 	}
-	return &Question{Program: d.program(), Target: target}
+	return &Question{Program: d.program(), Target: target, Origin: itself}
 }
 
 // Initial asks whether some initial state meets the condition. Its locations are those of p, then
