@@ -277,8 +277,9 @@ func (t *trial) proveAny(ctx context.Context, views ...sketch.View) bool {
 
 var (
 	local   = sketch.View{Breadth: sketch.ExitTests}
+	narrow  = sketch.View{Breadth: sketch.FirstTests, Memory: true, Stem: true, Depth: 2}
 	stemmed = sketch.View{Breadth: sketch.ExitTests, Memory: true, Stem: true, Depth: 2}
-	whole   = sketch.View{Breadth: sketch.AllTests, Memory: true, Stem: true, Depth: 3}
+	whole   = sketch.View{Breadth: sketch.AllTests, Memory: true, Stem: true, Depth: 3, Large: true}
 )
 
 func called(view sketch.View, callers int) sketch.View {
@@ -287,7 +288,7 @@ func called(view sketch.View, callers int) sketch.View {
 }
 
 func apart(view sketch.View) sketch.View {
-	view.Separate, view.Depth = true, 3
+	view.Separate = true
 	return view
 }
 
@@ -297,20 +298,25 @@ func (t *trial) proveCheaply(ctx context.Context) {
 
 func (t *trial) proveThoroughly(ctx context.Context) {
 	stalls := t.stalls
-	// No stem can show that a chain ends, nor can a caller, unless it has just made the chain.
+	// No sketch can show that a chain ends, so the sharper views would seldom gain anything.
 	if sketches, err := t.sketches(ctx, local); err == nil && slices.ContainsFunc(sketches[0].Offers, func(c sketch.Condition) bool { return c.Kind == sketch.Acyclic && !c.IsBold }) {
-		if t.proveAny(ctx, sketch.View{Breadth: sketch.ExitTests, Stem: true}) || t.findConditions(ctx, local) {
+		if t.findConditions(ctx, sketch.View{}) || t.findConditions(ctx, local) {
+			t.proof = cmp.Or(t.prove(ctx, narrow), t.proof)
 			return
 		}
 	}
-	if t.proveAny(ctx, stemmed, whole, called(stemmed, 1), called(stemmed, 2)) {
+	if t.proveAny(ctx, narrow, stemmed, called(narrow, 1), called(narrow, 2)) {
 		return
 	}
 	t.stalls = stalls
-	for _, view := range []sketch.View{local, apart(stemmed), apart(whole), called(apart(stemmed), 1)} {
+	for _, view := range []sketch.View{local, apart(narrow), apart(stemmed), apart(whole), called(apart(stemmed), 1)} {
 		if t.findConditions(ctx, view) {
-			return
+			break
 		}
+	}
+	// A sharper view is dear, and seldom does without the conditions.
+	if t.stalls = max(t.stalls, mostStalls-1); t.proof == nil || len(t.proof.conditions()) > 0 {
+		t.proof = cmp.Or(t.prove(ctx, whole), t.proof)
 	}
 }
 
@@ -325,12 +331,16 @@ func (t *trial) findConditions(ctx context.Context, view sketch.View) bool {
 	offers := slices.DeleteFunc(slices.Clone(sketches[0].Offers), func(c sketch.Condition) bool {
 		return c.Kind == sketch.Precondition || slices.ContainsFunc(sketches, func(s *sketch.Sketch) bool { return !slices.Contains(s.Offers, c) })
 	})
+	// Any loop that minds errors ends if a callee eventually fails, so a guess must bear on the loop's own test.
+	first := view
+	first.Breadth = sketch.FirstTests
+	tested, _ := t.sketches(ctx, first)
 	var guesses []string
 	for _, c := range offers {
-		if c.IsGuess {
-			guesses = append(guesses, c.Text)
-		} else {
+		if !c.IsGuess {
 			view.Granted = append(view.Granted, c.Text)
+		} else if len(tested) > 0 && slices.Contains(tested[0].Offers, c) {
+			guesses = append(guesses, c.Text)
 		}
 	}
 	a := t.prove(ctx, view)

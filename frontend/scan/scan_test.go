@@ -78,7 +78,7 @@ func TestNoViewLosesAnEndlessRun(t *testing.T) {
 		}
 	}
 	for _, f := range p.Functions {
-		for _, view := range []sketch.View{{}, whole, called(whole, 1)} {
+		for _, view := range []sketch.View{{}, narrow, whole, called(whole, 1)} {
 			isRefuted, exists := false, false
 			for _, trial := range p.trials(f) {
 				sketches, _ := trial.sketches(t.Context(), view)

@@ -44,6 +44,8 @@ type View struct {
 	Stem bool `json:"stem,omitempty"`
 	// Depth is how deeply the calls that matter are unfolded.
 	Depth int `json:"depth,omitempty"`
+	// Large unfolds callees that are long or have loops too.
+	Large bool `json:"large,omitempty"`
 	// Callers is how far above the function the stem begins. There is a sketch for each of [Subject.Roots].
 	Callers int `json:"callers,omitempty"`
 	// Separate takes places that appear to be different to be so.
@@ -62,6 +64,7 @@ func (v View) String() string {
 	add(v.Memory, "memory")
 	add(v.Stem, "stem")
 	add(v.Depth > 0, fmt.Sprint("callees ", v.Depth))
+	add(v.Large, "large ones too")
 	add(v.Callers > 0, fmt.Sprint("callers ", v.Callers))
 	add(v.Separate, "separate")
 	add(len(v.Granted) > 0, "if "+strings.Join(v.Granted, "; "))
@@ -73,7 +76,8 @@ const (
 	MostDepth, MostCallers = 4, 3
 
 	mostRoots     = 12
-	largestCallee = 400    // in instructions
+	smallCallee   = 80 // in instructions
+	largestCallee = 400
 	mostUnfolded  = 4000   // instructions of the callees that may be left folded
 	mostNodes     = 60_000 // in all
 )

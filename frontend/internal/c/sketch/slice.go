@@ -54,9 +54,7 @@ func newSlice(ctx context.Context, g *graph, view View) *slice {
 	for count := -1; count < len(s.needed)+len(s.tested) && ctx.Err() == nil; {
 		count = len(s.needed) + len(s.tested)
 		s.keepHeads()
-		if view.Breadth > FirstTests {
-			s.keepDecisions()
-		}
+		s.keepDecisions()
 		s.keepAccesses()
 	}
 	s.keepHeads()
@@ -287,8 +285,10 @@ func (s *slice) keepDecisions() {
 			!slices.ContainsFunc(b.next, func(next *block) bool { return !slices.Equal(followers(next), followers(b.next[0])) }) {
 			continue
 		}
-		matters := s.inside[b] && (s.Breadth == AllTests || b.frame.Function != s.subject.Function)
-		if inputs(b.test, 0, func(input *node) { matters = matters || s.isKept(input) }); matters {
+		isInCallee := b.frame.caller != nil && b.frame.Function != s.subject.Function && !slices.Contains(s.between, b.frame.Function)
+		matters := s.inside[b] && s.Breadth == AllTests || isInCallee && (s.inside[b] || b.frame.Size <= smallCallee)
+		inputs(b.test, 0, func(input *node) { matters = matters || s.isKept(input) && (s.Breadth > FirstTests || !s.inside[b]) })
+		if matters {
 			deciding = append(deciding, b)
 		}
 	}
@@ -309,7 +309,8 @@ func (s *slice) deepen(budget *int) (found bool) {
 				// A callee that writes the place itself is worth a look. One that calls many others would spoil it anyway.
 				helps := slices.ContainsFunc(s.spoils[n], func(c *cell) bool { return s.Separate || c.isObject() }) ||
 					len(s.spoils[n]) > 0 && !callee.Effect.Outside && len(callee.Effect.Members) <= 2
-				if (s.needed[n] || helps && isInside) && callee.Size <= min(largestCallee, *budget) && callee.Recursion == nil && !callee.IsHub() {
+				fits := callee.Size <= min(largestCallee, *budget) && (s.Large && isInside || callee.Size <= smallCallee && len(callee.Loops) == 0)
+				if (s.needed[n] || helps && isInside) && fits && callee.Recursion == nil && !callee.IsHub() {
 					n.callee.isUnfolded, found, *budget = true, true, *budget-callee.Size
 				}
 			}
