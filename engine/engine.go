@@ -35,6 +35,8 @@ type Options struct {
 	NoPreprocess bool
 	// NoNonterm switches the search for infinite runs off.
 	NoNonterm bool
+	// ExpectsInfiniteRun gives the time for termination to the search for infinite runs. A proof is then less likely.
+	ExpectsInfiniteRun bool
 	// Precondition asks from which initial states the property holds, and from which it fails.
 	Precondition bool
 	// Log, if not nil, gets each proof step, and Activity the name of each phase as it begins. Calls

@@ -33,6 +33,9 @@ func (c *check) withExecution(ctx context.Context, main technique) (*gate.Verdic
 	} else if len(c.program.Procedures()) > 0 {
 		search.Patience = 4_000_000
 	}
+	if c.expectsInfiniteRun() {
+		delay, main.Delay = 0, delay
+	}
 	return portfolio.Race(ctx, main, technique{Name: "execution", Delay: delay, IsQuiet: true, Run: func(ctx context.Context) (*gate.Verdict, error) {
 		answer, err := search.Run(ctx)
 		if err != nil {
@@ -40,6 +43,10 @@ func (c *check) withExecution(ctx context.Context, main technique) (*gate.Verdic
 		}
 		return c.conclude(ctx, answer)
 	}})
+}
+
+func (c *check) expectsInfiniteRun() bool {
+	return c.ExpectsInfiniteRun && !c.NoNonterm && c.property.Kind == logic.Termination
 }
 
 // isBeyondIntegers reports whether the program reads memory or has bit operations.

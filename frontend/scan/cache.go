@@ -36,6 +36,7 @@ type question struct {
 
 type answer struct {
 	Verdict     engine.Verdict
+	IsStalled   bool            // it has used up its time
 	Work        time.Duration   // that it was given
 	Certificate json.RawMessage `json:",omitempty"`
 	Choices     []choiceJSON    `json:",omitempty"` // of a counterexample that was wanted
@@ -118,11 +119,14 @@ func (c *cache) ask(ctx context.Context, q question) *answer {
 func (c *cache) search(ctx context.Context, q question) *answer {
 	limited, cancel := c.pool.WithAllowance(ctx, q.work)
 	defer cancel()
-	result, err := engine.Check(limited, q.program, q.property, engine.Options{Pool: c.pool})
+	result, err := engine.Check(limited, q.program, q.property, engine.Options{Pool: c.pool, ExpectsInfiniteRun: q.wanted == engine.Fails})
 	if err != nil {
 		return &answer{Verdict: engine.Unknown, reason: err.Error()}
 	}
 	a := &answer{Verdict: result.Verdict, Work: q.work, reason: result.Reason}
+	if a.IsStalled = a.Verdict == engine.Unknown && limited.Err() != nil; a.IsStalled {
+		a.reason = "out of time"
+	}
 	if a.Verdict == q.wanted && a.Verdict != engine.Unknown {
 		a.certificate, a.Choices = result.Certificate, writeChoices(result.Choices(context.WithoutCancel(ctx)))
 	}

@@ -49,6 +49,7 @@ type proofJSON struct {
 
 type hangJSON struct {
 	Entry       string          `json:"entry"`
+	Budget      int             `json:"budget"`   // which decides what callees are kept
 	Suspects    []int           `json:"suspects"` // among the loops and the recursion
 	Choices     []choiceJSON    `json:"choices"`
 	Certificate json.RawMessage `json:"certificate"`
@@ -103,7 +104,7 @@ func (r *Result) Certificate() ([]byte, error) {
 		return data
 	}
 	if w := r.evidence.witness; w != nil {
-		file.Hang = &hangJSON{Entry: w.path[0].Global.Name, Choices: w.choices, Certificate: write(w.certificate)}
+		file.Hang = &hangJSON{Entry: w.path[0].Global.Name, Budget: w.budget, Choices: w.choices, Certificate: write(w.certificate)}
 		for _, t := range w.suspects {
 			file.Hang.Suspects = append(file.Hang.Suspects, slices.Index(r.evidence.trials, t))
 		}
@@ -227,7 +228,7 @@ func (p *Project) validateHang(ctx context.Context, trials []*trial, hang *hangJ
 		return nil, reject("%s is not among the nearest functions that can be called from outside", hang.Entry)
 	}
 	var err error
-	if w.setting, err = p.newSetting(ctx, ways[n]); err != nil {
+	if w.setting, err = p.newSetting(ctx, ways[n], min(hang.Budget, largeBudget)); err != nil {
 		return nil, err
 	}
 	program, err := w.closed(w.suspects)

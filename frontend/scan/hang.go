@@ -39,14 +39,16 @@ type witness struct {
 // A setting is the code that a call from outside runs.
 type setting struct {
 	path    []*project.Function // from the one that is called to the one that is judged
+	budget  int                 // for the callees, in instructions
 	harness *harness.Harness
 	program *logic.Program
 }
 
 const (
-	mostEntries   = 2
-	longestPath   = 5
-	excerptBudget = 3000 // instructions
+	mostEntries              = 3
+	longestPath              = 6
+	mostSearches             = 3 // that use up their time
+	smallBudget, largeBudget = 600, 3000
 )
 
 // paths returns the shortest ways from a function that other projects can call to f.
@@ -55,8 +57,10 @@ func paths(f *project.Function) (found [][]*project.Function) {
 	for queue := [][]*project.Function{{f}}; len(queue) > 0 && len(found) < mostEntries; queue = queue[1:] {
 		path := queue[0]
 		if path[0].Exported {
-			found = append(found, path)
-			continue
+			// A caller may supply what no driver can, such as a callback that fills a buffer.
+			if found = append(found, path); len(path) == 1 {
+				break
+			}
 		}
 		for _, caller := range slices.SortedStableFunc(slices.Values(path[0].Callers), func(g, h *project.Function) int { return g.Size - h.Size }) {
 			if !seen[caller] && len(path) < longestPath && !caller.IsHub() && (caller.Recursion == nil || caller.Recursion == f.Recursion) {
@@ -67,13 +71,13 @@ func paths(f *project.Function) (found [][]*project.Function) {
 	return found
 }
 
-func (p *Project) newSetting(ctx context.Context, path []*project.Function) (s *setting, err error) {
+func (p *Project) newSetting(ctx context.Context, path []*project.Function, budget int) (s *setting, err error) {
 	defer rescue(&err)
-	module, entry := p.code.Excerpt(path, excerptBudget)
+	module, entry := p.code.Excerpt(path, budget)
 	if err := library.Link(ctx, module, library.Options{}); err != nil {
 		return nil, err
 	}
-	s = &setting{path: path}
+	s = &setting{path: path, budget: budget}
 	s.program, err = translate.Translate(ctx, module, translate.Options{File: p.files[path[0].Unit].path, Entry: entry.Name,
 		Ints: translate.C, Fault: translate.SignedOverflow, AllocationsFail: true, IsDriven: true, IsStandard: library.Standard})
 	if err != nil {
@@ -99,34 +103,38 @@ func (p *Project) findHang(ctx context.Context, suspects []*trial) *witness {
 	}
 	f := suspects[0].Subject.Function
 	suspects = slices.DeleteFunc(slices.Clone(suspects), func(t *trial) bool { return t.Subject.Function != f })
-	for _, path := range paths(f) {
-		s, err := p.newSetting(ctx, path)
-		if err != nil {
-			p.log("%s, called from %s: %v", f.SourceName, path[0].SourceName, err)
-			continue
-		}
-		open, err := s.harness.Open(s.program)
-		if err == nil {
-			open, err = restrict(open, path, suspects)
-		}
-		if err != nil {
-			continue
-		}
-		found := p.cache.ask(ctx, question{open, termination, engine.Fails, 2 * p.share()})
-		p.log("%s, called from %s (%d transitions): %s", f.SourceName, path[0].SourceName, len(open.Transitions()), found)
-		if found.Verdict != engine.Fails {
-			continue
-		}
-		w := &witness{setting: s, choices: found.Choices}
-		if !p.confirm(ctx, w, suspects) {
-			continue
-		}
-		// An inner loop comes after those around it.
-		for n := len(suspects) - 1; n >= 0 && len(w.suspects) > 1; n-- {
-			p.confirm(ctx, w, suspects[n:n+1])
-		}
-		if p.present(w) == nil {
-			return w
+	var stalled []*answer
+	for _, budget := range []int{smallBudget, largeBudget} {
+		for _, path := range paths(f) {
+			if ctx.Err() != nil || len(stalled) >= mostSearches {
+				return nil
+			}
+			s, err := p.newSetting(ctx, path, budget)
+			var open *logic.Program
+			if err == nil {
+				open, err = s.harness.Open(s.program)
+			}
+			if err == nil {
+				open, err = restrict(open, path, suspects)
+			}
+			if err != nil {
+				p.log("%s, called from %s: %v", f.SourceName, path[0].SourceName, err)
+				continue
+			}
+			found := p.cache.ask(ctx, question{open, termination, engine.Fails, 2 * p.share()})
+			p.log("%s, called from %s (%d transitions): %s", f.SourceName, path[0].SourceName, len(open.Transitions()), found)
+			if found.IsStalled {
+				stalled = include(stalled, found)
+			}
+			if w := (&witness{setting: s, choices: found.Choices}); found.Verdict == engine.Fails && p.confirm(ctx, w, suspects) {
+				// An inner loop comes after those around it.
+				for n := len(suspects) - 1; n >= 0 && len(w.suspects) > 1; n-- {
+					p.confirm(ctx, w, suspects[n:n+1])
+				}
+				if p.present(w) == nil {
+					return w
+				}
+			}
 		}
 	}
 	return nil

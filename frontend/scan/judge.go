@@ -89,7 +89,7 @@ func (p *Project) judge(ctx context.Context, r *Result) (err error) {
 	})
 	var open []*trial
 	for _, t := range trials {
-		if !t.IsEndless && (t.proof == nil || slices.ContainsFunc(t.proof.conditions(), func(c sketch.Condition) bool { return c.IsBold })) {
+		if !t.IsEndless && t.problem == nil && (t.proof == nil || slices.ContainsFunc(t.proof.conditions(), func(c sketch.Condition) bool { return c.IsBold })) {
 			open = append(open, t)
 		}
 	}

@@ -67,7 +67,7 @@ func restrict(p *logic.Program, path []*project.Function, suspects []*trial) (*l
 			}
 		}
 	}
-	links := linkMaps(p)
+	links, isHopeful := linkMaps(p), leadTo(p, resets)
 	for edge := range d.Transitions {
 		t := &d.Transitions[edge]
 		for n, local := range t.Locals {
@@ -75,6 +75,10 @@ func restrict(p *logic.Program, path []*project.Function, suspects []*trial) (*l
 				end, _ := sketch.EndOfInput(name)
 				count(edge, outer, logic.If(logic.Eq(logic.LocalVar(n).Term(), logic.Num(end)), logic.Term{}, logic.Num(1)))
 			}
+		}
+		if !isHopeful[t.To] && len(d.Procedures) == 0 && t.From != d.Start {
+			*t = logic.Transition{From: t.From, To: t.To, Position: t.Position, Guard: logic.False()}
+			continue
 		}
 		t.Updates, t.Sure = slices.Clone(t.Updates), logic.And(t.Sure, descending(t.Sure, links))
 		for _, v := range []logic.Var{inner, outer} {
@@ -90,7 +94,31 @@ func restrict(p *logic.Program, path []*project.Function, suspects []*trial) (*l
 		counters := []logic.Var{inner, outer}
 		d.Procedures[n].Inputs, d.Procedures[n].Outputs, d.Procedures[n].MayStop = slices.Concat(f.Inputs, counters), slices.Concat(f.Outputs, counters), true
 	}
+	if len(d.Procedures) == 0 {
+		d.Transitions = slices.DeleteFunc(d.Transitions, func(t logic.Transition) bool { return t.Guard.IsFalse() })
+	}
 	return logic.NewProgram(d)
+}
+
+// leadTo returns the locations from which a path leads to one of the transitions.
+func leadTo(p *logic.Program, edges []int) map[logic.Location]bool {
+	found, sources := map[logic.Location]bool{}, map[logic.Location][]logic.Location{}
+	for _, t := range p.Transitions() {
+		sources[t.To] = append(sources[t.To], t.From)
+	}
+	var visit func(l logic.Location)
+	visit = func(l logic.Location) {
+		if !found[l] {
+			found[l] = true
+			for _, source := range sources[l] {
+				visit(source)
+			}
+		}
+	}
+	for _, edge := range edges {
+		visit(p.Transitions()[edge].From)
+	}
+	return found
 }
 
 func (t *trial) encloses(at logic.Position) bool {

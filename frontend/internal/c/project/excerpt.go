@@ -18,9 +18,12 @@ func (p *Project) Excerpt(required []*Function, budget int) (*llvm.Module, *llvm
 		var callees []*Function
 		calls := map[*Function]int{}
 		queue[0].Each(func(i *llvm.Instruction) {
-			if i.Opcode == "call" && p.Of(i) != nil {
-				if calls[p.Of(i)] += copies[queue[0]]; calls[p.Of(i)] == copies[queue[0]] {
-					callees = append(callees, p.Of(i))
+			for _, v := range i.Operands { // a function that is handed over counts as called
+				if g := v.Global(); g != nil && p.functions[g.Function] != nil {
+					f := p.functions[g.Function]
+					if calls[f] += copies[queue[0]]; calls[f] == copies[queue[0]] {
+						callees = append(callees, f)
+					}
 				}
 			}
 		})

@@ -119,7 +119,7 @@ func (s *slice) offerChain(cycle []*node) {
 			}
 		}
 		isBold = isBold || n.kind.Kind != llvm.Pointer
-		if n.op == load && start == "" && n.source != nil && !slices.Contains(cycle, n.args[0]) {
+		if n.op == load && start == "" && n.describe().text != "" && !slices.Contains(cycle, n.args[0]) {
 			start = n.describe().String()
 		}
 	}

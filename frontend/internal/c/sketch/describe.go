@@ -5,6 +5,7 @@ package sketch
 
 import (
 	"cmp"
+	"strconv"
 	"strings"
 
 	"github.com/t2verify/t2verify/frontend/internal/c/llvm"
@@ -156,7 +157,7 @@ func (e expression) fieldAt(offset int64) expression {
 			return e.field(e.kind.Fields[n])
 		}
 	}
-	return e.field(llvm.Field{Name: "…"})
+	return e.field(llvm.Field{Name: "(the member at byte " + strconv.FormatInt(offset, 10) + ")"})
 }
 
 var spellings = map[string]string{"add": "+", "sub": "-", "mul": "*", "udiv": "/", "sdiv": "/", "urem": "%", "srem": "%",
