@@ -226,6 +226,13 @@ func spellCall(f *project.Function, choices []logic.Choice) string {
 			}
 		}
 		switch value := chosen(name).Value; {
+		case parameter.Type.Kind == llvm.Pointer && value.Sign() != 0 && variable.Type != nil && variable.Type.Element != nil && variable.Type.Element.Kind == llvm.SourceFunction:
+			text = "a callback"
+			for _, c := range choices {
+				if c.Name == callback {
+					text = "a callback that comes to return " + c.Value.String()
+				}
+			}
 		case parameter.Type.Kind == llvm.Pointer:
 			text = spellPointer(value, chosen(name+" offset").Value, variable.Type, choices)
 		case parameter.Type.Kind == llvm.Float:

@@ -339,7 +339,7 @@ func (t *trial) findConditions(ctx context.Context, view sketch.View) bool {
 	for _, c := range offers {
 		if !c.IsGuess {
 			view.Granted = append(view.Granted, c.Text)
-		} else if len(tested) > 0 && slices.Contains(tested[0].Offers, c) {
+		} else if c.IsRetry || len(tested) > 0 && slices.Contains(tested[0].Offers, c) {
 			guesses = append(guesses, c.Text)
 		}
 	}

@@ -7,15 +7,17 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/t2verify/t2verify/frontend/internal/c/llvm"
 	"github.com/t2verify/t2verify/frontend/internal/c/project"
 	"github.com/t2verify/t2verify/frontend/internal/c/sketch"
 	"github.com/t2verify/t2verify/logic"
 )
 
-// The names that the translation gives the maps of external memory.
+// The names that the translation gives the maps of external memory, and the results of callbacks.
 const (
 	externalMemory = "external memory "
 	objectsSuffix  = " (objects)"
+	callback       = "a function pointer()"
 )
 
 const (
@@ -71,7 +73,8 @@ func restrict(p *logic.Program, path []*project.Function, suspects []*trial) (*l
 	for edge := range d.Transitions {
 		t := &d.Transitions[edge]
 		for n, local := range t.Locals {
-			if name, isResult := strings.CutSuffix(local.Name, "()"); isResult && local.Role == logic.Chosen && !local.IsMap && t.From != d.Start {
+			if name, isResult := strings.CutSuffix(local.Name, "()"); isResult && local.Role == logic.Chosen && !local.IsMap && t.From != d.Start &&
+				(local.Name != callback || !onlyCompares(path[0])) {
 				end, _ := sketch.EndOfInput(name)
 				count(edge, outer, logic.If(logic.Eq(logic.LocalVar(n).Term(), logic.Num(end)), logic.Term{}, logic.Num(1)))
 			}
@@ -119,6 +122,18 @@ func leadTo(p *logic.Program, edges []int) map[logic.Location]bool {
 		visit(p.Transitions()[edge].From)
 	}
 	return found
+}
+
+// onlyCompares reports whether f takes callbacks, and each is a comparison.
+func onlyCompares(f *project.Function) (compares bool) {
+	for n := 0; f.SourceType != nil && n < len(f.SourceType.Fields); n++ {
+		if t := f.SourceType.Fields[n].Type; t != nil && t.Element != nil && t.Element.Kind == llvm.SourceFunction {
+			if compares = sketch.IsComparison(t); !compares {
+				return false
+			}
+		}
+	}
+	return compares
 }
 
 func (t *trial) encloses(at logic.Position) bool {

@@ -3,6 +3,7 @@
 package sketch
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -30,6 +31,8 @@ type Condition struct {
 	Text string
 	// IsGuess marks one that may contradict another, so that at most one such may be granted.
 	IsGuess bool
+	// IsRetry marks a guess that one code other than 0, such as EAGAIN, does not keep coming.
+	IsRetry bool
 	// IsBold marks one that a hang can break although it has no undefined behaviour, and its data is finite,
 	// acyclic and separate.
 	IsBold bool
@@ -178,6 +181,13 @@ func EndOfInput(name string) (value int64, reads bool) {
 	return 0, false
 }
 
+// IsComparison reports whether t points to a function that gets just pointers to constants, two or more. What
+// that returns is no input which could end, and may well stay the same.
+func IsComparison(t *llvm.SourceType) bool {
+	return t != nil && t.Element != nil && t.Element.Kind == llvm.SourceFunction && len(t.Element.Fields) >= 2 &&
+		!slices.ContainsFunc(t.Element.Fields, func(f llvm.Field) bool { return f.Type == nil || f.Type.Element == nil || !f.Type.Element.Constant })
+}
+
 func (s *slice) offerEnvironment(inside []*node) {
 	compared := []int64{0}
 	for _, n := range inside {
@@ -209,17 +219,16 @@ func (s *slice) offerEnvironment(inside []*node) {
 		case n.op == load && n.isVolatile() && n.place.cell == nil:
 			s.offerGuesses(n, "the volatile "+n.describe().String(), "is", "being", compared)
 		case n.op == call && n.source.Opcode == "call" && s.Of(n.source) == nil && n.effect.Writes && s.resultOf(n) == unbounded && !strings.HasPrefix(name, "llvm."):
-			if name == "" {
-				name = "the callback " + value(n.source.Callee(), 0).String()
+			if callee := value(n.source.Callee(), 0); !IsComparison(callee.kind) {
+				s.offerGuesses(n, cmp.Or(name, "the callback "+callee.String()), "returns", "returning", compared)
 			}
-			s.offerGuesses(n, name, "returns", "returning", compared)
 		}
 	}
 }
 
 func (s *slice) offerGuesses(n *node, subject, does, doing string, compared []int64) {
 	guess := func(o offer, text string) {
-		o.Condition, o.nodes = Condition{Kind: Environment, Text: subject + " " + text, IsGuess: true}, []*node{n}
+		o.Condition, o.nodes = Condition{Kind: Environment, Text: subject + " " + text, IsGuess: true, IsRetry: o.relation == "eq" && o.number != 0}, []*node{n}
 		s.offer(o)
 	}
 	for _, number := range compared {
