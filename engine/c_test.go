@@ -150,8 +150,21 @@ func TestCVerdicts(t *testing.T) {
 		{name: "arguments after a struct are set", claim: "n == 0 -> G(n == 0)", want: "holds", text: "struct s { int a, b, c; }; void f(struct s s, int n) {}", options: frontend.Options{Entry: "f"}},
 		{name: "a recursive entry's bool is set", claim: "b == 0 -> G(b == 0)", want: "never fails", text: "void f(int n, _Bool b) { if (n > 0) f(n - 1, b); }", options: frontend.Options{Entry: "f"}},
 		{name: "a recursive entry's struct is set", claim: "s.a == 0 -> G(s.a == 0)", want: "never fails", text: "struct s { int a; }; void f(int n, struct s s) { if (n > 0) f(n - 1, s); }", options: frontend.Options{Entry: "f"}},
-		{name: "a volatile in a formula", claim: "G(v == 0)", want: "never holds", text: "volatile int v;" + inMain("while (!v);")},
-		{name: "a volatile flag", claim: "safe", want: "never holds", text: "volatile int flag;" + inMain("assert(!flag);")},
+		{name: "a pointer in a struct that is passed by value", claim: "safe", want: "fails", text: "struct s { long a, b, *p; }; void f(struct s s) { *s.p = 1; assert(0); }", options: frontend.Options{Entry: "f"}},
+		{name: "the addresses of a recursive local", claim: "safe", want: "never fails", text: "void g(long a, int n) { int x; if (n) g((long)&x, 0); else assert(a != (long)&x); }" + inMain("g(0, 1);")},
+		{name: "a pointer passed as a number", claim: "safe", want: "never holds", text: "void set(long a) { *(int *)a = 1; }" + inMain("int x = 0; ((void (*)(int *))set)(&x); assert(!x);")},
+		{name: "an argument that escaped under another name", claim: "safe", want: "never holds", text: "void f(int *p, int *q) { keep(p); int a = *q; tick(); assert(a == *q); }", options: frontend.Options{Entry: "f"}},
+		{name: "a volatile pointer", claim: "safe", want: "never holds", text: "static int *volatile p; void f(void) { *p = 1; assert(0); }", options: frontend.Options{Entry: "f"}},
+		{name: "the strings of the command line differ", claim: "safe", want: "holds", text: "int main(int n, char **v) { if (n > 2) assert(v[1] != v[2]); }"},
+		{name: "string literals may overlap", claim: "safe", want: "never holds", text: inMain(`char *p = "abc", *q = "bc"; assert(p + 1 != q);`)},
+		{name: "an unaligned read overlaps", claim: "safe", want: "never holds", options: frontend.Options{Entry: "f"}, text: `typedef int loose __attribute__((aligned(1)));
+			void f(int *p, int *q, int c) { if (c) q = p; if (p == q) return; int a = *(loose *)q; *p = 0; assert(a == *(loose *)q); }`},
+		{name: "a reference is valid", claim: "safe", want: "holds", text: "void f(int &r) { r = 1; }", options: frontend.Options{Entry: "f", Format: frontend.CPP, Fault: frontend.InvalidAccess}},
+		{name: "a constant shifted into the sign", claim: "safe", want: "never holds", text: inMain("int x; x = 1 << 31;"), options: frontend.Options{Fault: frontend.SignedOverflow}},
+		{name: "a shift by too much", claim: "safe", want: "never holds", text: inMain("int k = 40; k = 1 << k;"), options: frontend.Options{Fault: frontend.SignedOverflow}},
+		{name: "a volatile in a formula", claim: "G(v == 0)", want: "never holds", text: "volatile int v; void f(void) { while (!v); }", options: frontend.Options{Entry: "f"}},
+		{name: "a volatile flag", claim: "safe", want: "never holds", text: "extern volatile int flag;" + inMain("flag = 0; assert(!flag);")},
+		{name: "a volatile that nothing else writes", claim: "safe", want: "holds", text: "volatile int flag;" + inMain("assert(!flag);")},
 	})
 }
 

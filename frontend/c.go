@@ -29,11 +29,7 @@ func loadC(ctx context.Context, inputs []input, options Options) (*logic.Program
 }
 
 func compilerFor(options Options) clang.Compiler {
-	arguments := options.ClangArgs
-	if options.Fault == SignedOverflow { // or else clang would fold an overflow of constants away
-		arguments = append(slices.Clip(arguments), "-fsanitize=signed-integer-overflow", "-fsanitize-trap=signed-integer-overflow")
-	}
-	return clang.Compiler{Path: options.Clang, Arguments: arguments, Lifetimes: options.Fault == InvalidAccess}
+	return clang.Compiler{Path: options.Clang, Arguments: options.ClangArgs, Lifetimes: options.Fault == InvalidAccess, Overflows: options.Fault == SignedOverflow}
 }
 
 func translationOptions(name string, options Options) (none translate.Options, err error) {

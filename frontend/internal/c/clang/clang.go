@@ -34,6 +34,7 @@ type Compiler struct {
 	Arguments []string
 	Dialect   llvm.Dialect
 	Lifetimes bool // mark where the lifetime of each local starts and ends
+	Overflows bool // keep the overflows of constants, which clang would fold away
 
 	builtins []string // see builtinsFor
 }
@@ -104,7 +105,7 @@ func (c Compiler) compile(ctx context.Context, path string, language Language, n
 	module, err := c.Dialect.Parse(ctx, name+" (as LLVM IR)", string(ir))
 	if err == nil && language != Bitcode {
 		module.InSourceOrder = true
-		markSignedShifts(module)
+		c.markSignedShifts(module, language)
 	}
 	return module, err
 }
@@ -139,15 +140,18 @@ func (c Compiler) arguments(language Language, name string) []string {
 		defaults = append(defaults, "-Wno-implicit-function-declaration", "-Wno-implicit-int", "-Wno-int-conversion",
 			"-Wno-incompatible-function-pointer-types", "-Wno-return-type")
 	}
-	lifetimes := []string{"-Xclang", "-disable-lifetime-markers"}
-	if c.Lifetimes {
-		lifetimes = nil
+	var marks []string
+	if !c.Lifetimes {
+		marks = []string{"-Xclang", "-disable-lifetime-markers"}
+	}
+	if c.Overflows {
+		marks = append(marks, "-fsanitize=signed-integer-overflow", "-fsanitize-trap=signed-integer-overflow")
 	}
 	builtins := c.builtins
 	if builtins == nil {
 		builtins = []string{"-fno-builtin"}
 	}
-	return slices.Concat(defaults, c.Arguments, lifetimes, builtins, []string{
+	return slices.Concat(defaults, c.Arguments, marks, builtins, []string{
 		// At -O0 clang drops the bodies of C99 inline functions. No pass runs at -O1 either.
 		"-O1", "-U__OPTIMIZE__", "-D__NO_INLINE__",
 		// With this root, debug information gives file names as they were written.
@@ -180,7 +184,11 @@ func (c Compiler) find() (string, error) {
 // markSignedShifts marks the left shifts whose overflow is undefined. Clang emits the same
 // instruction for signed and unsigned shifts, but its sanitizer guards only the former. The
 // guards are bypassed once they have told them apart.
-func markSignedShifts(module *llvm.Module) {
+func (c Compiler) markSignedShifts(module *llvm.Module, language Language) {
+	flags := llvm.NoSignedWrap
+	if language == CPP {
+		flags |= llvm.MaySetSign
+	}
 	for _, g := range module.Globals {
 		if g.Function == nil {
 			continue
@@ -196,13 +204,22 @@ func markSignedShifts(module *llvm.Module) {
 				passed.Terminator().Flags.Has(llvm.Instrumentation):
 				branch.Operands, branch.Targets = nil, branch.Targets[1:] // around the computation of the test
 			case b.Instructions[0].Opcode == "phi" && b.Instructions[0].Flags.Has(llvm.Instrumentation):
+				if c.Overflows && slices.ContainsFunc(b.Instructions[0].Operands, failsAsConstant) {
+					// The test also fails for a negative operand, so it is open whether this is an overflow.
+					branch.Operands[0] = llvm.Value{Kind: llvm.Undefined, Type: branch.Operands[0].Type}
+					continue
+				}
 				branch.Operands, branch.Targets = nil, branch.Targets[:1]
 				// A shift of constants is folded with its test, and what follows is another shift.
 				computed := slices.ContainsFunc(b.Instructions[0].Operands, func(v llvm.Value) bool { return v.Kind == llvm.Register })
 				if shift := passed.Instructions[0]; computed && shift.Opcode == "shl" {
-					shift.Flags |= llvm.NoSignedWrap
+					shift.Flags |= flags
 				}
 			}
 		}
 	}
+}
+
+func failsAsConstant(test llvm.Value) bool {
+	return test.Kind != llvm.Register && (test.Kind != llvm.Number || test.Int.Sign() == 0)
 }

@@ -113,22 +113,22 @@ func (p *Plan) argument(n int, part string) logic.Int {
 	return p.stream(fmt.Sprintf("argument %d%s", n+1, part)).stretches[0].value
 }
 
-// completeArguments gives an object to each string of main's command line that has none. The translation
-// does that itself, with the first external object of the strings.
+// completeArguments gives an object to each string of main's command line that the run looks at. The
+// translation numbers them downwards by their places in argv.
 func (p *Plan) completeArguments() {
-	if p.entry.Name != "main" || len(p.entry.Parameters) < 2 {
-		return
-	}
-	pointed, spare := p.pointedTo(), logic.NewInt(-1<<40)
-	for _, size := range p.tables[sizesName] {
-		if size.Object.Sign() < 0 && !slices.ContainsFunc(pointed, func(o logic.Int) bool { return o.Cmp(size.Object) == 0 }) {
-			spare = size.Object
+	argv, start := p.argument(1, ""), p.argument(1, " offset")
+	length := p.argument(0, "").Mul(logic.NewInt(int64(p.module.PointerBits / 8)))
+	inArgv := func(c logic.Cell) bool { return c.Object.Cmp(argv) == 0 }
+	for name := range p.tables {
+		offsets, arePointers := strings.CutSuffix(name, objectsSuffix)
+		first := p.argument(1, " strings in "+offsets)
+		if !arePointers || first.Sign() == 0 {
+			continue
 		}
-	}
-	for name, cells := range p.tables {
-		for i, c := range cells {
-			if strings.HasSuffix(name, objectsSuffix) && c.Object.Cmp(p.argument(1, "")) == 0 && c.Value.Sign() >= 0 {
-				cells[i].Value = spare
+		p.tables[name] = slices.DeleteFunc(p.tables[name], inArgv)
+		for _, c := range p.tables[offsets] {
+			if place := c.Offset.Sub(start); inArgv(c) && place.Cmp(length) < 0 {
+				p.tables[name] = append(p.tables[name], logic.Cell{Object: argv, Offset: c.Offset, Value: first.Sub(place)})
 			}
 		}
 	}

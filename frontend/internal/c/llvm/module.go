@@ -136,6 +136,7 @@ const (
 	FastMath          // any of the flags that loosen the arithmetic of floats
 	Atomic            // of any ordering
 	MayFailSpuriously // a weak cmpxchg
+	MaySetSign        // a shift of C++, which does not overflow by reaching the sign bit
 	UnknownFlag       // a word that this package does not know
 )
 

@@ -72,9 +72,7 @@ func (t *translator) divide(i *llvm.Instruction, a, b value) value {
 	if byZero := logic.Eq(y, zero); !byZero.IsFalse() {
 		// Some machines stop the program and others make up a result, so a proof must allow for both
 		// and a counterexample can use neither.
-		if e := t.fork(byZero, t.end); e != nil {
-			e.Uncertain = true
-		}
+		t.mayGo(byZero, t.end)
 		t.sure(logic.Not(byZero))
 		return t.choose(byZero, t.abstract("a division by zero", f), result)
 	}
@@ -96,7 +94,14 @@ func (t *translator) shift(i *llvm.Instruction, a, b value) (result value) {
 	case i.Opcode == "ashr":
 		result = number(logic.ShiftRight(t.as(a, signed), count, bits), bits, signed)
 	case i.Flags.Has(llvm.NoSignedWrap) && !t.wraps(bits):
-		result = t.unlessOverflow(logic.ShiftLeft(t.as(a, signed), count, bits), bits)
+		if t.options.Fault == SignedOverflow {
+			t.mayGo(logic.Not(defined), t.failure)
+		}
+		x := logic.ShiftLeft(t.as(a, signed), count, bits)
+		if i.Flags.Has(llvm.MaySetSign) {
+			x = logic.If(between(power(bits-1), x, power(bits).Sub(one)), x.Sub(power(bits)), x)
+		}
+		result = t.unlessOverflow(x, bits)
 	default:
 		result = number(logic.ShiftLeft(t.converts(a.term), count, bits), bits, 0)
 	}

@@ -3,6 +3,7 @@
 package translate
 
 import (
+	"cmp"
 	"slices"
 	"strconv"
 	"strings"
@@ -47,7 +48,7 @@ func (t *translator) entryArguments() [][]value {
 	f := t.Entry
 	arguments := make([][]value, len(f.Parameters))
 	for n, parameter := range f.Parameters {
-		if parameter.Element != nil && !f.Recursive {
+		if o := f.Objects[parameter]; o != nil && !f.Recursive && !slices.ContainsFunc(o.Start.Overlapping(o.Size), func(f *alias.Field) bool { return f.Pointers }) {
 			continue // the function's own copy is arbitrary
 		}
 		name := "argument " + strconv.Itoa(n+1)
@@ -55,11 +56,16 @@ func (t *translator) entryArguments() [][]value {
 			if leaf.Type.Kind != llvm.Pointer {
 				return t.arbitraryInput(name, formOf(leaf.Type, f.Signs[parameter]))
 			}
-			p := t.outsider(name, t.Argument(f, parameter, k))
+			at := t.Argument(f, parameter, k)
+			p := t.outsider(name, at)
 			// The caller cannot know of the objects that the function will make.
 			t.guard(logic.Le(p.object, logic.Num(int64(len(t.Globals)))))
 			if parameter.Flags.Has(llvm.NotNull) || f.Name == "main" {
 				t.guard(logic.Ne(p.object, zero))
+			}
+			if size := promisedSize(parameter); size > 0 && (t.options.Fault == InvalidAccess || parameter.Element != nil) {
+				valid, _ := t.readable(place{p, at}, logic.Num(size))
+				t.guard(valid)
 			}
 			return p
 		})
@@ -71,6 +77,14 @@ func (t *translator) entryArguments() [][]value {
 		}
 	}
 	return arguments
+}
+
+// promisedSize returns how many bytes the compiler sees to it that a parameter points to.
+func promisedSize(parameter *llvm.Instruction) int64 {
+	if kind := cmp.Or(parameter.Element, parameter.Attributes.Get("sret").Type); kind != nil {
+		return kind.Size
+	}
+	return parameter.Attributes.Get("dereferenceable").Number
 }
 
 // outsider returns a pointer that the program's environment chooses.
@@ -87,7 +101,7 @@ func (t *translator) outsider(name string, at alias.Pointer) value {
 	return p
 }
 
-// setUpCommandLine makes argv an array of so many pointers that are not null, and then null.
+// setUpCommandLine makes argv an array of pointers into so many different objects, and then null.
 func (t *translator) setUpCommandLine(argv place, count logic.Term) {
 	word := int64(t.module.PointerBits / 8)
 	length := count.Scale(logic.NewInt(word))
@@ -95,12 +109,16 @@ func (t *translator) setUpCommandLine(argv place, count logic.Term) {
 		t.guard(logic.And(logic.Lt(argv.object, zero), logic.Ge(argv.term, zero), logic.Eq(t.sizeOf(argv), argv.term.Add(length).Add(logic.Num(word)))))
 	}
 	for _, f := range argv.Overlapping(-1) {
-		if s := t.storages[f]; s.form == pointer {
-			c := s.cells[0]
-			object := t.get(c.object).Read(argv.object, logic.AnyOffset.Term())
-			t.set(c.object, t.get(c.object).Fill(argv.object, argv.term, length, logic.If(logic.Lt(object, zero), object, t.firstOutsider(f.Target.Class))))
-			t.setCell(s, place{value: value{term: argv.term.Add(length), object: argv.object}}, value{})
+		s := t.storages[f]
+		if s.form != pointer {
+			t.abstractCells(s, argv.object, argv.term, length.Add(logic.Num(word)), "the bytes of a pointer")
+			continue
 		}
+		// Package harness finds the objects by this input.
+		first, c := t.firstOutsider(f.Target.Class), s.cells[0]
+		t.narrow(t.arbitraryInput("argument 2 strings in "+t.externalName(s), t.word(signed)), first, first)
+		t.set(c.object, t.get(c.object).Fill(argv.object, argv.term, length, first.Sub(logic.AnyOffset.Term()).Add(argv.term)))
+		t.setCell(s, place{value: value{term: argv.term.Add(length), object: argv.object}}, value{})
 	}
 }
 
@@ -184,6 +202,9 @@ func (t *translator) call(i *llvm.Instruction) []value {
 		t.check(logic.Ne(t.scalar(i.Callee()).object, zero))
 		if p.Class.Is(alias.Forged) {
 			t.refuseCallbacks(alias.Measured, p.Class)
+		}
+		if t.callback(alias.Shared, p.Class) != nil {
+			t.note("A function pointer that comes from outside does not point to a function that the program stores elsewhere.")
 		}
 		return t.callUnknown(i, &llvm.Function{Name: "a function pointer", SourceName: "a function pointer"})
 	})
@@ -352,6 +373,9 @@ func (t *translator) callUnknown(i *llvm.Instruction, callee *llvm.Function) []v
 		t.refuseCallbacks(alias.Escaped, nil)
 	}
 	if has("noreturn") {
+		if !t.isStandard(callee) {
+			t.note(callee.SourceName + ", which has no body and is declared noreturn, ends the run.")
+		}
 		t.jump(t.end)
 	}
 	if t.dead {
@@ -360,19 +384,9 @@ func (t *translator) callUnknown(i *llvm.Instruction, callee *llvm.Function) []v
 	if t.unknown = append(t.unknown, callee.SourceName); t.options.Fault == InvalidAccess {
 		t.note("Functions without a body make only valid accesses, and free nothing.")
 	}
-	reach := alias.Escaped
-	for _, v := range i.Arguments() {
-		for n, leaf := range alias.Leaves(v.Type) {
-			if leaf.Type.Kind == llvm.Pointer && !t.Of(t.frame.Frame, v, n).Class.IsReadOnly() {
-				reach = alias.Shared
-			}
-		}
-	}
-	if t.Entry.Name == "main" && slices.ContainsFunc(t.shared, func(s *storage) bool { return s.class.Is(alias.Escaped) }) {
-		reach = alias.Shared
-	}
-	if !isIdle {
-		t.clobber(reach, "memory that "+callee.SourceName+" may change")
+	// What has escaped may be seen through any pointer from outside.
+	if !isIdle && slices.ContainsFunc(t.Classes, func(c *alias.Class) bool { return c.Is(alias.Escaped) && !c.IsReadOnly() }) {
+		t.clobber("memory that " + callee.SourceName + " may change")
 	}
 	// The callee may not be able to give every value.
 	if t.isStandard(callee) || has("readnone", "readonly", "memory", "range", "nonnull", "returned") {
@@ -399,13 +413,19 @@ func (t *translator) result(i *llvm.Instruction, callee *llvm.Function, signs al
 	})
 }
 
-// refuseCallbacks refuses the program if a class with the traits, other than the given one, has a
-// function whose call would matter.
-func (t *translator) refuseCallbacks(traits alias.Traits, except *alias.Class) {
+// callback returns a function whose call would matter, from a class with the traits other than the given one.
+func (t *translator) callback(traits alias.Traits, except *alias.Class) *llvm.Function {
 	for _, o := range t.Objects[:t.functions] {
 		if c := o.Start.Class; c.Is(traits) && c != except && alias.Meaning(o.Global.Function, nil) != "unknown" {
-			t.refuse("a pointer to the function " + o.Global.Function.SourceName + " that unknown code may call")
+			return o.Global.Function
 		}
+	}
+	return nil
+}
+
+func (t *translator) refuseCallbacks(traits alias.Traits, except *alias.Class) {
+	if f := t.callback(traits, except); f != nil {
+		t.refuse("a pointer to the function " + f.SourceName + " that unknown code may call")
 	}
 }
 

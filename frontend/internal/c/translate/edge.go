@@ -85,6 +85,13 @@ func (t *translator) fork(guard logic.Formula, to *steps.Node) *steps.Edge {
 	return e
 }
 
+// mayGo adds an edge that a proof must allow for and a counterexample cannot take.
+func (t *translator) mayGo(guard logic.Formula, to *steps.Node) {
+	if e := t.fork(guard, to); e != nil {
+		e.Uncertain = true
+	}
+}
+
 // jump ends the edge at a node for good.
 func (t *translator) jump(to *steps.Node) {
 	t.spill()

@@ -158,7 +158,11 @@ func (t *translator) access(i *llvm.Instruction) []value {
 	case "load":
 		from := t.reach(t.placeOf(i.Operands[0]), i)
 		if i.Flags.Has(llvm.Volatile) && t.changesUnseen(from) {
-			return t.abstractAll("a volatile value", i.Type)
+			values := t.abstractAll("a volatile value", i.Type)
+			if o := from.Class.Sole(); o != nil && o.Kind != alias.Constant { // a formula sees what was read
+				t.store(from, i.Type, values)
+			}
+			return values
 		}
 		return t.load(from, i.Type)
 	case "store":

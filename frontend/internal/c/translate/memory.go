@@ -131,7 +131,7 @@ func (t *translator) store(to place, kind *llvm.Type, values []value) {
 		}
 		p, size := to.plus(leaf.Offset), leaf.Type.Bytes()
 		s := t.storageAt(p.Pointer)
-		if to.aligned >= size && size == s.Unit && leaf.Offset == 0 || s.Unit == 1 {
+		if to.aligned >= size && size == s.Unit && leaf.Offset == 0 && !p.Class.Is(alias.Unaligned) || s.Unit == 1 {
 			t.disturb(p, logic.Num(size), s)
 		} else {
 			t.disturb(p, logic.Num(size))
@@ -244,6 +244,9 @@ func (t *translator) setBytes(p place, b, length value, constant int64) {
 // scramble gives a range of bytes arbitrary contents.
 func (t *translator) scramble(p place, length logic.Term, constant int64, role logic.Role, name string) {
 	t.overwrite(p, number(length, t.module.PointerBits, unsigned), constant, func(s *storage) func() value {
+		if s.Pointers && role == logic.Chosen {
+			t.note("Input holds no address of an object.")
+		}
 		return func() value { return t.anything(s, p.object, role, name) }
 	})
 }
@@ -303,11 +306,8 @@ func (t *translator) copyWithinClass(to, from place, length value, constant int6
 }
 
 // clobber abstracts all that a function without a body may change.
-func (t *translator) clobber(traits alias.Traits, what string) {
+func (t *translator) clobber(what string) {
 	for _, s := range t.shared {
-		if !s.class.Is(traits) {
-			continue
-		}
 		if !s.isMap {
 			t.abstractCells(s, t.numbers[s.class.Sole()], logic.Num(s.cellOffset(0)), logic.Num(s.Size), what)
 		} else if t.set(s.cells[0].term, t.table(logic.Abstracted, what)); s.Pointers {

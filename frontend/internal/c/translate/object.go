@@ -13,8 +13,11 @@ import (
 
 // isMortal reports whether a pointer into o may outlive it.
 func (t *translator) isMortal(o *alias.Object) bool {
-	return o.Scoped || o.Kind == alias.Heap && o.Start.Class.Is(alias.Freed|alias.Shared) ||
-		o.Kind == alias.Stack && !o.Confined && (o.Frame != t.Entry || o.Frame.Recursive)
+	return t.isMortalLocal(o) || o.Kind == alias.Heap && o.Start.Class.Is(alias.Freed|alias.Shared)
+}
+
+func (t *translator) isMortalLocal(o *alias.Object) bool {
+	return o.Scoped || o.Kind == alias.Stack && !o.Confined && (o.Frame != t.Entry || o.Frame.Recursive)
 }
 
 // hasFixedSize reports whether no variable or map holds the size of o.
@@ -142,12 +145,25 @@ func (t *translator) openScope() {
 			t.frame.mortals[o] = t.graph.NewVariable(steps.Variable{Name: "$local", Private: true})
 			t.set(t.frame.mortals[o], zero)
 		}
+		if t.options.Fault == InvalidAccess && !t.frame.Library && !o.Scoped && o.Start.Class.Is(alias.Stored) {
+			t.noteLateDeath(o)
+		}
 		if o.Late && o.Confined && o.Start.Class.Sole() != nil { // no path may read its variables before writing them
 			t.forget(o, zero, logic.Chosen)
 			if v, found := t.ownSizes[o]; found {
 				t.set(v, zero)
 			}
 		}
+	}
+}
+
+// noteLateDeath says so if a local may live longer here than in the source.
+func (t *translator) noteLateDeath(o *alias.Object) {
+	if o.InLoop && t.isMortal(o) {
+		t.note("No block that a loop makes on the stack is used after its function has returned.")
+	}
+	if o.Site.Opcode == "alloca" && len(o.Site.Operands) == 0 && (o.Source == nil || !o.Source.IsParameter) {
+		t.note("No compound literal, and no other local whose end the compiler leaves unmarked, is used after its block.")
 	}
 }
 
@@ -177,7 +193,7 @@ func (t *translator) free(p place) {
 		isBlock = logic.Eq(t.get(t.blocks).Read(p.object, zero), one)
 	}
 	valid := logic.And(logic.Ne(p.object, zero), logic.Eq(p.term, zero), isBlock, logic.Ge(t.sizeOf(p), zero))
-	if t.options.Fault == InvalidAccess {
+	if t.doubt(p, valid); t.options.Fault == InvalidAccess {
 		// A run tells by this location which of the two faults it has.
 		faulty := &steps.Node{Name: "invalid-free", Position: t.position, Pinned: true}
 		faulty.Add(&steps.Edge{To: t.failure, Position: t.position})
@@ -219,14 +235,22 @@ func (t *translator) writable(p place, length logic.Term) (logic.Formula, place)
 }
 
 func (t *translator) checkAccess(p place, valid logic.Formula) {
-	// How large the objects are that the system or an unknown function gives to main is no one's choice.
-	if t.options.Fault == InvalidAccess && p.Class.Is(alias.External) && t.Entry.Name == "main" {
-		if e := t.fork(logic.And(logic.Not(valid), logic.Lt(p.object, zero)), t.failure); e != nil {
-			e.Uncertain = true
-		}
-		t.assume(logic.Or(valid, logic.Ge(p.object, zero)))
-	}
+	t.doubt(p, valid)
 	t.check(valid)
+}
+
+// doubt keeps a counterexample from resting on the size of an object that it does not choose: one that the
+// system or an unknown function gives to main, or that an abstracted pointer points into.
+func (t *translator) doubt(p place, valid logic.Formula) {
+	if t.options.Fault != InvalidAccess || !p.Class.Is(alias.External) {
+		return
+	}
+	unchosen := logic.Lt(p.object, zero)
+	if t.Entry.Name != "main" {
+		unchosen = logic.Le(p.object, logic.Num(-1-int64(len(t.outsiders))*outsiderObjects))
+	}
+	t.mayGo(logic.And(logic.Not(valid), unchosen), t.failure)
+	t.assume(logic.Or(valid, logic.Not(unchosen)))
 }
 
 // reach goes on where the access that an instruction makes is valid.
@@ -271,7 +295,7 @@ func (t *translator) isSeparate(p place) logic.Formula {
 
 // changesUnseen reports whether something other than the program may write a volatile object.
 func (t *translator) changesUnseen(p place) bool {
-	if p.Class.Is(alias.Shared) || t.Entry.Name != "main" && p.Class.Has(alias.Static) {
+	if t.ChangesUnseen(p.Class) {
 		return true
 	}
 	if p.Class.Has(alias.Static) {

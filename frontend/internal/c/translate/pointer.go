@@ -4,6 +4,8 @@
 package translate
 
 import (
+	"slices"
+
 	"github.com/t2verify/t2verify/frontend/internal/c/llvm"
 	"github.com/t2verify/t2verify/frontend/internal/c/translate/alias"
 	"github.com/t2verify/t2verify/logic"
@@ -49,6 +51,9 @@ func (t *translator) element(f *alias.Frame, i *llvm.Instruction) value {
 			t.check(logic.Ge(x, zero))
 		}
 		if index.Limit > 0 {
+			if i.Operands[0].Instruction == nil || i.Operands[0].Instruction.Opcode != "alloca" {
+				t.note("No index leads out of an array that is part of a struct or of another array.")
+			}
 			t.check(logic.Lt(x, logic.Num(index.Limit)))
 		}
 		offset = offset.AddScaled(x, logic.NewInt(index.Scale))
@@ -116,7 +121,11 @@ func (t *translator) toPointer(address logic.Term) value {
 
 func (t *translator) difference(p, q value, bits int) value {
 	apart := form{bits, signed}.wrap(t.address(p).Sub(t.address(q)))
-	return number(logic.If(logic.Eq(p.object, q.object), p.term.Sub(q.term), apart), bits, signed)
+	within := logic.Eq(p.object, q.object)
+	if t.HasSentinels {
+		within = logic.And(within, logic.Ne(p.object, zero))
+	}
+	return number(logic.If(within, p.term.Sub(q.term), apart), bits, signed)
 }
 
 func (t *translator) comparePointers(predicate string, p, q place) logic.Formula {
@@ -135,16 +144,28 @@ func (t *translator) comparePointers(predicate string, p, q place) logic.Formula
 }
 
 // mayCoincide returns a condition that holds where pointers into two objects can have one address. That
-// takes one that is not within its object, as when it points just past the end.
+// takes one that is not within its object, as when it points just past the end, or two string literals,
+// which a linker may overlap.
 func (t *translator) mayCoincide(p, q place) logic.Formula {
 	if p.isNull() || q.isNull() || p.Class == q.Class && p.Class.Sole() != nil {
 		return logic.False()
 	}
 	outside := func(p place) logic.Formula {
 		if !p.Class.Is(alias.Moved | alias.Forged) {
+			if !t.frame.Library && (p.Class.Is(alias.Freed) || slices.ContainsFunc(p.Class.Objects, t.isMortalLocal)) {
+				t.note("A pointer to a dead object equals no pointer to another object.")
+			}
 			return logic.False()
 		}
 		return logic.Or(logic.Lt(p.term, zero), logic.Ge(p.term, t.sizeOf(p)))
 	}
-	return logic.And(logic.Ne(p.object, zero), logic.Ne(q.object, zero), logic.Or(outside(p), outside(q)))
+	literal := func(p place) logic.Formula {
+		if !slices.ContainsFunc(p.Class.Objects, func(o *alias.Object) bool {
+			return o.Kind == alias.Constant && o.Global.Mergeable
+		}) {
+			return logic.False()
+		}
+		return between(logic.Num(int64(t.functions+1)), p.object, t.lastConstant)
+	}
+	return logic.And(logic.Ne(p.object, zero), logic.Ne(q.object, zero), logic.Or(outside(p), outside(q), logic.And(literal(p), literal(q))))
 }

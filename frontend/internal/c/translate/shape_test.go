@@ -98,12 +98,16 @@ func TestNamesAndLines(t *testing.T) {
 }
 
 func TestOnlyNeededAssumptionsArePrinted(t *testing.T) {
-	eachFunction(t, clang.C, "int __VERIFIER_nondet_int(void); void *malloc(unsigned long); struct { int a, b; } s;", []behaviour{
+	eachFunction(t, clang.C, "int __VERIFIER_nondet_int(void); void *malloc(unsigned long), free(void *); struct { int a, b; } s;", []behaviour{
 		{"unsigned u = __VERIFIER_nondet_int(); u++; s.b = 1;", ""},
 		{"s.a++;", "Signed"},
 		{"int a[2]; a[s.a] = 0;", "Memory"},
 		{"malloc(1);", "Allocations"},
 		{"tick();", "Functions"},
+		{"_Noreturn void die(void); die();", "die,"},
+		{"int a[2][2]; a[1][s.a] = 0;", "Memory No"},
+		{"void *p = malloc(1); free(p); s.a = p == malloc(1);", "Allocations Memory A"},
+		{"int *p; __VERIFIER_nondet_memory(&p, sizeof p); s.a = !p;", "Input"},
 		{"while (__VERIFIER_nondet_int() > s.a) {}", "A"},
 		{"while (1) { int x = __VERIFIER_nondet_int(); s.a = x; long y = s.a; }", ""}, // converted, and so in range
 	}, func(module *llvm.Module, entry string) string {
@@ -113,6 +117,26 @@ func TestOnlyNeededAssumptionsArePrinted(t *testing.T) {
 		}
 		return strings.Join(words, " ")
 	})
+}
+
+func TestUncheckedLifetimesArePrinted(t *testing.T) {
+	t.Parallel()
+	const text = `void marked(void) { int *p; { int x; p = &x; } }
+		void literal(void) { int *p; { p = &(int){1}; } }
+		void passed(void) { int *p; goto l; { int x; l: p = &x; } }
+		char *make(void) { char *p; for (int i = 0; i < 2; i++) p = __builtin_alloca(1); return p; }
+		void blocks(void) { make(); }
+		struct s { void (*call)(void); }; void stored(struct s *a, struct s *b) { a->call = marked; b->call(); }`
+	module, err := clang.Compiler{Lifetimes: true}.Compile(t.Context(), clang.C, "test.c", []byte(text))
+	if err != nil {
+		t.Fatal(err)
+	}
+	for entry, want := range map[string]string{"marked": "", "literal": "No compound", "passed": "No compound", "blocks": "No block", "stored": "A function pointer"} {
+		sentences := mustTranslate(t, module, translate.Options{Entry: entry, Ints: translate.Machine, Fault: translate.InvalidAccess}).Assumptions()[1:]
+		if got := strings.Join(sentences, " "); !strings.HasPrefix(got, want) || want == "" && got != "" {
+			t.Errorf("%s assumes %q", entry, got)
+		}
+	}
 }
 
 // The engine ranks linear terms, so simple loops must come out as plain guards and updates.

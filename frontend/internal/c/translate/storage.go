@@ -156,8 +156,7 @@ func (t *translator) setUpStorage(s *storage) {
 	values, objects := zero, zero
 	switch {
 	case s.class.Is(alias.External):
-		// Package harness lays the cells out by these names.
-		name := "external memory " + strconv.Itoa(slices.Index(t.all, s)) + ", in cells of " + strconv.FormatInt(s.Unit, 10) + " bytes"
+		name := t.externalName(s)
 		if values = t.table(logic.Chosen, name); s.Pointers {
 			objects = t.table(logic.Chosen, name+" (objects)")
 			s.found = t.graph.NewVariable(steps.Variable{Name: "$found", IsMap: true})
@@ -183,6 +182,11 @@ func (t *translator) setUpStorage(s *storage) {
 			t.edge.Set(c.object, steps.Update{Value: objects, Optional: !s.isMap})
 		}
 	}
+}
+
+// externalName is the name by which package harness lays the cells of s out.
+func (t *translator) externalName(s *storage) string {
+	return "external memory " + strconv.Itoa(slices.Index(t.all, s)) + ", in cells of " + strconv.FormatInt(s.Unit, 10) + " bytes"
 }
 
 // initialise writes the initial value of a global.

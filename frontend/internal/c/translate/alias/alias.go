@@ -98,8 +98,7 @@ type Object struct {
 
 	Scoped bool // it is a local that is made anew in each pass through its block, and a pointer may outlive that
 	Late   bool // its frame may run without making it
-
-	inLoop bool // within its frame
+	InLoop bool // within its frame
 }
 
 const maxUnfolded = 200_000
@@ -251,7 +250,9 @@ func (a *Analysis) define(f *Frame, i *llvm.Instruction, pointers ...Pointer) {
 
 func (a *Analysis) flow(to, from []Pointer) {
 	for n := range min(len(to), len(from)) {
-		a.unify(to[n], from[n])
+		if a.unify(to[n], from[n]); to[n].Class == nil { // a call without a prototype takes a pointer for a number
+			a.mark(from[n], Exposed|Measured)
+		}
 	}
 }
 
@@ -325,7 +326,7 @@ func (a *Analysis) add(o *Object) *Object {
 
 func (a *Analysis) allocate(f *Frame, b *llvm.Block, site *llvm.Instruction, kind ObjectKind, size int64) Pointer {
 	if f.Objects[site] == nil {
-		f.Objects[site] = a.add(&Object{Kind: kind, Site: site, Frame: f, Source: site.Source, Size: size, Late: b != f.Blocks[0], inLoop: f.Cyclic[b]})
+		f.Objects[site] = a.add(&Object{Kind: kind, Site: site, Frame: f, Source: site.Source, Size: size, Late: b != f.Blocks[0], InLoop: f.Cyclic[b]})
 		if kind == Stack {
 			f.Locals = append(f.Locals, f.Objects[site])
 		}
@@ -344,6 +345,7 @@ func (a *Analysis) finish() {
 		c.holder = maxUnfolded
 		for _, f := range c.Fields {
 			f.Target = f.Target.resolved()
+			a.mark(f.Target, Stored)
 		}
 	}
 	a.findHolders()
@@ -353,10 +355,11 @@ func (a *Analysis) finish() {
 			continue
 		}
 		c := o.Start.Class
-		o.Confined = o.Kind == Stack && c.holder >= o.Frame.depth
+		// The calls of a recursion have their locals at different addresses, which only different objects have.
+		o.Confined = o.Kind == Stack && c.holder >= o.Frame.depth && (!o.Frame.InRecursion || !c.Is(Measured))
 		// Each call of a recursive function has its own variables, but not its own maps.
 		fitsVariables := len(c.Objects) == 1 && !slices.ContainsFunc(c.Fields, func(f *Field) bool { return f.Step != 0 })
-		o.Many = o.inLoop || o.Frame.Repeats && !o.Confined || o.Frame.InRecursion && !fitsVariables
+		o.Many = o.InLoop || o.Frame.Repeats && !o.Confined || o.Frame.InRecursion && !fitsVariables
 	}
 	for _, c := range a.Classes {
 		// The blocks of one structure are numbered in the order of their allocation.

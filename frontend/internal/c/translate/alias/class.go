@@ -27,14 +27,16 @@ type Traits uint16
 
 // The traits.
 const (
-	External Traits = 1 << iota // pointers into it may come from outside, and so point into any shared class
-	Shared                      // external pointers may point into it
-	Escaped                     // functions without a body may reach it
-	Forged                      // pointers into it may be made from numbers
-	Cast                        // and not only by reading memory as what it was not written as
-	Exposed                     // addresses in it become numbers
-	Measured                    // addresses in it become numbers, if only to be subtracted
-	Moved                       // pointers into it may leave their object
+	External  Traits = 1 << iota // pointers into it may come from outside, and so point into any shared class
+	Shared                       // external pointers may point into it
+	Escaped                      // functions without a body may reach it
+	Forged                       // pointers into it may be made from numbers
+	Cast                         // and not only by reading memory as what it was not written as
+	Exposed                      // addresses in it become numbers
+	Measured                     // addresses in it become numbers, if only to be subtracted
+	Moved                        // pointers into it may leave their object
+	Stored                       // memory may hold pointers into it
+	Unaligned                    // it may be read at any offset
 	Freed
 )
 

@@ -28,6 +28,12 @@ func (a *Analysis) instruction(f *Frame, b *llvm.Block, i *llvm.Instruction) {
 		a.define(f, i, a.allocate(f, b, i, Stack, size))
 	case "load":
 		a.transfer(pointer(0), i.Type, a.register(f, i), f.Signs[i])
+		if i.Align < i.Type.Bytes() {
+			a.mark(pointer(0), Unaligned)
+		}
+		if i.Flags.Has(llvm.Volatile) {
+			a.readVolatile(pointer(0), i.Type.Size)
+		}
 	case "store":
 		a.transfer(pointer(1), i.Operands[0].Type, operands[0], f.Signs[i.Operands[0].Instruction])
 	case "atomicrmw", "cmpxchg":
@@ -162,21 +168,23 @@ func (a *Analysis) callFunction(f *Frame, b *llvm.Block, i *llvm.Instruction, ca
 	case "llvm.memmove":
 		a.copy(pointer(0), pointer(1), Length(arguments[2]))
 		a.define(f, i, pointer(0))
+		if i.Call.Arguments[1].Get("align").Number < 4 {
+			a.mark(pointer(1), Unaligned)
+		}
+		if len(arguments) > 3 && !IsZero(arguments[3]) {
+			a.readVolatile(pointer(1), Length(arguments[2]))
+		}
 	case "llvm.memset":
 		a.cover(pointer(0), Length(arguments[2]))
 		a.define(f, i, pointer(0))
 	case "__t2_choose_bytes", "__t2_abstract_bytes":
 		p, length := pointer(0), Length(arguments[1])
 		if a.cover(p, length); meaning == "__t2_abstract_bytes" {
-			a.rules = append(a.rules, func() {
-				for _, field := range p.resolved().Overlapping(length) {
-					a.mark(field.Target, External)
-				}
-			})
+			a.rules = append(a.rules, func() { a.replace(p, length) })
 		}
 	case "llvm.lifetime.start":
 		if o := f.Marked(i); o != nil && f.kept[o.Site] && a.module.InSourceOrder && o.Size >= 0 {
-			o.Scoped, o.inLoop = true, o.inLoop || f.Cyclic[b]
+			o.Scoped, o.InLoop = true, o.InLoop || f.Cyclic[b]
 		}
 	case "llvm.threadlocal.address":
 		a.define(f, i, pointer(0))
@@ -190,6 +198,26 @@ func (a *Analysis) callFunction(f *Frame, b *llvm.Block, i *llvm.Instruction, ca
 	case "llvm.va_copy":
 		a.copy(pointer(0), pointer(1), a.ListSize())
 	}
+}
+
+// replace notes that something outside the program may write some bytes.
+func (a *Analysis) replace(p Pointer, length int64) {
+	for _, field := range p.resolved().Overlapping(length) {
+		a.mark(field.Target, External)
+	}
+}
+
+// ChangesUnseen reports whether something other than the program may write the volatile objects of c.
+func (a *Analysis) ChangesUnseen(c *Class) bool {
+	return c.Is(Shared) || a.Entry.Name != "main" && c.Has(Static)
+}
+
+func (a *Analysis) readVolatile(p Pointer, length int64) {
+	a.rules = append(a.rules, func() {
+		if a.ChangesUnseen(p.resolved().Class) {
+			a.replace(p, length)
+		}
+	})
 }
 
 // Marked returns the local whose lifetime a call starts or ends, or nil.
