@@ -184,28 +184,8 @@ func enumerate(names []string) string {
 // runsOutsideMain reports whether g lists functions that the loader calls.
 func runsOutsideMain(g *llvm.Global) bool {
 	if g.Name == "llvm.global_ctors" || g.Name == "llvm.global_dtors" {
-		return g.Initializer == nil || slices.ContainsFunc(g.Initializer.Elements, func(entry llvm.Value) bool {
-			return len(entry.Elements) < 2 || !onlyOpensStreams(entry.Elements[1], 0)
-		})
+		return g.Initializer == nil || len(g.Initializer.Elements) > 0
 	}
 	return slices.ContainsFunc([]string{"init_array", "fini_array", ".ctors", ".dtors", "__mod_init_func", "__mod_term_func", ".CRT$X"},
 		func(part string) bool { return strings.Contains(g.Section, part) })
-}
-
-// onlyOpensStreams reports whether a constructor does no more than including <iostream> asks for, which
-// no program can observe.
-func onlyOpensStreams(v llvm.Value, depth int) bool {
-	g := v.Global()
-	switch {
-	case g == nil || g.Function == nil:
-		return false
-	case g.Name == "_ZNSt8ios_base4InitC1Ev" || g.Library && (g.Function.SourceName == "_ZNSt8ios_base4InitC1Ev" || g.Function.SourceName == "close_streams_at_exit"):
-		return true
-	}
-	return depth < 2 && g.IsDefinition() && !slices.ContainsFunc(g.Function.Blocks[0].Instructions, func(i *llvm.Instruction) bool {
-		if i.Opcode != "call" {
-			return i.Opcode != "ret"
-		}
-		return !onlyOpensStreams(i.Callee(), depth+1)
-	})
 }
