@@ -182,6 +182,10 @@ func TestRecursiveC(t *testing.T) {
 				{name: "McCarthy", want: "holds", text: readC(t, "examples", "mccarthy.c")},
 				{name: "mutual", want: "holds", text: "int g(int); int f(int n) { return n > 0 ? g(f(n - 1)) : 0; } int g(int n) { return n > 0 ? f(n + 1) : 0; }" + inMain("f(nondet());")},
 				{name: "a global restored", claim: "safe", want: "holds", text: "int d; void f(int n) { d++; if (n > 0) f(n - 1); d--; }" + inMain("f(nondet()); assert(d == 0);")},
+				{name: "too many calls to make", claim: "safe", want: "holds",
+					text: "int leaves; void split(int n) { if (n == 0) { leaves++; return; } split(n - 1); split(n - 1); split(n - 1); }" +
+						"int power(int n) { return n == 0 ? 1 : 3 * power(n - 1); }" +
+						inMain("int n = nondet(); if (0 <= n && n < 19) { split(n); assert(leaves == power(n)); }")},
 				{name: "a loop after a call", want: "fails", text: count + inMain("count(nondet()); for (;;);")},
 				{name: "an error after a return", claim: "safe", want: "fails", text: count + inMain("assert(count(2) != 2);")},
 			})

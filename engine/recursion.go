@@ -65,7 +65,29 @@ func (c *check) recursion(ctx context.Context) (*gate.Verdict, error) {
 			return c.under(ctx, formulas)
 		}})
 	}
+	if c.property.Kind == logic.Safety {
+		techniques = append(techniques, technique{Name: "tables", Delay: 200 * time.Millisecond, IsQuiet: true, Run: c.tabulate})
+	}
 	return portfolio.Race(ctx, techniques...)
+}
+
+// tabulate tries the exact results of the calls that have small arguments, and then also bounds for the others.
+func (c *check) tabulate(ctx context.Context) (*gate.Verdict, error) {
+	tables, err := summary.Tables(ctx, c.program, c.property.Location)
+	if err != nil {
+		return nil, err
+	}
+	if verdict, err := c.under(ctx, tables); err == nil {
+		return verdict, nil
+	}
+	bounds, err := summary.Guess(ctx, c.Pool, c.program, make(summary.Split, len(tables)))
+	if err != nil {
+		return nil, err
+	}
+	for i := range tables {
+		tables[i] = logic.And(tables[i], bounds[i])
+	}
+	return c.under(ctx, tables)
 }
 
 // stacked returns the search for a counterexample that returns from calls nested up to the depth.
@@ -144,11 +166,23 @@ func (c *check) under(ctx context.Context, formulas []logic.Formula) (*gate.Verd
 	if err != nil {
 		return nil, err
 	}
-	result, err := c.reachability.Check(ctx, c.Pool, g)
-	if err != nil || result.Trace != nil {
+	// A run settles the matter too, and is reported as no argument.
+	provers := []portfolio.Technique[*argument.Universal]{{Name: "safety", Run: func(ctx context.Context) (*argument.Universal, error) {
+		result, err := c.reachability.Check(ctx, c.Pool, g)
+		if err != nil || result.Trace != nil {
+			return nil, err
+		}
+		return safety.Argument(g, result.Invariants), nil
+	}}}
+	if c.isAuto() {
+		provers = append(provers, portfolio.Technique[*argument.Universal]{Name: "analysis", Delay: analysisDelay, IsQuiet: true,
+			Run: func(ctx context.Context) (*argument.Universal, error) { return safety.Analyse(ctx, c.Pool, g) }})
+	}
+	bodiesHold, err := portfolio.Race(ctx, provers...)
+	if bodiesHold == nil {
 		return nil, errors.Join(errors.New("the summaries were not proved"), err)
 	}
-	inner, err := c.aside().unfolded(&argument.Recursion{Summaries: formulas, Argument: safety.Argument(g, result.Invariants)})
+	inner, err := c.aside().unfolded(&argument.Recursion{Summaries: formulas, Argument: bodiesHold})
 	if err != nil {
 		return nil, err
 	}

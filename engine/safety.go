@@ -80,13 +80,16 @@ func (c *check) safety(ctx context.Context) (*gate.Verdict, error) {
 	return portfolio.Race(ctx, technique{Name: "safety", Run: engines}, c.listing(q, explicit.Proof|explicit.Counterexample))
 }
 
+// analysisDelay is more than the safety engines need for most problems.
+const analysisDelay = 100 * time.Millisecond
+
 func (c *check) analysis(g *flow.Graph) technique {
-	return technique{Name: "analysis", Delay: 100 * time.Millisecond, IsQuiet: true, Run: func(ctx context.Context) (*gate.Verdict, error) {
-		result, err := safety.Analyse(ctx, c.Pool, g)
+	return technique{Name: "analysis", Delay: analysisDelay, IsQuiet: true, Run: func(ctx context.Context) (*gate.Verdict, error) {
+		u, err := safety.Analyse(ctx, c.Pool, g)
 		if err != nil {
 			return nil, err
 		}
-		return c.conclude(ctx, argument.Answer{Universal: safety.Argument(g, result.Invariants)})
+		return c.conclude(ctx, argument.Answer{Universal: u})
 	}}
 }
 

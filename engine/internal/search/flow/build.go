@@ -59,6 +59,9 @@ func Build(ctx context.Context, q *question.Question, roots ...Root) (*Graph, er
 	for _, root := range roots {
 		pinned[vertex(root.Location)] = true
 	}
+	for v := range g.Vertices {
+		g.Vertices[v].IsCutpoint = pinned[v]
+	}
 	component, _ := edges.Components()
 	for _, v := range order {
 		if v == Entry || v == Target {

@@ -33,6 +33,8 @@ type Vertex struct {
 	Live []logic.Var
 	// Invariant holds whenever a run from Entry is here. It is inductive.
 	Invariant lia.Cube
+	// IsCutpoint marks the roots, and a location on each cycle of the program. A proof needs nodes only there.
+	IsCutpoint bool
 }
 
 // IsLive reports whether v is among the live variables.

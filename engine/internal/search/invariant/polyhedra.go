@@ -185,7 +185,9 @@ func (a *hulls) image(r *flow.Rule) polyhedron.Polyhedron {
 		for i := min(r.Temps, mostDimensions); i > 0; i-- {
 			variables = append(variables, logic.LocalVar(i-1))
 		}
-		near := slices.DeleteFunc(slices.Clone(guard), func(f logic.Formula) bool { return !a.reads(f) || isFar(f) && !isRemote(f) })
+		near := slices.DeleteFunc(slices.Clone(guard), func(f logic.Formula) bool {
+			return !a.reads(f) || isFar(f) && !isRemote(f) && !a.cubes[r.From].Has(f)
+		})
 		image = polyhedron.New(append(variables, a.live(r.From)...), near).Image(a.live(r.To), r.Value)
 	}
 	a.images[r] = image

@@ -9,9 +9,16 @@ import (
 	"github.com/t2verify/t2verify/logic"
 )
 
+// widest bounds the operands of a disjunction that is split, and the disjunctions of a cube. More make
+// a table or its negation, which a solver reads far better whole.
+const widest = 16
+
 // Cases returns about limit cubes at most whose disjunction is c. It splits disjunctions and
 // disequations while the limit allows, and leaves the rest as conjuncts.
 func Cases(c Cube, limit int) []Cube {
+	if disjunctions := slices.DeleteFunc(slices.Clone(c), logic.Formula.IsAtom); len(disjunctions) > widest {
+		return []Cube{c}
+	}
 	var done []Cube
 	for queue := []Cube{c}; len(queue) > 0; queue = queue[1:] {
 		c := queue[0]
@@ -19,7 +26,7 @@ func Cases(c Cube, limit int) []Cube {
 			continue
 		}
 		room := limit - len(done) - len(queue) + 1
-		i := slices.IndexFunc(c, func(f logic.Formula) bool { n := len(alternatives(f)); return n > 0 && n <= room })
+		i := slices.IndexFunc(c, func(f logic.Formula) bool { n := len(alternatives(f)); return n > 0 && n <= min(room, widest) })
 		if i < 0 {
 			done = append(done, c)
 			continue

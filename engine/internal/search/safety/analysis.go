@@ -14,63 +14,95 @@ import (
 	"github.com/t2verify/t2verify/engine/internal/search/journal"
 	"github.com/t2verify/t2verify/engine/internal/search/polynomial"
 	"github.com/t2verify/t2verify/engine/internal/search/prove/casesplit"
+	"github.com/t2verify/t2verify/engine/internal/trusted/argument"
 	"github.com/t2verify/t2verify/logic"
 	"github.com/t2verify/t2verify/solver"
 )
 
-const guardLimit = 300 * time.Millisecond
+const (
+	guardLimit = 300 * time.Millisecond
+	blockLimit = 3 * time.Second
+)
 
-// Analyse returns invariants that keep the runs of g from the target. The vertices must be at different
+// Analyse returns an argument that no run of g reaches the target. The vertices must be at different
 // locations. It finds no runs, and ends by itself.
-func Analyse(ctx context.Context, pool *solver.Pool, g *flow.Graph) (Result, error) {
+func Analyse(ctx context.Context, pool *solver.Pool, g *flow.Graph) (*argument.Universal, error) {
 	part, leads := focus(g)
 	part.Slice()
-	a := analysis{pool: pool}
-	proof := func(proved *flow.Graph, equations polynomial.Equations) (Result, error) {
-		return complete(byLocation(g, proved, equations), leads), nil
+	a := &analysis{pool: pool, whole: g, leads: leads}
+	if u := a.conclude(ctx, part); u != nil {
+		return u, nil
 	}
 	isLinear := part.IsLinear()
 	if isLinear {
 		a.convex(ctx, part)
-	} else {
-		part = invariant.Strengthen(part, func(linear *flow.Graph) { a.convex(ctx, linear) })
-	}
-	var equations polynomial.Equations
-	rewrite := func() {
-		equations = polynomial.Find(ctx, pool, part)
-		part = equations.Simplify(ctx, pool, part).Linear()
-	}
-	if !isLinear && !isSafe(part) {
-		rewrite()
+	} else if part = invariant.Strengthen(part, func(linear *flow.Graph) { a.convex(ctx, linear) }); !isSafe(part) {
+		part = a.rewrite(ctx, part)
 		a.convex(ctx, part)
 	}
-	if isSafe(part) {
-		return proof(part, equations)
+	if u := a.conclude(ctx, part); u != nil {
+		return u, nil
 	}
 	for i, analyse := range []func(context.Context, *flow.Graph){a.convex, a.modular} {
 		for name, refined := range casesplit.Phases(ctx, part) {
 			if i == 0 && len(refined.Vertices) == len(part.Vertices) {
 				continue
 			}
-			if analyse(ctx, refined); isSafe(refined) {
+			analyse(ctx, refined)
+			if u := a.conclude(ctx, refined); u != nil {
 				journal.Printf(ctx, "invariants are found with cases by %s", name)
-				return proof(refined, equations)
+				return u, nil
 			}
 		}
 	}
 	if isLinear {
-		if rewrite(); isSafe(part) {
-			return proof(part, equations)
+		if part = a.rewrite(ctx, part); isSafe(part) {
+			return a.argument(part), nil
 		}
 	}
 	invariants, err := induct(ctx, pool, part)
 	if err != nil {
-		return Result{}, err
+		return nil, err
 	}
 	for v, f := range invariants {
 		part.Vertices[v].Invariant = part.Vertices[v].Invariant.With(f)
 	}
-	return proof(part, equations)
+	return a.argument(part), nil
+}
+
+type analysis struct {
+	pool      *solver.Pool
+	whole     *flow.Graph
+	leads     []bool // which of its vertices lead to the target
+	equations polynomial.Equations
+}
+
+// rewrite finds polynomial equations, and returns a linear graph that relies on them.
+func (a *analysis) rewrite(ctx context.Context, g *flow.Graph) *flow.Graph {
+	a.equations = polynomial.Find(ctx, a.pool, g)
+	return a.equations.Simplify(ctx, a.pool, g).Linear()
+}
+
+// conclude returns the argument that the invariants of g make, or nil if they are too weak.
+func (a *analysis) conclude(ctx context.Context, g *flow.Graph) *argument.Universal {
+	if isSafe(g) {
+		return a.argument(g)
+	} else if !isBlocked(ctx, a.pool, g.Linear(), blockLimit) {
+		return nil
+	}
+	u := a.argument(g)
+	var nodes []argument.UniversalNode
+	for i, n := range u.Nodes {
+		if a.whole.Vertices[flow.Target+1+i].IsCutpoint {
+			nodes = append(nodes, n)
+		}
+	}
+	return &argument.Universal{Nodes: nodes}
+}
+
+// argument has a node for each vertex of the whole graph, with the invariants of its cases in g.
+func (a *analysis) argument(g *flow.Graph) *argument.Universal {
+	return Argument(a.whole, complete(byLocation(a.whole, g, a.equations), a.leads).Invariants)
 }
 
 // AnalyseAround is like [Analyse] for a graph in which the indices are fixed but arbitrary.
@@ -81,7 +113,7 @@ func AnalyseAround(ctx context.Context, pool *solver.Pool, g *flow.Graph, indice
 	invariant.Intervals(ctx, part)
 	invariant.Congruences(ctx, part)
 	invariant.Equations(ctx, part)
-	a := analysis{pool}
+	a := &analysis{pool: pool}
 	// The cases say most of what there is to say, so the dear analyses wait until the cheap ones have seen them all.
 	for _, analyse := range []func(context.Context, *flow.Graph){a.cheap, a.convex} {
 		for name, refined := range casesplit.AroundIndices(ctx, part, indices) {
@@ -111,10 +143,8 @@ func isSafe(g *flow.Graph) bool {
 	return !slices.ContainsFunc(g.Rules, func(r *flow.Rule) bool { return r.To == flow.Target })
 }
 
-type analysis struct{ pool *solver.Pool }
-
 // cheap bounds single variables and finds equations.
-func (a analysis) cheap(ctx context.Context, g *flow.Graph) {
+func (a *analysis) cheap(ctx context.Context, g *flow.Graph) {
 	invariant.Intervals(ctx, g)
 	invariant.Equations(ctx, g)
 	// Only a rule out of a loop can be impossible by a remainder.
@@ -125,7 +155,7 @@ func (a analysis) cheap(ctx context.Context, g *flow.Graph) {
 }
 
 // convex runs the analyses that need no solver. Relations rule out wraps, and fewer wraps give more relations.
-func (a analysis) convex(ctx context.Context, g *flow.Graph) {
+func (a *analysis) convex(ctx context.Context, g *flow.Graph) {
 	for range 2 {
 		invariant.Intervals(ctx, g)
 		invariant.Unwrap(ctx, g)
@@ -143,7 +173,7 @@ func (a analysis) convex(ctx context.Context, g *flow.Graph) {
 }
 
 // modular adds congruences of several variables, which the solver must find.
-func (a analysis) modular(ctx context.Context, g *flow.Graph) {
+func (a *analysis) modular(ctx context.Context, g *flow.Graph) {
 	if a.convex(ctx, g); !isSafe(g) {
 		invariant.Search{Pool: a.pool}.Relations(ctx, g)
 	}
@@ -153,7 +183,7 @@ func (a analysis) modular(ctx context.Context, g *flow.Graph) {
 }
 
 // prune drops those of the suspects that the invariants rule out over the integers.
-func (a analysis) prune(ctx context.Context, g *flow.Graph, suspects []*flow.Rule) {
+func (a *analysis) prune(ctx context.Context, g *flow.Graph, suspects []*flow.Rule) {
 	if isSafe(g) {
 		return
 	}

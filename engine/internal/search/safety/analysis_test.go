@@ -35,7 +35,7 @@ func TestEachStageOfTheAnalysis(t *testing.T) {
 			t.Fatal(err)
 		}
 		var last string
-		result, err := safety.Analyse((&journal.Journal{Log: func(line string) { last = line }}).Attach(t.Context()), pool, g)
+		u, err := safety.Analyse((&journal.Journal{Log: func(line string) { last = line }}).Attach(t.Context()), pool, g)
 		if c.stage == "" {
 			if err == nil {
 				t.Errorf("%s is proved never to hold", c.wrong)
@@ -44,7 +44,7 @@ func TestEachStageOfTheAnalysis(t *testing.T) {
 		} else if err != nil || !strings.Contains(last, c.stage) {
 			t.Fatalf("%s: the error is %v, after %q", c.stage, err, last)
 		}
-		body := &argument.Certificate{Property: property, Holds: true, Answer: argument.Answer{Universal: safety.Argument(g, result.Invariants)}}
+		body := &argument.Certificate{Property: property, Holds: true, Answer: argument.Answer{Universal: u}}
 		if err := proof.New(p, body).Validate(t.Context(), pool); err != nil {
 			t.Errorf("%s: %v", c.stage, err)
 		}

@@ -43,7 +43,13 @@ func Closed(ctx context.Context, pool *solver.Pool, g *flow.Graph, rules []*flow
 		return sets
 	}
 	if !part.IsLinear() {
-		part = invariant.Strengthen(part, func(linear *flow.Graph) { invariant.Intervals(ctx, linear) })
+		part = invariant.Strengthen(part, func(linear *flow.Graph) {
+			invariant.Intervals(ctx, linear)
+			invariant.Equations(ctx, linear)
+		})
+		if sets := closed(); sets != nil {
+			return sets
+		}
 		equations = polynomial.Find(ctx, pool, part)
 		if part = equations.Simplify(ctx, pool, part); ctx.Err() == nil {
 			if sets := closed(); sets != nil {
