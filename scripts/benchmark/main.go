@@ -19,7 +19,7 @@ const usage = `usage:
   scripts/bench termination [-timeout 10s] [-every N] FOLDER [FLAG OF CHECK...]
   scripts/bench safety [-timeout 10s] [-every N] -location LOC[,LOC...] FOLDER [FLAG FOR READING...]
   scripts/bench scale [-timeout 10s]
-In place of a folder, @FILE takes the programs that the file lists, one a line.`
+  @FILE, in place of a FOLDER, takes the programs that the file lists, one a line`
 
 // A bench is the settings of one measurement.
 type bench struct {
