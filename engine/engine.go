@@ -64,6 +64,8 @@ type Result struct {
 	Certificate *proof.Certificate
 	// Precondition is nil unless the options ask for it. It may say something even if the verdict is Unknown.
 	Precondition *Precondition
+	// Deadlock says which thread waits where, if that is how a C program fails to terminate.
+	Deadlock string
 	// Warnings are sentences that the user should read beside the verdict.
 	Warnings []string
 	// Phases gives the time spent in each phase. Phases run side by side, and within each other.
@@ -115,6 +117,7 @@ func Check(ctx context.Context, program *logic.Program, property logic.Property,
 	if result.Certificate != nil {
 		result.program, result.body = program, verdict.Arguments()
 		result.found = c.views.sourceOf(source{program, result.body})
+		result.Deadlock = explain.Deadlock(ctx, c.Pool, result.found.program, result.found.body)
 		result.Warnings = append(result.Warnings, explain.Warnings(ctx, c.Pool, result.found.program, result.found.body)...)
 		result.Warnings = append(result.Warnings, cmp.Or(c.views.searched(), c).remarks(ctx, result.Verdict)...)
 	}

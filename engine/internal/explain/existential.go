@@ -29,6 +29,9 @@ func (w *writer) run(q *question.Question, answer argument.Answer) {
 		for i := start; i < len(w.States); i++ {
 			w.States[i].Forever = true
 		}
+		if w.endsInDeadlock(w.States[:start+1]) {
+			return
+		}
 		if start > 0 {
 			w.printf("path to the loop:")
 			w.path(w.States[:start+1])
@@ -52,9 +55,10 @@ func (w *writer) tabulate(e *execution, grounds []logic.Formula) {
 	}
 	delete(taken, none)
 	w.Transitions = slices.Sorted(maps.Keys(taken))
-	w.Variables = slices.DeleteFunc(w.relevant(grounds), w.program.IsMap)
+	w.Variables = slices.DeleteFunc(w.relevant(grounds), func(v logic.Var) bool { return w.program.IsMap(v) || w.isScheduling(v) })
 	for _, v := range e.visits {
 		state := State{Location: v.location, Values: logic.Valuation{}, Skipped: v.skipped}
+		w.credit(&state, v.transition)
 		for _, variable := range w.Variables {
 			if value := v.values[variable]; value.IsConstant() {
 				state.Values[variable] = value.Constant()
@@ -141,6 +145,10 @@ const mostLines = 60
 // path prints the first state whole, and of the others what has changed. It passes over a step
 // that neither changes a value nor leaves its line of the source.
 func (w *writer) path(states []State) {
+	if _, isC := deadlockOf(w.program); isC && len(states) > 0 {
+		w.schedule(states)
+		return
+	}
 	var shown []int
 	labels := w.program.Locations()
 	for i, s := range states {

@@ -41,6 +41,9 @@ type State struct {
 	Skipped logic.Int
 	// Forever is true within the loop that the run never leaves.
 	Forever bool
+	// Thread took the step to this state, at the position Step. They are set for C programs with threads.
+	Thread string
+	Step   logic.Position
 }
 
 // Certificate explains c, which must have passed the checker. Once the context has ended it gives
@@ -83,6 +86,7 @@ type writer struct {
 	own      int // how many variables are the source's, before those of a stack
 	property logic.Property
 	lemmas   []argument.Lemma        // of the argument at hand
+	mover    string                  // the thread that took the last step of the run
 	pointers map[logic.Var]logic.Int // the [objectUnit] of the ghosts that stand for names of the source
 	ghosts   map[logic.Var]string    // names for those that have a better one than their number
 }

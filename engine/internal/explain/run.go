@@ -72,7 +72,9 @@ func (w *writer) executed(answer argument.Answer) {
 		w.path(w.follow(r, c.transitions, terms))
 		w.note(w.property.Location, "reached")
 	default:
-		if stem := w.follow(r, c.transitions[:c.loop], terms); len(stem) > 1 {
+		if stem := w.follow(r, c.transitions[:c.loop], terms); w.endsInDeadlock(stem) {
+			break
+		} else if len(stem) > 1 {
 			w.printf("path to the loop:")
 			w.path(stem)
 		}
@@ -174,6 +176,9 @@ func (w *writer) follow(r *running.Replay, transitions []int32, terms []logic.Te
 			}
 		}
 		state := State{Location: here, Values: logic.Valuation{}, Skipped: logic.NewInt(int64(skipped))}
+		if i > 0 {
+			w.credit(&state, int(transitions[i-1]))
+		}
 		for j, t := range terms {
 			if value, known := r.Value(t); known {
 				state.Values[w.Variables[j]] = value

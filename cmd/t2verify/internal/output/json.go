@@ -22,6 +22,7 @@ type outcomeJSON struct {
 	Seconds      float64            `json:"seconds"`
 	Reason       string             `json:"reason,omitempty"`
 	Solver       string             `json:"solver,omitempty"`
+	Deadlock     string             `json:"deadlock,omitempty"`
 	Warnings     []string           `json:"warnings,omitempty"`
 	Assumptions  []string           `json:"assumptions,omitempty"`
 	Reproducer   string             `json:"reproducer,omitempty"`
@@ -59,13 +60,15 @@ type stateJSON struct {
 	Values  []*json.Number `json:"values"`
 	Skipped json.Number    `json:"skipped,omitempty"`
 	Forever bool           `json:"forever,omitempty"`
+	Thread  string         `json:"thread,omitempty"`
+	Step    int            `json:"step,omitempty"`
 }
 
 // JSON prints the outcome as one object on one line.
 func JSON(c *console.Console, o *problem.Outcome, details Details) {
 	object := outcomeJSON{
 		File: o.File, Entry: o.Entry, Property: o.Question, Verdict: o.Verdict, Seconds: seconds(o.Elapsed), Reason: o.Reason,
-		Solver: o.Solver, Warnings: o.Warnings, Assumptions: o.Assumptions(),
+		Solver: o.Solver, Deadlock: o.Deadlock, Warnings: o.Warnings, Assumptions: o.Assumptions(),
 		Reproducer: o.Reproducer.Folder, NoReproducer: o.Reproducer.Obstacle,
 	}
 	if p := o.Precondition; p != nil {
@@ -101,7 +104,8 @@ func proofOf(p *logic.Program, e *engine.Explanation) *proofJSON {
 		proof.Variables = append(proof.Variables, p.Name(v))
 	}
 	for _, s := range e.States {
-		state := stateJSON{placeJSON: place(s.Location), Values: make([]*json.Number, len(e.Variables)), Forever: s.Forever}
+		state := stateJSON{placeJSON: place(s.Location), Values: make([]*json.Number, len(e.Variables)), Forever: s.Forever,
+			Thread: s.Thread, Step: s.Step.Line}
 		for i, v := range e.Variables {
 			if value, known := s.Values[v]; known {
 				state.Values[i] = new(json.Number(value.String()))

@@ -130,17 +130,20 @@ func Effort(o *problem.Outcome) string {
 	return effort
 }
 
-// Findings returns the precondition in words, if it was asked for.
-func Findings(o *problem.Outcome) []string {
+// Findings returns the deadlock in words, and the precondition if it was asked for.
+func Findings(o *problem.Outcome) (lines []string) {
+	if o.Deadlock != "" {
+		lines = append(lines, "deadlock: "+o.Deadlock)
+	}
 	p := o.Precondition
 	if p == nil {
-		return nil
+		return lines
 	}
 	coverage := "these two cover every initial state"
 	if !p.Exact {
 		coverage = "other initial states are undecided"
 	}
-	return []string{"holds if: " + p.Holds, "fails if: " + p.Fails, coverage}
+	return append(lines, "holds if: "+p.Holds, "fails if: "+p.Fails, coverage)
 }
 
 // Caveats returns the warnings and the assumptions, each saying which it is.

@@ -155,5 +155,8 @@ func (s *Source) CheckWitness() error {
 			return errors.New("--witness applies only to files of C, with the extension .c or .i")
 		}
 	}
+	if s.Program != nil && len(s.Program.Threads()) > 0 {
+		return errors.New("--witness does not apply to a program with threads or locks")
+	}
 	return nil
 }

@@ -17,6 +17,10 @@ type Reproducer struct {
 
 // reproduce cannot take the verdict back, since that has been checked.
 func (t Task) reproduce(ctx context.Context, o *Outcome) {
+	if len(o.Source.Program.Threads()) > 0 && IsCode(o.Source.Format) {
+		o.Reproducer.Obstacle = "a compiled program cannot be made to keep to a schedule"
+		return
+	}
 	defer t.phase(o, "reproducer")()
 	files, err := Await(ctx, func() (map[string]string, error) {
 		content, err := o.Source.Content()

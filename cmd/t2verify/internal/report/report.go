@@ -9,6 +9,7 @@ import (
 	"html/template"
 	"maps"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/t2verify/t2verify/cmd/t2verify/internal/output"
@@ -29,6 +30,7 @@ type page struct {
 	Claim, Effort     string
 	Findings, Caveats []string
 	Argument          string
+	Threads           []string // the columns that stand in place of the location
 	Variables         []string
 	States            []state
 	Source            []line
@@ -59,6 +61,7 @@ type line struct {
 
 type state struct {
 	Place   place
+	Steps   []place // by thread; only the one that took the step has a name
 	Cells   []cell
 	Skipped string
 	// Forever is true within the endless loop, and Enters at its first state.
@@ -113,9 +116,17 @@ func (p *page) tabulate(e *engine.Explanation) {
 	for _, v := range e.Variables {
 		p.Variables = append(p.Variables, p.Outcome.Source.Program.Name(v))
 	}
+	for _, s := range e.States {
+		if s.Thread != "" && !slices.Contains(p.Threads, s.Thread) {
+			p.Threads = append(p.Threads, s.Thread)
+		}
+	}
 	p.MoreStates = max(0, len(e.States)-mostRows)
 	for i, s := range e.States[:len(e.States)-p.MoreStates] {
 		row := state{Place: p.place(s.Location), Forever: s.Forever, Enters: s.Forever && (i == 0 || !e.States[i-1].Forever)}
+		if row.Steps = make([]place, len(p.Threads)); s.Thread != "" && s.Step.Line > 0 {
+			row.Steps[slices.Index(p.Threads, s.Thread)] = place{"line " + strconv.Itoa(s.Step.Line), p.lineOf(s.Step)}
+		}
 		if s.Skipped.Sign() > 0 {
 			row.Skipped = s.Skipped.String()
 		}

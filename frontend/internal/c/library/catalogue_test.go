@@ -19,7 +19,7 @@ import (
 var update = flag.Bool("update", false, "compile the models again, with clang-19 and opt-19")
 
 // In this order, since each file uses the ones before it.
-var sources = []string{"ctype.c", "memory.c", "string.c", "stdlib.c", "stdio.c"}
+var sources = []string{"ctype.c", "memory.c", "string.c", "stdlib.c", "stdio.c", "threads.c"}
 
 // seal is the first line of the IR. It ties the rest to the sources, whatever compiler is installed.
 func seal(t *testing.T, ir string) string {

@@ -61,7 +61,7 @@ func groupOf(name string) group {
 	switch {
 	case groups()[name] != foreign:
 		return groups()[name]
-	case hasAnyPrefix(name, "pthread_", "_ZNSt6thread", "_ZNSt18condition_variable"):
+	case hasAnyPrefix(name, "pthread_", "_ZNSt6thread", "_ZNSt18condition_variable") && !isModelled(name):
 		return concurrent
 	case isStream(name):
 		return abstracted

@@ -22,6 +22,7 @@ func (t *translator) program() {
 	t.resume(t.graph.Start)
 	t.declareMemory()
 	t.setUpMemory()
+	t.setUpThreads()
 	if t.Entry.Variadic {
 		t.refuse("an entry function with a variable number of arguments")
 	}
@@ -171,7 +172,7 @@ func (t *translator) call(i *llvm.Instruction) []value {
 	callees := t.Callees(t.frame.Frame, i)
 	if g := i.Callee().Global(); g != nil && g.Function != nil {
 		t.operand(i.Callee())
-		return t.callFunction(i, g.Function)
+		return t.callAmongThreads(i, g.Function)
 	}
 	t.cut()
 	fork, join, result, returns := t.from, t.newNode(), t.temporaries("$temp", i.Type, t.frame.Signs[i]), false
@@ -192,7 +193,7 @@ func (t *translator) call(i *llvm.Instruction) []value {
 	for _, o := range callees {
 		is := logic.Eq(p.object, t.numbers[o])
 		other = logic.And(other, logic.Not(is))
-		try(is, func() []value { return t.callFunction(i, o.Global.Function) })
+		try(is, func() []value { return t.callAmongThreads(i, o.Global.Function) })
 	}
 	try(other, func() []value {
 		if !p.Class.Is(alias.External) {

@@ -225,6 +225,7 @@ func (t *translator) overwrite(p place, length value, constant int64, content fu
 // within goes on where a range of bytes is empty or valid.
 func (t *translator) within(valid func(place, logic.Term) (logic.Formula, place), p place, length value) place {
 	count := t.as(length, unsigned)
+	t.touchBlock(p.Class)
 	condition, p := valid(p, count)
 	t.checkAccess(p, logic.Or(logic.Eq(count, zero), condition))
 	return p
@@ -308,7 +309,7 @@ func (t *translator) copyWithinClass(to, from place, length value, constant int6
 // clobber abstracts all that a function without a body may change.
 func (t *translator) clobber(what string) {
 	for _, s := range t.shared {
-		if !s.isMap {
+		if t.touchBlock(s.class); !s.isMap {
 			t.abstractCells(s, t.numbers[s.class.Sole()], logic.Num(s.cellOffset(0)), logic.Num(s.Size), what)
 		} else if t.set(s.cells[0].term, t.table(logic.Abstracted, what)); s.Pointers {
 			t.set(s.cells[0].object, t.table(logic.Abstracted, what))

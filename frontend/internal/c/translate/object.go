@@ -195,7 +195,7 @@ func (t *translator) free(p place) {
 	valid := logic.And(logic.Ne(p.object, zero), logic.Eq(p.term, zero), isBlock, logic.Ge(t.sizeOf(p), zero))
 	if t.doubt(p, valid); t.options.Fault == InvalidAccess {
 		// A run tells by this location which of the two faults it has.
-		faulty := &steps.Node{Name: "invalid-free", Position: t.position, Pinned: true}
+		faulty := &steps.Node{Name: "invalid-free", Position: t.position, Pinned: true, Halts: true}
 		faulty.Add(&steps.Edge{To: t.failure, Position: t.position})
 		t.require(valid, faulty)
 	} else {
@@ -262,6 +262,7 @@ func (t *translator) reach(p place, i *llvm.Instruction) place {
 	if i.Opcode == "load" {
 		within = t.readable
 	}
+	t.touch(p.Class, i.Accessed())
 	valid, p := within(p, logic.Num(length))
 	t.checkAccess(p, valid)
 	switch aligned := logic.Divides(logic.NewInt(i.Align), p.term); {

@@ -108,6 +108,9 @@ func (t *translator) primitive(name string, i *llvm.Instruction, callee *llvm.Fu
 	case "llvm.objectsize", "llvm.is.constant":
 		return t.abstractAll("what the optimiser knows", i.Type)
 	default:
+		if alias.ConcernsThreads(name) {
+			return t.threadPrimitive(name, i)
+		}
 		return t.intrinsic(name, i)
 	}
 	return t.abstractAll("the result of "+callee.SourceName, i.Type)

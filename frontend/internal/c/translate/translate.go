@@ -92,6 +92,7 @@ type translator struct {
 	undefined    []*procedure // called, and still to be translated
 	memory
 	cursor
+	threading
 
 	fixed     map[logic.Var]logic.Term // the variables that have one constant value wherever it matters
 	inputs    []logic.Var              // the locals that may be any integer unless they are converted

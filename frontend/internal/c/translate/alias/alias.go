@@ -45,6 +45,7 @@ type Analysis struct {
 	unfolded     int  // how many instructions the frames have
 	unknownCalls bool // there is a call of a function of which nothing is known
 	restart      bool // a function has turned out to be recursive
+	threading
 }
 
 // A Frame is an inlined call, or all calls of a recursive function.
@@ -159,7 +160,7 @@ func (a *Analysis) frame(caller *Frame, from *llvm.Block, f *llvm.Function) *Fra
 		frame.Recursive, frame.InRecursion, frame.Repeats, a.procedures[fn] = true, true, true, frame
 	} else if caller != nil {
 		frame.Caller, frame.InRecursion, frame.Repeats, frame.depth = caller, caller.InRecursion, caller.Repeats || caller.Cyclic[from], caller.depth+1
-		a.restart = a.restart || a.findRecursion(caller, fn)
+		a.restart = a.restart || !startsThread(f) && a.findRecursion(caller, fn)
 	}
 	a.Frames = append(a.Frames, frame)
 	for _, parameter := range f.Parameters {
@@ -355,11 +356,12 @@ func (a *Analysis) finish() {
 			continue
 		}
 		c := o.Start.Class
-		// The calls of a recursion have their locals at different addresses, which only different objects have.
-		o.Confined = o.Kind == Stack && c.holder >= o.Frame.depth && (!o.Frame.InRecursion || !c.Is(Measured))
+		overlaps := o.Frame.InRecursion || a.overlapsItself(o.Frame)
+		// Calls that overlap have their locals at different addresses, which only different objects have.
+		o.Confined = o.Kind == Stack && c.holder >= o.Frame.depth && (!overlaps || !c.Is(Measured))
 		// Each call of a recursive function has its own variables, but not its own maps.
 		fitsVariables := len(c.Objects) == 1 && !slices.ContainsFunc(c.Fields, func(f *Field) bool { return f.Step != 0 })
-		o.Many = o.InLoop || o.Frame.Repeats && !o.Confined || o.Frame.InRecursion && !fitsVariables
+		o.Many = o.InLoop || o.Frame.Repeats && !o.Confined || overlaps && !fitsVariables
 	}
 	for _, c := range a.Classes {
 		// The blocks of one structure are numbered in the order of their allocation.
@@ -385,6 +387,9 @@ func (a *Analysis) findHolders() {
 		if c.Is(Shared|External) || slices.ContainsFunc(c.Objects, func(o *Object) bool { return o.Kind != Stack }) {
 			hold(Pointer{Class: c}, 0)
 		}
+	}
+	for _, p := range a.published {
+		hold(p, 0)
 	}
 	for _, f := range a.Frames {
 		if f.Recursive {

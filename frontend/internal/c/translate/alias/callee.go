@@ -39,6 +39,9 @@ func Meaning(f *llvm.Function, call *llvm.Instruction) string {
 	if synonym, found := synonyms[name]; found {
 		name = synonym
 	}
+	if ConcernsThreads(name) && fits(call, threadSignatures[name]) {
+		return name
+	}
 	if signature, known := signatures[name]; known && fits(call, signature) {
 		return name
 	} else if !known && strings.HasPrefix(name, "llvm.") {

@@ -197,6 +197,8 @@ func (a *Analysis) callFunction(f *Frame, b *llvm.Block, i *llvm.Instruction, ca
 		a.touch(pointer(0).Plus(2*word-8), word, Field{Pointers: true, Target: f.extra})
 	case "llvm.va_copy":
 		a.copy(pointer(0), pointer(1), a.ListSize())
+	default:
+		a.threadPrimitive(f, i, meaning)
 	}
 }
 

@@ -24,6 +24,11 @@ type exporter struct {
 
 // Program simplifies the graph, which it uses up, and returns it as a program.
 func (g *Graph) Program(ctx context.Context, file string, assumptions []string) (*logic.Program, error) {
+	if g.Threading != nil {
+		if err := g.separate(ctx); err != nil {
+			return nil, err
+		}
+	}
 	for _, pass := range []func(context.Context){g.tabulate, g.prune, g.chain, g.thread, g.prune, g.chain, g.prune} {
 		if pass(ctx); ctx.Err() != nil {
 			return nil, ctx.Err()
@@ -41,6 +46,10 @@ func (g *Graph) Program(ctx context.Context, file string, assumptions []string) 
 	x := exporter{Graph: g, draft: logic.Draft{File: file, Assumptions: assumptions}}
 	x.numberNodes(nodes, signatures)
 	x.numberVariables(nodes, signatures)
+	if g.Threading != nil {
+		x.glossary()
+		return x.interleave(ctx, nodes, l)
+	}
 	for _, s := range signatures {
 		if !slices.Contains(nodes, s.Exit) {
 			nodes = append(nodes, s.Exit)

@@ -28,6 +28,13 @@ type Node struct {
 	Position logic.Position
 	Pinned   bool // it is not merged away; every cycle needs such a node
 
+	// These matter only among threads.
+	Halts  bool // the program ends soon after it, and no other thread moves
+	Joins  bool // it waits for a thread to finish
+	forks  bool // its second edge starts a thread
+	atomic bool // it lies within an atomic section
+	yields bool // another thread may move while this one is here
+
 	edges []*Edge
 }
 
@@ -54,7 +61,9 @@ type Edge struct {
 	Updates     map[logic.Var]Update
 	Position    logic.Position
 	Uncertain   bool
-	Partial     bool // part of the guard is assumed, so that no other edge covers its failure
+	Partial     bool        // part of the guard is assumed, so that no other edge covers its failure
+	Nesting     int         // 1 if it enters an atomic section, and -1 if it leaves one
+	Block       []logic.Var // it accesses these at once, which really takes several steps
 
 	over *Procedure // set if the edge stands for a whole call, and is no step of the program
 }
@@ -74,6 +83,7 @@ type Graph struct {
 	Labels     []*Node // pinned nodes that the program has even if nothing leads to them
 	Procedures []*Procedure
 	Names      []logic.Name
+	Threading  *Threading // nil for a sequential program
 }
 
 // NewVariable adds a variable.

@@ -1,0 +1,106 @@
+package engine_test
+
+// These tests decide properties of C programs with threads.
+
+import (
+	"testing"
+
+	"github.com/t2verify/t2verify/frontend"
+	"github.com/t2verify/t2verify/solver"
+)
+
+const threadHeaders = `#define _GNU_SOURCE
+#include <assert.h>
+#include <pthread.h>
+#include <semaphore.h>
+#include <stdatomic.h>
+#include <stdlib.h>
+#include <string.h>
+#include <threads.h>
+int __VERIFIER_nondet_int(void);
+void __VERIFIER_assume(int), __VERIFIER_atomic_begin(void), __VERIFIER_atomic_end(void);
+pthread_mutex_t m = PTHREAD_MUTEX_INITIALIZER;
+pthread_cond_t c = PTHREAD_COND_INITIALIZER;
+int x, y;
+#define LOCKED(body) pthread_mutex_lock(&m); body; pthread_mutex_unlock(&m);
+#define START(t) pthread_t t; pthread_create(&t, 0, worker, 0);
+#define JOIN(t) pthread_join(t, 0);
+`
+
+func withWorker(globals, worker, main string) string {
+	return threadHeaders + globals + "\nvoid *worker(void *arg) {\n" + worker + "\nreturn 0; }\nint main(void) {\n" + main + "\n}\n"
+}
+
+func TestCThreads(t *testing.T) {
+	const two = "START(a) START(b) JOIN(a) JOIN(b) "
+	safe := func(name, want, globals, worker, main string) cCase {
+		return cCase{name: name, claim: "safe", want: want, text: withWorker(globals, worker, main)}
+	}
+	ends := func(name, want, globals, worker, main string) cCase {
+		return cCase{name: name, want: want, text: withWorker(globals, worker, main)}
+	}
+	claim := func(formula, want, worker, main string) cCase {
+		return cCase{name: formula, claim: formula, want: want, text: withWorker("", worker, main)}
+	}
+	// These threads have too many combinations of lines for a location each, though they reach few.
+	const inTurn = "while (y != (long)arg); x++; x++; x++; y++;"
+	const four = "pthread_t t; for (long i = 0; i < 4; i++) pthread_create(&t, 0, worker, (void *)i); JOIN(t) "
+	narrow := safe("32 bits", "holds", "", "LOCKED(x++)", two+"assert(x == 2);")
+	narrow.options = frontend.Options{ClangArgs: []string{"-m32"}}
+	runC(t, solver.Z3, []cCase{
+		safe("an increment is two steps", "fails", "", "x++;", two+"assert(x == 2);"),
+		safe("each read is a step", "fails", "", "x = 1;", "START(a) assert(x == x);"),
+		safe("a mutex excludes", "holds", "", "LOCKED(x++)", two+"assert(x == 2);"),
+		safe("an atomic addition", "holds", "atomic_int n;", "n++;", two+"assert(n == 2);"),
+		safe("an atomic section", "holds", "", "__VERIFIER_atomic_begin(); x++; __VERIFIER_atomic_end();", two+"assert(x == 2);"),
+		safe("an atomic function", "holds", "int __VERIFIER_atomic_next(void) { return ++x; }", "if (__VERIFIER_atomic_next() == 1) y++;", two+"assert(y == 1);"),
+		safe("a write before a false assumption", "fails", "", "x = 1; __VERIFIER_assume(0);", "START(a) assert(x == 0);"),
+		safe("a write before an exit", "fails", "", "x = 1; exit(0);", "START(a) assert(x == 0);"),
+		safe("a write before an endless loop", "fails", "", "x = 1; for (;;);", "START(a) assert(x == 0);"),
+		safe("a local that is handed over", "fails", "", "*(int *)arg = 1;", "int own = 0; pthread_t t; pthread_create(&t, 0, worker, &own); assert(own == 0);"),
+		safe("arguments and results in arrays", "holds", "", "return (void *)((long)arg + 1);",
+			"pthread_t t[2]; void *r; for (long i = 0; i < 2; i++) pthread_create(t + i, 0, worker, (void *)i);"+
+				"for (int i = 0; i < 2; i++) { pthread_join(t[i], &r); assert((long)r == i + 1); }"),
+		safe("threads from one loop have their own arrays", "holds", "", "int a[2], k = arg != 0; a[0] = a[1] = k; x = 1; assert(a[k] == k);",
+			"pthread_t t; for (int i = 0; i < 2; i++) pthread_create(&t, 0, worker, i ? &y : 0);"),
+		safe("a thread-local", "holds", "_Thread_local int own = 3;", "own++; assert(own == 4);", "own = 7; "+two+"assert(own == 7);"),
+		safe("a thread of a thread", "fails", "void *inner(void *p) { x = 1; return p; }", "pthread_t t; pthread_create(&t, 0, inner, 0);", "START(a) JOIN(a) assert(x == 0);"),
+		safe("threads without end, and a fault", "fails", "", "LOCKED(assert(++x < 3))", "for (;;) { START(a) }"),
+		safe("threads without end, and a late fault", "never holds", "", "LOCKED(assert(++x < 40))", "for (;;) { START(a) }"),
+		safe("a spurious wake-up", "fails", "", "", "LOCKED(pthread_cond_wait(&c, &m)) assert(0);"),
+		safe("readers share", "fails", "pthread_rwlock_t l;", "pthread_rwlock_rdlock(&l); x++; pthread_rwlock_unlock(&l);", two+"assert(x == 2);"),
+		safe("writers do not", "holds", "pthread_rwlock_t l;", "pthread_rwlock_wrlock(&l); x++; pthread_rwlock_unlock(&l);", two+"assert(x == 2);"),
+		safe("a barrier", "holds", "pthread_barrier_t b;", "x = 1; pthread_barrier_wait(&b); assert(y);",
+			"pthread_barrier_init(&b, 0, 2); START(a) y = 1; pthread_barrier_wait(&b); assert(x);"),
+		safe("once", "holds", "pthread_once_t o; void add(void) { x++; }", "pthread_once(&o, add); assert(x == 1);", two),
+		safe("C11", "holds", "mtx_t l; int run(void *p) { mtx_lock(&l); x++; mtx_unlock(&l); return 5; }", "",
+			"thrd_t t; int r; mtx_init(&l, mtx_plain); thrd_create(&t, run, 0); run(0); thrd_join(t, &r); assert(r == 5 && x == 2);"),
+		narrow,
+		safe("many lines, and no fault", "holds", "", inTurn, four+"assert(x == 12);"),
+		safe("many lines, and a fault", "fails", "", inTurn, four+"assert(x == 11);"),
+		ends("many lines, and an end", "holds", "", inTurn, four),
+		ends("many lines, and a deadlock", "fails", "", inTurn, four+"LOCKED(LOCKED())"),
+
+		ends("a double lock", "fails", "", "", "LOCKED(LOCKED())"),
+		ends("main does not wait", "holds", "", "for (;;) x = 1;", "START(a)"),
+		ends("main exits alone", "fails", "", "for (;;) x = 1;", "START(a) pthread_exit(0);"),
+		ends("the last thread ends the program", "holds", "", "x = 1;", "START(a) pthread_exit(0);"),
+		ends("a lost signal", "fails", "", "pthread_cond_signal(&c);", "START(a) LOCKED(pthread_cond_wait(&c, &m))"),
+		ends("a guarded wait", "holds", "", "LOCKED(x = 1) pthread_cond_signal(&c);", "START(a) LOCKED(while (!x) pthread_cond_wait(&c, &m))"),
+		ends("a signal wakes one", "fails", "", "LOCKED(while (!x) pthread_cond_wait(&c, &m))", "START(a) START(b) LOCKED(x = 1) pthread_cond_signal(&c); JOIN(a) JOIN(b)"),
+		ends("a broadcast wakes all", "holds", "", "LOCKED(if (!x) pthread_cond_wait(&c, &m))", "START(a) START(b) LOCKED(x = 1) pthread_cond_broadcast(&c); JOIN(a) JOIN(b)"),
+
+		claim("F x == 1", "holds", "x = 1;", "START(a) for (;;) y = 1;"),
+		claim("F y == 1", "fails", "y = 1;", "START(a)"),
+		claim("G !(x == 1 && y == 0)", "fails", "x = 1; y = 1;", "START(a) JOIN(a)"),
+		claim("G !at(worker.inside)", "fails", "inside: x = 1;", "START(a) JOIN(a)"),
+
+		ends("a recursive mutex", "refused", "pthread_mutex_t r = PTHREAD_RECURSIVE_MUTEX_INITIALIZER_NP;", "", "pthread_mutex_lock(&r); pthread_mutex_lock(&r);"),
+		ends("a recursive mutex of C11", "refused", "mtx_t l;", "", "mtx_init(&l, mtx_recursive); mtx_lock(&l); mtx_lock(&l);"),
+		ends("cancellation", "refused", "", "", "START(a) pthread_cancel(a);"),
+		ends("recursion", "refused", "", "if (x) worker(0);", "START(a)"),
+		ends("a loop in an atomic section", "refused", "", "__VERIFIER_atomic_begin(); while (!x); __VERIFIER_atomic_end();", "START(a) x = 1;"),
+		ends("a shared block", "refused", "struct { int a, b; } s, t;", "s = t; x = s.a;", "START(a) t.a = 1;"),
+		ends("a thread-local that escapes", "refused", "_Thread_local int own; int *p;", "*p = own;", "p = &own; START(a)"),
+	})
+}
