@@ -73,6 +73,11 @@ func (p *Project) judge(ctx context.Context, r *Result) (err error) {
 		}
 	}
 	each((*trial).proveCheaply)
+	each(func(t *trial, _ context.Context) {
+		if r := t.Subject.Function.Recursion; t.IsRecursion && len(r.Members) > mostMembers {
+			t.problem = fmt.Errorf("no simple measure ends its recursion of %d functions, which is too large for more", len(r.Members))
+		}
+	})
 	// Most of the time may go into proofs, but not all.
 	proving, cancel := ctx, func() {}
 	if p.options.Timeout > 0 {
@@ -231,8 +236,8 @@ func (t *trial) sketches(ctx context.Context, view sketch.View) (all []*sketch.S
 	return all, nil
 }
 
-// largestSketch is the size from which on the engines have no chance.
-const largestSketch = 900
+// Beyond these sizes of a sketch and of a recursion the engines have no chance.
+const largestSketch, mostMembers = 900, 16
 
 // prove returns nil unless the subject ends in the view.
 func (t *trial) prove(ctx context.Context, view sketch.View) *argument {
@@ -315,7 +320,9 @@ func (t *trial) proveThoroughly(ctx context.Context) {
 		}
 	}
 	// A sharper view is dear, and seldom does without the conditions.
-	if t.stalls = max(t.stalls, mostStalls-1); t.proof == nil || len(t.proof.conditions()) > 0 {
+	const small = 60
+	sketches, err := t.sketches(ctx, whole)
+	if t.stalls = max(t.stalls, mostStalls-1); err == nil && (t.proof == nil || len(t.proof.conditions()) > 0 && sketches[0].Size <= small) {
 		t.proof = cmp.Or(t.prove(ctx, whole), t.proof)
 	}
 }
