@@ -18,15 +18,32 @@ type Effect struct {
 	// Outside is set if it may run code that is not the project's or the standard library's, which may call
 	// any function of the project.
 	Outside bool
-	// Globals are those that it writes by name.
-	Globals map[*llvm.Global]bool
 	// Members are what its other writes appear to be of. C lets them be of anything.
 	Members map[Member]bool
+
+	globals       map[*llvm.Global]bool
+	hasAllGlobals bool
 }
 
-// A Member tells apart what the source means to be different places: by the size of a struct and an offset
+// Names reports whether the code may write g by its name.
+func (e Effect) Names(g *llvm.Global) bool { return e.hasAllGlobals || e.globals[g] }
+
+// mostGlobals keeps the effects of a long chain of calls from taking quadratic space.
+const mostGlobals = 128
+
+// A Member tells apart what the source means to be different places: by the layout of a struct and an offset
 // in it, or else by the size of a scalar.
-type Member struct{ Struct, Offset, Size int64 }
+type Member struct {
+	Struct, Offset, Size int64 // the first is a size too
+	layout               int64
+}
+
+func layoutOf(t *llvm.Type) (hash int64) {
+	for _, field := range t.Fields {
+		hash = hash*1_000_003 + field.Size*8 + int64(field.Kind)
+	}
+	return hash
+}
 
 // MemberAt returns what an access of so many bytes at an address appears to be of.
 func MemberAt(address llvm.Value, size int64) Member {
@@ -39,7 +56,7 @@ func MemberAt(address llvm.Value, size int64) Member {
 			index, _ := v.Int.Int64()
 			next, offset := t.Member(index)
 			if t.Kind == llvm.Struct {
-				m = Member{Struct: t.Size, Offset: offset, Size: size}
+				m = Member{Struct: t.Size, Offset: offset, Size: size, layout: layoutOf(t)}
 			} else {
 				next = t.Element
 			}
@@ -57,11 +74,13 @@ func Whole(size int64) Member { return Member{Struct: size} }
 
 func (e *Effect) add(other Effect) {
 	e.Writes, e.Outside = e.Writes || other.Writes, e.Outside || other.Outside
-	maps.Copy(e.Globals, other.Globals)
+	if maps.Copy(e.globals, other.globals); e.hasAllGlobals || other.hasAllGlobals || len(e.globals) > mostGlobals {
+		e.globals, e.hasAllGlobals = map[*llvm.Global]bool{}, true
+	}
 	maps.Copy(e.Members, other.Members)
 }
 
-func newEffect() Effect { return Effect{Globals: map[*llvm.Global]bool{}, Members: map[Member]bool{}} }
+func newEffect() Effect { return Effect{globals: map[*llvm.Global]bool{}, Members: map[Member]bool{}} }
 
 // Written returns the address that an instruction writes to and what that appears to be of, if it is a store
 // or sets a range of bytes.
@@ -133,7 +152,7 @@ func (p *Project) addOwn(e *Effect, i *llvm.Instruction) {
 	switch root := Root(address); {
 	case !written, root.Kind == llvm.Register && root.Instruction.Opcode == "alloca":
 	case root.Global() != nil:
-		e.Globals[root.Global()] = true
+		e.globals[root.Global()] = true
 		e.Writes = e.Writes || !p.Datum(root.Global()).Private
 	default:
 		e.Writes, e.Members[member] = true, true

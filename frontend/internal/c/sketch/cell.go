@@ -153,8 +153,8 @@ func (s *slice) reaches(n *node, c *cell) bool {
 		switch m := c.first.member; {
 		case c.isObject() && c.node.global != nil && c.node.global.Constant:
 			return false
-		case c.isObject() && c.node.global != nil && (e.Globals[c.node.global] || c.isOwn()):
-			return e.Globals[c.node.global] || e.Outside && !s.Separate && len(s.Datum(c.node.global).Stored) > 0
+		case c.isObject() && c.node.global != nil && (e.Names(c.node.global) || c.isOwn()):
+			return e.Names(c.node.global) || e.Outside && !s.Separate && len(s.Datum(c.node.global).Stored) > 0
 		case c.isOwn():
 			return false
 		case !s.Separate:

@@ -117,14 +117,14 @@ func (s *slice) offerChain(cycle []*node) {
 			if n.kind.Bits <= 8 {
 				return
 			}
+			if from := n.args[0].origin(); start == "" && from.op == load && !slices.Contains(cycle, from.args[0]) {
+				start = from.describe().text
+			}
 			if link := n.describe().String(); !slices.Contains(links, link) {
 				links = append(links, link)
 			}
 		}
 		isBold = isBold || n.kind.Kind != llvm.Pointer
-		if n.op == load && start == "" && n.describe().text != "" && !slices.Contains(cycle, n.args[0]) {
-			start = n.describe().String()
-		}
 	}
 	if len(links) > 0 {
 		text := "the chain through " + list(links, "and") + " ends"
