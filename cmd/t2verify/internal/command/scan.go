@@ -339,7 +339,7 @@ func (s *scanner) exitCode() int {
 		return 1
 	case has(finding.Error):
 		return 3
-	case has(scan.Unknown) && (s.Bool("strict") || s.Context.Context.Err() != nil):
+	case has(scan.Unknown) && (s.Bool("strict") || s.Err() != nil):
 		return 2
 	}
 	return 0

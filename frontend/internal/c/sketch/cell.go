@@ -115,7 +115,7 @@ func (s *slice) exactly(access *node) place { return *s.placeOf(access) }
 
 // moves reports whether n may make c stand for other bytes.
 func (s *slice) moves(n *node, c *cell, locate func(*node) place) bool {
-	return n == c.node || c.base.cell != nil && s.changes(n, c.base.cell, locate)
+	return n == c.node || c.cell != nil && s.changes(n, c.cell, locate)
 }
 
 // changes reports whether n may give c another value. It finds the place of a write with locate.
@@ -135,8 +135,8 @@ func (s *slice) changes(n *node, c *cell, locate func(*node) place) bool {
 	p := locate(n)
 	overlaps := p.offset < c.offset+c.first.kind.Bytes() && c.offset < p.offset+p.size
 	// A pointer that was loaded earlier may well be the one that the cell is found by.
-	isAlike := p.base == c.base || c.base.cell != nil && p.node != nil && p.node.op == load && extent(p.node).offset == c.base.cell.offset &&
-		p.node.member == c.base.cell.first.member
+	isAlike := p.base == c.base || c.cell != nil && p.node != nil && p.node.op == load && extent(p.node).offset == c.cell.offset &&
+		p.node.member == c.cell.first.member
 	switch m := c.first.member; {
 	case p.base == c.base && p.size > 0:
 		return overlaps

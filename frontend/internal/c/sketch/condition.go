@@ -67,7 +67,7 @@ func (s *slice) sketch() (*Sketch, error) {
 	s.offerPreconditions()
 	sketch := &Sketch{slice: s, Size: len(s.order)}
 	for _, c := range s.wanted {
-		for ; c != nil; c = c.base.cell {
+		for ; c != nil; c = c.cell {
 			if name := c.first.describe().String(); (!c.isOwn() || c.node.global != nil) && !slices.Contains(sketch.Apart, name) {
 				sketch.Apart = append(sketch.Apart, name)
 			}

@@ -169,9 +169,10 @@ func home(f *project.Function, parameter *llvm.Instruction) (local *llvm.Instruc
 	uses, isPlain := 0, true
 	f.Each(func(i *llvm.Instruction) {
 		for n, v := range i.Operands {
-			if v.Instruction == parameter {
+			switch v.Instruction {
+			case parameter:
 				uses++
-			} else if v.Instruction == local {
+			case local:
 				isPlain = isPlain && (i.Opcode == "load" || i.Opcode == "store" && n == 1) && i.Accessed().Equal(parameter.Type)
 			}
 		}
