@@ -116,7 +116,7 @@ func Check(ctx context.Context, program *logic.Program, property logic.Property,
 	}
 	if result.Certificate != nil {
 		result.program, result.body = program, verdict.Arguments()
-		result.found = c.views.sourceOf(source{program, result.body})
+		result.found = c.views.sourceOf(source{program: program, body: result.body})
 		result.Deadlock = explain.Deadlock(ctx, c.Pool, result.found.program, result.found.body)
 		result.Warnings = append(result.Warnings, explain.Warnings(ctx, c.Pool, result.found.program, result.found.body)...)
 		result.Warnings = append(result.Warnings, cmp.Or(c.views.searched(), c).remarks(ctx, result.Verdict)...)

@@ -43,7 +43,11 @@ func (r *Result) Explain(ctx context.Context, pool *solver.Pool) *Explanation {
 		}
 		defer pool.Close()
 	}
-	e := explain.Certificate(solver.WithAccount(ctx, "explanation"), pool, r.found.program, r.found.body)
+	whole := explain.Whole{Program: r.program, Certificate: r.body}
+	if r.found.view != nil {
+		whole.Meanings = r.found.view.Meanings()
+	}
+	e := whole.Explain(solver.WithAccount(ctx, "explanation"), pool, r.found.program, r.found.body)
 	// The lines name the cells of a view too, but the caller knows only the program's own variables.
 	e.Variables = slices.DeleteFunc(e.Variables, func(v logic.Var) bool { return int(v) >= len(r.program.Variables()) })
 	return e

@@ -29,6 +29,7 @@ type views struct {
 type source struct {
 	program *logic.Program
 	body    *argument.Certificate
+	view    *memory.View // nil unless the program is one
 }
 
 // searched returns the check that the engines ran, or nil if they did not get that far.
@@ -77,7 +78,7 @@ func (v *views) sourceOf(s source) source {
 func (c *check) within(view *memory.View) *check {
 	inner := c.derived(view.Program, func(body *argument.Certificate) (*argument.Certificate, error) {
 		back, err := view.Back(body)
-		c.views.record(back, source{view.Program, body})
+		c.views.record(back, source{view.Program, body, view})
 		return back, err
 	})
 	inner.property, inner.meaning = view.Property, view.Formula

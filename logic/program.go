@@ -121,6 +121,8 @@ type Draft struct {
 	Names []Name
 	// Threads let properties and explanations speak of threads. No verdict depends on them.
 	Threads []Thread
+	// Legend may be nil.
+	Legend *Legend
 }
 
 // A Program is a graph of locations whose edges carry guards and updates over unbounded integers.

@@ -1,5 +1,7 @@
 package logic
 
+import "strings"
+
 // A Connective is the outermost operator of a [Temporal] formula.
 type Connective uint8
 
@@ -75,7 +77,7 @@ func (t *Temporal) Text(p *Program) string {
 	operand := func(i int) string { return "(" + t.Operands[i].Text(p) + ")" }
 	switch t.Connective {
 	case Holds:
-		return t.Condition.Text(p.Name)
+		return p.withNames(t.Condition.Text(p.Name))
 	case At:
 		return "at(" + p.Locations()[t.Location].Name + ")"
 	case All, Exists:
@@ -86,6 +88,20 @@ func (t *Temporal) Text(p *Program) string {
 		return operand(0) + " " + symbols[t.Connective] + " " + operand(1)
 	}
 	return symbols[t.Connective] + operand(0)
+}
+
+// withNames replaces the reads in a text by the source's names for them, the outer reads first.
+func (p *Program) withNames(text string) string {
+	if p == nil || !strings.Contains(text, "[") {
+		return text
+	}
+	var pairs []string
+	for _, name := range p.Names() {
+		if list := name.Value.operations; len(list) == 1 && list[0].Operator == Read && name.Value.Compare(list[0].Term()) == 0 {
+			pairs = append(pairs, name.Value.Text(p.Name), name.Text)
+		}
+	}
+	return strings.NewReplacer(pairs...).Replace(text)
 }
 
 var symbols = [...]string{Negation: "!", Both: "&&", Either: "||", All: "A", Exists: "E",

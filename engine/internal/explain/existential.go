@@ -21,8 +21,7 @@ func (w *writer) run(q *question.Question, answer argument.Answer) {
 	w.tabulate(e, e.grounds())
 	switch e.ending {
 	case arrived:
-		w.printf("path to %s:", w.place(q.Target))
-		w.path(w.States)
+		w.stem("path to "+w.place(q.Target)+":", w.States)
 		w.note(q.Target, "reached")
 	case looping:
 		start := e.loop
@@ -33,16 +32,38 @@ func (w *writer) run(q *question.Question, answer argument.Answer) {
 			return
 		}
 		if start > 0 {
-			w.printf("path to the loop:")
-			w.path(w.States[:start+1])
+			w.stem(toTheLoop, w.States[:start+1])
 		}
 		w.recurrence(e)
 		w.recurrentFacts(e)
 		w.path(w.States[start:])
 		w.printf("  and so on")
 	case abandoned:
-		w.printf("the run is too long to follow to its end; it begins:")
-		w.path(w.States)
+		w.stem(tooLong, w.States)
+	}
+}
+
+const (
+	toTheLoop = "path to the loop:"
+	tooLong   = "the run is too long to follow to its end; it begins:"
+)
+
+// stem prints a path from the start.
+func (w *writer) stem(heading string, states []State) {
+	if w.legend == nil {
+		w.printf("%s", heading)
+		w.path(states)
+		return
+	}
+	w.call()
+	steps := w.sourceSteps(states[min(1, len(states)-1):])
+	// The jump into a loop has the loop's line, with which its turn begins too.
+	if n := len(steps) - 1; heading == toTheLoop && n >= 0 && steps[n] == w.line(w.site(states[len(states)-1].Location).Loop) {
+		steps = steps[:n]
+	}
+	if len(steps) > 0 || heading != toTheLoop {
+		w.printf("%s", heading)
+		w.printSteps(steps)
 	}
 }
 
@@ -55,15 +76,34 @@ func (w *writer) tabulate(e *execution, grounds []logic.Formula) {
 	}
 	delete(taken, none)
 	w.Transitions = slices.Sorted(maps.Keys(taken))
-	w.Variables = slices.DeleteFunc(w.relevant(grounds), func(v logic.Var) bool { return w.program.IsMap(v) || w.isScheduling(v) })
+	relevant := w.relevant(grounds)
+	w.chooseColumns(relevant)
+	w.Variables = slices.DeleteFunc(slices.Clone(relevant), func(v logic.Var) bool {
+		return w.program.IsMap(v) || w.isScheduling(v) || w.legend != nil && !w.isNamed(v)
+	})
+	variables, isTrusted := map[string]logic.Var{}, map[logic.Var]bool{}
+	for _, v := range relevant {
+		variables[v.Term().Substitute(w.meaning).String()] = v
+	}
 	for _, v := range e.visits {
-		state := State{Location: v.location, Values: logic.Valuation{}, Skipped: v.skipped}
-		w.credit(&state, v.transition)
+		state := State{Location: v.location, Values: logic.Valuation{}, Skipped: v.skipped, edge: v.transition}
+		if w.credit(&state, v.transition); w.legend != nil {
+			isTrusted = w.trusted(isTrusted, state)
+		}
+		read := func(variable logic.Var) (logic.Int, bool) {
+			return v.values[variable].Constant(), v.values[variable].IsConstant() && (w.legend == nil || isTrusted[variable])
+		}
 		for _, variable := range w.Variables {
-			if value := v.values[variable]; value.IsConstant() {
-				state.Values[variable] = value.Constant()
+			if value, known := read(variable); known {
+				state.Values[variable] = value
 			}
 		}
+		state.shown = w.show(func(t logic.Term) (logic.Int, bool) {
+			if variable, has := variables[t.String()]; has {
+				return read(variable)
+			}
+			return t.Constant(), t.IsConstant()
+		})
 		w.States = append(w.States, state)
 	}
 }
@@ -123,20 +163,61 @@ func (w *writer) relevant(grounds []logic.Formula) []logic.Var {
 // recurrence words the loop of a run that never ends.
 func (w *writer) recurrence(e *execution) {
 	sets := e.recurrentSets()
-	claim := func(l logic.Location) string {
-		return "can repeat for ever from every state" + w.clause(" with ", sets[l])
-	}
-	for l := range sets {
-		w.note(l, claim(l))
-	}
-	loop := e.visits[e.loop:]
-	for _, v := range loop {
-		if _, has := sets[v.location]; has {
-			w.printf("loop at %s: %s:", w.place(v.location), claim(v.location))
-			return
+	for l := range logic.Location(len(w.program.Locations())) {
+		if set, has := sets[l]; has && w.isLandmark(l) {
+			w.note(l, fromEveryState+w.condition(l, set))
 		}
 	}
-	w.printf("loop at %s: can repeat for ever:", w.place(loop[0].location))
+	w.repetition(w.States[e.loop:], sets)
+}
+
+const fromEveryState = "can repeat for ever from every state"
+
+func (w *writer) condition(l logic.Location, set logic.Formula) string {
+	if _, hasThreads := deadlockOf(w.program); hasThreads {
+		named := slices.DeleteFunc(slices.Clone(conjuncts(set)), func(f logic.Formula) bool { return strings.Contains(w.formulaText(f), "$") })
+		if len(named) < len(conjuncts(set)) {
+			return w.clause(" with ", logic.And(named...)) + " that meets some conditions on the threads and on memory"
+		}
+	}
+	if w.legend == nil {
+		return w.clause(" with ", set)
+	}
+	w.enter(l)
+	return w.sourceCondition(set)
+}
+
+// repetition prints the heading of some turns of an endless loop, with one of its recurrent sets.
+func (w *writer) repetition(turns []State, sets map[logic.Location]logic.Formula) {
+	var locations []logic.Location
+	for _, s := range turns {
+		locations = append(locations, s.Location)
+	}
+	head := locations[0]
+	if w.legend != nil {
+		head = w.outermost(locations, w.distances())
+	}
+	for _, l := range append([]logic.Location{head}, locations...) {
+		set, has := sets[l]
+		if !has {
+			continue
+		}
+		claim := fromEveryState
+		if w.legend == nil {
+			head = l
+		} else if l != head {
+			claim += " at " + w.sourcePlace(l)
+		}
+		if claim += w.condition(l, set); w.legend != nil {
+			claim += w.inCall(head)
+		}
+		if len(w.Notes[head]) == 0 {
+			w.note(head, claim)
+		}
+		w.printf("%s: %s:", w.title(head), claim)
+		return
+	}
+	w.printf("%s: can repeat for ever:", w.title(head))
 }
 
 // mostLines bounds a path as text. Its middle is left out.
@@ -149,10 +230,19 @@ func (w *writer) path(states []State) {
 		w.schedule(states)
 		return
 	}
+	if w.legend != nil {
+		if text := w.sourceState(states[0]); text != "" && len(states) == 1 {
+			w.printf("  %s", text)
+		} else if text != "" {
+			w.printf("  from %s", text)
+		}
+		w.printSteps(w.sourceSteps(states))
+		return
+	}
 	var shown []int
 	labels := w.program.Locations()
 	for i, s := range states {
-		if i == 0 || i == len(states)-1 || s.Skipped.Sign() > 0 || w.changes(states[i-1].Values, s.Values) != "" ||
+		if i == 0 || i == len(states)-1 || s.Skipped.Sign() > 0 || w.edgeText(s) != "" || w.changes(states[i-1].Values, s.Values) != "" ||
 			labels[s.Location].Position.Line == 0 || labels[s.Location].Position.Line != labels[states[i-1].Location].Position.Line {
 			shown = append(shown, i)
 		}
@@ -167,9 +257,27 @@ func (w *writer) path(states []State) {
 		if s.Skipped.Sign() > 0 {
 			w.printf("  ... %s more turns of this loop ...", s.Skipped)
 		}
-		w.printf("  %s%s", w.place(s.Location), w.changes(before, s.Values))
+		edge := w.edgeText(s)
+		if k == 0 {
+			edge = ""
+		}
+		w.printf("  %s%s%s", w.place(s.Location), edge, w.changes(before, s.Values))
 		before = s.Values
 	}
+}
+
+// edgeText names the edge that led to s, if the locations at its ends do not tell it from one at another line.
+func (w *writer) edgeText(s State) string {
+	if s.edge == none || len(w.program.Threads()) > 0 {
+		return ""
+	}
+	taken := &w.program.Transitions()[s.edge]
+	for _, i := range w.program.Outgoing(taken.From) {
+		if t := &w.program.Transitions()[i]; t.To == taken.To && t.Position.Line != taken.Position.Line && taken.Position.Line > 0 {
+			return " by the edge at " + w.line(taken.Position)
+		}
+	}
+	return ""
 }
 
 func (w *writer) changes(before, after logic.Valuation) string {
@@ -196,7 +304,7 @@ func (w *writer) valueText(v logic.Var, value logic.Int) string {
 			return thread.Name + " at " + thread.Locations[i].Name
 		}
 	}
-	return w.name(v) + " = " + numberText(value, w.pointers[v])
+	return w.name(v) + " = " + value.String()
 }
 
 // Warnings returns what the user should know of a checked certificate even without an explanation:
@@ -235,5 +343,9 @@ func isEmpty(t *logic.Transition) bool {
 }
 
 func emptyLoop(p *logic.Program, l logic.Location) []string {
-	return []string{fmt.Sprintf("the witness is an empty self-loop at %s; if that only marks the end of the program, remove it", place(p, l))}
+	where := place(p, l)
+	if legend := p.Legend(); legend != nil && int(l) < len(legend.Sites) && legend.Sites[l].Loop.Line > 0 {
+		where = (&writer{program: p, legend: legend}).sourcePlace(l)
+	}
+	return []string{fmt.Sprintf("the witness is an empty self-loop at %s; if that only marks the end of the program, remove it", where)}
 }

@@ -44,12 +44,31 @@ type State struct {
 	// Thread took the step to this state, at the position Step. They are set for C programs with threads.
 	Thread string
 	Step   logic.Position
+
+	edge  int      // the transition that led here, or none
+	shown []string // the values of the writer's columns
+}
+
+// A Whole is the program that the user asked about, and the certificate for it.
+type Whole struct {
+	Program     *logic.Program
+	Certificate *argument.Certificate
+	// Meanings has, if the certificate was found in a view, the term that each variable of that stands for.
+	Meanings []logic.Term
 }
 
 // Certificate explains c, which must have passed the checker. Once the context has ended it gives
 // what it can without a solver.
 func Certificate(ctx context.Context, pool *solver.Pool, p *logic.Program, c *argument.Certificate) *Explanation {
-	w := &writer{ctx: ctx, pool: pool, program: p, property: c.Property}
+	return Whole{Program: p, Certificate: c}.Explain(ctx, pool, p, c)
+}
+
+// Explain is like [Certificate] for the form c in which the whole's certificate was found, about p.
+func (whole Whole) Explain(ctx context.Context, pool *solver.Pool, p *logic.Program, c *argument.Certificate) *Explanation {
+	w := &writer{ctx: ctx, pool: pool, program: p, property: c.Property, whole: whole, sorted: map[string][]logic.Symbol{}}
+	if legend := whole.Program.Legend(); legend != nil && len(legend.Sites) == len(whole.Program.Locations()) && len(p.Threads()) == 0 {
+		w.legend = legend
+	}
 	w.Notes = map[logic.Location][]string{}
 	accepts := func(ctx context.Context, u *argument.Universal) bool {
 		changed := *c
@@ -74,7 +93,23 @@ func Certificate(ctx context.Context, pool *solver.Pool, p *logic.Program, c *ar
 		w.temporal(c)
 	}
 	w.summaries(p, c.Recursion)
+	w.finish()
 	return &w.Explanation
+}
+
+func (w *writer) finish() {
+	if w.legend != nil {
+		w.define()
+		// The state before the call is no state of the source.
+		if len(w.States) > 0 && w.States[0].Location == w.program.Start() {
+			w.States = w.States[1:]
+		}
+	}
+	var lines []string
+	for _, line := range w.Lines {
+		lines = append(lines, wrap(line)...)
+	}
+	w.Lines = lines
 }
 
 // A writer puts an explanation together.
@@ -85,18 +120,33 @@ type writer struct {
 	program  *logic.Program
 	own      int // how many variables are the source's, before those of a stack
 	property logic.Property
-	lemmas   []argument.Lemma        // of the argument at hand
-	mover    string                  // the thread that took the last step of the run
-	pointers map[logic.Var]logic.Int // the [objectUnit] of the ghosts that stand for names of the source
-	ghosts   map[logic.Var]string    // names for those that have a better one than their number
+	mover    string               // the thread that took the last step of the run
+	lemmas   []argument.Lemma     // of the argument at hand
+	ghosts   map[logic.Var]string // names for those that have a better one than their number
+
+	whole           Whole
+	legend          *logic.Legend             // nil unless the explanation speaks C
+	function        string                    // whose names are at hand
+	sorted          map[string][]logic.Symbol // by function
+	words, nameless vocabulary
+	columns         []logic.Symbol // that a run shows
+	bases           []base
+	opening         reading // of the state after the call; it may be nil
 }
 
 func (w *writer) printf(format string, arguments ...any) {
-	w.Lines = append(w.Lines, fmt.Sprintf(format, arguments...))
+	w.Lines = append(w.Lines, w.polish(fmt.Sprintf(format, arguments...)))
+}
+
+func (w *writer) polish(text string) string {
+	if w.legend == nil {
+		return text
+	}
+	return withLimits(text)
 }
 
 func (w *writer) note(l logic.Location, text string) {
-	if !slices.Contains(w.Notes[l], text) {
+	if text = w.polish(text); !slices.Contains(w.Notes[l], text) {
 		w.Notes[l] = append(w.Notes[l], text)
 	}
 }
@@ -113,7 +163,12 @@ func (w *writer) name(v logic.Var) string {
 	return "ghost#" + strconv.Itoa(int(v)-len(w.program.Variables())+1)
 }
 
-func (w *writer) place(l logic.Location) string { return place(w.program, l) }
+func (w *writer) place(l logic.Location) string {
+	if w.legend != nil {
+		return w.sourcePlace(l) + w.inCall(l)
+	}
+	return place(w.program, l)
+}
 
 // place names a location and its line, and its file if that is not the program's own.
 func place(p *logic.Program, l logic.Location) string {

@@ -10,8 +10,12 @@ import (
 	"github.com/t2verify/t2verify/logic"
 )
 
+func (w *writer) lemmaAt(l logic.Location) int {
+	return slices.IndexFunc(w.lemmas, func(lemma argument.Lemma) bool { return lemma.Location == l })
+}
+
 // lemma words the i'th lemma, with the nodes at its location.
-func (w *writer) lemma(i int, nodes []argument.UniversalNode) {
+func (w *writer) lemma(i int, nodes []argument.UniversalNode) string {
 	lemma := w.lemmas[i]
 	var falls, passed []string
 	for _, t := range lemma.Terms {
@@ -35,8 +39,7 @@ func (w *writer) lemma(i int, nodes []argument.UniversalNode) {
 		shared, rests := factor(nodes)
 		text += w.clause(", given ", logic.And(shared, union(rests)))
 	}
-	w.printf("loop at %s: %s", w.place(lemma.Location), text)
-	w.note(lemma.Location, text)
+	return text
 }
 
 func ranksOf(nodes []argument.UniversalNode) (ranks []argument.Rank) {

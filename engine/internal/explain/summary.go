@@ -3,6 +3,9 @@ package explain
 // This file explains what a certificate says of recursive functions.
 
 import (
+	"slices"
+	"strings"
+
 	"github.com/t2verify/t2verify/engine/internal/trusted/argument"
 	"github.com/t2verify/t2verify/engine/internal/trusted/question"
 	"github.com/t2verify/t2verify/logic"
@@ -21,7 +24,12 @@ func (w *writer) summaries(p *logic.Program, r *argument.Recursion) {
 		return
 	}
 	for i, summary := range r.Summaries {
-		if f := p.Procedures()[i]; !summary.IsTrue() {
+		f := p.Procedures()[i]
+		// What a summary says of the model's own variables is left out, which only weakens it.
+		summary = logic.And(slices.DeleteFunc(slices.Clone(conjuncts(summary)), func(c logic.Formula) bool {
+			return w.legend != nil && strings.Contains(question.SummaryText(p, f, c), "$")
+		})...)
+		if !summary.IsTrue() {
 			text := question.SummaryText(p, f, summary)
 			w.printf("whenever %s returns: %s", f.Name, text)
 			w.note(f.Entry, "on return: "+text)

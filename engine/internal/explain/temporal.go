@@ -5,6 +5,7 @@ package explain
 
 import (
 	"context"
+	"fmt"
 	"slices"
 	"strings"
 	"time"
@@ -24,22 +25,40 @@ func (w *writer) temporal(c *argument.Certificate) {
 		return
 	}
 	claims, verdict := plan.Claims(c), question.Truth(c.Holds)
+	w.conclusion(c, plan, claims, verdict)
 	ctx, cancel := context.WithTimeout(w.ctx, simplifyingTime)
 	defer cancel()
+	for _, s := range plan.Quantified {
+		if ranks := w.progress(c.Claims[s.Number].Universal, c.Claims[s.Number].Inevitable); len(ranks) > 0 {
+			w.entry("", "  ", append([]string{w.temporalText(s.Text(w.program)) + " rests on these loops:"}, ranks...))
+		}
+	}
 	for _, s := range plan.Quantified {
 		for _, truth := range []question.Truth{true, false} {
 			w.conditions(ctx, claims, s, truth)
 		}
-		w.progress(c.Claims[s.Number].Universal)
-		w.progress(c.Claims[s.Number].Inevitable)
 	}
+}
+
+// temporalText replaces, in the text of a view's formula, the model's names for cells.
+func (w *writer) temporalText(text string) string {
+	for v, meaning := range w.whole.Meanings {
+		if name := w.program.Name(logic.Var(v)); w.legend != nil && strings.HasPrefix(name, "$") && len(meaning.Operations()) > 0 {
+			text = strings.ReplaceAll(text, name, w.termText(logic.Var(v).Term()))
+		}
+	}
+	return text
+}
+
+// conclusion says where the whole formula has its value, with the run that shows it if there is one.
+func (w *writer) conclusion(c *argument.Certificate, plan *question.Plan, claims *question.Claims, verdict question.Truth) {
 	if !plan.RestsOnOneState(verdict) {
-		w.printf("%s is %t in every initial state", c.Property.Formula.Text(w.program), verdict)
+		w.printf("%s is %t in every initial state", w.temporalText(c.Property.Formula.Text(w.program)), verdict)
 		return
 	}
 	e := execute(w.ctx, w.pool, claims.Verdict(), c.Answer)
 	if e.ending != arrived {
-		w.printf("%s is %t in some initial state", c.Property.Formula.Text(w.program), verdict)
+		w.printf("%s is %t in some initial state", w.temporalText(c.Property.Formula.Text(w.program)), verdict)
 		return
 	}
 	initial := e.visits[1]
@@ -53,8 +72,17 @@ func (w *writer) temporal(c *argument.Certificate) {
 func (w *writer) conditions(ctx context.Context, claims *question.Claims, s *question.Subformula, truth question.Truth) {
 	var conditions []string
 	places := map[string][]string{}
-	heading := s.Text(w.program) + map[question.Truth]string{true: " is true", false: " is false"}[truth]
+	heading := w.temporalText(s.Text(w.program)) + map[question.Truth]string{true: " is true", false: " is false"}[truth]
 	for l := range logic.Location(len(w.program.Locations())) {
+		// In C, every run begins with the same step.
+		isFirst := w.legend != nil && w.program.Transitions()[w.program.Outgoing(w.program.Start())[0]].To == l
+		if !w.isLandmark(l) && !isFirst || w.legend != nil && l == w.program.Start() {
+			continue
+		}
+		place := w.place(l)
+		if w.enter(l); !w.isLandmark(l) {
+			place = "the call of " + w.legend.Entry
+		}
 		f := claims.Shown(s, truth, l)
 		if !f.IsFalse() && !f.IsTrue() {
 			f = region.Simplify(ctx, w.pool, f, logic.True())
@@ -63,7 +91,7 @@ func (w *writer) conditions(ctx context.Context, claims *question.Claims, s *que
 			continue
 		}
 		condition := w.clause(" if ", f)
-		if places[condition] = append(places[condition], w.place(l)); len(places[condition]) == 1 {
+		if places[condition] = append(places[condition], place); len(places[condition]) == 1 {
 			conditions = append(conditions, condition)
 		}
 		w.note(l, heading+condition)
@@ -71,29 +99,48 @@ func (w *writer) conditions(ctx context.Context, claims *question.Claims, s *que
 	if len(conditions) > 0 {
 		w.printf("%s:", heading)
 	}
-	for _, condition := range conditions {
-		w.printf("  at %s%s", strings.Join(places[condition], ", "), condition)
+	for _, condition := range conditions[:min(len(conditions), mostCases)] {
+		list := places[condition]
+		if len(list) > mostCases {
+			list = append(list[:mostCases/2], fmt.Sprintf("and %d more locations", len(list)-mostCases/2))
+		}
+		w.printf("  at %s%s", strings.Join(list, ", "), condition)
+	}
+	if len(conditions) > mostCases {
+		w.printf("  and elsewhere under %d more conditions, which the report lists", len(conditions)-mostCases)
 	}
 }
 
-// progress lists the terms by which a universal claim shows that loops end.
-func (w *writer) progress(u *argument.Universal) {
-	if u == nil {
-		return
+// progress returns the terms by which universal claims show that loops end, a line for each loop.
+func (w *writer) progress(claims ...*argument.Universal) (lines []string) {
+	var heads map[logic.Location]logic.Location
+	if w.legend != nil {
+		heads = w.nest()
 	}
-	for _, n := range u.Nodes {
-		var terms []string
-		for _, c := range n.Rank {
-			if !c.Term.IsConstant() {
-				terms = append(terms, c.Term.Sub(logic.Const(c.Term.Constant())).Text(w.name))
+	for _, u := range claims {
+		if u == nil {
+			continue
+		}
+		for _, n := range u.Nodes {
+			l := n.Location % logic.Location(len(w.program.Locations()))
+			if head, isCyclic := heads[l]; isCyclic {
+				l = head
+			}
+			w.enter(l)
+			var terms []string
+			for _, c := range n.Rank {
+				if !c.Term.IsConstant() {
+					terms = append(terms, w.termText(c.Term.Sub(logic.Const(c.Term.Constant()))))
+				}
+			}
+			text := "ranked by " + strings.Join(terms, ", then ")
+			if line := "the loop at " + w.place(l) + ", " + text; len(terms) > 0 && !n.Formula.IsFalse() && !slices.Contains(lines, line) {
+				w.note(l, text)
+				lines = append(lines, line)
 			}
 		}
-		l, text := n.Location%logic.Location(len(w.program.Locations())), "ranked by "+strings.Join(terms, ", then ")
-		if len(terms) > 0 && !n.Formula.IsFalse() && !slices.Contains(w.Notes[l], text) {
-			w.note(l, text)
-			w.printf("  using the loop at %s, %s", w.place(l), text)
-		}
 	}
+	return lines
 }
 
 // A tale is one run of the program, put together from the runs that show nested subformulas.
@@ -186,7 +233,7 @@ func (t *tale) retell(c chapter, product *question.Product, e *execution) {
 func (t *tale) tell(verdict question.Truth) {
 	t.tabulate(&execution{visits: t.visits}, t.grounds)
 	if len(t.chapters) == 0 || t.chapters[0].formula != t.claims.Root {
-		t.printf("%s is %t in this initial state:", t.property.Formula.Text(t.program), verdict)
+		t.printf("%s is %t in this initial state:", t.temporalText(t.property.Formula.Text(t.program)), verdict)
 		t.path(t.States[:1])
 	}
 	for _, c := range t.chapters {
@@ -194,7 +241,7 @@ func (t *tale) tell(verdict question.Truth) {
 		if c.first > 0 || c.formula != t.claims.Root {
 			from = "there"
 		}
-		t.printf("%s is %t because of this path from %s:", c.formula.Text(t.program), c.truth, from)
+		t.printf("%s is %t because of this path from %s:", t.temporalText(c.formula.Text(t.program)), c.truth, from)
 		switch {
 		case c.ending == looping && c.stuck:
 			t.path(t.States[c.first : c.last+1])

@@ -30,7 +30,7 @@ func (w *writer) byLocation(u *argument.Universal) ([]logic.Location, map[logic.
 		nodes[n.Location] = group
 		for _, update := range n.Ghosts {
 			if read := lia.Variables(update.Value); len(read) > 0 && !slices.ContainsFunc(read, w.isGhost) {
-				w.ghosts[update.Var] = "old(" + update.Value.Text(w.name) + ")"
+				w.ghosts[update.Var] = "old(" + w.termText(update.Value) + ")"
 			}
 		}
 	}
@@ -84,7 +84,9 @@ func (w *writer) invariants(u *argument.Universal) {
 	for _, l := range locations {
 		w.invariant(l, nodes[l])
 	}
-	if target := w.place(w.property.Location); len(w.Lines) == 0 {
+	if target := w.place(w.property.Location); len(w.Lines) == 0 && len(w.whole.Certificate.Invariants) > 0 {
+		w.printf("no path to %s can be taken, given the bounds and the facts about memory that the certificate proves", target)
+	} else if len(w.Lines) == 0 {
 		w.printf("no path to %s can be taken, whatever the values", target)
 	} else {
 		w.printf("so no path to %s can be taken", target)
@@ -94,25 +96,31 @@ func (w *writer) invariants(u *argument.Universal) {
 
 func (w *writer) invariant(l logic.Location, nodes []argument.UniversalNode) {
 	shared, rests := factor(nodes)
+	w.enter(l)
 	switch f := logic.And(shared, union(rests)); {
 	case f.IsFalse():
 		w.printf("%s is never reached", w.place(l))
 		w.note(l, "never reached")
 	case !f.IsTrue():
-		w.printf("at %s: always %s", w.place(l), f.Text(w.name))
-		w.note(l, "always "+f.Text(w.name))
+		w.printf("at %s: always %s", w.place(l), w.formulaText(f))
+		w.note(l, "always "+w.formulaText(f))
 	}
 }
 
 func (w *writer) ranks(u *argument.Universal) {
 	locations, nodes := w.byLocation(u)
 	cyclic := onCycle(w.program)
-	w.lemmas = u.Lemmas
+	if w.lemmas = u.Lemmas; w.legend != nil {
+		w.sourceRanks(locations, nodes)
+		locations = nil
+	}
 	for _, l := range locations {
-		if i := slices.IndexFunc(u.Lemmas, func(lemma argument.Lemma) bool { return lemma.Location == l }); i >= 0 {
-			w.lemma(i, nodes[l])
-		} else if cyclic[l] && len(nodes[l]) > 0 {
-			w.loop(l, nodes[l])
+		if w.lemmaAt(l) >= 0 || cyclic[l] && len(nodes[l]) > 0 {
+			lines := w.loop(l, nodes[l])
+			w.entry(w.title(l)+": ", "  ", lines)
+			for _, text := range lines {
+				w.note(l, text)
+			}
 		} else if cyclic[l] || len(nodes[l]) > 0 {
 			w.invariant(l, nodes[l])
 		}
@@ -140,7 +148,10 @@ const mostCases = 12
 
 // loop words the nodes of one location. A rank is only known to fall between two visits to the
 // same node, so each is a case of its own.
-func (w *writer) loop(l logic.Location, nodes []argument.UniversalNode) {
+func (w *writer) loop(l logic.Location, nodes []argument.UniversalNode) []string {
+	if i := w.lemmaAt(l); i >= 0 {
+		return []string{w.lemma(i, nodes)}
+	}
 	shared, rests := factor(nodes)
 	given := w.clause(", given ", shared)
 	var ranks, cases []string
@@ -157,15 +168,10 @@ func (w *writer) loop(l logic.Location, nodes []argument.UniversalNode) {
 	default:
 		summary = fmt.Sprintf("%d cases%s; from one visit to the next in the same case:", len(nodes), given)
 	}
-	w.printf("loop at %s: %s", w.place(l), summary)
-	w.note(l, summary)
 	if len(cases) > mostCases+1 {
 		cases = append(cases[:mostCases], fmt.Sprintf("and %d more cases", len(cases)-mostCases))
 	}
-	for _, text := range cases {
-		w.printf("  %s", text)
-		w.note(l, text)
-	}
+	return append([]string{summary}, cases...)
 }
 
 const noReturn = "control never comes back"
@@ -174,7 +180,7 @@ func (w *writer) clause(opening string, f logic.Formula) string {
 	if f.IsTrue() {
 		return ""
 	}
-	return opening + f.Text(w.name)
+	return opening + w.formulaText(f)
 }
 
 func (w *writer) rank(rank argument.Rank) string {
@@ -189,13 +195,17 @@ func (w *writer) rank(rank argument.Rank) string {
 				pair.Request.Text(w.program), pair.Response.Text(w.program)))
 		case !c.Term.IsConstant():
 			m := measureOf(c.Term)
-			sentence := m.form.Text(w.name) + " decreases and is at least " + m.bound.String()
-			if strings.HasPrefix(sentence, "-") {
-				sentence = m.form.Neg().Text(w.name) + " increases and is at most " + m.bound.Neg().String()
-				one := logic.NewInt(1)
-				m.form, m.bound = m.form.Add(logic.Const(one.Sub(m.bound))), one
+			form, bound := w.termText(m.form), m.bound.String()
+			sentence := form + " decreases and is at least " + bound
+			if strings.HasPrefix(form, "-") {
+				sentence = w.termText(m.form.Neg()) + " increases and is at most " + m.bound.Neg().String()
+				form, bound = w.termText(m.form.Add(logic.Const(logic.NewInt(1).Sub(m.bound)))), "1"
 			}
-			forms, bounds, sentences = append(forms, m.form.Text(w.name)), append(bounds, m.bound.String()), append(sentences, sentence)
+			// A bound beyond every type tells a reader of C no more than that there is one.
+			if w.legend != nil && m.bound.Abs().Cmp(logic.PowerOfTwo(64)) > 0 {
+				sentence = sentence[:strings.LastIndex(sentence, " at ")] + " bounded"
+			}
+			forms, bounds, sentences = append(forms, form), append(bounds, bound), append(sentences, cmp.Or(w.movement(m), sentence))
 		}
 	}
 	switch {

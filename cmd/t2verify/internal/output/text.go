@@ -57,8 +57,19 @@ func text(c *console.Console, first string, o *problem.Outcome, details Details)
 	} else if r.Obstacle != "" {
 		lines = append(lines, "no reproducer: "+r.Obstacle)
 	}
-	c.Print(first + head + "\n" + Indented(append(lines, Caveats(o)...)))
+	for _, caveat := range Caveats(o) {
+		// Without a proof each caveat stays one line, for those who search the output.
+		for details.Proof && len(caveat) > widest && strings.LastIndex(caveat[:widest], " ") > len(continued) {
+			end := strings.LastIndex(caveat[:widest], " ")
+			lines, caveat = append(lines, caveat[:end]), continued+caveat[end+1:]
+		}
+		lines = append(lines, caveat)
+	}
+	c.Print(first + head + "\n" + Indented(lines))
 }
+
+// The lines of a proof are at most so wide before they are indented, and go on after such a margin.
+const widest, continued = 118, "    "
 
 // Indented returns the lines as text that belongs to the line above it.
 func Indented(lines []string) string {

@@ -8,6 +8,7 @@ import (
 	_ "embed"
 	"html/template"
 	"maps"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -29,11 +30,11 @@ type page struct {
 	Outcome           *problem.Outcome
 	Claim, Effort     string
 	Findings, Caveats []string
-	Argument          string
+	Argument          []phrase
 	Threads           []string // the columns that stand in place of the location
 	Variables         []string
 	States            []state
-	Source            []line
+	Source            []passage
 	Elsewhere         []note // at locations that have no line in the source
 	Drawing           drawing
 	Edges             []edge
@@ -41,9 +42,22 @@ type page struct {
 	MoreStates, MoreEdges int
 }
 
+// A phrase is a piece of the argument, and the line of the source that it names, if any.
+type phrase struct {
+	Text string
+	Line int
+}
+
+// A passage is some consecutive lines of the source.
+type passage struct {
+	Lines       []line
+	First, Last int
+	IsFolded    bool
+}
+
 type place struct {
-	Name string
-	Line int // 0 if it is not in the source
+	Name string // empty if only the model has one
+	Line int    // 0 if it is not in the source
 }
 
 type note struct {
@@ -84,9 +98,8 @@ func Page(ctx context.Context, o *problem.Outcome) ([]byte, error) {
 	p := &page{Outcome: o, Claim: output.Claim(o), Effort: output.Effort(o), Findings: output.Findings(o), Caveats: output.Caveats(o)}
 	if o.Source != nil {
 		e := cmp.Or(o.Explanation, &engine.Explanation{})
-		p.Argument = strings.Join(e.Lines, "\n")
 		p.tabulate(e)
-		p.annotate(e)
+		p.link(strings.Join(e.Lines, "\n"), p.annotate(e))
 		p.listEdges(e)
 		p.Drawing = draw(ctx, o)
 	}
@@ -108,6 +121,20 @@ func (p *page) lineOf(position logic.Position) int {
 }
 
 func (p *page) place(l logic.Location) place {
+	program := p.Outcome.Source.Program
+	label := program.Locations()[l]
+	if legend := program.Legend(); legend != nil && int(l) < len(legend.Sites) {
+		site := legend.Sites[l]
+		label.Name, label.Position = site.Label, cmp.Or(site.Loop, label.Position)
+		if label.Name == "" && p.lineOf(label.Position) == 0 {
+			label.Name = label.Position.String()
+		}
+	}
+	return place{label.Name, p.lineOf(label.Position)}
+}
+
+// node names a location as the graph does.
+func (p *page) node(l logic.Location) place {
 	label := p.Outcome.Source.Program.Locations()[l]
 	return place{label.Name, p.lineOf(label.Position)}
 }
@@ -166,12 +193,16 @@ func shorten(text string) string {
 	return strings.ToValidUTF8(text[:longest], "") + " …"
 }
 
-func (p *page) annotate(e *engine.Explanation) {
+// annotate lays out the source, and returns the numbers of the lines that the page has.
+func (p *page) annotate(e *engine.Explanation) map[int]bool {
 	lines := sourceLines(p.Outcome.Source)
 	for _, l := range slices.Sorted(maps.Keys(e.Notes)) {
 		for _, text := range e.Notes[l] {
 			if n := (note{p.place(l), text}); n.Place.Line > 0 && n.Place.Line <= len(lines) {
-				lines[n.Place.Line-1].Notes = append(lines[n.Place.Line-1].Notes, n)
+				// The inlined copies of a loop may have the same note.
+				if at := &lines[n.Place.Line-1]; !slices.Contains(at.Notes, n) {
+					at.Notes = append(at.Notes, n)
+				}
 			} else {
 				p.Elsewhere = append(p.Elsewhere, n)
 			}
@@ -182,18 +213,42 @@ func (p *page) annotate(e *engine.Explanation) {
 			lines[number-1].Taken = true
 		}
 	}
-	const context = 5
+	return p.fold(lines)
+}
+
+// fold leaves open only the surroundings of the lines that have a note or are on the run, if there are any.
+func (p *page) fold(lines []line) map[int]bool {
+	const before, after, fewestFolded = 3, 8, 6
 	matters := func(l line) bool { return l.Taken || len(l.Notes) > 0 }
+	hasFocus, has := slices.ContainsFunc(lines, matters), map[int]bool{}
 	for i, l := range lines {
-		if i < mostRows || slices.ContainsFunc(lines[i-context:min(i+context+1, len(lines))], matters) {
-			l.AfterGap = i > 0 && p.Source[len(p.Source)-1].Number != i
-			p.Source = append(p.Source, l)
+		isNear := slices.ContainsFunc(lines[max(i-after, 0):min(i+before+1, len(lines))], matters)
+		if i >= mostRows && !isNear && i < len(lines)-1 {
+			continue
+		}
+		l.AfterGap, has[l.Number] = i > 0 && !has[i], true
+		if n := len(p.Source); n == 0 || p.Source[n-1].IsFolded != (hasFocus && !isNear) {
+			p.Source = append(p.Source, passage{First: l.Number, IsFolded: hasFocus && !isNear})
+		}
+		last := &p.Source[len(p.Source)-1]
+		last.Lines, last.Last = append(last.Lines, l), l.Number
+	}
+	for i := range p.Source {
+		p.Source[i].IsFolded = p.Source[i].IsFolded && len(p.Source[i].Lines) >= fewestFolded
+	}
+	return has
+}
+
+// link splits the argument where it names a line that the page has.
+func (p *page) link(text string, has map[int]bool) {
+	done := 0
+	for _, match := range regexp.MustCompile(`\bline (\d+)`).FindAllStringSubmatchIndex(text, -1) {
+		if number, _ := strconv.Atoi(text[match[2]:match[3]]); has[number] {
+			p.Argument, done = append(p.Argument, phrase{Text: text[done:match[0]]}, phrase{text[match[0]:match[1]], number}), match[1]
 		}
 	}
-	if len(p.Source) > 0 && p.Source[len(p.Source)-1].Number < len(lines) {
-		last := lines[len(lines)-1]
-		last.AfterGap = true
-		p.Source = append(p.Source, last)
+	if done < len(text) {
+		p.Argument = append(p.Argument, phrase{Text: text[done:]})
 	}
 }
 
@@ -219,6 +274,6 @@ func (p *page) listEdges(e *engine.Explanation) {
 		for _, u := range t.Updates {
 			updates = append(updates, program.Name(u.Var)+"' = "+u.Value.Text(program.Name))
 		}
-		p.Edges = append(p.Edges, edge{p.place(t.From), p.place(t.To), shorten(t.Guard.Text(program.Name)), shorten(strings.Join(updates, "; ")), taken})
+		p.Edges = append(p.Edges, edge{p.node(t.From), p.node(t.To), shorten(t.Guard.Text(program.Name)), shorten(strings.Join(updates, "; ")), taken})
 	}
 }

@@ -95,6 +95,9 @@ func (t *translator) nodeOf(b *llvm.Block) *steps.Node {
 		if slices.Contains([]string{"start", "end", "error"}, b.Label) {
 			n.Name = f.name + "::" + b.Label
 		}
+		if f.Heads[b] {
+			n.Loop, n.Callee = t.loopPosition(b), f.service
+		}
 		if b.Label != "" {
 			t.graph.Labels = append(t.graph.Labels, n)
 		}

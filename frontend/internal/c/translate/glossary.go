@@ -23,28 +23,36 @@ type glossary struct {
 	*translator
 	texts    []string
 	meanings map[string][]logic.Term
+
+	described map[string][]logic.Term // the values of the legend's symbols
+	function  string                  // in which the texts at hand have their meaning
+	isHidden  bool                    // they are for the legend only
 }
 
 // nameMemory comes last, since it translates instructions again, on edges that it drops.
 func (t *translator) nameMemory() {
-	if !slices.ContainsFunc(t.all, func(s *storage) bool { return s.Pointers || s.isMap }) || !t.running() {
+	if !t.running() {
 		return
 	}
-	g, assumed, converted := &glossary{translator: t, meanings: map[string][]logic.Term{}}, t.assumed, t.converted
+	hasMemory := slices.ContainsFunc(t.all, func(s *storage) bool { return s.Pointers || s.isMap })
+	g, assumed, converted := &glossary{translator: t, meanings: map[string][]logic.Term{}, described: map[string][]logic.Term{}}, t.assumed, t.converted
+	g.describeEntry()
 	calls := map[*llvm.Instruction]int{}
 	for _, o := range t.Objects {
 		calls[o.Site]++
 	}
 	for _, o := range t.Objects {
-		if o.Source != nil && o.Source.Type != nil && !o.Many && (o.Site == nil || calls[o.Site] == 1) {
+		if o.Source != nil && o.Source.Type != nil && !o.Many {
+			g.function, g.isHidden = o.Source.Function, !hasMemory || o.Site != nil && calls[o.Site] > 1
 			left := mostMembers
 			g.members(place{value{object: t.numbers[o]}, o.Start}, lvalue{text: t.qualified[o.Source], kind: o.Source.Type}, &left)
 		}
 	}
 	for _, f := range t.Frames {
+		g.function, g.isHidden = f.SourceName, false
 		for _, b := range f.Blocks {
 			for _, i := range b.Instructions {
-				if (i.Opcode == "load" || i.Opcode == "store") && len(g.texts) < mostNames && f.Reaches(b) && !f.Library {
+				if hasMemory && (i.Opcode == "load" || i.Opcode == "store") && len(g.texts) < mostNames && f.Reaches(b) && !f.Library {
 					g.access(f, i)
 				}
 			}
@@ -103,6 +111,8 @@ func (g *glossary) members(p place, l lvalue, left *int) {
 		return
 	}
 	if g.add(p, l); l.kind.Kind == llvm.SourceArray && l.kind.Element != nil {
+		g.stop()
+		g.describeArray(p, l)
 		for n := range min(l.kind.Count, mostMembers) {
 			g.members(p.plus(n*l.kind.Element.Size), l.element(strconv.FormatInt(n, 10)), left)
 		}
@@ -127,6 +137,9 @@ func (g *glossary) add(p place, l lvalue) {
 		kind.Kind = llvm.Pointer
 	}
 	v := g.loadScalar(p, kind)
+	if g.describe(l, s, v); g.isHidden {
+		return
+	}
 	meaning := g.identity(v)
 	if !isPointer {
 		meaning = g.as(v, formOf(kind, alias.SignsOf(l.kind.Sign)).signs)

@@ -16,6 +16,7 @@ import (
 type record struct {
 	model   *model
 	choices []*logic.Choice
+	opening *machine.State // after the first step of a strategy
 }
 
 // chooser returns one that takes its values from value, and notes them.
@@ -52,12 +53,28 @@ func Choices(ctx context.Context, p *logic.Program, answer argument.Answer, targ
 	if answer.Run != nil {
 		r = replayed(ctx, p, answer, target)
 	} else {
-		r = played(ctx, p, answer, target)
+		r = played(ctx, p, answer, func(s *machine.State, _ *record) bool { return s.Location == target })
 	}
 	for _, choice := range r.choices {
 		list = append(list, *choice)
 	}
 	return list
+}
+
+// Opening returns the values of numbers after the first step of a counterexample, or nil if it takes none.
+func Opening(ctx context.Context, p *logic.Program, answer argument.Answer) func(logic.Term) (logic.Int, bool) {
+	if answer.Run != nil {
+		r := NewReplay(p, answer)
+		if _, possible := r.Step(); !possible {
+			return nil
+		}
+		return r.Value
+	}
+	r := played(ctx, p, answer, func(_ *machine.State, r *record) bool { return r.opening != nil })
+	if r.opening == nil {
+		return nil
+	}
+	return func(t logic.Term) (logic.Int, bool) { return r.model.machine.Value(r.opening, t).Known() }
 }
 
 func replayed(ctx context.Context, p *logic.Program, answer argument.Answer, target logic.Location) *record {
@@ -78,7 +95,7 @@ func replayed(ctx context.Context, p *logic.Program, answer argument.Answer, tar
 	return r.record
 }
 
-func played(ctx context.Context, p *logic.Program, answer argument.Answer, target logic.Location) *record {
+func played(ctx context.Context, p *logic.Program, answer argument.Answer, isDone func(*machine.State, *record) bool) *record {
 	m := machine.New(p)
 	r, nodes := &record{model: newModel(m)}, answer.Existential.Nodes
 	state, ghosts := m.Start(answer.Start), logic.Valuation{}
@@ -102,11 +119,16 @@ func played(ctx context.Context, p *logic.Program, answer argument.Answer, targe
 			lets = append(lets, r.model.number(value(t).Term()))
 		}
 		next, nextGhosts, recorded := state.Clone(), maps.Clone(ghosts), len(r.choices)
+		opening := r.opening
 		possible := !slices.ContainsFunc(move.Steps, func(step argument.Step) bool {
 			steps++
 			a := m.Try(next, step.Transition, r.chooser(func(n int, _ *logic.Local) machine.Value { return value(step.Choices[n]) }))
 			_, hasCaller := m.Edges(next)
-			return !hasCaller || !r.model.holds(a.Real) || m.Take(next, a) != nil
+			fails := !hasCaller || !r.model.holds(a.Real) || m.Take(next, a) != nil
+			if opening == nil {
+				opening = next.Clone()
+			}
+			return fails
 		})
 		for _, u := range move.Ghosts {
 			nextGhosts[u.Var] = r.model.number(value(u.Value).Term())
@@ -115,11 +137,11 @@ func played(ctx context.Context, p *logic.Program, answer argument.Answer, targe
 			r.choices = r.choices[:recorded]
 			return false
 		}
-		state, ghosts = next, nextGhosts
+		state, ghosts, r.opening = next, nextGhosts, opening
 		return true
 	}
 	node := slices.IndexFunc(nodes, func(n argument.ExistentialNode) bool { return isIn(n, state, ghosts) })
-	for node >= 0 && state.Location != target && steps < mostPlayed && ctx.Err() == nil {
+	for node >= 0 && !isDone(state, r) && steps < mostPlayed && ctx.Err() == nil {
 		i := slices.IndexFunc(nodes[node].Moves, works)
 		if i < 0 {
 			break

@@ -70,6 +70,7 @@ func (g *Graph) Program(ctx context.Context, file string, assumptions []string) 
 		x.draft.Ends = append(x.draft.Ends, x.locations[n])
 	}
 	x.glossary()
+	x.legend()
 	return logic.NewProgram(x.draft)
 }
 
@@ -109,6 +110,7 @@ func (x *exporter) numberNodes(reached []*Node, signatures []signature) {
 			wish += "." + strconv.Itoa(copies[wish])
 		}
 		x.draft.Locations = append(x.draft.Locations, logic.Label{Name: names.claim(wish), Position: n.Position})
+		x.Legend.Sites = append(x.Legend.Sites, logic.Site{Function: n.Function, Label: n.Name, Loop: n.Loop, Callee: n.Callee})
 	}
 }
 
@@ -175,6 +177,33 @@ func (x *exporter) glossary() {
 			x.draft.Names = append(x.draft.Names, logic.Name{Text: name.Text, Value: name.Value.Substitute(x.rename)})
 		}
 	}
+}
+
+// legend keeps the symbols that speak only of visible variables, and what the program has of their targets.
+func (x *exporter) legend() {
+	kept := func(t logic.Term) logic.Term {
+		has := true
+		if t.Visit(func(v logic.Var) { _, found := x.variables[v]; has = has && found }); !has {
+			return logic.Term{}
+		}
+		return t.Substitute(x.rename)
+	}
+	legend := x.Legend
+	legend.Symbols = nil
+	for _, s := range x.Legend.Symbols {
+		visible := true
+		see := func(v logic.Var) { visible = visible && x.Variables[v].Visible }
+		if s.Value.Visit(see); s.Pointer != nil {
+			p := *s.Pointer
+			p.Object.Visit(see)
+			p.Object, p.Size, p.Elements = kept(p.Object), kept(p.Size), kept(p.Elements)
+			s.Pointer = &p
+		}
+		if s.Value = kept(s.Value); visible {
+			legend.Symbols = append(legend.Symbols, s)
+		}
+	}
+	x.draft.Legend = &legend
 }
 
 func (x *exporter) procedure(s signature) logic.Procedure {

@@ -27,6 +27,9 @@ type Node struct {
 	Function string
 	Position logic.Position
 	Pinned   bool // it is not merged away; every cycle needs such a node
+	// Loop and Callee are those of its [logic.Site].
+	Loop   logic.Position
+	Callee string
 
 	// These matter only among threads.
 	Halts  bool // the program ends soon after it, and no other thread moves
@@ -83,7 +86,8 @@ type Graph struct {
 	Labels     []*Node // pinned nodes that the program has even if nothing leads to them
 	Procedures []*Procedure
 	Names      []logic.Name
-	Threading  *Threading // nil for a sequential program
+	Threading  *Threading   // nil for a sequential program
+	Legend     logic.Legend // without its sites
 }
 
 // NewVariable adds a variable.
