@@ -37,7 +37,7 @@ func (f *Finding) Text(c *console.Console) string {
 }
 
 // Assumptions are those of every verdict.
-const Assumptions = "Each verdict is on a function's own loops and recursive calls. It takes for granted that its other calls return, and that memory accesses are valid."
+const Assumptions = "Each verdict is on a function's own loops and recursive calls. It takes for granted that its other calls return, that memory accesses are valid, and that no other thread changes what it reads."
 
 // Totals returns a table of how many findings have each verdict.
 func Totals(findings []*Finding) string {

@@ -164,12 +164,12 @@ func (in *interleaver) explore(ctx context.Context, split []logic.Var) *product 
 		p.locate(place{running: n})
 	}
 	for l := logic.Location(0); int(l) < len(p.places) && ctx.Err() == nil && (split == nil || len(p.transitions) <= mostTransitions); l++ {
-		switch n := p.places[l].running; {
-		case n == nil:
+		switch n := p.places[l].running; n {
+		case nil:
 			p.schedule(l)
-		case n == in.Threading.Blocked:
+		case in.Threading.Blocked:
 			p.add(l, logic.Transition{Updates: []logic.Update{assign(p.moved, 0)}}, n)
-		case n == in.Threading.beyond:
+		case in.Threading.beyond:
 			p.chaos(l)
 		default:
 			p.run(l, n)
