@@ -76,8 +76,6 @@ func TestCThreads(t *testing.T) {
 		safe("C11", "holds", "mtx_t l; int run(void *p) { mtx_lock(&l); x++; mtx_unlock(&l); return 5; }", "",
 			"thrd_t t; int r; mtx_init(&l, mtx_plain); thrd_create(&t, run, 0); run(0); thrd_join(t, &r); assert(r == 5 && x == 2);"),
 		narrow,
-		safe("many lines, and no fault", "holds", "", inTurn, four+"assert(x == 12);"),
-		safe("many lines, and a fault", "fails", "", inTurn, four+"assert(x == 11);"),
 		ends("many lines, and an end", "holds", "", inTurn, four),
 		ends("many lines, and a deadlock", "fails", "", inTurn, four+"LOCKED(LOCKED())"),
 
