@@ -62,6 +62,9 @@ type Options struct {
 
 	Allocations Allocations
 	Fault       Fault
+	// ForFormulas should be set if the property is a temporal formula. Without it, a formula may find a value
+	// outside its type's range where the program has not used that value yet.
+	ForFormulas bool
 
 	Translation Translation // empty, except to check a version 1 certificate
 }

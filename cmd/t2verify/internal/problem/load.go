@@ -31,6 +31,8 @@ type Loader struct {
 	Link []string
 	// Translation is empty, except to check a version 1 certificate.
 	Translation frontend.Translation
+	// ForFormulas is set if the property is a temporal formula.
+	ForFormulas bool
 }
 
 // A Source is a file that has been read.
@@ -86,7 +88,7 @@ func (l Loader) options() frontend.Options {
 		options.ClangArgs = append(options.ClangArgs, "-D"+macro)
 	}
 	options.ClangArgs = append(options.ClangArgs, l.CFlags...)
-	options.Translation, options.Link = l.Translation, l.Link
+	options.Translation, options.Link, options.ForFormulas = l.Translation, l.Link, l.ForFormulas
 	return options
 }
 

@@ -117,12 +117,22 @@ func SolverName(pool *solver.Pool) string {
 
 func (t Task) settle(ctx context.Context, o *Outcome) error {
 	stop := t.phase(o, "reading")
+	t.Loader.ForFormulas = t.Property.Kind != logic.Termination && t.Property.Kind != logic.Safety
 	source, err := t.Loader.Load(ctx, o.File)
 	if stop(); err != nil {
 		return err
 	}
 	p, pool := source.Program, t.Options.Pool
 	property, err := Await(ctx, func() (logic.Property, error) { return frontend.ParseProperty(p, t.Property) })
+	if err == nil && property.Formula != nil && !t.Loader.ForFormulas && IsCode(source.Format) {
+		// Safety of a thread's location is a formula, and validate reads the program as for one.
+		t.Loader.ForFormulas = true
+		if source, err = t.Loader.Reload(ctx, source); err != nil {
+			return err
+		}
+		p = source.Program
+		property, err = frontend.ParseProperty(p, t.Property)
+	}
 	if err == nil && t.Witness {
 		err = source.CheckWitness()
 	}

@@ -4,6 +4,7 @@ package validation
 import (
 	"cmp"
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"time"
@@ -68,6 +69,7 @@ func (t Task) Run(ctx context.Context, file, path string, data []byte) (*Outcome
 		t.Loader.Reading, t.Loader.Translation = o.Reading, frontend.Version1
 		t.Loader.Reading.Format = format
 	}
+	t.Loader.ForFormulas = version > 1 && hasFormula(data)
 	if o.Source, err = t.load(ctx, file); err != nil {
 		return o, err
 	}
@@ -90,6 +92,16 @@ func (t Task) Run(ctx context.Context, file, path string, data []byte) (*Outcome
 	}
 	o.Current = c
 	return o, nil
+}
+
+// hasFormula reports whether a certificate's property is a temporal formula. Parsing it in full takes the program.
+func hasFormula(data []byte) bool {
+	var file struct {
+		Property struct {
+			Formula *struct{} `json:"formula"`
+		} `json:"property"`
+	}
+	return json.Unmarshal(data, &file) == nil && file.Property.Formula != nil
 }
 
 func (t Task) load(ctx context.Context, file string) (*problem.Source, error) {
@@ -167,7 +179,7 @@ func refuted(o *Outcome) error {
 func (t Task) try(ctx context.Context, o *Outcome, c *proof.Certificate) error {
 	trial, cancel := problem.Limit(ctx, t.Trial)
 	defer cancel()
-	t.Loader.Translation = ""
+	t.Loader.Translation, t.Loader.ForFormulas = "", c.Property().Formula != nil
 	var property logic.Property
 	var result *engine.Result
 	today, err := t.Loader.Reload(trial, o.Source)

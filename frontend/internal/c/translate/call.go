@@ -59,6 +59,7 @@ func (t *translator) entryArguments() [][]value {
 			}
 			at := t.Argument(f, parameter, k)
 			p := t.outsider(name, at)
+			t.boundPointee(at.Class, p.object)
 			// The caller cannot know of the objects that the function will make.
 			t.guard(logic.Le(p.object, logic.Num(int64(len(t.Globals)))))
 			if parameter.Flags.Has(llvm.NotNull) || f.Name == "main" {

@@ -42,6 +42,8 @@ func (t *translator) cell(s *storage, p place) value {
 	case t.isUnbounded(s.form):
 	case s.class.Is(alias.Escaped) && t.Entry.Name == "main": // a guard on an abstracted cell would stop every counterexample
 		v.term = s.form.wrap(v.term)
+	case t.options.ForFormulas && (s.class.Is(alias.External) || s.class.Has(alias.Stack) || s.class.Has(alias.Heap)): // a formula has no guard
+		v.term = s.form.wrap(v.term)
 	default:
 		t.assume(s.form.contains(v.term))
 	}

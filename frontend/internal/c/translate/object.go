@@ -59,6 +59,7 @@ func (t *translator) allocate(o *alias.Object, size logic.Term) value {
 	if o.Many {
 		object = t.get(t.newest).Add(one)
 		t.set(t.newest, object)
+		t.boundPointee(o.Start.Class, object)
 		// A new object has no pointers, even in a map whose other cells come from outside.
 		for _, f := range o.Start.Class.Fields {
 			if s := t.storages[f]; s.Pointers && s.class.Is(alias.External) {
@@ -88,7 +89,7 @@ func (t *translator) forget(o *alias.Object, size logic.Term, role logic.Role) {
 		for n, c := range s.cells {
 			var values, objects logic.Term
 			switch {
-			case t.from == t.graph.Start && t.get(c.term).Compare(c.term.Term()) != 0 && o.Confined:
+			case t.from == t.graph.Start && t.get(c.term).Compare(c.term.Term()) != 0 && (o.Confined || t.isShownUnset(s, c)):
 				continue
 			case !s.isMap:
 				if values = t.uninitialised(s, n, role); s.Pointers && role == logic.Abstracted {

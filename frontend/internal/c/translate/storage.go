@@ -167,7 +167,7 @@ func (t *translator) setUpStorage(s *storage) {
 	case !s.isMap && s.class.Sole().Confined:
 		// A formula can read a local before its declaration, and must find it in its type's range.
 		for n, c := range s.cells {
-			if v := t.graph.Variables[c.term]; v.Visible && !v.Range.IsTrue() {
+			if v := t.graph.Variables[c.term]; v.Visible && !v.Range.IsTrue() || t.isShownUnset(s, c) {
 				t.set(c.term, t.uninitialised(s, n, logic.Chosen))
 			}
 		}
@@ -177,10 +177,39 @@ func (t *translator) setUpStorage(s *storage) {
 		s.first = new(t.graph.NewVariable(steps.Variable{Name: "$first", IsMap: true}))
 		t.set(*s.first, values)
 	}
-	for _, c := range s.cells {
-		if t.edge.Set(c.term, steps.Update{Value: values, Optional: !s.isMap}); s.Pointers {
+	for n, c := range s.cells {
+		if t.isShownUnset(s, c) {
+			t.set(c.term, t.uninitialised(s, n, logic.Chosen))
+		} else if t.edge.Set(c.term, steps.Update{Value: values, Optional: !s.isMap}); s.Pointers {
 			t.edge.Set(c.object, steps.Update{Value: objects, Optional: !s.isMap})
 		}
+	}
+	for _, o := range s.class.Objects {
+		if !o.Many && o.Global == nil {
+			t.boundUnset(s, t.numbers[o])
+		}
+	}
+}
+
+// isShownUnset reports whether a formula may read a variable of s before the program has set it.
+func (t *translator) isShownUnset(s *storage, c cell) bool {
+	return t.options.ForFormulas && !s.isMap && !s.Pointers && s.class.Sole().Global == nil && t.graph.Variables[c.term].Visible
+}
+
+// boundUnset puts the cells of an object in their range before the program writes them. A formula's read
+// cannot do that, since it would hide an overflow.
+func (t *translator) boundUnset(s *storage, object logic.Term) {
+	if t.options.ForFormulas && s.first != nil {
+		cells := t.get(s.cells[0].term)
+		x := cells.Read(object, logic.AnyOffset.Term())
+		t.set(s.cells[0].term, cells.Fill(object, zero, t.word(unsigned).high(), logic.If(s.form.contains(x), x, zero)))
+	}
+}
+
+// boundPointee is boundUnset for all that a new pointer points into.
+func (t *translator) boundPointee(c *alias.Class, object logic.Term) {
+	for _, f := range c.Fields {
+		t.boundUnset(t.storages[f], object)
 	}
 }
 

@@ -51,6 +51,8 @@ type Options struct {
 	Ints            Ints
 	Fault           Fault
 	AllocationsFail bool // they may
+	// ForFormulas keeps values in their types' ranges even before the program uses them, which only a formula can tell.
+	ForFormulas bool
 	// IsDriven keeps only runs that a driver can force, and so is no good for proofs. The functions without a
 	// body are the driver's, unless they are standard, and change nothing. A run that meets what is refused is no run.
 	IsDriven bool
