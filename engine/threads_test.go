@@ -95,6 +95,8 @@ func TestCThreads(t *testing.T) {
 
 		ends("a recursive mutex", "refused", "pthread_mutex_t r = PTHREAD_RECURSIVE_MUTEX_INITIALIZER_NP;", "", "pthread_mutex_lock(&r); pthread_mutex_lock(&r);"),
 		ends("a recursive mutex of C11", "refused", "mtx_t l;", "", "mtx_init(&l, mtx_recursive); mtx_lock(&l); mtx_lock(&l);"),
+		{name: "a local static of C++", claim: "safe", want: "refused", options: frontend.Options{Format: frontend.CPP},
+			text: "#include <pthread.h>\nint n; void *w(void *) { static int x = ++n; return 0; } int main() { pthread_t t; pthread_create(&t, 0, w, 0); w(0); }"},
 		ends("cancellation", "refused", "", "", "START(a) pthread_cancel(a);"),
 		ends("recursion", "refused", "", "if (x) worker(0);", "START(a)"),
 		ends("a loop in an atomic section", "refused", "", "__VERIFIER_atomic_begin(); while (!x); __VERIFIER_atomic_end();", "START(a) x = 1;"),

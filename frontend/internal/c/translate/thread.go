@@ -235,6 +235,10 @@ func (t *translator) lookUp(thread logic.Term, field func(record) logic.Var) (x 
 }
 
 func (t *translator) forkThread(bits int) value {
+	// C++ makes other threads wait for such an initialiser. Its guard, as compiled here, does not.
+	if slices.ContainsFunc(t.Objects, func(o *alias.Object) bool { return o.Global != nil && strings.HasPrefix(o.Global.Name, "_ZGVZ") }) {
+		t.refuse("a new thread in a program that initialises a local static at run time")
+	}
 	t.note("Creating a thread succeeds.")
 	next, child := t.newNode(), t.newNode()
 	t.from.Position = t.position
