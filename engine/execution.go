@@ -37,6 +37,7 @@ func (c *check) withExecution(ctx context.Context, main technique) (*gate.Verdic
 		delay, main.Delay = 0, delay
 	}
 	return portfolio.Race(ctx, main, technique{Name: "execution", Delay: delay, IsQuiet: true, Run: func(ctx context.Context) (*gate.Verdict, error) {
+		c.standing.giveWay(ctx)
 		answer, err := search.Run(ctx)
 		if err != nil {
 			return nil, err

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"time"
 
 	"github.com/t2verify/t2verify/engine/internal/search/flow"
 	"github.com/t2verify/t2verify/engine/internal/search/prove/rank"
@@ -23,6 +24,7 @@ type standing struct {
 	loops     []logic.Location     // all that lie on a cycle
 	remaining []logic.Location     // those not yet proved
 	open      map[*flow.Route]bool // the rules that may still repeat for ever; nil if all
+	advanced  time.Time            // when remaining last shrank
 	doubts    []string
 	cause     string // the first doubt that is about something not modelled
 }
@@ -45,7 +47,29 @@ func (s *standing) record(p *rank.Progress) {
 		open[r.Route] = s.open == nil || s.open[r.Route]
 	}
 	if s.open = open; len(remaining) < len(s.remaining) {
-		s.remaining = remaining
+		s.remaining, s.advanced = remaining, time.Now()
+	}
+}
+
+const (
+	// A proof that has closed so many loops is likely to close the rest, unless it has been stuck for so long.
+	manyLoops = 8
+	stuck     = 2500 * time.Millisecond
+)
+
+// giveWay waits while a proof of many loops is getting on, which a further technique would only slow down.
+func (s *standing) giveWay(ctx context.Context) {
+	for ctx.Err() == nil {
+		s.mutex.Lock()
+		left, closed := stuck-time.Since(s.advanced), len(s.loops)-len(s.remaining)
+		s.mutex.Unlock()
+		if closed < manyLoops || left <= 0 {
+			return
+		}
+		select {
+		case <-time.After(left):
+		case <-ctx.Done():
+		}
 	}
 }
 

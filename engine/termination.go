@@ -31,7 +31,13 @@ func (c *check) termination(ctx context.Context) (*gate.Verdict, error) {
 	if !c.NoNonterm {
 		goal |= explicit.Counterexample
 	}
-	return portfolio.Race(ctx, technique{Name: "loops", Run: func(ctx context.Context) (*gate.Verdict, error) { return c.loops(ctx, q) }}, c.listing(q, goal))
+	listing := c.listing(q, goal)
+	list := listing.Run
+	listing.Delay, listing.Run = max(listing.Delay, 300*time.Millisecond), func(ctx context.Context) (*gate.Verdict, error) {
+		c.standing.giveWay(ctx)
+		return list(ctx)
+	}
+	return portfolio.Race(ctx, technique{Name: "loops", Run: func(ctx context.Context) (*gate.Verdict, error) { return c.loops(ctx, q) }}, listing)
 }
 
 // loops runs the techniques that work on the simplified program.
@@ -89,6 +95,7 @@ func (c *check) ranking(begun *rank.Progress) technique {
 // rewriting ranks the rules once invariants have taken products and wrap-around out of them.
 func (c *check) rewriting(g *flow.Graph) technique {
 	return technique{Name: "rewriting", Delay: 100 * time.Millisecond, Run: func(ctx context.Context) (*gate.Verdict, error) {
+		c.standing.giveWay(ctx)
 		simple := invariant.Strengthen(g, func(linear *flow.Graph) { invariant.Intervals(ctx, linear) })
 		var equations polynomial.Equations
 		if !simple.IsLinear() {

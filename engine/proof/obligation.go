@@ -45,13 +45,26 @@ func (o *obligations) within(first int, reword func(claim string) string) {
 // batch is how many obligations go to a solver at once.
 const batch = 64
 
-// algebraLimit is for each query about a rewritten obligation. After that the solver gets it as it is.
-const algebraLimit = 2 * time.Second
+const (
+	// glance is the solver's time for an obligation as it is. Products are often beside the point.
+	glance = 150 * time.Millisecond
+	// algebraLimit is for each query about a rewritten obligation, and algebraWork for all of them. After that
+	// the solver gets it as it is again.
+	algebraLimit, algebraWork = 2 * time.Second, 6 * time.Second
+)
 
-// rewrite strikes off the obligations with products that algebra can meet.
+// rewrite strikes off the obligations with products that are easy, or that algebra can meet.
 func (o *obligations) rewrite(ctx context.Context, pool *solver.Pool) {
 	o.list = slices.DeleteFunc(o.list, func(owed obligation) bool {
-		return ctx.Err() == nil && !algebra.IsLinear(owed.violation) && algebra.Refute(ctx, pool, owed.violation, algebraLimit)
+		if ctx.Err() != nil || algebra.IsLinear(owed.violation) {
+			return false
+		}
+		if pool.Solve(ctx, owed.violation, solver.Query{Limit: glance}).Status == solver.Unsat {
+			return true
+		}
+		ctx, cancel := pool.WithAllowance(ctx, algebraWork)
+		defer cancel()
+		return algebra.Refute(ctx, pool, owed.violation, algebraLimit)
 	})
 }
 
