@@ -108,7 +108,7 @@ func Check(ctx context.Context, program *logic.Program, property logic.Property,
 	result := &Result{Verdict: Unknown, Certificate: c.gate.Certificate(verdict)}
 	switch {
 	case result.Certificate == nil:
-		result.Reason = c.standing.reason(ctx, cmp.Or(err, errUnchecked))
+		result.Reason = c.standing.reason(ctx, program, cmp.Or(err, errUnchecked))
 	case result.Certificate.Holds():
 		result.Verdict = Holds
 	default:

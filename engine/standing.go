@@ -6,12 +6,12 @@ package engine
 import (
 	"context"
 	"errors"
-	"fmt"
 	"slices"
 	"strings"
 	"sync"
 	"time"
 
+	"github.com/t2verify/t2verify/engine/internal/explain"
 	"github.com/t2verify/t2verify/engine/internal/search/flow"
 	"github.com/t2verify/t2verify/engine/internal/search/prove/rank"
 	"github.com/t2verify/t2verify/engine/internal/search/witness"
@@ -20,7 +20,6 @@ import (
 
 type standing struct {
 	mutex     sync.Mutex
-	program   *logic.Program
 	loops     []logic.Location     // all that lie on a cycle
 	remaining []logic.Location     // those not yet proved
 	open      map[*flow.Route]bool // the rules that may still repeat for ever; nil if all
@@ -34,7 +33,7 @@ func (s *standing) begin(g *flow.Graph) {
 	loops := rank.NewProgress(g).OpenLocations()
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
-	s.program, s.loops, s.remaining = g.Question.Program, loops, loops
+	s.loops, s.remaining = loops, loops
 }
 
 // record notes what a proof has closed. A rule that any proof has closed stays closed.
@@ -91,7 +90,8 @@ func (s *standing) doubt(err error) {
 	}
 }
 
-func (s *standing) reason(ctx context.Context, err error) string {
+// reason begins with the cause, and speaks of the places in the source of p.
+func (s *standing) reason(ctx context.Context, p *logic.Program, err error) string {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	parts := strings.Split(err.Error(), "\n")
@@ -104,38 +104,20 @@ func (s *standing) reason(ctx context.Context, err error) string {
 	if s.cause != "" {
 		parts = slices.Insert(parts, 0, s.cause)
 	}
-	if len(s.remaining) > 0 {
-		proved := slices.DeleteFunc(slices.Clone(s.loops), func(l logic.Location) bool {
-			_, remains := slices.BinarySearch(s.remaining, l)
-			return remains
-		})
-		parts = append(parts, "loops proved: "+s.list(proved), "loops remaining: "+s.list(s.remaining))
-	} else if len(s.loops) > 0 {
+	namer := explain.NewNamer(p)
+	if remaining := namer.Loops(s.remaining); len(remaining) > 0 {
+		parts = append(parts, "loops remaining: "+explain.Abridged(remaining))
+		if proved := slices.DeleteFunc(namer.Loops(s.loops), func(name string) bool { return slices.Contains(remaining, name) }); len(proved) > 0 {
+			parts = append(parts, "loops proved: "+explain.Abridged(proved))
+		}
+	} else if len(s.loops) > 0 && len(s.remaining) == 0 {
 		parts = append(parts, "every loop has a proof, which the checker has not confirmed")
 	}
 	var said []string
 	for _, part := range append(parts, s.doubts...) {
-		if !slices.ContainsFunc(said, func(earlier string) bool { return strings.Contains(earlier, part) }) {
+		if part = namer.Reword(part); !slices.ContainsFunc(said, func(earlier string) bool { return strings.Contains(earlier, part) }) {
 			said = append(said, part)
 		}
 	}
 	return strings.Join(said, "; ")
-}
-
-func (s *standing) list(locations []logic.Location) string {
-	const most = 8
-	if len(locations) == 0 {
-		return "none"
-	}
-	var names []string
-	for _, l := range locations[:min(most, len(locations))] {
-		label := s.program.Locations()[l]
-		if names = append(names, label.Name); label.Position.Line > 0 {
-			names[len(names)-1] += fmt.Sprintf(" (line %d)", label.Position.Line)
-		}
-	}
-	if len(locations) > most {
-		names = append(names, fmt.Sprintf("and %d more", len(locations)-most))
-	}
-	return strings.Join(names, ", ")
 }

@@ -127,9 +127,6 @@ func plus(text string, n logic.Int) string {
 }
 
 func objectText(object, offset logic.Int) string {
-	if object.Sign() < 0 {
-		return plus("&external#"+object.Abs().String(), offset)
-	}
 	return plus("&object#"+object.String(), offset)
 }
 
@@ -203,7 +200,9 @@ func (w *writer) call() {
 	}
 	for _, s := range w.columns {
 		v, isVariable := s.Value.Variable()
-		isInput := !isVariable && !lia.Mentions(s.Value, func(v logic.Var) bool { return !isArgument(v) }) || isVariable && w.isReadFirst(v)
+		isInput := isVariable && w.isReadFirst(v) && !w.isInitialised(v) ||
+			!isVariable && !lia.Mentions(s.Value, func(v logic.Var) bool { return !isArgument(v) }) &&
+				lia.Mentions(s.Value, func(v logic.Var) bool { return !w.whole.Program.IsMap(v) })
 		isInString := strings.HasPrefix(s.Text, "*") && slices.ContainsFunc(arguments, func(a string) bool { return strings.HasPrefix(a, w.local(s.Text[1:])+` = "`) })
 		if text := w.argument(s); isInput && !isInString && text != "" && !slices.Contains(w.legend.Parameters, s.Text) && len(others) < 2*fewVariables {
 			others = append(others, w.local(s.Text)+" = "+text)
@@ -213,6 +212,13 @@ func (w *writer) call() {
 	if len(others) > 0 {
 		w.printf("  with %s", strings.Join(others, ", "))
 	}
+}
+
+// isInitialised reports whether the source says what v is at the call.
+func (w *writer) isInitialised(v logic.Var) bool {
+	p := w.whole.Program
+	value, isAssigned := p.Transitions()[p.Outgoing(p.Start())[0]].Assigned(v)
+	return isAssigned && value.IsConstant()
 }
 
 // isReadFirst reports whether the run reads the value that its first step gives v.
@@ -276,6 +282,12 @@ func (w *writer) sourceSteps(states []State) (lines []string) {
 			continue
 		}
 		position, before := w.program.Transitions()[s.edge].Position, states[k]
+		if w.isInSystemHeader(position) {
+			if last = position; len(lines) == 0 || lines[len(lines)-1] != inSystemHeader {
+				lines = append(lines, inSystemHeader)
+			}
+			continue
+		}
 		var changes []int
 		for i, c := range w.columns {
 			v, isVariable := c.Value.Variable()
@@ -299,8 +311,27 @@ func (w *writer) sourceSteps(states []State) (lines []string) {
 	return lines
 }
 
-// printSteps leaves out the middle of a long list.
-func (w *writer) printSteps(lines []string) {
+const inSystemHeader = "... code of the system's headers ..."
+
+func (w *writer) isInSystemHeader(at logic.Position) bool {
+	return at.File != w.program.File() && (strings.Contains(at.File, "/usr/include/") || strings.Contains(at.File, "/include/c++/"))
+}
+
+// printSteps joins the lines in a row at which nothing changes, and leaves out the middle of a long list.
+func (w *writer) printSteps(steps []string) {
+	const mostJoined = 16
+	var lines []string
+	joined := 0
+	for _, step := range steps {
+		number, isLine := strings.CutPrefix(step, "line ")
+		if !isLine || strings.Contains(number, ":") {
+			lines, joined = append(lines, step), 0
+		} else if joined++; joined%mostJoined == 1 {
+			lines = append(lines, step)
+		} else {
+			lines[len(lines)-1] = strings.Replace(lines[len(lines)-1], "line ", "lines ", 1) + ", " + number
+		}
+	}
 	if len(lines) > mostLines+1 {
 		gap := fmt.Sprintf("... %d lines left out ...", len(lines)-mostLines)
 		lines = slices.Concat(lines[:mostLines/2], []string{gap}, lines[len(lines)-mostLines/2:])
@@ -332,9 +363,9 @@ func (w *writer) trusted(before map[logic.Var]bool, s State) map[logic.Var]bool 
 	return after
 }
 
-// sourceCondition words the states from which a loop repeats. Where they fix values it uses the source's names,
-// and it only counts the conditions on the numbers of objects and on what has no name.
-func (w *writer) sourceCondition(f logic.Formula) string {
+// sourceCondition words the states from which a loop repeats. Where they fix values it uses the source's names.
+// It leaves out the conditions on the numbers of objects and on what has no name, and then says that it is not whole.
+func (w *writer) sourceCondition(f logic.Formula) (condition string, isWhole bool) {
 	rest := ground.Conjuncts(f.Substitute(w.meaning))
 	fixed := map[string]logic.Int{}
 	key := func(c logic.Formula) string {
@@ -355,12 +386,12 @@ func (w *writer) sourceCondition(f logic.Formula) string {
 			}
 		}
 	}
-	others := 0
+	isWhole = true
 	for _, c := range rest {
 		if c.IsTrue() || named[key(c)] {
 			continue
 		} else if len(parts) >= 2*fewVariables {
-			others++
+			isWhole = false
 			continue
 		}
 		text := w.inC(c)
@@ -368,20 +399,12 @@ func (w *writer) sourceCondition(f logic.Formula) string {
 			text = "(" + text + ")"
 		}
 		if len(text) > widest || slices.ContainsFunc(notations[1:], func(n notation) bool { return strings.Contains(text, n.mark) }) {
-			others++
+			isWhole = false
 		} else {
 			parts = append(parts, text)
 		}
 	}
-	text := strings.Join(parts, " && ")
-	if others > 0 {
-		count := strconv.Itoa(others) + " conditions"
-		if others == 1 {
-			count = "one condition"
-		}
-		text = strings.TrimPrefix(text+" and "+count+" on pointers or other values", " and ")
-	}
-	return strings.TrimSuffix(" with "+text, " with ")
+	return strings.TrimSuffix(" with "+strings.Join(parts, " && "), " with "), isWhole
 }
 
 // resolve puts the fixed values into the address of a read, and returns any other term as it is.

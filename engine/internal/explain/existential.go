@@ -40,6 +40,13 @@ func (w *writer) run(q *question.Question, answer argument.Answer) {
 		w.printf("  and so on")
 	case abandoned:
 		w.stem(tooLong, w.States)
+		final := e.finalComponents()
+		for i, n := range e.strategy.Nodes {
+			if final[e.component[i]] && q.Target == question.Nowhere && (w.legend == nil || w.isHead(n.Location)) {
+				w.printf("the %s can repeat for ever", w.title(n.Location))
+				break
+			}
+		}
 	}
 }
 
@@ -165,7 +172,7 @@ func (w *writer) recurrence(e *execution) {
 	sets := e.recurrentSets()
 	for l := range logic.Location(len(w.program.Locations())) {
 		if set, has := sets[l]; has && w.isLandmark(l) {
-			w.note(l, fromEveryState+w.condition(l, set))
+			w.note(l, w.repeats(l, set, ""))
 		}
 	}
 	w.repetition(w.States[e.loop:], sets)
@@ -173,18 +180,26 @@ func (w *writer) recurrence(e *execution) {
 
 const fromEveryState = "can repeat for ever from every state"
 
-func (w *writer) condition(l logic.Location, set logic.Formula) string {
+// repeats words a recurrent set at l. Of a part of its condition, it claims only that it stays true.
+func (w *writer) repeats(l logic.Location, set logic.Formula, where string) string {
 	if _, hasThreads := deadlockOf(w.program); hasThreads {
 		named := slices.DeleteFunc(slices.Clone(conjuncts(set)), func(f logic.Formula) bool { return strings.Contains(w.formulaText(f), "$") })
 		if len(named) < len(conjuncts(set)) {
-			return w.clause(" with ", logic.And(named...)) + " that meets some conditions on the threads and on memory"
+			return fromEveryState + w.clause(" with ", logic.And(named...)) + " that meets some conditions on the threads and on memory"
 		}
 	}
 	if w.legend == nil {
-		return w.clause(" with ", set)
+		return fromEveryState + w.clause(" with ", set)
 	}
 	w.enter(l)
-	return w.sourceCondition(set)
+	condition, isWhole := w.sourceCondition(set)
+	switch {
+	case isWhole:
+		return fromEveryState + where + condition
+	case condition == "":
+		return "can repeat for ever"
+	}
+	return "can repeat for ever" + condition + where
 }
 
 // repetition prints the heading of some turns of an endless loop, with one of its recurrent sets.
@@ -202,13 +217,14 @@ func (w *writer) repetition(turns []State, sets map[logic.Location]logic.Formula
 		if !has {
 			continue
 		}
-		claim := fromEveryState
+		where := ""
 		if w.legend == nil {
 			head = l
 		} else if l != head {
-			claim += " at " + w.sourcePlace(l)
+			where = " at " + w.sourcePlace(l)
 		}
-		if claim += w.condition(l, set); w.legend != nil {
+		claim := w.repeats(l, set, where)
+		if w.legend != nil {
 			claim += w.inCall(head)
 		}
 		if len(w.Notes[head]) == 0 {

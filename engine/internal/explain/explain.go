@@ -99,6 +99,7 @@ func (whole Whole) Explain(ctx context.Context, pool *solver.Pool, p *logic.Prog
 
 func (w *writer) finish() {
 	if w.legend != nil {
+		renumber(w.Lines)
 		w.define()
 		// The state before the call is no state of the source.
 		if len(w.States) > 0 && w.States[0].Location == w.program.Start() {
@@ -123,6 +124,7 @@ type writer struct {
 	mover    string               // the thread that took the last step of the run
 	lemmas   []argument.Lemma     // of the argument at hand
 	ghosts   map[logic.Var]string // names for those that have a better one than their number
+	changing map[logic.Var]bool   // the variables that the loop at hand assigns; nil if any may be
 
 	whole           Whole
 	legend          *logic.Legend             // nil unless the explanation speaks C
@@ -136,13 +138,6 @@ type writer struct {
 
 func (w *writer) printf(format string, arguments ...any) {
 	w.Lines = append(w.Lines, w.polish(fmt.Sprintf(format, arguments...)))
-}
-
-func (w *writer) polish(text string) string {
-	if w.legend == nil {
-		return text
-	}
-	return withLimits(text)
 }
 
 func (w *writer) note(l logic.Location, text string) {

@@ -226,6 +226,9 @@ func (w *writer) spellFactor(t logic.Term) logic.Term {
 	if kind, operand, rest, converts := conversion(o); converts {
 		return w.words.word("(" + kind + ")" + bracketed(w.words.text(w.spell(operand)))).Add(rest)
 	}
+	if o.Operator == logic.Conditional && same(o.Left, o.Right.Neg()) && lia.Same(o.Condition, logic.Ge(o.Left, logic.Term{})) {
+		return w.words.word("abs(" + w.words.text(w.spell(o.Left)) + ")")
+	}
 	o.Left, o.Right = w.spell(o.Left), w.spell(o.Right)
 	o.Condition = o.Condition.MapAtoms(func(atom logic.Formula) logic.Formula { return atom.WithTerm(w.spellEach(atom.Term())) })
 	return o.Term()
@@ -341,39 +344,18 @@ var notations = []notation{
 	{unnamedPrefix, unnamedPrefix + "N is a value that the source has no name for"},
 }
 
+// These, unlike the notations above, say nothing of how the model keeps memory.
+var plainNotations = []notation{
+	{"mod(", "mod(a, k) is the remainder that is never negative"},
+	{"div(", "div(a, k) is the quotient whose remainder is never negative"},
+	{"object#", "&object#N is the start of an object that has no name here; what is added to it counts bytes"},
+}
+
 func (w *writer) define() {
 	text := strings.Join(w.Lines, "\n")
-	for _, n := range notations {
+	for _, n := range slices.Concat(notations, plainNotations) {
 		if regexp.MustCompile(`\b` + regexp.QuoteMeta(n.mark)).MatchString(text) {
 			w.printf("where %s", n.meaning)
 		}
 	}
-}
-
-// A long number comes with what stands before it. A literal is matched only to be passed over.
-var longNumber = regexp.MustCompile(`'"'|"(?:[^"\\]|\\.)*"|(- |-|\*|#|\b)(\d{10,20})\b(\*| %)?`)
-
-// withLimits writes the numbers that are at or just within the limit of a type by the limit's name.
-func withLimits(text string) string {
-	return longNumber.ReplaceAllStringFunc(text, func(match string) string {
-		parts := longNumber.FindStringSubmatch(match)
-		n, err := strconv.ParseUint(parts[2], 10, 64)
-		if err != nil || parts[1] == "#" {
-			return match
-		}
-		if name, isLeast := map[uint64]string{1 << 31: "INT32_MIN", 1 << 63: "INT64_MIN"}[n]; isLeast && parts[1] == "-" {
-			return name + parts[3]
-		}
-		for _, limit := range []struct {
-			name  string
-			value uint64
-		}{{"INT32_MAX", 1<<31 - 1}, {"UINT32_MAX", 1<<32 - 1}, {"INT64_MAX", 1<<63 - 1}, {"UINT64_MAX", 1<<64 - 1}} {
-			if n == limit.value {
-				return parts[1] + limit.name + parts[3]
-			} else if n < limit.value && limit.value-n <= 16 && parts[1]+parts[3] == "" {
-				return limit.name + " - " + strconv.FormatUint(limit.value-n, 10)
-			}
-		}
-		return match
-	})
 }

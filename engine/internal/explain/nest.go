@@ -89,10 +89,16 @@ func (w *writer) distances() []int {
 	return graph.Distances(int(w.program.Start()))
 }
 
-// nest returns the head of the innermost loop that each location on a cycle is in. A cycle without a head, as
-// one of returns from a recursion, has its first location for that.
-func (w *writer) nest() map[logic.Location]logic.Location {
-	heads, isOpened, distances := map[logic.Location]logic.Location{}, map[logic.Location]bool{}, w.distances()
+// A sourceLoop has a head. A cycle without one, as of returns from a recursion, has its first location for that.
+type sourceLoop struct {
+	head     logic.Location
+	outer    *sourceLoop
+	assigned map[logic.Var]bool // within it, inner loops included
+}
+
+// nest returns the innermost loop that each location on a cycle is in.
+func (w *writer) nest() map[logic.Location]*sourceLoop {
+	loops, isOpened, distances := map[logic.Location]*sourceLoop{}, map[logic.Location]bool{}, w.distances()
 	for count := -1; count < len(isOpened); {
 		count = len(isOpened)
 		edges := slices.DeleteFunc(slices.Clone(w.program.Transitions()), func(t logic.Transition) bool { return isOpened[t.To] })
@@ -101,21 +107,26 @@ func (w *writer) nest() map[logic.Location]logic.Location {
 			graph.Add(int(t.From), int(t.To))
 		}
 		component, _ := graph.Components()
-		members := map[int][]logic.Location{}
-		for _, t := range edges {
+		bodies := map[int][]*logic.Transition{}
+		for i, t := range edges {
 			if c := component[t.From]; c == component[t.To] {
-				members[c] = append(members[c], t.From)
+				bodies[c] = append(bodies[c], &edges[i])
 			}
 		}
-		for _, loop := range members {
-			head := w.outermost(loop, distances)
-			for _, l := range loop {
-				heads[l] = head
+		for _, body := range bodies {
+			loop := &sourceLoop{outer: loops[body[0].From], assigned: map[logic.Var]bool{}}
+			var members []logic.Location
+			for _, t := range body {
+				members, loops[t.From] = append(members, t.From), loop
+				for _, u := range t.Updates {
+					loop.assigned[u.Var] = true
+				}
 			}
-			isOpened[head] = true
+			loop.head = w.outermost(members, distances)
+			isOpened[loop.head] = true
 		}
 	}
-	return heads
+	return loops
 }
 
 // outermost returns the head among some locations that a run reaches first.
@@ -142,11 +153,15 @@ func (w *writer) title(head logic.Location) string {
 // sourceRanks words an argument for termination. What it says at a head covers every turn of the loop, so
 // other locations count only in a loop without that.
 func (w *writer) sourceRanks(locations []logic.Location, nodes map[logic.Location][]argument.UniversalNode) {
-	heads := w.nest()
+	loops := w.nest()
 	entries, first := map[string][][]string{}, map[string]logic.Location{}
 	for _, l := range locations {
-		head, isCyclic := heads[l]
-		if _, isRanked := nodes[head]; !isCyclic || isRanked && head != l {
+		loop := loops[l]
+		if loop == nil {
+			continue
+		}
+		head := loop.head
+		if _, isRanked := nodes[head]; isRanked && head != l {
 			continue
 		}
 		title := w.title(head)
@@ -156,10 +171,15 @@ func (w *writer) sourceRanks(locations []logic.Location, nodes map[logic.Locatio
 		if len(nodes[l]) == 0 && w.lemmaAt(l) < 0 {
 			continue
 		}
+		// The entry speaks of this loop's own turns, and of those of outer loops that have no entry.
+		for loop.outer != nil && len(nodes[loop.outer.head]) == 0 {
+			loop = loop.outer
+		}
 		w.enter(head)
+		w.changing = loop.assigned
 		lines := w.loop(l, nodes[l])
 		if w.site(head).Callee != "" && strings.Contains(strings.Join(lines, ""), unnamedPrefix) {
-			lines = []string{"it ends, by a rank over the values that " + w.site(head).Callee + " keeps"}
+			lines = []string{"it ends, as the model of " + w.site(head).Callee + " shows"}
 		} else if l != head {
 			lines[0] = "at " + w.sourcePlace(l) + ", " + lines[0]
 		}
@@ -212,8 +232,15 @@ func (w *writer) movement(m measure) string {
 		case same(form, p.Object):
 			return w.local(s.Text) + " moves to an older object"
 		case !p.Size.IsConstant() && same(form, p.Size.Sub(s.Value)) && m.bound.Sign() >= 0:
-			return "the number of bytes from " + w.local(s.Text) + " to the end of its object decreases"
+			return w.local(s.Text) + " moves towards the end of its object"
+		case same(form, s.Value) && m.bound.Sign() >= 0:
+			return w.local(s.Text) + " moves towards the start of its object"
+		case same(form, s.Value.Neg()) && isVast(m.bound):
+			return w.local(s.Text) + " moves forward, and memory is finite"
 		}
 	}
 	return ""
 }
+
+// isVast reports whether a bound comes from the width of a pointer or of a long. It tells a reader only that there is one.
+func isVast(bound logic.Int) bool { return bound.Abs().Cmp(logic.PowerOfTwo(62)) > 0 }

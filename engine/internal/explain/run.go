@@ -66,6 +66,11 @@ func (w *writer) executed(answer argument.Answer) {
 	switch {
 	case !c.isWhole:
 		w.stem(tooLong, w.follow(r, c.transitions[:min(len(c.transitions), mostLines)]))
+		if loop != nil {
+			claim := w.repeats(loop.Location, loop.Formula, "")
+			w.printf("it comes to the %s, which %s", w.title(loop.Location), claim)
+			w.note(loop.Location, claim)
+		}
 	case loop == nil:
 		w.stem("path to "+w.place(w.property.Location)+":", w.follow(r, c.transitions))
 		w.note(w.property.Location, "reached")

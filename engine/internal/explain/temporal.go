@@ -30,7 +30,7 @@ func (w *writer) temporal(c *argument.Certificate) {
 	defer cancel()
 	for _, s := range plan.Quantified {
 		if ranks := w.progress(c.Claims[s.Number].Universal, c.Claims[s.Number].Inevitable); len(ranks) > 0 {
-			w.entry("", "  ", append([]string{w.temporalText(s.Text(w.program)) + " rests on these loops:"}, ranks...))
+			w.entry("", "  ", append([]string{w.subformula(s.Text(w.program)) + " rests on these loops:"}, ranks...))
 		}
 	}
 	for _, s := range plan.Quantified {
@@ -40,8 +40,11 @@ func (w *writer) temporal(c *argument.Certificate) {
 	}
 }
 
-// temporalText replaces, in the text of a view's formula, the model's names for cells.
-func (w *writer) temporalText(text string) string {
+// subformula names one by its text, in which it replaces a view's names for cells. The verdict has given the whole formula.
+func (w *writer) subformula(text string) string {
+	if text == w.property.Formula.Text(w.program) {
+		return "the formula"
+	}
 	for v, meaning := range w.whole.Meanings {
 		if name := w.program.Name(logic.Var(v)); w.legend != nil && strings.HasPrefix(name, "$") && len(meaning.Operations()) > 0 {
 			text = strings.ReplaceAll(text, name, w.termText(logic.Var(v).Term()))
@@ -53,12 +56,12 @@ func (w *writer) temporalText(text string) string {
 // conclusion says where the whole formula has its value, with the run that shows it if there is one.
 func (w *writer) conclusion(c *argument.Certificate, plan *question.Plan, claims *question.Claims, verdict question.Truth) {
 	if !plan.RestsOnOneState(verdict) {
-		w.printf("%s is %t in every initial state", w.temporalText(c.Property.Formula.Text(w.program)), verdict)
+		w.printf("the formula is %t in every initial state", verdict)
 		return
 	}
 	e := execute(w.ctx, w.pool, claims.Verdict(), c.Answer)
 	if e.ending != arrived {
-		w.printf("%s is %t in some initial state", w.temporalText(c.Property.Formula.Text(w.program)), verdict)
+		w.printf("the formula is %t in some initial state", verdict)
 		return
 	}
 	initial := e.visits[1]
@@ -72,7 +75,7 @@ func (w *writer) conclusion(c *argument.Certificate, plan *question.Plan, claims
 func (w *writer) conditions(ctx context.Context, claims *question.Claims, s *question.Subformula, truth question.Truth) {
 	var conditions []string
 	places := map[string][]string{}
-	heading := w.temporalText(s.Text(w.program)) + map[question.Truth]string{true: " is true", false: " is false"}[truth]
+	heading := w.subformula(s.Text(w.program)) + map[question.Truth]string{true: " is true", false: " is false"}[truth]
 	for l := range logic.Location(len(w.program.Locations())) {
 		// In C, every run begins with the same step.
 		isFirst := w.legend != nil && w.program.Transitions()[w.program.Outgoing(w.program.Start())[0]].To == l
@@ -113,9 +116,9 @@ func (w *writer) conditions(ctx context.Context, claims *question.Claims, s *que
 
 // progress returns the terms by which universal claims show that loops end, a line for each loop.
 func (w *writer) progress(claims ...*argument.Universal) (lines []string) {
-	var heads map[logic.Location]logic.Location
+	var loops map[logic.Location]*sourceLoop
 	if w.legend != nil {
-		heads = w.nest()
+		loops = w.nest()
 	}
 	for _, u := range claims {
 		if u == nil {
@@ -123,8 +126,8 @@ func (w *writer) progress(claims ...*argument.Universal) (lines []string) {
 		}
 		for _, n := range u.Nodes {
 			l := n.Location % logic.Location(len(w.program.Locations()))
-			if head, isCyclic := heads[l]; isCyclic {
-				l = head
+			if loop := loops[l]; loop != nil {
+				l = loop.head
 			}
 			w.enter(l)
 			var terms []string
@@ -233,19 +236,23 @@ func (t *tale) retell(c chapter, product *question.Product, e *execution) {
 func (t *tale) tell(verdict question.Truth) {
 	t.tabulate(&execution{visits: t.visits}, t.grounds)
 	if len(t.chapters) == 0 || t.chapters[0].formula != t.claims.Root {
-		t.printf("%s is %t in this initial state:", t.temporalText(t.property.Formula.Text(t.program)), verdict)
+		t.printf("the formula is %t in this initial state:", verdict)
 		t.path(t.States[:1])
+	}
+	stop := "the run is stuck"
+	if t.legend != nil {
+		stop = "the program has ended"
 	}
 	for _, c := range t.chapters {
 		from := "this initial state"
 		if c.first > 0 || c.formula != t.claims.Root {
 			from = "there"
 		}
-		t.printf("%s is %t because of this path from %s:", t.temporalText(c.formula.Text(t.program)), c.truth, from)
+		t.printf("%s is %t because of this path from %s:", t.subformula(c.formula.Text(t.program)), c.truth, from)
 		switch {
 		case c.ending == looping && c.stuck:
 			t.path(t.States[c.first : c.last+1])
-			t.printf("  where the run is stuck, so that this state repeats for ever")
+			t.printf("  where %s, so that this state repeats for ever", stop)
 			t.States[c.last].Forever = true
 		case c.ending == looping:
 			t.path(t.States[c.first : c.loop+1])
@@ -257,7 +264,7 @@ func (t *tale) tell(verdict question.Truth) {
 			}
 		default:
 			if t.path(t.States[c.first : c.last+1]); c.stuck {
-				t.printf("  where the run is stuck, so that this state repeats")
+				t.printf("  where %s, so that this state repeats", stop)
 			} else if c.ending == abandoned {
 				t.printf("  and on, for too long to follow")
 			}

@@ -154,24 +154,42 @@ func (w *writer) loop(l logic.Location, nodes []argument.UniversalNode) []string
 	}
 	shared, rests := factor(nodes)
 	given := w.clause(", given ", shared)
-	var ranks, cases []string
+	if len(nodes) == 1 {
+		return []string{w.rank(w.effective(nodes[0])) + given}
+	}
+	var cases, others []string
 	for i, n := range nodes {
-		ranks = append(ranks, w.rank(n.Rank))
-		cases = append(cases, cmp.Or(w.clause("case ", rests[i]), "otherwise")+": "+ranks[i])
+		switch rank := w.rank(w.effective(n)); {
+		case rank == noReturn:
+		case rests[i].IsTrue():
+			others = append(others, "otherwise: "+rank)
+		default:
+			cases = append(cases, w.clause("case ", rests[i])+": "+rank)
+		}
 	}
-	var summary string
-	switch alike := len(slices.Compact(ranks)) == 1; {
-	case len(nodes) == 1:
-		summary, cases = ranks[0]+given, nil
-	case alike && ranks[0] == noReturn:
-		summary, cases = fmt.Sprintf("control passes at most %d times, once in each of as many cases%s", len(nodes), given), nil
-	default:
-		summary = fmt.Sprintf("%d cases%s; from one visit to the next in the same case:", len(nodes), given)
+	cases = append(cases, others...)
+	switch once := len(nodes) - len(cases); {
+	case once == len(nodes):
+		return []string{fmt.Sprintf("control passes here at most %d times%s", once, given)}
+	case once == 1:
+		cases = append(cases, "the other case occurs at most once")
+	case once > 1:
+		cases = append(cases, fmt.Sprintf("the other %d cases occur at most once each", once))
 	}
+	summary := fmt.Sprintf("%d cases%s; from one visit to the next in the same case:", len(nodes), given)
 	if len(cases) > mostCases+1 {
 		cases = append(cases[:mostCases], fmt.Sprintf("and %d more cases", len(cases)-mostCases))
 	}
 	return append([]string{summary}, cases...)
+}
+
+// effective returns a node's rank without the terms that cannot be the one to fall: those that are negative there,
+// and those that the loop at hand leaves alone.
+func (w *writer) effective(n argument.UniversalNode) argument.Rank {
+	return slices.DeleteFunc(slices.Clone(n.Rank), func(c argument.Component) bool {
+		changes := func(v logic.Var) bool { return w.changing == nil || w.changing[v] || w.isGhost(v) }
+		return !c.IsPair && (!lia.Mentions(c.Term, changes) || lia.NewCube(n.Formula, logic.Ge(c.Term, logic.Term{})).IsFalse())
+	})
 }
 
 const noReturn = "control never comes back"
@@ -201,11 +219,15 @@ func (w *writer) rank(rank argument.Rank) string {
 				sentence = w.termText(m.form.Neg()) + " increases and is at most " + m.bound.Neg().String()
 				form, bound = w.termText(m.form.Add(logic.Const(logic.NewInt(1).Sub(m.bound)))), "1"
 			}
-			// A bound beyond every type tells a reader of C no more than that there is one.
-			if w.legend != nil && m.bound.Abs().Cmp(logic.PowerOfTwo(64)) > 0 {
+			switch movement := w.movement(m); {
+			case movement != "":
+				sentence = movement
+			case w.legend != nil && isVast(m.bound):
 				sentence = sentence[:strings.LastIndex(sentence, " at ")] + " bounded"
+			default:
+				forms, bounds = append(forms, form), append(bounds, bound)
 			}
-			forms, bounds, sentences = append(forms, form), append(bounds, bound), append(sentences, cmp.Or(w.movement(m), sentence))
+			sentences = append(sentences, sentence)
 		}
 	}
 	switch {

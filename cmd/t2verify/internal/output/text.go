@@ -3,6 +3,7 @@ package output
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/t2verify/t2verify/cmd/t2verify/internal/console"
@@ -50,6 +51,11 @@ func text(c *console.Console, first string, o *problem.Outcome, details Details)
 	}
 	lines := Findings(o)
 	if details.Proof && o.Explanation != nil {
+		// A long name or formula leaves no room for the rest of the first line.
+		if len(o.File+": "+Claim(o)+" ()"+Effort(o)) > widest+2 {
+			head = strings.TrimSuffix(head, " ("+console.Printable(Effort(o))+")")
+			lines = slices.Insert(lines, 0, "("+Effort(o)+")")
+		}
 		lines = append(lines, o.Explanation.Lines...)
 	}
 	if r := o.Reproducer; r.Folder != "" {

@@ -30,7 +30,7 @@ type page struct {
 	Outcome           *problem.Outcome
 	Claim, Effort     string
 	Findings, Caveats []string
-	Argument          []phrase
+	Reason, Argument  []phrase
 	Threads           []string // the columns that stand in place of the location
 	Variables         []string
 	States            []state
@@ -70,6 +70,7 @@ type line struct {
 	Text     string
 	Notes    []note
 	Taken    bool // by the run
+	IsNamed  bool // by the reason for an unknown verdict
 	AfterGap bool
 }
 
@@ -96,10 +97,12 @@ type edge struct {
 // Page returns the report. Graphviz, if it is installed, draws the graph until the context ends.
 func Page(ctx context.Context, o *problem.Outcome) ([]byte, error) {
 	p := &page{Outcome: o, Claim: output.Claim(o), Effort: output.Effort(o), Findings: output.Findings(o), Caveats: output.Caveats(o)}
-	if o.Source != nil {
+	if p.Reason = link(o.Reason, func(int) bool { return false }); o.Source != nil {
 		e := cmp.Or(o.Explanation, &engine.Explanation{})
 		p.tabulate(e)
-		p.link(strings.Join(e.Lines, "\n"), p.annotate(e))
+		has := p.annotate(e)
+		p.Argument = link(strings.Join(e.Lines, "\n"), has)
+		p.Reason = link(p.reason(), has)
 		p.listEdges(e)
 		p.Drawing = draw(ctx, o)
 	}
@@ -193,8 +196,8 @@ func shorten(text string) string {
 	return strings.ToValidUTF8(text[:longest], "") + " …"
 }
 
-// annotate lays out the source, and returns the numbers of the lines that the page has.
-func (p *page) annotate(e *engine.Explanation) map[int]bool {
+// annotate lays out the source, and returns a test for the numbers of the lines that the page has.
+func (p *page) annotate(e *engine.Explanation) func(int) bool {
 	lines := sourceLines(p.Outcome.Source)
 	for _, l := range slices.Sorted(maps.Keys(e.Notes)) {
 		for _, text := range e.Notes[l] {
@@ -213,13 +216,19 @@ func (p *page) annotate(e *engine.Explanation) map[int]bool {
 			lines[number-1].Taken = true
 		}
 	}
-	return p.fold(lines)
+	for _, named := range link(p.reason(), func(number int) bool { return number <= len(lines) }) {
+		if named.Line > 0 {
+			lines[named.Line-1].IsNamed = true
+		}
+	}
+	has := p.fold(lines)
+	return func(number int) bool { return has[number] }
 }
 
 // fold leaves open only the surroundings of the lines that have a note or are on the run, if there are any.
 func (p *page) fold(lines []line) map[int]bool {
 	const before, after, fewestFolded = 3, 8, 6
-	matters := func(l line) bool { return l.Taken || len(l.Notes) > 0 }
+	matters := func(l line) bool { return l.Taken || l.IsNamed || len(l.Notes) > 0 }
 	hasFocus, has := slices.ContainsFunc(lines, matters), map[int]bool{}
 	for i, l := range lines {
 		isNear := slices.ContainsFunc(lines[max(i-after, 0):min(i+before+1, len(lines))], matters)
@@ -239,17 +248,32 @@ func (p *page) fold(lines []line) map[int]bool {
 	return has
 }
 
-// link splits the argument where it names a line that the page has.
-func (p *page) link(text string, has map[int]bool) {
+// reason has a line for each part, and names a position in the source by its line.
+func (p *page) reason() string {
+	own := regexp.MustCompile(regexp.QuoteMeta(p.Outcome.Source.Program.File()) + `:(\d+)(:\d+)?`)
+	return strings.ReplaceAll(own.ReplaceAllString(p.Outcome.Reason, "line $1"), "; ", "\n")
+}
+
+var (
+	lineList   = regexp.MustCompile(`\bline \d+|\blines \d+(,\s+\d+)+`)
+	lineNumber = regexp.MustCompile(`(?:line )?(\d+)`)
+)
+
+// link splits a text where it names a line that the page has.
+func link(text string, has func(int) bool) (phrases []phrase) {
 	done := 0
-	for _, match := range regexp.MustCompile(`\bline (\d+)`).FindAllStringSubmatchIndex(text, -1) {
-		if number, _ := strconv.Atoi(text[match[2]:match[3]]); has[number] {
-			p.Argument, done = append(p.Argument, phrase{Text: text[done:match[0]]}, phrase{text[match[0]:match[1]], number}), match[1]
+	for _, list := range lineList.FindAllStringIndex(text, -1) {
+		for _, match := range lineNumber.FindAllStringSubmatchIndex(text[list[0]:list[1]], -1) {
+			start, end := list[0]+match[0], list[0]+match[1]
+			if number, _ := strconv.Atoi(text[list[0]+match[2] : end]); has(number) {
+				phrases, done = append(phrases, phrase{Text: text[done:start]}, phrase{text[start:end], number}), end
+			}
 		}
 	}
 	if done < len(text) {
-		p.Argument = append(p.Argument, phrase{Text: text[done:]})
+		phrases = append(phrases, phrase{Text: text[done:]})
 	}
+	return phrases
 }
 
 func (p *page) listEdges(e *engine.Explanation) {
