@@ -3,6 +3,7 @@
 package command
 
 import (
+	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
@@ -19,6 +20,7 @@ import (
 	"github.com/t2verify/t2verify/cmd/t2verify/internal/validation"
 	"github.com/t2verify/t2verify/engine"
 	"github.com/t2verify/t2verify/engine/proof"
+	"github.com/t2verify/t2verify/frontend"
 )
 
 func validateCommand() command {
@@ -173,6 +175,11 @@ func (c *call) readWhole(path, what string) ([]byte, error) {
 	data, err := io.ReadAll(io.LimitReader(input, mostMiB<<20+1))
 	if len(data) > mostMiB<<20 {
 		return nil, fmt.Errorf("%s is larger than %d MiB, which is the limit", what, mostMiB)
+	}
+	// Windows' shells and editors add a byte-order mark, and may write UTF-16. Plain UTF-8 stays byte for byte.
+	if err == nil && (bytes.HasPrefix(data, []byte("\ufeff")) || bytes.IndexByte(data[:min(len(data), 4)], 0) >= 0) {
+		text, err := frontend.SourceText(data)
+		return []byte(text), err
 	}
 	return data, err
 }

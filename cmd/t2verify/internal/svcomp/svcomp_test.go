@@ -69,6 +69,7 @@ func TestReading(t *testing.T) {
 		{"t.yml", task + "Input_Files: lib/b.c", "t.yml:9:1: input_files is given twice"},
 		{"t.yml", "", "t.yml: "},
 		{"t.yml", "name: build", "t.yml:1:1: this is no SV-COMP task"},
+		{"t.yml", "a:\n\tb: c", "t.yml:2:1: this is not YAML: it is indented with a tab"},
 		{"t.yml", "a: [", "t.yml:2:1: this is not YAML"},
 		{"t.yml", task + "a: " + strings.Repeat("[", 40) + strings.Repeat("]", 40), "t.yml:9:36: this is nested more than 32 deep"},
 		{"t.yml", task + strings.Repeat(" ", maxBytes), "t.yml: the file is larger than 1 MiB"},

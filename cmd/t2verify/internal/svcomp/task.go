@@ -92,6 +92,10 @@ func parseTask(path, text string) (*Task, []*yaml.Node, error) {
 	var document yaml.Node
 	if err := yaml.Unmarshal([]byte(text), &document); err != nil {
 		if syntax, is := errors.AsType[*yaml.LoadError](err); is {
+			if lines := strings.Split(text, "\n"); 0 < syntax.Mark.Line && syntax.Mark.Line <= len(lines) &&
+				strings.HasPrefix(strings.TrimLeft(lines[syntax.Mark.Line-1], " "), "\t") {
+				syntax.Message = "it is indented with a tab; use spaces"
+			}
 			return nil, nil, fault(logic.Position{File: path, Line: syntax.Mark.Line, Column: syntax.Mark.Column}, "this is not YAML: %s", syntax.Message)
 		}
 		return nil, nil, fault(logic.Position{File: path}, "this is not YAML: %v", err)

@@ -49,20 +49,25 @@ func (c Compiler) Compile(ctx context.Context, language Language, name string, c
 		quoted := strings.NewReplacer(`\`, `\\`, `"`, `\"`, "\n", `\n`, "\r", `\r`).Replace(name)
 		contents = append([]byte(`#line 1 "`+quoted+"\"\n"), contents...)
 	}
-	if language == C && c.Dialect == llvm.Current {
-		contents = append([]byte(gccMacros(contents)), contents...)
-	}
 	if language == Bitcode || c.Dialect == llvm.Version1 {
 		return c.compile(ctx, path, language, name, contents)
 	}
-	module, err := c.compileReturning(ctx, path, language, name, contents)
-	if err != nil || language != C {
-		return module, err
-	}
-	if c.builtins = builtinsFor(module); c.builtins != nil {
+	if language != C {
 		return c.compileReturning(ctx, path, language, name, contents)
 	}
-	return module, nil
+	var module *llvm.Module
+	err = withMacros(contents, func(macros []byte) (err error) {
+		text := slices.Concat(macros, contents)
+		if module, err = c.compileReturning(ctx, path, C, name, text); err != nil {
+			return err
+		}
+		again := c
+		if again.builtins = builtinsFor(module); again.builtins != nil {
+			module, err = again.compileReturning(ctx, path, C, name, text)
+		}
+		return err
+	})
+	return module, err
 }
 
 // compileReturning sees to it that the functions of the verifier return.

@@ -5,21 +5,48 @@ package clang
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"regexp"
 	"strings"
+
+	"github.com/t2verify/t2verify/frontend/internal/source"
 )
+
+// Since version 15 gcc reads C23, whose keywords its output uses without a definition.
+const c23Macros = `#define bool _Bool
+#define true 1
+#define false 0
+#define nullptr ((void *)0)
+#define alignas _Alignas
+#define alignof _Alignof
+#define static_assert _Static_assert
+#define thread_local _Thread_local
+`
+
+var c23Keyword = regexp.MustCompile(`\b(bool|true|false|nullptr|alignas|alignof|static_assert|thread_local)\b`)
+
+// withMacros runs clang on C, with the definitions to put before it. Older C may use the keywords of C23 as its
+// own names, so they are defined only if it does not compile otherwise.
+func withMacros(contents []byte, run func(macros []byte) error) error {
+	macros := gccMacros(contents)
+	err := run([]byte(macros))
+	if _, isRefused := errors.AsType[*source.Error](err); isRefused && c23Keyword.Match(contents) && run([]byte(c23Macros+macros)) == nil {
+		return nil
+	}
+	return err
+}
 
 // gccMacros returns the definitions to put before the source. There are none unless it is
 // preprocessed, and none for a type that it defines itself, as it does when made for clang.
 func gccMacros(contents []byte) string {
 	has := func(word string) bool { return bytes.Contains(contents, []byte(word)) }
 	matches := func(pattern string) bool { return regexp.MustCompile(pattern).Match(contents) }
-	if !has("_Float") && !has("__malloc__") && !has("__atomic_") || matches(`(?m)^\s*#\s*(include|define)\b`) {
+	if !has("_Float") && !has("__malloc__") && !has("__atomic_") && !has("__builtin_c23_") || matches(`(?m)^\s*#\s*(include|define)\b`) {
 		return ""
 	}
 	var macros strings.Builder
-	macros.WriteString("#define __malloc__(...) __malloc__\n")
+	macros.WriteString("#define __malloc__(...) __malloc__\n#define __builtin_c23_va_start(list, ...) __builtin_va_start(list, 0)\n")
 	for _, t := range [...][2]string{
 		{"_Float32", "float"}, {"_Float64", "double"}, {"_Float32x", "double"}, {"_Float64x", "long double"}, {"_Float128", "__t2_quad"},
 	} {

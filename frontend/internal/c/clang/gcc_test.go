@@ -43,3 +43,16 @@ func TestPreprocessedFiles(t *testing.T) {
 		}
 	}
 }
+
+func TestKeywordsOfC23(t *testing.T) {
+	for _, text := range []string{
+		`typedef __typeof__(nullptr) nullptr_t;
+		int first(int n, ...) { __builtin_va_list ap; __builtin_c23_va_start(ap, n); return __builtin_va_arg(ap, int); }
+		int main(void) { static_assert(alignof(int) > 1); bool b = true; int *p = nullptr; return b && p; }`,
+		`typedef enum { true, false } bool; int main(void) { _Static_assert(true == 0, ""); bool b = false; return b; }`,
+	} {
+		if _, err := (Compiler{}).Compile(t.Context(), C, "a.i", []byte(text)); err != nil {
+			t.Error(err)
+		}
+	}
+}

@@ -13,7 +13,10 @@ func (c Compiler) SyntaxTree(ctx context.Context, name string, contents []byte) 
 	if err != nil {
 		return nil, 0, err
 	}
-	prelude := []byte(gccMacros(contents))
-	tree, err = output(ctx, path, append(c.arguments(C, name), "-fsyntax-only", "-Xclang", "-ast-dump=json"), name, slices.Concat(prelude, contents))
-	return tree, len(prelude), err
+	err = withMacros(contents, func(macros []byte) (err error) {
+		before = len(macros)
+		tree, err = output(ctx, path, append(c.arguments(C, name), "-fsyntax-only", "-Xclang", "-ast-dump=json"), name, slices.Concat(macros, contents))
+		return err
+	})
+	return tree, before, err
 }
