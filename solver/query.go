@@ -45,6 +45,9 @@ type Query struct {
 	// Model and Core ask for those parts of the answer. Only with Model is Sat more than the
 	// solver's word.
 	Model, Core bool
+	// BitVectors has the solver work on bits, which suits wrapping arithmetic, and allows bit operations. The
+	// assertions and assumptions must bound every variable, or the reason is [ErrUnbounded]. A core has all assumptions.
+	BitVectors bool
 }
 
 // An Answer is the result of a [Query].

@@ -114,6 +114,9 @@ func (s *Session) evident(q Query) Answer {
 func (s *Session) ask(ctx context.Context, q Query) Answer {
 	var answer Answer
 	top := s.top
+	if q.BitVectors {
+		return s.pool.checkBits(ctx, top, q)
+	}
 	_, err := s.pool.run(ctx, task{session: s, limit: q.Limit, work: func(t *turn) (err error) {
 		answer, err = t.process.answer(s, top, q)
 		return err

@@ -41,6 +41,8 @@ type stack struct {
 	reset  string
 	litter int // occurrences of variables in what has been popped since then
 	weight int // and in what has not
+	// isForeign says that the solver has been set to another logic since.
+	isForeign bool
 }
 
 // A scope records the size of the stack at a push.
@@ -102,11 +104,11 @@ func (s *stack) restore(script *strings.Builder, session *Session, top *assertio
 	s.popTo(script, kept)
 	// A reset costs a few small queries, and a replay of what was kept.
 	const tolerated, perKept = 600, 4
-	fresh := s.reset != "" && s.litter > tolerated+perKept*s.weight
+	fresh := s.reset != "" && (s.isForeign || s.litter > tolerated+perKept*s.weight)
 	if fresh {
 		s.popTo(script, 0)
 		script.WriteString(s.reset)
-		s.litter, height = 0, 0
+		s.litter, s.isForeign, height = 0, false, 0
 	}
 
 	var missing []*assertion

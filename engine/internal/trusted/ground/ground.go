@@ -21,6 +21,7 @@ type Grounder struct {
 	facts       []logic.Formula
 	depth       int             // of the definitions that are being read
 	postponed   []logic.Formula // facts that are not ground yet
+	keepsBits   bool
 }
 
 // A Definition gives the number in each cell of a map, in terms of other maps.
@@ -37,6 +38,12 @@ func New(fresh func() logic.Term) *Grounder {
 	return &Grounder{fresh: fresh, definitions: map[logic.Var]Definition{}, results: map[string]logic.Term{}, cells: map[logic.Var][]application{}}
 }
 
+// KeepingBits makes g leave bit operations as they are, for a solver that works on bit-vectors.
+func (g *Grounder) KeepingBits() *Grounder {
+	g.keepsBits = true
+	return g
+}
+
 // Define says what a map holds. Definitions may not form a cycle.
 func (g *Grounder) Define(m logic.Var, d Definition) { g.definitions[m] = d }
 
@@ -49,6 +56,12 @@ func (g *Grounder) Facts() []logic.Formula {
 	facts := g.facts
 	g.facts = nil
 	return facts
+}
+
+// WithFacts returns [Grounder.Formula] of f, together with the facts.
+func (g *Grounder) WithFacts(f logic.Formula) logic.Formula {
+	f = g.Formula(f)
+	return logic.And(append(g.Facts(), f)...)
 }
 
 // Formula returns f without reads and bit operations.
@@ -70,7 +83,7 @@ func (g *Grounder) Term(t logic.Term) logic.Term {
 			}
 		}
 		o.Left, o.Right = g.Term(o.Left), g.Term(o.Right)
-		if isArithmetic(o) {
+		if g.keeps(o) {
 			return o.Term()
 		}
 		o.Left, o.Right = g.name(o.Left), g.name(o.Right)
@@ -92,6 +105,10 @@ func Rewrite(t logic.Term, image func(logic.Operation) logic.Term) logic.Term {
 }
 
 func isArithmetic(o logic.Operation) bool { return o.Operator <= logic.Conditional }
+
+func (g *Grounder) keeps(o logic.Operation) bool {
+	return isArithmetic(o) || g.keepsBits && o.Operator != logic.Read
+}
 
 // IsPlain reports whether f has neither reads nor bit operations.
 func IsPlain(f logic.Formula) bool {
@@ -136,7 +153,7 @@ func (g *Grounder) once(t logic.Term, work func() logic.Term) logic.Term {
 
 // apply returns the value of an operation whose operands are ground.
 func (g *Grounder) apply(o logic.Operation) logic.Term {
-	if isArithmetic(o) {
+	if g.keeps(o) {
 		return o.Term()
 	}
 	return g.once(o.Term(), func() logic.Term {

@@ -54,12 +54,19 @@ func (w *Walk) Excludes(ctx context.Context, s *State, condition logic.Formula) 
 // Solve answers a query about symbols. The grounder has the cells of a model.
 func (w *Walk) Solve(ctx context.Context, f logic.Formula, q solver.Query) (solver.Answer, *ground.Grounder) {
 	next := logic.Var(len(w.Program.Variables()))
-	g := ground.New(func() logic.Term {
+	fresh := func() logic.Term {
 		next++
 		return (next - 1).Term()
-	})
-	f = g.Formula(f)
-	f = logic.And(append(g.Facts(), f)...)
+	}
+	if difficulty(f) >= hard {
+		g, asBits := ground.New(fresh).KeepingBits(), q
+		asBits.BitVectors = true
+		if answer := w.Solver.Solve(ctx, g.WithFacts(f), asBits); !errors.Is(answer.Reason, solver.ErrUnbounded) {
+			return answer, g
+		}
+	}
+	g := ground.New(fresh)
+	f = g.WithFacts(f)
 	answer := w.Solver.Solve(ctx, f, q)
 	if answer.Status == solver.Sat {
 		if exactly := g.Exactly(); !exactly.IsTrue() {
@@ -67,6 +74,30 @@ func (w *Walk) Solve(ctx context.Context, f logic.Formula, q solver.Query) (solv
 		}
 	}
 	return answer, g
+}
+
+// hard is the difficulty from which bit-vectors are faster than integers.
+const hard = 8
+
+// difficulty estimates the trouble that the operations of f give a solver for integers.
+func difficulty(f logic.Formula) (sum int) {
+	for _, operand := range f.Operands() {
+		sum += difficulty(operand)
+	}
+	return sum + termDifficulty(f.Term())
+}
+
+func termDifficulty(t logic.Term) (sum int) {
+	for _, o := range t.Operations() {
+		switch sum += difficulty(o.Condition) + termDifficulty(o.Left) + termDifficulty(o.Right); {
+		case o.Operator == logic.Conditional || o.Operator == logic.Read:
+		case o.Operator <= logic.Remainder && o.Right.IsConstant():
+			sum++
+		default:
+			sum += hard
+		}
+	}
+	return sum
 }
 
 // Forbid returns a [*Violation] unless a condition on symbols is false all over s.

@@ -1,0 +1,61 @@
+package solver
+
+import (
+	"errors"
+	"math/rand/v2"
+	"testing"
+
+	"github.com/t2verify/t2verify/logic"
+)
+
+// randomTerm has every operation but those on memory, over three variables.
+func randomTerm(r *rand.Rand, depth int) logic.Term {
+	if depth == 0 {
+		if r.IntN(4) == 0 {
+			return logic.Num([]int64{-9, -1, 0, 1, 2, 3, 4, 5, 8, 21, 64}[r.IntN(11)])
+		}
+		return logic.Var(r.IntN(3)).Term()
+	}
+	a, b, width := randomTerm(r, depth-1), randomTerm(r, r.IntN(depth)), 2+r.IntN(7)
+	both := logic.BitAnd(a, b, width)
+	signed := both.Sub(logic.If(logic.And(logic.Lt(a, logic.Term{}), logic.Lt(b, logic.Term{})), logic.Const(logic.PowerOfTwo(width)), logic.Term{}))
+	carries := logic.NewInt(int64(-1 - r.IntN(2)))
+	return []logic.Term{
+		a.AddScaled(b, logic.NewInt(int64(r.IntN(9)-4))), a.Mul(b), a.Div(b), a.Mod(b), both,
+		a.Add(b).AddScaled(both, carries), a.Add(b).AddScaled(signed, carries).Scale(carries),
+		logic.ShiftLeft(a, b, width), logic.ShiftRight(a, b, width),
+		logic.If(logic.Or(logic.Le(a, b), logic.Eq(a.Mod(logic.Num(3)), logic.Term{})), a, b),
+	}[r.IntN(10)]
+}
+
+// At one point within the bounds, a term has the value that the logic gives it, and no other.
+func TestBitVectorsMeanWhatIntegersDo(t *testing.T) {
+	eachDialect(t, func(t *testing.T, config Config) {
+		p, r := open(t, config), rand.New(rand.NewPCG(1, 2))
+		for range 60 {
+			term, point, result := randomTerm(r, 1+r.IntN(3)), logic.Valuation{}, logic.Var(3).Term()
+			conjuncts := []logic.Formula{logic.Eq(result, term)}
+			for v := range logic.Var(3) {
+				low, count := []int64{-16, -5, 0, 0, 3}[r.IntN(5)], 1+r.Int64N(32)
+				point[v] = logic.NewInt(low + r.Int64N(count))
+				// The disjunction hides the value from the bounds.
+				conjuncts = append(conjuncts, logic.Ge(v.Term(), logic.Num(low)), logic.Lt(v.Term(), logic.Num(low+count)),
+					logic.Or(logic.Eq(v.Term(), logic.Const(point[v])), logic.Eq(v.Term(), logic.Num(1000))))
+			}
+			f, want := logic.And(conjuncts...), term.Eval(point)
+			if got := p.Solve(t.Context(), f, Query{BitVectors: true}); got.Status != Sat || got.Model[3].Cmp(want) != 0 {
+				t.Fatalf("%v at %v: got %+v, want %v", term, point, got, want)
+			}
+			if got := p.Solve(t.Context(), f, Query{BitVectors: true, Assume: []logic.Formula{logic.Ne(result, logic.Const(want))}}); got.Status != Unsat {
+				t.Fatalf("%v at %v has another value: %+v", term, point, got)
+			}
+		}
+		x := logic.Var(0).Term()
+		if got := p.Solve(t.Context(), logic.Gt(x, logic.Num(5)), Query{BitVectors: true}); !errors.Is(got.Reason, ErrUnbounded) {
+			t.Errorf("without an upper bound: %+v", got)
+		}
+		if got := p.Solve(t.Context(), logic.Gt(x, logic.Num(5)), Query{Model: true}); got.Status != Sat {
+			t.Errorf("integers after bit-vectors: %+v", got)
+		}
+	})
+}
