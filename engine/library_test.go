@@ -53,6 +53,17 @@ func TestCDividesAnUnsignedVariableAsSigned(t *testing.T) {
 	runC(t, solver.Z3, []cCase{{claim: "safe", want: "holds", text: inMain("unsigned u = nondet(); assert(u != -7u || (int)u % 4 == -3 && (int)u / 4 == -1);")}})
 }
 
+func TestCBitTricksAreProvedInBitVectors(t *testing.T) {
+	cases := []cCase{
+		{name: "swap", claim: "safe", want: "holds", text: inMain("int a = nondet(), b = nondet(), old = a; a ^= b; b ^= a; a ^= b; assert(b == old);")},
+		{name: "half a swap", claim: "safe", want: "fails", text: inMain("int a = nondet(), b = nondet(), old = a; a ^= b; b |= a; assert(b == old || a < 99);")},
+		{name: "a copy bit by bit", claim: "safe", want: "holds",
+			text: inMain("unsigned short x = nondet(), y = 0; for (int i = 0; i < 16; i++) if (x & 1u << i) y |= 1u << i; assert(x == y);")},
+	}
+	runC(t, solver.Z3, cases)
+	runC(t, solver.CVC5, cases)
+}
+
 func TestCLibrary(t *testing.T) {
 	calls := func(body string) string {
 		return "#include <assert.h>\n#include <errno.h>\n#include <stdio.h>\n#include <string.h>\n#include <unistd.h>" + inMain(body)

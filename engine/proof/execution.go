@@ -25,6 +25,8 @@ func execute(ctx context.Context, pool *solver.Pool, p *logic.Program, c *argume
 	}
 	var err error
 	switch a := c.Answer; {
+	case a.Exhaustion != nil && a.Exhaustion.Joins:
+		err = w.ExhaustJoined(ctx, w.Unknown(p.Start()), target, a.Exhaustion.Steps)
 	case a.Exhaustion != nil:
 		err = w.Exhaust(ctx, w.Unknown(p.Start()), target, a.Exhaustion.Steps)
 	case a.Run.Loop == nil:

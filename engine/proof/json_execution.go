@@ -9,7 +9,8 @@ import (
 )
 
 type exhaustionJSON struct {
-	Steps int `json:"steps"`
+	Steps int  `json:"steps"`
+	Joins bool `json:"joins,omitempty"`
 }
 
 type runJSON struct {

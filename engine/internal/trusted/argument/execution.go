@@ -6,7 +6,8 @@ import "github.com/t2verify/t2verify/logic"
 
 // An Exhaustion shows that there is no bad run: every execution ends, and avoids the target.
 type Exhaustion struct {
-	Steps int // that no execution exceeds
+	Steps int  // that no execution exceeds
+	Joins bool // executions that meet are to be followed as one
 }
 
 // A Run is a bad run from the answer's start state. Its stem leads to the target or, if it has a loop,

@@ -33,6 +33,20 @@ func (i interval) plus(k logic.Int, j interval) interval {
 	return interval{i.low.plus(k, j.low), i.high.plus(k, j.high)}
 }
 
+// confining says that t lies in i. It is true if nothing does.
+func (i interval) confining(t logic.Term) (f logic.Formula) {
+	if i.low.isFinite && i.high.isFinite && i.low.value.Cmp(i.high.value) > 0 {
+		return f
+	}
+	if i.low.isFinite {
+		f = logic.Ge(t, logic.Const(i.low.value))
+	}
+	if i.high.isFinite {
+		f = logic.And(f, logic.Le(t, logic.Const(i.high.value)))
+	}
+	return f
+}
+
 // learn returns the known bounds, narrowed by the conjuncts of a condition that bound one symbol.
 func (m *Machine) learn(known *trie[interval], condition logic.Formula) *trie[interval] {
 	for _, atom := range ground.Conjuncts(condition) {

@@ -52,6 +52,14 @@ type Path struct {
 	Condition logic.Formula
 	Before    *Path
 	known     *trie[interval] // what all the conditions say of single symbols
+	count     int             // of the conditions
+}
+
+func (p *Path) length() int {
+	if p == nil {
+		return 0
+	}
+	return p.count
 }
 
 // New returns a machine for p.
@@ -111,7 +119,7 @@ func (s *State) Clone() *State {
 // Assume narrows s to where a condition on symbols holds.
 func (m *Machine) Assume(s *State, condition logic.Formula) {
 	if !condition.IsTrue() {
-		s.Path = &Path{condition, s.Path, m.learn(m.scope(s).known, condition)}
+		s.Path = &Path{condition, s.Path, m.learn(m.scope(s).known, condition), s.Path.length() + 1}
 	}
 }
 

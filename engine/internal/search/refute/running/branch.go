@@ -35,6 +35,7 @@ type branches struct {
 	queues []*queue
 	byKind map[int]*queue
 	count  int
+	added  int // in all
 	// isLossy says that some execution will never be followed, and isPartial that one may not be for a proof.
 	isLossy, isPartial bool
 	longest            int // the steps of the longest run
@@ -53,6 +54,7 @@ func (b *branches) add(kind int, t task) {
 	}
 	b.byKind[kind].tasks = append(b.byKind[kind].tasks, t)
 	b.count++
+	b.added++
 }
 
 // hasRoom reports whether a copy of r may wait. A kind that has no task always has room for one.

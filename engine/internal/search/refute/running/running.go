@@ -58,6 +58,7 @@ type search struct {
 	stalls           int // how many queries the solver could not answer
 	// hasForks says that some run had another way to go, and hasChoices that dice could have sent it there.
 	hasForks, hasChoices bool
+	hasJoined            bool
 
 	// These serve one step, and are kept so that a step need not allocate.
 	chooser *run
@@ -87,7 +88,9 @@ func (options Search) Run(ctx context.Context) (argument.Answer, error) {
 			answer = s.throw(ctx)
 			s.thrown += s.effort - before
 		default:
-			answer = s.branch(ctx)
+			if answer = s.joined(ctx); answer == nil {
+				answer = s.branch(ctx)
+			}
 		}
 		if answer != nil {
 			return *answer, nil
@@ -315,6 +318,9 @@ func (m *meter) Solve(ctx context.Context, f logic.Formula, q solver.Query) solv
 	ctx, cancel := m.Pool.WithAllowance(ctx, queryLimit)
 	defer cancel()
 	answer := m.Pool.Solve(ctx, f, q)
+	if errors.Is(answer.Reason, solver.ErrUnbounded) {
+		return answer
+	}
 	if m.effort += queryEffort + 20*lia.Size(f); answer.Status == solver.Unknown {
 		m.effort += 50 * queryEffort
 		m.stalls++

@@ -57,6 +57,7 @@ func TestIntegerPrograms(t *testing.T) {
 		{"a second edge", fixture.Loop("x := 5;", "assume(x > 0); x := x - 1;", "assume(x == 2); x := 4;"), "fails"},
 		{"safety of a closed loop", fixture.Loop("i := 0; s := 0;", "assume(i < 100); i := i + 1; s := s + i;") + failing("i == 100 && s != 5050"), "holds"},
 		{"safety with a rare input", fixture.Loop("i := 0;", "assume(i < 10); i := i + 1; x := x + 7;") + failing("i == 10 && 3*x == 370368"), "fails"},
+		{"safety of 2^40 paths", fixture.Loop("i := 0; s := 0;", "assume(i < 40); i := i + 1; s := s + 1;", "assume(i < 40); i := i + 1;") + failing("s > 40"), "holds"},
 		{"safety far down", fixture.Loop("i := 0;", "assume(i < 20000); i := i + 1;") + failing("i == 20000"), "fails"},
 	} {
 		t.Run(c.name, func(t *testing.T) {
