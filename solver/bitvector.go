@@ -45,8 +45,8 @@ func (p *process) solveBits(problem *bitvector.Problem) (Answer, error) {
 	p.stack.restore(&script, nil, nil)
 	check := checkSat
 	if p.name == CVC5 {
-		// Its logic has no bit-vectors, and is set again before the next query.
-		script.WriteString("(reset)\n(set-option :produce-models true)\n(set-logic QF_BV)\n")
+		// Its logic has no bit-vectors, and is set again before the next query. Its default for them is far slower.
+		script.WriteString("(reset)\n(set-option :produce-models true)\n(set-option :bv-solver bitblast-internal)\n(set-logic QF_BV)\n")
 		p.stack.isForeign = true
 	} else if p.stack.push(&script); p.name == Z3 {
 		check = "(check-sat-using (then simplify propagate-values solve-eqs simplify max-bv-sharing bit-blast sat))\n"
