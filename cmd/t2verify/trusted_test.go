@@ -28,7 +28,7 @@ func trustedLines(t *testing.T) map[string]int {
 		t.Fatal(err)
 	}
 	// Package scan imports the search too, but believes only the checker.
-	list = append(list, module+"frontend/scan "+module+"frontend/internal/c/project "+module+"frontend/internal/c/sketch"...)
+	list = append(list, module+"frontend/scan "+module+"frontend/internal/c/project "+module+"frontend/internal/c/sketch "+module+"frontend/internal/c/interpreter"...)
 	lines := map[string]int{}
 	for path := range strings.FieldsSeq(string(list)) {
 		name, isOurs := strings.CutPrefix(path, module)

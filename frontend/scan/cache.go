@@ -7,14 +7,10 @@
 package scan
 
 import (
-	"bytes"
 	"context"
 	"crypto/sha256"
 	"encoding/hex"
-	"encoding/json"
 	"fmt"
-	"os"
-	"path/filepath"
 	"strings"
 	"sync"
 	"time"
@@ -35,11 +31,9 @@ type question struct {
 }
 
 type answer struct {
-	Verdict     engine.Verdict
-	IsStalled   bool            // it has used up its time
-	Work        time.Duration   // that it was given
-	Certificate json.RawMessage `json:",omitempty"`
-	Choices     []choiceJSON    `json:",omitempty"` // of a counterexample that was wanted
+	Verdict   engine.Verdict
+	IsStalled bool          // it has used up its time
+	Work      time.Duration // that it was given
 
 	certificate *proof.Certificate
 	reason      string
@@ -48,9 +42,8 @@ type answer struct {
 func (a *answer) String() string { return strings.TrimSuffix(string(a.Verdict)+", "+a.reason, ", ") }
 
 type cache struct {
-	pool   *solver.Pool
-	folder string
-	build  string // tells this program from others, whose searches may get further
+	pool *solver.Pool
+	store
 
 	mutex sync.Mutex
 	slots map[string]*slot
@@ -63,18 +56,12 @@ type slot struct {
 }
 
 func newCache(options Options) *cache {
-	c := &cache{pool: options.Pool, folder: options.Cache, slots: map[string]*slot{}}
-	if path, err := os.Executable(); err == nil {
-		if info, err := os.Stat(path); err == nil {
-			c.build = fmt.Sprint(info.Size(), info.ModTime().UnixNano())
-		}
-	}
-	return c
+	return &cache{pool: options.Pool, store: newStore(options.Cache), slots: map[string]*slot{}}
 }
 
 func (c *cache) key(q question) string {
 	h, p := sha256.New(), q.program
-	fmt.Fprintf(h, "%s %s %v %v %q %v %v %v %v\n", c.build, q.wanted, q.property.Kind, q.property.Location, p.Variables(), p.Start(), p.Maps(), p.Ends(), p.Procedures())
+	fmt.Fprintf(h, "%s %v %v %q %v %v %v %v\n", q.wanted, q.property.Kind, q.property.Location, p.Variables(), p.Start(), p.Maps(), p.Ends(), p.Procedures())
 	for _, t := range p.Transitions() {
 		fmt.Fprintln(h, t.From, t.To, t.Uncertain, smtlib.Formula(t.Guard), smtlib.Formula(t.Sure))
 		for _, l := range t.Locals {
@@ -102,14 +89,13 @@ func (c *cache) ask(ctx context.Context, q question) *answer {
 	case <-ctx.Done():
 		return &answer{Verdict: engine.Unknown}
 	}
-	// A counterexample is about a program with positions, which the key leaves out.
 	a := s.answer
-	if a == nil || a.Verdict == engine.Fails && q.wanted == engine.Fails {
+	if a == nil {
 		if a = c.recall(ctx, key, q); a == nil {
 			if a = c.search(ctx, q); ctx.Err() != nil && a.Verdict == engine.Unknown {
 				return a
 			}
-			c.store(key, a)
+			c.remember(key, a)
 		}
 	}
 	s.answer = a
@@ -119,7 +105,7 @@ func (c *cache) ask(ctx context.Context, q question) *answer {
 func (c *cache) search(ctx context.Context, q question) *answer {
 	limited, cancel := c.pool.WithAllowance(ctx, q.work)
 	defer cancel()
-	result, err := engine.Check(limited, q.program, q.property, engine.Options{Pool: c.pool, ExpectsInfiniteRun: q.wanted == engine.Fails})
+	result, err := engine.Check(limited, q.program, q.property, engine.Options{Pool: c.pool})
 	if err != nil {
 		return &answer{Verdict: engine.Unknown, reason: err.Error()}
 	}
@@ -128,53 +114,30 @@ func (c *cache) search(ctx context.Context, q question) *answer {
 		a.reason = "out of time"
 	}
 	if a.Verdict == q.wanted && a.Verdict != engine.Unknown {
-		a.certificate, a.Choices = result.Certificate, writeChoices(result.Choices(context.WithoutCancel(ctx)))
+		a.certificate = result.Certificate
 	}
 	return a
 }
 
-func (c *cache) path(key string) string { return filepath.Join(c.folder, key[:2], key[2:]) }
-
-func checksum(key string, body []byte) []byte {
-	return fmt.Appendf(nil, "%x\n", sha256.Sum256(append([]byte(key), body...)))
-}
-
 func (c *cache) recall(ctx context.Context, key string, q question) *answer {
-	if c.folder == "" {
-		return nil
-	}
-	data, _ := readFile(c.path(key)) // what is missing or damaged fails the checksum
-	_, body, _ := bytes.Cut(data, []byte("\n"))
-	a := &answer{}
-	if !bytes.HasPrefix(data, checksum(key, body)) || json.Unmarshal(body, a) != nil || a.Verdict == engine.Unknown && a.Work < q.work {
+	a, certificate := recall[answer](c.store, key)
+	if a == nil || a.Verdict == engine.Unknown && a.Work < q.work {
 		return nil
 	}
 	if a.Verdict != q.wanted || a.Verdict == engine.Unknown {
 		return a
 	}
 	var err error
-	if a.certificate, err = accept(ctx, c.pool, a.Certificate, q); err != nil {
+	if a.certificate, err = accept(ctx, c.pool, certificate, q); err != nil {
 		return nil
 	}
-	a.Certificate = nil
 	return a
 }
 
-// store gives up quietly, since a scan can do without.
-func (c *cache) store(key string, a *answer) {
-	if c.folder == "" || os.MkdirAll(filepath.Dir(c.path(key)), 0o777) != nil {
-		return
+func (c *cache) remember(key string, a *answer) {
+	var certificate []byte
+	if c.folder != "" && a.certificate != nil {
+		certificate, _ = a.certificate.MarshalJSON() // without it, the entry is not believed
 	}
-	stored := *a
-	if a.certificate != nil {
-		stored.Certificate, _ = a.certificate.MarshalJSON()
-	}
-	body, err := json.Marshal(stored)
-	if err != nil {
-		return
-	}
-	temporary := fmt.Sprintf("%s.%d.%d", c.path(key), os.Getpid(), time.Now().UnixNano())
-	if os.WriteFile(temporary, append(checksum(key, body), body...), 0o666) != nil || os.Rename(temporary, c.path(key)) != nil {
-		_ = os.Remove(temporary)
-	}
+	remember(c.store, key, a, certificate)
 }

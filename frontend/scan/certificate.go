@@ -13,7 +13,6 @@ import (
 
 	"github.com/t2verify/t2verify/engine"
 	"github.com/t2verify/t2verify/engine/proof"
-	"github.com/t2verify/t2verify/frontend/internal/c/project"
 	"github.com/t2verify/t2verify/frontend/internal/c/sketch"
 	"github.com/t2verify/t2verify/logic"
 	"github.com/t2verify/t2verify/solver"
@@ -47,51 +46,11 @@ type proofJSON struct {
 	Certificates []json.RawMessage `json:"certificates"` // one for each root
 }
 
-type hangJSON struct {
-	Entry       string          `json:"entry"`
-	Budget      int             `json:"budget"`   // which decides what callees are kept
-	Suspects    []int           `json:"suspects"` // among the loops and the recursion
-	Choices     []choiceJSON    `json:"choices"`
-	Certificate json.RawMessage `json:"certificate"`
-}
-
-type choiceJSON struct {
-	Name  string      `json:"name"`
-	Value string      `json:"value"`
-	Cells [][3]string `json:"cells,omitempty"`
-}
-
-func writeChoices(choices []logic.Choice) (written []choiceJSON) {
-	for _, c := range choices {
-		choice := choiceJSON{Name: c.Name, Value: c.Value.String()}
-		for _, cell := range c.Cells {
-			choice.Cells = append(choice.Cells, [3]string{cell.Object.String(), cell.Offset.String(), cell.Value.String()})
-		}
-		written = append(written, choice)
-	}
-	return written
-}
-
-func readChoices(written []choiceJSON) (choices []logic.Choice, err error) {
-	number := func(text string) logic.Int {
-		n, ok := logic.ParseInt(text)
-		if !ok {
-			err = fmt.Errorf("%q is not a number", text)
-		}
-		return n
-	}
-	for _, c := range written {
-		choice := logic.Choice{Name: c.Name, Value: number(c.Value)}
-		for _, cell := range c.Cells {
-			choice.Cells = append(choice.Cells, logic.Cell{Object: number(cell[0]), Offset: number(cell[1]), Value: number(cell[2])})
-		}
-		choices = append(choices, choice)
-	}
-	return choices, err
-}
-
 // Certificate returns the text for [Project.Validate], or nil if the verdict is Unknown.
 func (r *Result) Certificate() ([]byte, error) {
+	if r != nil && len(r.recalled) > 0 {
+		return slices.Clone(r.recalled), nil
+	}
 	if r == nil || r.evidence == nil {
 		return nil, nil
 	}
@@ -104,10 +63,7 @@ func (r *Result) Certificate() ([]byte, error) {
 		return data
 	}
 	if w := r.evidence.witness; w != nil {
-		file.Hang = &hangJSON{Entry: w.path[0].Global.Name, Budget: w.budget, Choices: w.choices, Certificate: write(w.certificate)}
-		for _, t := range w.suspects {
-			file.Hang.Suspects = append(file.Hang.Suspects, slices.Index(r.evidence.trials, t))
-		}
+		file.Hang = w.certificate
 	}
 	for n := 0; n < len(r.evidence.trials) && file.Hang == nil; n++ {
 		a := r.evidence.trials[n].proof
@@ -209,34 +165,4 @@ func (p *Project) validateProofs(ctx context.Context, trials []*trial, proofs []
 		t.proof, t.IsEndless = a, false
 	}
 	return nil
-}
-
-func (p *Project) validateHang(ctx context.Context, trials []*trial, hang *hangJSON) (*witness, error) {
-	w := &witness{choices: hang.Choices}
-	for _, n := range hang.Suspects {
-		if n < 0 || n >= len(trials) || len(w.suspects) > 0 && trials[n].Subject.Function != w.suspects[0].Subject.Function {
-			return nil, reject("the function has no such loop")
-		}
-		w.suspects = append(w.suspects, trials[n])
-	}
-	if len(w.suspects) == 0 {
-		return nil, reject("it names no loop")
-	}
-	ways := paths(w.suspects[0].Subject.Function)
-	n := slices.IndexFunc(ways, func(path []*project.Function) bool { return path[0].Global.Name == hang.Entry })
-	if n < 0 {
-		return nil, reject("%s is not among the nearest functions that can be called from outside", hang.Entry)
-	}
-	var err error
-	if w.setting, err = p.newSetting(ctx, ways[n], min(hang.Budget, largeBudget)); err != nil {
-		return nil, err
-	}
-	program, err := w.closed(w.suspects)
-	if err != nil {
-		return nil, reject("%v", err)
-	}
-	if w.certificate, err = accept(ctx, p.options.Pool, hang.Certificate, question{program: program, wanted: engine.Fails}); err != nil {
-		return nil, err
-	}
-	return w, p.present(w)
 }

@@ -50,6 +50,10 @@ func (p *Project) Judge(ctx context.Context, f Function) *Result {
 		r.Reason = "the project has no such function"
 		return r
 	}
+	if recalled := p.recallVerdict(ctx, f); recalled != nil {
+		return recalled
+	}
+	whole := ctx
 	if p.options.Timeout > 0 {
 		var cancel context.CancelFunc
 		ctx, cancel = context.WithTimeout(ctx, p.options.Timeout)
@@ -58,7 +62,9 @@ func (p *Project) Judge(ctx context.Context, f Function) *Result {
 	if err := p.judge(ctx, r); err != nil {
 		*r = Result{Function: f, Verdict: Unknown, Reason: err.Error()}
 	}
-	r.Time = time.Since(start)
+	if r.Time = time.Since(start); whole.Err() == nil {
+		p.rememberVerdict(whole, r)
+	}
 	return r
 }
 
@@ -99,6 +105,9 @@ func (p *Project) judge(ctx context.Context, r *Result) (err error) {
 		}
 	}
 	w := p.findHang(ctx, open)
+	if w == nil {
+		w = p.findBuiltHang(ctx, slices.DeleteFunc(slices.Clone(trials), func(t *trial) bool { return slices.Contains(open, t) || !t.needsOnlyAcyclicData() }))
+	}
 	if w == nil {
 		each((*trial).findPrecondition)
 	}
@@ -161,7 +170,7 @@ func (p *Project) sumUp(r *Result, trials []*trial, w *witness) {
 				t.Verdict, t.Conditions = Conditional, include(t.Conditions, Condition{string(c.Kind), c.Text})
 			}
 		}
-		if w != nil && len(w.suspects) == 1 && w.suspects[0] == t {
+		if w != nil && w.culprit == t {
 			t.Verdict, t.Conditions, t.Reason = Fails, nil, ""
 		}
 		if t.Verdict == Unknown && (r.Reason == "" || !t.IsEndless && rank(r.Verdict) < rank(Unknown)) {

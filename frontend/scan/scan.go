@@ -36,7 +36,7 @@ type Options struct {
 	Pool *solver.Pool
 	// Timeout is for each function. With 0 there is none, and each step of the search gets a few seconds.
 	Timeout time.Duration
-	// Cache is a folder that keeps the answers of the search, or empty for none. Processes may share one.
+	// Cache is a folder that keeps compiled files, the answers of the search and verdicts, or empty for none. Processes may share one.
 	Cache string
 	// Log, if not nil, gets a line for each step of the search. Calls may overlap.
 	Log func(line string)
@@ -54,6 +54,9 @@ type Project struct {
 	files   []file // by unit
 	copies  map[Function][]*project.Function
 	cache   *cache
+	memory  *memory
+	digest  string // of what all files compile to
+	runs    runs
 	lines   sync.Map // of each file that has been asked for
 }
 
@@ -100,12 +103,17 @@ type Loop struct {
 type Hang struct {
 	// Position is that of the loop, or of the function.
 	Position logic.Position
-	// Call is what is called from outside, with its arguments in words.
-	Call string
+	// Call is what is called from outside, with its arguments in words, and SetUp what is called before that.
+	Call  string
+	SetUp []string
+	// Text says for which arguments the function hangs, and how.
+	Text string
 	// Path leads from the function that is called to the one that hangs.
 	Path []Function
 	// Reproducer has the text of a Makefile and of what that needs, by name. There make builds ./reproduce.
 	Reproducer map[string]string
+	// NoReproducer says why there is none.
+	NoReproducer string
 }
 
 // A Result is the verdict on a function.
@@ -120,6 +128,7 @@ type Result struct {
 	Time        time.Duration
 
 	evidence *certificate
+	recalled []byte // the certificate, if the result is from the cache
 }
 
 // Load compiles C and C++ files, the ones in folders, and the ones that a compile_commands.json lists.
@@ -131,20 +140,29 @@ func Load(ctx context.Context, paths []string, options Options) (*Project, error
 	if err != nil {
 		return nil, err
 	}
-	modules, faults := make([]*llvm.Module, len(files)), make([]error, len(files))
+	p := &Project{options: options, copies: map[Function][]*project.Function{}, cache: newCache(options)}
+	p.memory = &memory{store: p.cache.store, since: time.Now()}
+	modules, digests, faults := make([]*llvm.Module, len(files)), make([]string, len(files)), make([]error, len(files))
 	var compiling errgroup.Group
 	compiling.SetLimit(runtime.GOMAXPROCS(0))
 	for n := range files {
 		files[n].arguments = slices.Concat(files[n].arguments, options.ClangArgs)
 		compiling.Go(func() error {
-			modules[n], faults[n] = files[n].compile(ctx, options.Clang)
+			modules[n], faults[n] = files[n].compile(ctx, clang.Compiler{Path: options.Clang, Arguments: files[n].arguments,
+				Through: func(path string, arguments []string, input []byte, run func(...string) ([]byte, error)) ([]byte, error) {
+					output, err := p.memory.run(path, arguments, input, run)
+					if p.cache.folder != "" {
+						digests[n] = digest(files[n].path, string(output))
+					}
+					return output, err
+				}})
 			return nil
 		})
 	}
 	if _ = compiling.Wait(); ctx.Err() != nil {
 		return nil, context.Cause(ctx)
 	}
-	p := &Project{options: options, copies: map[Function][]*project.Function{}, cache: newCache(options)}
+	p.digest = digest(digests...)
 	var units []llvm.Unit
 	for n, f := range files {
 		if faults[n] == nil && len(units) > 0 && modules[n].PointerBits != units[0].Module.PointerBits {
@@ -168,7 +186,7 @@ func Load(ctx context.Context, paths []string, options Options) (*Project, error
 
 var firstError = regexp.MustCompile(`(?m)^.*\berror: .*$`)
 
-func (f file) compile(ctx context.Context, compiler string) (module *llvm.Module, err error) {
+func (f file) compile(ctx context.Context, compiler clang.Compiler) (module *llvm.Module, err error) {
 	defer rescue(&err)
 	data, err := readFile(f.path)
 	if err == nil {
@@ -177,7 +195,7 @@ func (f file) compile(ctx context.Context, compiler string) (module *llvm.Module
 	if err != nil {
 		return nil, err
 	}
-	module, err = clang.Compiler{Path: compiler, Arguments: f.arguments}.Compile(ctx, f.language, f.path, data)
+	module, err = compiler.Compile(ctx, f.language, f.path, data)
 	if err == nil || !firstError.MatchString(err.Error()) {
 		return module, err
 	}

@@ -1,16 +1,13 @@
 package scan
 
 import (
-	"bytes"
 	"encoding/json"
 	"errors"
-	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/t2verify/t2verify/engine"
 	"github.com/t2verify/t2verify/engine/proof"
@@ -98,35 +95,6 @@ func TestNoViewLosesAnEndlessRun(t *testing.T) {
 	}
 }
 
-func TestNoHangBreaksTheRules(t *testing.T) {
-	p := load(t, Options{}, write(t, filepath.Join(t.TempDir(), "a.c"), `#include <stdio.h>
-struct node { struct node *next; };
-void ring(struct node *n) { while (n) n = n->next; }
-void input(void) { while (getchar() != EOF) {} }
-void overflow(int n) { if (n == 2147483647) for (int i = n - 1; i <= n; i++) {} }
-static void spin(void) {
-  for (;;) {}
-}
-void callee(void) {
-  for (int i = 0; i < 2; i++) spin();
-}
-static void inner(void) {
-  for (int i = 0; i < 2; i++) {}
-}
-void outer(void) {
-  for (;;) inner();
-}
-`))
-	for _, f := range p.Functions {
-		hangs := f.Name == "spin" || f.Name == "outer"
-		// A search for what is not there takes all the time that it gets.
-		p.options.Timeout = map[bool]time.Duration{false: 2 * time.Second}[hangs]
-		if isFound := p.findHang(t.Context(), p.trials(f)) != nil; isFound != hangs {
-			t.Errorf("a hang in %s: %v", f.Name, isFound)
-		}
-	}
-}
-
 func TestForgedCertificatesAreRejected(t *testing.T) {
 	const code = "struct node { struct node *next; };\nvoid f(struct node *p, int n) { while (n > 0) n--; while (p) p = p->next; }\n"
 	path := write(t, filepath.Join(t.TempDir(), "a.c"), code)
@@ -145,7 +113,7 @@ func TestForgedCertificatesAreRejected(t *testing.T) {
 			c.Proofs[0].View.Stem, c.Proofs[0].View.Callers, c.Proofs[0].Certificates = true, 1, nil
 		},
 		"a proof as a hang": func(c *certificateJSON) {
-			c.Verdict, c.Conditions, c.Hang = Fails, nil, &hangJSON{Entry: "f", Suspects: []int{0}, Certificate: c.Proofs[0].Certificates[0]}
+			c.Verdict, c.Conditions, c.Hang = Fails, nil, &hangJSON{}
 		},
 	} {
 		var c certificateJSON
@@ -166,50 +134,6 @@ func TestForgedCertificatesAreRejected(t *testing.T) {
 func isRejection(err error) bool {
 	_, is := errors.AsType[*proof.RejectedError](err)
 	return is
-}
-
-func TestTheCacheIsUsedButNotBelieved(t *testing.T) {
-	options, path := Options{Cache: t.TempDir()}, filepath.Join(t.TempDir(), "a.c")
-	entries := func() map[string][]byte {
-		all := map[string][]byte{}
-		_ = filepath.WalkDir(options.Cache, func(path string, entry fs.DirEntry, _ error) (err error) {
-			if !entry.IsDir() {
-				all[path], err = os.ReadFile(path)
-			}
-			return err
-		})
-		return all
-	}
-	judge := func(code string, want Verdict) {
-		t.Helper()
-		p := load(t, options, write(t, path, code))
-		if r := p.Judge(t.Context(), p.Functions[0]); r.Verdict != want {
-			t.Fatalf("%s: got %s", code, r.Verdict)
-		}
-	}
-	const good, bad = "void f(int n) { while (n > 0) n--; }", "void f(int n) { while (n > 0) n -= 0; }"
-	judge(good, Holds)
-	first := entries()
-	if judge("\n\nint g;\n"+good, Holds); len(first) != 1 || len(entries()) != 1 {
-		t.Fatalf("an edit elsewhere made %d entries of %d", len(entries()), len(first))
-	}
-	judge(bad, Fails)
-	for _, proved := range first {
-		_, body, _ := bytes.Cut(proved, []byte("\n"))
-		for entry := range entries() {
-			key := filepath.Base(filepath.Dir(entry)) + filepath.Base(entry)
-			write(t, entry, string(checksum(key, body))+string(body))
-		}
-	}
-	p := load(t, options, path)
-	if r := p.Judge(t.Context(), p.Functions[0]); r.Verdict == Holds {
-		t.Fatal("a forged entry was believed")
-	}
-	for entry, data := range entries() {
-		write(t, entry, string(data[:len(data)/2]))
-	}
-	judge(bad, Fails)
-	judge(good, Holds)
 }
 
 func TestOnlyHarmlessFlagsAreKept(t *testing.T) {

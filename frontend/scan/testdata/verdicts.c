@@ -55,7 +55,7 @@ static void has_a_bad_caller(unsigned n) { while (n != 0) n -= 2; }
 // holds
 void is_not_to_blame(unsigned n) { for (int i = 0; i < 3; i++) has_a_bad_caller(n); }
 // fails
-void halves_badly(size_t n, int (*order)(const void *, const void *)) { while (n > 0) { int sign = order(0, 0); if (!sign) return; n -= n / 2; } }
+void halves_badly(size_t n, int (*order)(const void *, const void *)) { while (n > 0) { int sign = order("a", "b"); if (!sign) return; n -= n / 2; } }
 // conditional; environment: the callback put does not keep returning -11
 void retries(int n, int (*put)(int)) { while (n > 0) if (put(n) != -11) n--; }
 // fails

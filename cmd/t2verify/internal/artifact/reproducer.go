@@ -18,13 +18,13 @@ import (
 func Reproducer(p Place, o *problem.Outcome) error {
 	folder, files := p.of(o.File), o.Reproducer.Files
 	// Their names are common, so the folder may have the user's own.
-	for _, name := range []string{"Makefile", "driver.c", "rename.sed"} {
+	for _, name := range []string{"Makefile", "driver.c", "standins.c", "rename.sed"} {
 		path := filepath.Join(folder, name)
 		old, unreadable := os.ReadFile(path)
 		switch isOurs := bytes.Contains(old[:min(len(old), 32)], []byte("Written by t2verify")); {
-		case unreadable == nil && !isOurs && files != nil:
+		case unreadable == nil && !isOurs && files[name] != "":
 			return fmt.Errorf("%s is not a reproducer's, and would be overwritten", path)
-		case isOurs && files == nil:
+		case isOurs && files[name] == "":
 			if err := os.Remove(path); err != nil {
 				return err
 			}

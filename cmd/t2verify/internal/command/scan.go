@@ -265,7 +265,7 @@ func (s *scanner) writeEvidence(f *finding.Finding, r *scan.Result) (err error) 
 	if s.IsSet("reproducer") {
 		o := &problem.Outcome{File: name}
 		if r.Hang != nil {
-			o.Reproducer.Files = r.Hang.Reproducer
+			o.Reproducer.Files, f.NoReproducer = r.Hang.Reproducer, r.Hang.NoReproducer
 		}
 		err = artifact.Reproducer(artifact.Within(s.String("reproducer"), ""), o)
 		f.Reproducer = o.Reproducer.Folder

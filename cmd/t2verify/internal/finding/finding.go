@@ -30,18 +30,19 @@ func Verdicts() []scan.Verdict {
 
 // A Finding is one line of --format json.
 type Finding struct {
-	File        string           `json:"file"`
-	Function    string           `json:"function"`
-	Line        int              `json:"line"`
-	Verdict     scan.Verdict     `json:"verdict"`
-	Seconds     float64          `json:"seconds"`
-	Conditions  []scan.Condition `json:"conditions"`
-	Reason      string           `json:"reason"`
-	Hang        *Hang            `json:"hang,omitempty"`
-	Loops       []Loop           `json:"loops,omitempty"`
-	Assumptions []string         `json:"assumptions,omitempty"`
-	Reproducer  string           `json:"reproducer,omitempty"`
-	Certificate string           `json:"certificate,omitempty"`
+	File         string           `json:"file"`
+	Function     string           `json:"function"`
+	Line         int              `json:"line"`
+	Verdict      scan.Verdict     `json:"verdict"`
+	Seconds      float64          `json:"seconds"`
+	Conditions   []scan.Condition `json:"conditions"`
+	Reason       string           `json:"reason"`
+	Hang         *Hang            `json:"hang,omitempty"`
+	Loops        []Loop           `json:"loops,omitempty"`
+	Assumptions  []string         `json:"assumptions,omitempty"`
+	Reproducer   string           `json:"reproducer,omitempty"`
+	NoReproducer string           `json:"no_reproducer,omitempty"`
+	Certificate  string           `json:"certificate,omitempty"`
 	// Accepted says why the finding does not count for the exit code: "baseline" or "comment".
 	Accepted string `json:"accepted,omitempty"`
 }
@@ -71,8 +72,10 @@ type Loop struct {
 // A Hang says where a call hangs.
 type Hang struct {
 	Place
-	Call string `json:"call"`
-	Path []Step `json:"path"`
+	Call  string   `json:"call"`
+	SetUp []string `json:"set_up,omitempty"`
+	Text  string   `json:"text"`
+	Path  []Step   `json:"path"`
 }
 
 // A Step is a function on the way to a hang.
@@ -93,7 +96,7 @@ func Of(p *scan.Project, r *scan.Result) *Finding {
 		f.Loops = append(f.Loops, Loop{place(l.Position), l.IsRecursion, l.IsEndless, l.Verdict, l.Conditions, l.Reason})
 	}
 	if r.Hang != nil {
-		f.Hang = &Hang{Place: place(r.Hang.Position), Call: r.Hang.Call}
+		f.Hang = &Hang{Place: place(r.Hang.Position), Call: r.Hang.Call, SetUp: r.Hang.SetUp, Text: r.Hang.Text}
 		for _, step := range r.Hang.Path {
 			f.Hang.Path = append(f.Hang.Path, Step{place(step.Position), step.Name})
 		}
@@ -123,7 +126,7 @@ func (f *Finding) Statement() string {
 	case f.Verdict == Error:
 		return "cannot be read: " + f.Reason
 	case f.Hang != nil:
-		return f.Function + " can hang: the call " + f.Hang.Call + " never returns"
+		return f.Function + " can hang: " + f.Hang.Text
 	case f.Verdict == scan.Conditional:
 		return f.Function + " returns if " + conjunction(f.Conditions)
 	case f.Verdict == scan.Holds:

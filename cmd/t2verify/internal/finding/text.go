@@ -32,6 +32,8 @@ func (f *Finding) Text(c *console.Console) string {
 	}
 	if f.Reproducer != "" {
 		text += "      reproducer: " + console.Printable(f.Reproducer) + "\n"
+	} else if f.NoReproducer != "" {
+		text += "      no reproducer: " + console.Printable(f.NoReproducer) + "\n"
 	}
 	return text
 }

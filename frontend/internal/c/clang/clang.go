@@ -35,6 +35,8 @@ type Compiler struct {
 	Dialect   llvm.Dialect
 	Lifetimes bool // mark where the lifetime of each local starts and ends
 	Overflows bool // keep the overflows of constants, which clang would fold away
+	// Through, if set, is asked for the output of each run of clang, and may start that with more arguments.
+	Through func(path string, arguments []string, input []byte, run func(more ...string) ([]byte, error)) ([]byte, error)
 
 	builtins []string // see builtinsFor
 }
@@ -77,13 +79,23 @@ func (c Compiler) compileReturning(ctx context.Context, path string, language La
 		return module, err
 	}
 	// The attribute came from a header or a macro.
-	if contents, err = output(ctx, path, append(c.arguments(language, name), "-E"), name, contents); err != nil {
+	if contents, err = c.output(ctx, path, append(c.arguments(language, name), "-E"), name, contents); err != nil {
 		return nil, err
 	}
 	if module, err = c.compile(ctx, path, language, name, withoutFalseNoReturn(contents)); err == nil && hasFalseNoReturn(module) {
 		return nil, &source.UnsupportedError{Position: logic.Position{File: name}, Construct: "a function of the verifier whose type says noreturn"}
 	}
 	return module, err
+}
+
+func (c Compiler) output(ctx context.Context, path string, arguments []string, name string, input []byte) ([]byte, error) {
+	run := func(more ...string) ([]byte, error) {
+		return output(ctx, path, slices.Concat(more, arguments), name, input)
+	}
+	if c.Through == nil {
+		return run()
+	}
+	return c.Through(path, arguments, input, run)
 }
 
 func output(ctx context.Context, path string, arguments []string, name string, input []byte) ([]byte, error) {
@@ -103,7 +115,7 @@ func output(ctx context.Context, path string, arguments []string, name string, i
 }
 
 func (c Compiler) compile(ctx context.Context, path string, language Language, name string, contents []byte) (*llvm.Module, error) {
-	ir, err := output(ctx, path, c.arguments(language, name), name, contents)
+	ir, err := c.output(ctx, path, c.arguments(language, name), name, contents)
 	if err != nil {
 		return nil, err
 	}

@@ -75,13 +75,18 @@ func (p *Plan) Driver() string {
 		d.printf("%sstatic char *objects[%d];\n", memoryCode, len(d.objects))
 	}
 	for _, g := range p.data {
-		d.printf("%s_Alignas(%d) char forced_%s[%d];\n", map[bool]string{true: "_Thread_local "}[g.ThreadLocal], max(g.Align, 16), g.Name, max(g.Type.Size, 4096))
+		d.printf("%s", storageFor(g))
 	}
 	for _, s := range p.standIns {
 		d.standIn(s)
 	}
 	d.main()
 	return d.String()
+}
+
+// storageFor defines a variable that the program only declares.
+func storageFor(g *llvm.Global) string {
+	return fmt.Sprintf("%s_Alignas(%d) char forced_%s[%d];\n", map[bool]string{true: "_Thread_local "}[g.ThreadLocal], max(g.Align, 16), g.Name, max(g.Type.Size, 4096))
 }
 
 // literal writes the lowest 64 bits of n.

@@ -54,8 +54,8 @@ var identifier = regexp.MustCompile(`^[A-Za-z_]\w*$`)
 
 // New surveys a module that is linked with the library's models.
 func New(module *llvm.Module, entry *llvm.Function) (*Harness, error) {
-	if !runsHere(module.Triple) {
-		return nil, fmt.Errorf("the program is compiled for %s, which this machine does not run", module.Triple)
+	if err := checkTarget(module.Triple); err != nil {
+		return nil, err
 	}
 	h := &Harness{module: module, entry: entry}
 	if !identifier.MatchString(entry.Name) || slices.ContainsFunc(entry.Parameters, func(p *llvm.Instruction) bool {
@@ -131,6 +131,13 @@ func belongsToTheSystem(name string) bool {
 		"tzname", "timezone", "daylight", "signgam", "getdate_err", "memcpy", "memmove", "memset", "__dso_handle"}, name) ||
 		slices.ContainsFunc([]string{"__cxa_", "__gxx_", "_Unwind_", "__std", "_ZTVN10__cxxabiv1", "_ZTVSt", "_ZTISt", "_ZTVNSt", "_ZTTNSt"},
 			func(prefix string) bool { return strings.HasPrefix(name, prefix) })
+}
+
+func checkTarget(triple string) error {
+	if !runsHere(triple) {
+		return fmt.Errorf("the program is compiled for %s, which this machine does not run", triple)
+	}
+	return nil
 }
 
 func runsHere(triple string) bool {

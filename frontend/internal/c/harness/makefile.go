@@ -44,7 +44,9 @@ func quoted(words ...string) string {
 }
 
 // Makefile returns its text.
-func (h *Harness) Makefile(b Build) (string, error) {
+func (h *Harness) Makefile(b Build) (string, error) { return b.makefile(h.module.Triple, "driver.c") }
+
+func (b Build) makefile(triple string, drivers ...string) (string, error) {
 	var text strings.Builder
 	text.WriteString("# Written by t2verify. make builds ./reproduce from the sources as they are now, so it also tests a fix.\n")
 	text.WriteString(".PHONY: reproduce\nreproduce:\n")
@@ -52,8 +54,8 @@ func (h *Harness) Makefile(b Build) (string, error) {
 	if b.IsCPlusPlus {
 		link = append(link, "--driver-mode=g++")
 	}
-	if h.module.Triple != "" {
-		link = append(link, "--target="+h.module.Triple)
+	if triple != "" {
+		link = append(link, "--target="+triple)
 	}
 	for i, s := range b.Sources {
 		compile, ir := quoted(append([]string{b.Compiler}, s.Arguments...)...), fmt.Sprintf("source%d.ll", i+1)
@@ -68,7 +70,7 @@ func (h *Harness) Makefile(b Build) (string, error) {
 		fmt.Fprintf(&text, "\tsed -E -f rename.sed %s.in > %s\n", ir, ir)
 		link = append(link, ir)
 	}
-	link = append(link, "-x", "c", "driver.c", "-lm")
+	link = slices.Concat(link, []string{"-x", "c"}, drivers, []string{"-lm"})
 	for _, argument := range b.Arguments {
 		if strings.HasPrefix(argument, "--sysroot=") || strings.HasPrefix(argument, "-stdlib=") {
 			link = append(link, argument)
@@ -78,31 +80,42 @@ func (h *Harness) Makefile(b Build) (string, error) {
 	return text.String(), nil
 }
 
+// A renaming is the text of rename.sed.
+type renaming struct{ strings.Builder }
+
+func newRenaming() *renaming {
+	r := &renaming{}
+	r.WriteString("# Written by t2verify. A weak definition is visible to the driver, and gives way to the driver's own.\n")
+	r.WriteString("s/^define available_externally /define weak /\n")
+	return r
+}
+
+func (r *renaming) weaken(name string) {
+	fmt.Fprintf(r, "/^define [^@]*@%s[(]/s/^define (internal |linkonce_odr |weak_odr |weak |available_externally )?/define weak /\n", name)
+}
+
+// rename looks for the name first, which sed does much faster than the substitution.
+func (r *renaming) rename(from, to string) {
+	fmt.Fprintf(r, "/%s/{\n/ c\"/!s/([@$])%s([^-A-Za-z0-9_.$]|$)/\\1%s\\2/g\n}\n", from, from, to)
+}
+
 // Renaming returns the text of rename.sed.
 func (h *Harness) Renaming() string {
-	var text strings.Builder
-	text.WriteString("# Written by t2verify. A weak definition is visible to the driver, and gives way to the driver's own.\n")
-	weaken := func(name string) {
-		fmt.Fprintf(&text, "/^define [^@]*@%s[(]/s/^define (internal |linkonce_odr |weak_odr |weak |available_externally )?/define weak /\n", name)
-	}
-	rename := func(from, to string) {
-		fmt.Fprintf(&text, "/ c\"/!s/([@$])%s([^-A-Za-z0-9_.$]|$)/\\1%s\\2/g\n", from, to)
-	}
-	text.WriteString("s/^define available_externally /define weak /\n")
-	weaken(h.entry.Name)
+	r := newRenaming()
+	r.weaken(h.entry.Name)
 	if h.entry.Name != "entry" {
-		rename("entry", "own_entry")
-		rename(h.entry.Name, "entry")
+		r.rename("entry", "own_entry")
+		r.rename(h.entry.Name, "entry")
 	}
-	rename("main", "own_main")
+	r.rename("main", "own_main")
 	for _, s := range h.standIns {
 		if s.role == fails {
-			weaken(s.Name)
+			r.weaken(s.Name)
 		}
-		rename(s.Name, "forced_"+s.Name)
+		r.rename(s.Name, "forced_"+s.Name)
 	}
 	for _, g := range h.data {
-		rename(g.Name, "forced_"+g.Name)
+		r.rename(g.Name, "forced_"+g.Name)
 	}
-	return text.String()
+	return r.String()
 }

@@ -370,10 +370,7 @@ func (t *translator) callUnknown(i *llvm.Instruction, callee *llvm.Function) []v
 	if (has("noreturn") || t.isStandard(callee)) && !has("nounwind") && t.catches() {
 		t.refuse("catching an exception from " + callee.SourceName)
 	}
-	isIdle := t.options.IsDriven && !t.isStandard(callee)
-	if !isIdle {
-		t.refuseCallbacks(alias.Escaped, nil)
-	}
+	t.refuseCallbacks(alias.Escaped, nil)
 	if has("noreturn") {
 		if !t.isStandard(callee) {
 			t.note(callee.SourceName + ", which has no body and is declared noreturn, ends the run.")
@@ -387,7 +384,7 @@ func (t *translator) callUnknown(i *llvm.Instruction, callee *llvm.Function) []v
 		t.note("Functions without a body make only valid accesses, and free nothing.")
 	}
 	// What has escaped may be seen through any pointer from outside.
-	if !isIdle && slices.ContainsFunc(t.Classes, func(c *alias.Class) bool { return c.Is(alias.Escaped) && !c.IsReadOnly() }) {
+	if slices.ContainsFunc(t.Classes, func(c *alias.Class) bool { return c.Is(alias.Escaped) && !c.IsReadOnly() }) {
 		t.clobber("memory that " + callee.SourceName + " may change")
 	}
 	// The callee may not be able to give every value.

@@ -37,9 +37,6 @@ func (t *translator) setUpThreads() {
 	if !slices.ContainsFunc(t.Objects[:t.functions], func(o *alias.Object) bool { return strings.HasPrefix(o.Global.Name, "__t2_thread_") }) {
 		return
 	}
-	if t.options.IsDriven { // a driver can neither keep to a schedule nor stand for the caller's other threads
-		t.refuse("a driver for a program with threads or locks")
-	}
 	if !strings.Contains(t.module.Triple, "linux-gnu") {
 		t.refuse("threads or locks on a target other than GNU/Linux")
 	}

@@ -53,9 +53,6 @@ type Options struct {
 	AllocationsFail bool // they may
 	// ForFormulas keeps values in their types' ranges even before the program uses them, which only a formula can tell.
 	ForFormulas bool
-	// IsDriven keeps only runs that a driver can force, and so is no good for proofs. The functions without a
-	// body are the driver's, unless they are standard, and change nothing. A run that meets what is refused is no run.
-	IsDriven bool
 	// IsStandard tells the functions without a body that cannot return just any value. It may be nil.
 	IsStandard func(name string) bool
 }
@@ -113,9 +110,7 @@ func (t *translator) running() bool {
 
 // refuse gives up the translation because of a construct, which is a noun phrase.
 func (t *translator) refuse(construct string) {
-	if t.options.IsDriven && t.from != t.graph.Start {
-		t.assume(logic.False())
-	} else if t.err == nil && !t.dead {
+	if t.err == nil && !t.dead {
 		t.err = &source.UnsupportedError{Position: t.position, Construct: construct}
 	}
 	t.stop()

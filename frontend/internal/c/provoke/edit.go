@@ -1,0 +1,317 @@
+// This file changes inputs: as a comparison suggests, or by the dice. An input is never changed in place.
+
+package provoke
+
+import (
+	"cmp"
+	"encoding/binary"
+	"math/bits"
+	"slices"
+
+	"github.com/t2verify/t2verify/frontend/internal/c/interpreter"
+	"github.com/t2verify/t2verify/frontend/internal/c/llvm"
+)
+
+type editKind uint8
+
+const (
+	number editKind = iota // also the null pointer
+	fresh                  // a pointer to a new object
+	into                   // a pointer into an object that is there
+)
+
+// An edit puts something at a place. The value is a number or an offset.
+type edit struct {
+	kind   editKind
+	at     interpreter.Place
+	object int32
+	value  uint64
+}
+
+// largestObject keeps runs cheap.
+const largestObject = 1 << 14
+
+func clone(input *interpreter.Input) *interpreter.Input {
+	return &interpreter.Input{Calls: input.Calls, Objects: append(make([]interpreter.Object, 0, len(input.Objects)+2), input.Objects...)}
+}
+
+// cleared returns o with room up to the end, and without the pointers that lie between the offsets.
+func cleared(o interpreter.Object, start, end int) interpreter.Object {
+	bytes := make([]byte, max(len(o.Bytes), end))
+	copy(bytes, o.Bytes)
+	clear(bytes[start:end])
+	o.Bytes, o.Pointers = bytes, slices.DeleteFunc(slices.Clone(o.Pointers), func(p interpreter.Pointer) bool { return start <= p.At && p.At < end || p.At < start && start < p.At+4 })
+	return o
+}
+
+// apply returns nil if the edit cannot be made.
+func (e edit) apply(input *interpreter.Input) *interpreter.Input {
+	if e.kind == into && e.value > 1<<63 && input != nil && e.at.Object() != int(e.object) {
+		input, e.value = withRoomBefore(input, int(e.object)), e.value+room
+	}
+	start, end := e.at.Offset(), e.at.Offset()+e.at.Size()
+	if input == nil || end > largestObject || len(input.Objects) == interpreter.MostObjects || e.kind != number && (e.at.Object() == interpreter.Stream || e.value > largestObject) {
+		return nil
+	}
+	input = clone(input)
+	o := cleared(input.Objects[e.at.Object()], start, end)
+	switch e.kind {
+	case number:
+		copy(o.Bytes[start:end], binary.LittleEndian.AppendUint64(make([]byte, 0, 8), e.value))
+	case fresh:
+		o.Pointers, input.Objects = append(o.Pointers, interpreter.Pointer{At: start, Object: len(input.Objects)}), append(input.Objects, interpreter.Object{})
+	case into:
+		o.Pointers = append(o.Pointers, interpreter.Pointer{At: start, Object: int(e.object), Offset: int(e.value)})
+	}
+	input.Objects[e.at.Object()] = o
+	return input
+}
+
+func numberAt(o interpreter.Object, offset, size int) uint64 {
+	var bytes [8]byte
+	copy(bytes[:size], o.Bytes[min(offset, len(o.Bytes)):])
+	return binary.LittleEndian.Uint64(bytes[:])
+}
+
+func pointerAt(o interpreter.Object, offset int) (interpreter.Pointer, bool) {
+	if n := slices.IndexFunc(o.Pointers, func(p interpreter.Pointer) bool { return p.At == offset }); n >= 0 {
+		return o.Pointers[n], true
+	}
+	return interpreter.Pointer{}, false
+}
+
+const room = 256
+
+// withRoomBefore moves the contents of an object up, and the pointers into it along with them.
+func withRoomBefore(input *interpreter.Input, object int) *interpreter.Input {
+	if object < 0 || len(input.Objects[object].Bytes) > 4*room {
+		return nil
+	}
+	input = clone(input)
+	for n := range input.Objects {
+		o := &input.Objects[n]
+		o.Pointers = slices.Clone(o.Pointers)
+		for k, p := range o.Pointers {
+			if p.Object == object {
+				o.Pointers[k].Offset += room
+			}
+			if n == object {
+				o.Pointers[k].At += room
+			}
+		}
+	}
+	input.Objects[object].Bytes = append(make([]byte, room), input.Objects[object].Bytes...)
+	return input
+}
+
+// suggest returns the edits that may turn the run's comparisons round. Those come first that aim at an outcome which no
+// run has had, and among them the latest.
+func (h *search) suggest(input *interpreter.Input) []edit {
+	const most = 300
+	var novel, others []edit
+	known := map[edit]bool{}
+	for _, c := range slices.Backward(h.comparisons) {
+		offer := func(outcome uint64, e edit) {
+			switch {
+			case known[e] || e.at == 0:
+			case h.seen[uint16(featureOf(c.Site, c.salt, outcome))] == 0:
+				known[e], novel = true, append(novel, e)
+			case len(others) < most/4:
+				known[e], others = true, append(others, e)
+			}
+		}
+		switch {
+		case c.Opcode == "switch":
+			for n, v := range c.Operands[1:] {
+				aim(input, c.a, v.Bits(), func(e edit) { offer(uint64(n+1), e) })
+			}
+		case c.Opcode == "and":
+			aim(input, c.a, c.a.Bits|c.b.Bits&-c.b.Bits, func(e edit) { offer(same, e) })
+			aim(input, c.a, c.a.Bits&^c.b.Bits, func(e edit) { offer(below, e) })
+			aim(input, c.b, c.b.Bits|c.a.Bits, func(e edit) { offer(same, e) })
+		case c.a.IsPointer() || c.b.IsPointer() || c.Operands[0].Type.Kind == llvm.Pointer || c.Opcode == "sub":
+			h.relate(input, c.a, c.b, offer)
+			h.relate(input, c.b, c.a, func(outcome uint64, e edit) { offer([]uint64{above, same, below, above + 1}[outcome], e) })
+		default:
+			for _, step := range []uint64{0, 1, ^uint64(0)} {
+				a, b := c.a, c.b
+				a.Bits, b.Bits = c.b.Bits+step, c.a.Bits+step
+				aim(input, c.a, a.Bits, func(e edit) { offer(outcomeOf(c.Site, a, c.b), e) })
+				aim(input, c.b, b.Bits, func(e edit) { offer(outcomeOf(c.Site, c.a, b), e) })
+			}
+		}
+		if len(novel) > most {
+			break
+		}
+	}
+	h.Steps += 20 * len(known)
+	return append(novel, others...)
+}
+
+// aim offers edits that give v the wanted value if it rises or falls with the number at its place, or has some bits of it.
+func aim(input *interpreter.Input, v interpreter.Value, wanted uint64, offer func(edit)) {
+	if v.Place == 0 || v.Bits == wanted {
+		return
+	}
+	now, all := numberAt(input.Objects[v.Place.Object()], v.Place.Offset(), v.Place.Size()), ^uint64(0)>>(64-8*v.Place.Size())
+	offer(edit{at: v.Place, value: (now + wanted - v.Bits) & all})
+	if now != v.Bits&all {
+		offer(edit{at: v.Place, value: (now - wanted + v.Bits) & all})
+		offer(edit{at: v.Place, value: (now ^ wanted ^ v.Bits) & all})
+	}
+}
+
+// correct returns edits for when one at a place has missed an equation that no run has met. They take the value that is
+// compared for a multiple of the number there, or for some of its higher bits.
+func (h *search) correct(input *interpreter.Input, at interpreter.Place) (edits []edit) {
+	now := numberAt(input.Objects[at.Object()], at.Offset(), at.Size())
+	for _, c := range slices.Backward(h.comparisons) {
+		if c.b.Place == at {
+			c.a, c.b = c.b, c.a
+		}
+		if c.Opcode != "icmp" || c.a.Place != at || c.a.Bits == now || now == 0 || h.seen[uint16(featureOf(c.Site, c.salt, same))] != 0 {
+			continue
+		}
+		gap := int64(c.b.Bits - c.a.Bits)
+		if slope := int64(c.a.Bits / now); slope > 1 {
+			return []edit{{at: at, value: now + uint64(gap/slope)}}
+		}
+		for _, shift := range []int{1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 16, 20, 24, 28, 32, 48} {
+			if bits.Len64(c.b.Bits)+shift <= 8*at.Size() {
+				edits = append(edits, edit{at: at, value: now + uint64(gap)<<shift})
+			}
+		}
+		return edits
+	}
+	return nil
+}
+
+// relate offers edits of the pointer p that put it before, at or after q.
+func (h *search) relate(input *interpreter.Input, p, q interpreter.Value, offer func(outcome uint64, e edit)) {
+	if p.Place == 0 || p.Place.Size() != h.word {
+		return
+	}
+	if !q.IsPointer() && p.IsPointer() {
+		offer(same, edit{at: p.Place})
+	} else if !p.IsPointer() || p.IsBeside(q) {
+		offer(above+1, edit{kind: fresh, at: p.Place})
+	}
+	source, _ := pointerAt(input.Objects[p.Place.Object()], p.Place.Offset())
+	for _, gap := range []int{0, 64, -64, 16, -16, 1, -1, 1024} {
+		if offset := source.Offset + int(q.Bits-p.Bits) + gap; h.Target(q) >= 0 && p.Place != q.Place {
+			offer(uint64(same+cmp.Compare(gap, 0)), edit{kind: into, at: p.Place, object: int32(h.Target(q)), value: uint64(offset)})
+		}
+	}
+}
+
+// unite puts the pointers of the run's last comparison into one object, a little apart. It returns nil if it cannot.
+func (h *search) unite(input *interpreter.Input) (united *interpreter.Input) {
+	offer := func(outcome uint64, e edit) {
+		if united == nil && outcome == above {
+			united = e.apply(input)
+		}
+	}
+	h.relate(input, h.last[0], h.last[1], offer)
+	h.relate(input, h.last[1], h.last[0], offer)
+	return united
+}
+
+const letters = " \t\n\r0159azAZ_/.,;:-+*=\"'\\#%&<>()[]{}\x7f\x80\xc3\xff"
+
+// scramble makes a few edits by the dice.
+func (h *search) scramble(s *specimen) *interpreter.Input {
+	if len(s.reads) == 0 {
+		return nil
+	}
+	input := s.Input
+	for count := 1 + h.dice.IntN(2)*h.dice.IntN(4); count > 0 && input != nil; count-- {
+		// What was read last is nearest to where the run has gone astray.
+		r := s.reads[len(s.reads)-1-h.dice.IntN(1+h.dice.IntN(len(s.reads)))]
+		if h.dice.IntN(2) == 0 {
+			r = s.reads[h.dice.IntN(len(s.reads))]
+		}
+		switch throw := h.dice.IntN(16); {
+		case throw < 4 && len(s.edits) > 0:
+			input = s.edits[h.dice.IntN(len(s.edits))].apply(input)
+		case r.isPointer && throw < 12:
+			input = edit{kind: fresh, at: r.at}.apply(input)
+		case r.isPointer:
+			input = edit{at: r.at}.apply(input)
+		case throw == 4:
+			input = h.lengthen(input, s.reads, r.at)
+		default:
+			input = edit{at: r.at, value: h.vary(numberAt(input.Objects[r.at.Object()], r.at.Offset(), r.at.Size()), 8*r.at.Size())}.apply(input)
+		}
+	}
+	return input
+}
+
+func (h *search) vary(n uint64, width int) uint64 {
+	switch throw := h.dice.IntN(10); {
+	case width == 8 && throw < 4:
+		return uint64(letters[h.dice.IntN(len(letters))])
+	case throw < 3:
+		return h.dice.Uint64N(5)
+	case throw < 5:
+		return n + h.dice.Uint64N(9) - 4
+	case throw == 5:
+		return -h.dice.Uint64N(3)
+	case throw == 6:
+		return n ^ 1<<h.dice.IntN(width)
+	case throw == 7: // where a narrower type wraps
+		return 1<<min([]int{7, 8, 15, 16, 31, 32, 63}[h.dice.IntN(7)], width-1) + h.dice.Uint64N(3) - 1
+	case throw == 8:
+		return 1<<h.dice.IntN(width) - h.dice.Uint64N(2)
+	}
+	return h.dice.Uint64() >> h.dice.IntN(64)
+}
+
+// lengthen repeats a number, from its place on. Half of the time it does so in all objects that are read in that size,
+// since data that is compared must be alike.
+func (h *search) lengthen(input *interpreter.Input, reads []read, at interpreter.Place) *interpreter.Input {
+	size, count, isEverywhere := at.Size(), []int{2, 4, 12, 40, 260}[h.dice.IntN(5)], h.dice.IntN(2) == 0
+	value := numberAt(input.Objects[at.Object()], at.Offset(), size)
+	if value == 0 {
+		value = h.vary(value, 8*size)
+	}
+	element := binary.LittleEndian.AppendUint64(nil, value)[:size]
+	input = clone(input)
+	var done []int
+	for _, r := range reads {
+		o, start := r.at.Object(), r.at.Offset()
+		if (r.at == at || isEverywhere && !r.isPointer && r.at.Size() == size && start == 0) && start+count*size < largestObject && !slices.Contains(done, o) &&
+			!slices.ContainsFunc(input.Calls, func(c interpreter.Call) bool { return c.Arguments == o }) {
+			input.Objects[o], done = cleared(input.Objects[o], start, start+count*size), append(done, o)
+			copy(input.Objects[o].Bytes[start:], slices.Repeat(element, count))
+		}
+	}
+	return input
+}
+
+// compacted returns the input without the objects that nothing leads to.
+func compacted(input *interpreter.Input) *interpreter.Input {
+	result, numbers := &interpreter.Input{}, make([]int, len(input.Objects))
+	keep := func(object int) int {
+		if object >= 0 && numbers[object] == 0 {
+			result.Objects = append(result.Objects, input.Objects[object])
+			numbers[object] = len(result.Objects)
+		}
+		if object < 0 {
+			return object
+		}
+		return numbers[object] - 1
+	}
+	keep(interpreter.Stream)
+	keep(interpreter.Results)
+	for _, c := range input.Calls {
+		result.Calls = append(result.Calls, interpreter.Call{Function: c.Function, Arguments: keep(c.Arguments)})
+	}
+	for n := 0; n < len(result.Objects); n++ {
+		pointers := slices.Clone(result.Objects[n].Pointers)
+		for k := range pointers {
+			pointers[k].Object = keep(pointers[k].Object)
+		}
+		result.Objects[n].Pointers = pointers
+	}
+	return result
+}

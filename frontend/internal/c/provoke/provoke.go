@@ -1,0 +1,267 @@
+// Package provoke looks for input with which a loop or a recursion of a project goes on for ever. It is not trusted.
+//
+// It is a directed greybox fuzzer (Böhme and others, CCS 2017) over the interpreter. A run begins with null
+// pointers and zeros, and gets an object wherever it uses one. Each value knows the place in the input that it comes
+// from, so a comparison says what to write there to turn it round (as in Redqueen, NDSS 2019). Inputs that make a
+// comparison come out anew are kept, and those that get nearest to the suspects are varied most. Effort is counted in
+// steps, and the dice have a fixed seed, so the result does not depend on the machine.
+package provoke
+
+import (
+	"context"
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"sync"
+
+	"github.com/t2verify/t2verify/frontend/internal/c/interpreter"
+	"github.com/t2verify/t2verify/frontend/internal/c/llvm"
+	"github.com/t2verify/t2verify/frontend/internal/c/project"
+)
+
+// A Searcher serves all searches in one program. Goroutines may share one.
+type Searcher struct {
+	*interpreter.Program
+	word     int                                       // the size of a pointer
+	callers  map[*project.Function][]*project.Function // also through pointers
+	setUps   func() *setUps
+	digests  sync.Map // of functions
+	machines sync.Pool
+}
+
+// New returns a searcher for p.
+func New(p *interpreter.Program) *Searcher {
+	s := &Searcher{Program: p, word: p.Module.PointerBits / 8, callers: map[*project.Function][]*project.Function{}}
+	for _, f := range p.Functions {
+		for _, callee := range f.Callees() {
+			s.callers[callee] = append(s.callers[callee], f)
+		}
+	}
+	s.setUps = sync.OnceValue(s.findSetUps)
+	s.machines.New = func() any { return &runner{Machine: p.NewMachine(), hasRun: make([]bool, len(p.Module.Globals))} }
+	return s
+}
+
+// A Goal is a hang in one of some loops of a function, or in its recursion.
+type Goal struct {
+	Function *project.Function
+	Suspects []int
+	// NeedsSetUp says that only data which the project has built itself can make them hang.
+	NeedsSetUp bool
+	// Effort is the most steps to take. The search gives up sooner if it learns nothing new.
+	Effort int
+}
+
+// A Tally says what a search has done.
+type Tally struct {
+	Runs, Steps, Kept int
+	// Distance is how many blocks the best run was from a suspect, and Turns the most that one has made.
+	Distance, Turns int
+	// Stop is that of the last run which was kept among the nearest.
+	Stop interpreter.Stop
+	// Ran names the functions that the runs have entered.
+	Ran []string
+}
+
+func (t Tally) String() string {
+	reach := fmt.Sprintf("at most %d turns", t.Turns)
+	if t.Turns == 0 {
+		reach = fmt.Sprintf("none nearer than %d blocks", t.Distance)
+	}
+	return fmt.Sprintf("%d with %d steps, %d kept, %s; the last of the best %s", t.Runs, t.Steps, t.Kept, reach, string(t.Stop))
+}
+
+// A specimen is an input that is kept.
+type specimen struct {
+	*interpreter.Input
+	distance, turns int
+	cost, spent     int    // the steps of its own run, and of its offspring's
+	edits           []edit // that its comparisons suggest, the most promising first
+	tried           int    // of those
+	reads           []read
+}
+
+type search struct {
+	*Searcher
+	*runner
+	Goal
+	Tally
+	dice      *rand.Rand
+	distances map[*llvm.Block]int
+	corpus    []*specimen
+	offered   map[string][]setUp // by entry
+	lastGain  int                // the steps when the search last got nearer or learnt something near the goal
+	found     *interpreter.Hang
+}
+
+const (
+	// What a run costs besides its steps.
+	overhead = 150
+	// A run is given up after so many steps in which it does nothing new, and no suspect turns.
+	stall = 20_000
+	// How many turns a run gets as a rule, if it is new, and if it is new by far.
+	fewTurns, moreTurns, mostTurns = 10, 80, 600
+	mostRepairs                    = 24
+)
+
+// Find returns a hang that the interpreter has accepted, or nil.
+func (s *Searcher) Find(ctx context.Context, goal Goal) (*interpreter.Hang, Tally) {
+	r, _ := s.machines.Get().(*runner)
+	defer s.machines.Put(r)
+	r.forget()
+	h := &search{Searcher: s, runner: r, Goal: goal, dice: rand.New(rand.NewPCG(1, 2)), offered: map[string][]setUp{}, Tally: Tally{Distance: far}}
+	for _, entry := range h.findEntries() {
+		h.try(withCall(&interpreter.Input{Objects: make([]interpreter.Object, interpreter.Results+1)}, 0, entry))
+	}
+	patience, isSetUp := goal.Effort/12, false
+	for h.found == nil && len(h.corpus) > 0 && h.Steps < goal.Effort && ctx.Err() == nil {
+		if !isSetUp && (goal.NeedsSetUp || h.Steps-h.lastGain > patience/4 || h.Steps > goal.Effort/4) {
+			if isSetUp = true; !h.seedSetUps() && goal.NeedsSetUp {
+				break
+			}
+		}
+		if h.Steps-h.lastGain > max(patience, h.lastGain) {
+			break
+		}
+		h.breed(h.choose(), isSetUp)
+	}
+	for _, global := range h.ran {
+		h.Ran = append(h.Ran, s.Module.Globals[global].Name)
+	}
+	if h.Kept = len(h.corpus); h.found != nil {
+		h.simplify(ctx)
+	}
+	return h.found, h.Tally
+}
+
+// choose returns the specimen that has had least of its share, which falls with its distance.
+func (h *search) choose() (best *specimen) {
+	least := 0
+	for _, s := range h.corpus {
+		lag := min(s.distance-h.Distance, 8)
+		if s.turns < min(h.Turns, 2) {
+			lag++
+		}
+		if score := (s.spent + 2*s.cost + 4*overhead) * (1 + lag*lag); best == nil || score <= least {
+			best, least = s, score
+		}
+	}
+	h.Steps += len(h.corpus) / 2
+	return best
+}
+
+func (h *search) breed(s *specimen, maySetUp bool) {
+	const batch = 20_000
+	start := h.Steps
+	for h.found == nil && h.Steps-start < batch {
+		switch {
+		case s.tried < len(s.edits):
+			s.tried++
+			e := s.edits[s.tried-1]
+			if input := h.try(e.apply(s.Input)); input != nil && e.kind == number {
+				for _, again := range h.correct(input, e.at) {
+					h.try(again.apply(input))
+				}
+			}
+		case maySetUp && h.dice.IntN(16) == 0:
+			h.try(h.addSetUp(s.Input))
+		default:
+			h.try(h.scramble(s))
+		}
+	}
+	s.spent += h.Steps - start
+}
+
+// try runs an input, mends it while that is plain, and keeps it if it is new. It returns one that it has run in vain.
+func (h *search) try(input *interpreter.Input) *interpreter.Input {
+	if h.Steps += overhead / 4; input == nil || h.found != nil {
+		return nil
+	}
+	input, stop := h.mend(withCommandLine(input, h.word))
+	if input == nil {
+		return nil
+	}
+	cost, isNew := h.cost, h.learn()
+	if isNew {
+		s := &specimen{Input: input, cost: cost, turns: h.mostTurns, distance: h.distanceOfRun(), reads: slices.Clone(h.reads), edits: h.suggest(input)}
+		if s.distance <= h.Distance {
+			h.lastGain, h.Stop = h.Steps, stop
+		}
+		h.corpus, h.Distance, h.Turns = append(h.corpus, s), min(h.Distance, s.distance), max(h.Turns, s.turns)
+	}
+	if stop != interpreter.Turned && !isNew {
+		return input
+	}
+	if stop != interpreter.Turned || h.recurs(input, fewTurns) {
+		return nil
+	}
+	for _, turns := range []int{moreTurns, mostTurns} {
+		if !isNew && h.dice.IntN(16) > 0 || h.run(input, turns) != interpreter.Turned || h.recurs(input, turns) {
+			break
+		}
+	}
+	return nil
+}
+
+// mend gives objects to the pointers that the run uses. It returns no input if that is malformed.
+func (h *search) mend(input *interpreter.Input) (*interpreter.Input, interpreter.Stop) {
+	if _, err := input.Owners(); err != nil {
+		return nil, interpreter.Unsupported
+	}
+	for repairs := 0; ; repairs++ {
+		stop := h.run(input, fewTurns)
+		var mended *interpreter.Input
+		switch at := h.Culprit().Place; {
+		case repairs == mostRepairs:
+		case stop == interpreter.Null && at != 0 && at.Size() == h.word:
+			mended = edit{kind: fresh, at: at}.apply(input)
+		case stop == interpreter.Before:
+			mended = withRoomBefore(input, h.Target(h.Culprit()))
+		case stop == interpreter.Unrelated:
+			if mended = h.unite(input); mended != nil {
+				if _, err := mended.Owners(); err != nil {
+					mended = nil
+				}
+			}
+		}
+		if mended == nil {
+			return input, stop
+		}
+		input = mended
+	}
+}
+
+func (h *search) run(input *interpreter.Input, turns int) interpreter.Stop {
+	h.reset()
+	h.Start(input, h.Function, h.Suspects, h.runner)
+	h.cost = overhead + 8*len(input.Objects)
+	for _, o := range input.Objects {
+		h.cost += len(o.Bytes) / 4
+	}
+	for {
+		before := len(h.hit) + h.allTurns
+		stop, steps := h.Run(turns, stall)
+		if h.cost += steps; stop != interpreter.OutOfFuel || len(h.hit)+h.allTurns == before || h.cost > h.Effort/16 {
+			h.Runs, h.Steps = h.Runs+1, h.Steps+h.cost
+			return stop
+		}
+	}
+}
+
+// recurs reports whether the run, which has made its turns, goes on for ever. It guesses the period from the ways that
+// the turns have taken, and failing that from the values that they have compared.
+func (h *search) recurs(input *interpreter.Input, turns int) bool {
+	suspect := h.Suspect()
+	periods := h.periods(suspect)
+	for n, period := range periods {
+		if n > 0 && h.run(input, turns) != interpreter.Turned {
+			return false
+		}
+		stop, steps := h.Repeat(period, min(h.Effort/16, 200*h.cost))
+		if h.Steps += steps; stop == interpreter.Turned && (len(input.Calls) > 1 || !h.NeedsSetUp) {
+			h.found = &interpreter.Hang{Input: *input, Suspect: suspect, Turns: turns, Period: period}
+			return true
+		}
+	}
+	return false
+}

@@ -1,0 +1,87 @@
+// The comment before each function says how it hangs, or that no call which keeps to the rules does.
+#include <ctype.h>
+#include <errno.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+struct node { int key; struct node *next, *previous; };
+struct pair { long a, b; };
+int poll_device(void);
+
+// for s = "\t", the loop repeats for ever with *s == '\t'
+void blanks(const char *s) { while (*s == ' ' || *s == '\t') if (*s == ' ') s++; }
+// for s = "key=", the loop repeats for ever
+void keyword(const char *s) { if (!strncmp(s, "key=", 4)) for (;;) {} }
+// for n = 256, the loop repeats for ever with n == 256
+unsigned narrow(size_t n) { unsigned sum = 1; for (unsigned char i = 0; i < n; i++) sum = 31 * sum + i; return sum; }
+// for n = 4294967296, the loop repeats for ever with n == 4294967296
+void wide(size_t n) { for (unsigned i = 0; i < n; i++) {} }
+// for n = 1, the loop repeats for ever
+void steps_over(unsigned n) { while (n != 0) n -= 16; }
+// for n = 333, the loop repeats for ever
+void scaled(unsigned n) { if (3 * n + 1 == 1000) for (;;) {} }
+// for list = &{.next = &{.key = 7}}, the loop repeats for ever with list->key == 7
+void forgets(struct node *list) { for (list = list->next; list;) if (list->key != 7) list = list->next; }
+// for the input "#", the loop repeats for ever with getchar() == -1
+void comment(void) { if (getchar() == '#') while (getchar() != '\n') {} }
+// for file = 0 and the input "GIF", the loop repeats for ever
+void header(int file) { char b[3]; if (read(file, b, 3) == 3 && !memcmp(b, "GIF", 3)) for (;;) {} }
+// for file = &{0} and the input "ok", the loop repeats for ever
+void record(FILE *file) { char b[2]; if (fread(b, 2, 1, file) && b[0] == 'o' && b[1] == 'k') for (;;) {} }
+// for the results -1 from outside, the loop repeats for ever with p == NULL
+void no_memory(void) { void *p = malloc(4); while (!p) {} free(p); }
+// for the results 42 from outside, the loop repeats for ever
+void device(void) { if (poll_device() == 42) for (;;) {} }
+// for n = 7, the recursion never ends with n == 7
+int recurs(int n) { return n == 7 ? 1 + recurs(n) : 0; }
+// for x = 0, the loop repeats for ever
+void doubles(double x) { while (x < 1) x *= 2; }
+// for argc = 2, argv = {"", "-"}, the loop repeats for ever with i == 1, argc == 2, argv[i][0] == '-'
+int main(int argc, char **argv) { for (int i = 1; i < argc;) if (argv[i][0] != '-') i++; }
+
+static int stride = 1;
+void set_stride(int n) { stride = n; }
+// after set_stride(n = 0), for strides(n = 1), the loop repeats for ever with n == 1
+void strides(unsigned char n) { while (n > 0 && n < 2) n -= stride; }
+struct node *new_ring(void) { struct node *n = calloc(1, sizeof *n); if (n) n->previous = n; return n; }
+// after new_ring(), for backwards(n = the result of new_ring), the loop repeats for ever
+void backwards(const struct node *n) { while (n) n = n->previous; }
+
+// none
+void ring(const struct pair *p) { while (p) p = (struct pair *)p->a; }
+// none
+void input(void) { while (getchar() != EOF) {} }
+// none
+void interrupted(int file) { char c; while (read(file, &c, 1) < 0 && errno == EINTR) {} }
+// none
+void overflows(int n) { for (int i = 0; i <= n; i++) {} }
+// none
+void counts_for_ever(void) { for (int i = 0;; i++) {} }
+// none
+void runs_off(const char *s) { while (*s != 'x') s++; }
+// none
+void leaks(void) { while (malloc(8)) {} }
+// none
+void is_unset(void) { int n; while (n) {} }
+// none
+void is_freed(void) { int *p = calloc(1, 4); free(p); if (p) while (!*p) {} }
+// none
+void is_polled(volatile int *ready) { while (!*ready) {} }
+// none
+void overlaps(int *a, int *b) { *a = 1; while (*a) *a = 0, *b = 1; }
+// none
+void lies_somewhere(void) { int a, b; while ((size_t)&a < (size_t)&b) {} }
+// none
+void is_long(unsigned long n) { while (n != 0) n -= 3; }
+// none
+void is_in_order(const char *a, int (*order)(const void *, const void *)) { while (order(a, a)) {} }
+// for callee(), the loop repeats for ever
+static void spin(void) { for (;;) {} }
+// none
+void callee(void) { for (int i = 0; i < 2; i++) spin(); }
+// none
+static void inner(void) { for (int i = 0; i < 200; i++) {} }
+// the loop repeats for ever
+void outer(void) { for (;;) inner(); }
