@@ -192,3 +192,17 @@ func TestPurifiedTermsHaveTheSameValue(t *testing.T) {
 		}
 	}
 }
+
+func TestProjectionHasNoCaseForEachRemainderWhereThereIsRoom(t *testing.T) {
+	x, y, q := logic.Var(0).Term(), logic.Var(1).Term(), logic.LocalVar(0)
+	scaled := func(k int64) logic.Term { return q.Term().Scale(logic.NewInt(k)) }
+	f := logic.And(logic.Ge(scaled(10), x), logic.Le(scaled(7), y))
+	c, witnesses := lia.Project(f, lia.IsLocal, logic.Valuation{0: logic.NewInt(3), 1: logic.NewInt(30), q: logic.NewInt(2)})
+	for point := range points(nil, 25, 0, 1) {
+		point = maps.Clone(point)
+		point[q] = witnesses[0].Value.Eval(point)
+		if isRoomy := point[1].Sub(point[0].Abs()).Cmp(logic.NewInt(7)) > 0; c.Formula().Eval(point) && !f.Eval(point) || isRoomy && !c.Formula().Eval(point) {
+			t.Fatalf("the projection is %v with %v, which is wrong at %v", c, witnesses, point)
+		}
+	}
+}

@@ -34,8 +34,10 @@ func Project(f logic.Formula, unwanted func(logic.Var) bool, model logic.Valuati
 		case o.growth() <= 2 && o.resolvesExactly():
 			c, value = o.resolve(), o.extreme()
 		default:
-			weight, side := o.nearestBound(model)
-			c, value = o.assign(weight, side), side.Div(logic.Const(weight))
+			if c, value, found = o.roundedBound(model); !found {
+				weight, side := o.nearestBound(model)
+				c, value = o.assign(weight, side), side.Div(logic.Const(weight))
+			}
 		}
 		definitions = append(definitions, logic.Update{Var: v, Value: value})
 	}
@@ -76,6 +78,39 @@ func (o *occurrences) extreme() logic.Term {
 	return value
 }
 
+// tightest returns the bound of the tight side that is nearest in the model. There must be one.
+func (o *occurrences) tightest(model logic.Valuation) logic.Formula {
+	bounds, direction := o.tightSide()
+	return slices.MaxFunc(bounds, func(f, g logic.Formula) int {
+		return direction * o.limit(f).Eval(model).Cmp(o.limit(g).Eval(model))
+	})
+}
+
+// fewResidues is the weight up to which each remainder may be a case of its own.
+const fewResidues = 4
+
+// roundedBound gives v the limit of its tightest bound, under the condition that the others hold however that
+// is rounded (Pugh's dark shadow). It reports false unless the model leaves so much room.
+func (o *occurrences) roundedBound(model logic.Valuation) (c Cube, value logic.Term, hasRoom bool) {
+	if len(o.lower)+len(o.upper) == 0 || len(o.others) > 0 {
+		return nil, value, false
+	}
+	bound := o.tightest(model)
+	weight, direction := o.weight(bound), bound.Term().Coefficient(o.v).Sign()
+	if weight.Cmp(logic.NewInt(fewResidues)) <= 0 {
+		return nil, value, false
+	}
+	var atoms []logic.Formula
+	for _, f := range slices.Concat(o.lower, o.upper) {
+		k, worst := f.Term().Coefficient(o.v), o.side(bound)
+		if k.Sign() != direction {
+			worst = worst.AddScaled(logic.Const(weight.Sub(logic.NewInt(1))), logic.NewInt(int64(direction)))
+		}
+		atoms = append(atoms, f.WithTerm(f.Term().AddScaled(o.v.Term(), k.Neg()).Scale(weight).AddScaled(worst, k)))
+	}
+	return o.rest.With(atoms...), o.limit(bound), logic.And(atoms...).Eval(model)
+}
+
 // nearestBound returns a value for weight*v that lies as close to the model's tightest bound as
 // the divisibility atoms allow.
 func (o *occurrences) nearestBound(model logic.Valuation) (weight logic.Int, side logic.Term) {
@@ -87,9 +122,7 @@ func (o *occurrences) nearestBound(model logic.Valuation) (weight logic.Int, sid
 	if len(bounds) == 0 {
 		return logic.NewInt(1), logic.Const(model[o.v].Mod(period))
 	}
-	bound := slices.MaxFunc(bounds, func(f, g logic.Formula) int {
-		return direction * o.limit(f).Eval(model).Cmp(o.limit(g).Eval(model))
-	})
+	bound := o.tightest(model)
 	slack := bound.Term().Eval(model).Mod(o.weight(bound).Mul(period))
 	return o.weight(bound), o.side(bound).AddScaled(logic.Const(slack), logic.NewInt(int64(direction)))
 }
