@@ -100,3 +100,12 @@ func TestLinearRulesDoAtLeastWhatProductsDo(t *testing.T) {
 		}
 	}
 }
+
+func TestTheRemainderOfAChoiceNeedsNoQuotient(t *testing.T) {
+	g := build(t, "FROM: a; n := nondet(); assume(n >= 0 && n <= 99999 && x > 0); x := x + n % 1000; TO: a;")
+	for _, r := range g.Rules {
+		if slices.ContainsFunc(r.Updates, func(u logic.Update) bool { return len(u.Value.Monomials()) > 2 }) {
+			t.Errorf("%s adds more than one temporary", g.Text(r))
+		}
+	}
+}

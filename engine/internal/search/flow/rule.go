@@ -158,6 +158,9 @@ func (r *Rule) Simplify() *Rule {
 			})
 		}
 		s.Guard = lia.Eliminate(s.Guard, func(v logic.Var) bool { i, local := v.Local(); return local && !used[i] })
+		for _, f := range s.Guard {
+			s.shear(f)
+		}
 		s.renumber()
 	}
 	if s.Guard.IsFalse() {
@@ -170,6 +173,34 @@ func (r *Rule) Simplify() *Rule {
 		s.Updates = slices.DeleteFunc(slices.Clone(s.Updates), isIdentity)
 	}
 	return &s
+}
+
+// shear lets the temporary x stand for x - k*q, if the atom bounds that and q is then needed less. So the
+// remainder of a choice becomes a choice of its own.
+func (r *Rule) shear(atom logic.Formula) {
+	summands := atom.Term().Monomials()
+	if len(summands) != 2 || summands[0].Var >= 0 || summands[1].Var >= 0 {
+		return
+	}
+	x, q := summands[0], summands[1]
+	if q.Coefficient.Abs().Is(1) {
+		x, q = q, x
+	}
+	if !x.Coefficient.Abs().Is(1) || q.Coefficient.Abs().Is(1) {
+		return
+	}
+	uses := func(r *Rule) (count int) {
+		r.Visit(func(v logic.Var) {
+			if v == q.Var {
+				count++
+			}
+		})
+		return count
+	}
+	sheared, s := *r, lia.Replace(x.Var, x.Var.Term().AddScaled(q.Var.Term(), q.Coefficient.Mul(x.Coefficient).Neg()))
+	if sheared.Guard, sheared.Updates = r.Guard.Substitute(s), substituteAll(r.Updates, s); uses(&sheared) < uses(r) {
+		*r = sheared
+	}
 }
 
 func (r *Rule) renumber() {

@@ -97,6 +97,12 @@ func moduliOf(rules []*flow.Rule) moduli {
 			if i := slices.IndexFunc(u.Value.Operations(), isWrap); i >= 0 {
 				wraps[u.Var] = u.Value.Operations()[i].Right.Constant()
 			}
+			// A sum that can wrap only once has a rule of its own for that.
+			for _, m := range []logic.Int{leastModulus, leastModulus.Mul(leastModulus)} {
+				if !u.Value.IsConstant() && u.Value.Constant().Abs().Sub(m).Abs().Cmp(logic.PowerOfTwo(16)) < 0 {
+					wraps[u.Var] = m
+				}
+			}
 		}
 	}
 	return wraps

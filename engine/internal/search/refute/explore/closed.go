@@ -28,14 +28,26 @@ func (w *walker) enclose(ctx context.Context, trace flow.Trace, limit time.Durat
 	if i := slices.IndexFunc(trace.Rules, func(r *flow.Rule) bool { return r.Abstracted != nil }); i > 0 {
 		middle = min(middle, i)
 	}
-	rules := slices.Clone(w.loops[loop])
+	var near []*flow.Rule
 	for _, taken := range trace.Rules[middle:] {
 		for _, r := range w.outgoing[taken.From] {
-			if !slices.Contains(rules, r) && slices.ContainsFunc(trace.Rules[middle:], func(later *flow.Rule) bool { return later.From == r.To }) {
-				rules = append(rules, r)
+			if !slices.Contains(near, r) && slices.ContainsFunc(trace.Rules[middle:], func(later *flow.Rule) bool { return later.From == r.To }) {
+				near = append(near, r)
 			}
 		}
 	}
+	all := append(slices.DeleteFunc(slices.Clone(w.loops[loop]), func(r *flow.Rule) bool { return slices.Contains(near, r) }), near...)
+	// What keeps a run in an inner loop may be false once the loops around it are allowed.
+	if len(near) < len(all) && !w.Graph.IsLinear() {
+		w.encloseBy(ctx, near, trace, middle, limit)
+	}
+	if w.answer == nil {
+		w.encloseBy(ctx, all, trace, middle, limit)
+	}
+}
+
+// encloseBy looks for a set that is closed under the rules, and has the state of the trace at an index.
+func (w *walker) encloseBy(ctx context.Context, rules []*flow.Rule, trace flow.Trace, middle int, limit time.Duration) {
 	// A closed set leaves open which rule is taken, so each must be fair by itself.
 	if rules = slices.DeleteFunc(rules, func(r *flow.Rule) bool { return flow.Unanswered(r) != 0 }); len(rules) == 0 {
 		return
