@@ -36,7 +36,9 @@ func (c *check) withExecution(ctx context.Context, main technique) (*gate.Verdic
 	if c.expectsInfiniteRun() {
 		delay, main.Delay = 0, delay
 	}
-	return portfolio.Race(ctx, main, technique{Name: "execution", Delay: delay, IsQuiet: true, Run: func(ctx context.Context) (*gate.Verdict, error) {
+	// The main technique for termination is a dozen, which would otherwise all share half of the time.
+	isMinor := c.property.Kind == logic.Termination && !c.expectsInfiniteRun()
+	return portfolio.Race(ctx, main, technique{Name: "execution", Delay: delay, IsQuiet: true, IsMinor: isMinor, Run: func(ctx context.Context) (*gate.Verdict, error) {
 		c.standing.giveWay(ctx)
 		answer, err := search.Run(ctx)
 		if err != nil {

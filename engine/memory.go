@@ -141,7 +141,8 @@ func (c *check) reason(ctx context.Context) (*gate.Verdict, error) {
 				Run: c.aside().within(view.ForCounterexamples()).only(Fails).decide})
 		}
 	}
-	techniques = append(techniques, technique{Name: "facts", Delay: 200 * time.Millisecond, IsQuiet: true, Run: func(ctx context.Context) (*gate.Verdict, error) {
+	isMinor := c.property.Kind == logic.Termination && len(c.program.Maps()) == 0
+	techniques = append(techniques, technique{Name: "facts", Delay: 200 * time.Millisecond, IsQuiet: true, IsMinor: isMinor, Run: func(ctx context.Context) (*gate.Verdict, error) {
 		facts, err := model.Facts(ctx, c.Pool)
 		if err != nil {
 			return nil, err
@@ -156,7 +157,7 @@ func (c *check) reason(ctx context.Context) (*gate.Verdict, error) {
 		return c.alsoWithin(informed).decide(ctx)
 	}})
 	if c.property.Kind == logic.Termination {
-		techniques = append(techniques, technique{Name: "measures", Delay: 40 * time.Millisecond, IsQuiet: true, Run: func(ctx context.Context) (*gate.Verdict, error) {
+		techniques = append(techniques, technique{Name: "measures", Delay: 40 * time.Millisecond, IsQuiet: true, IsMinor: isMinor, Run: func(ctx context.Context) (*gate.Verdict, error) {
 			return c.directly(ctx, model, nil)
 		}})
 	}

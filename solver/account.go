@@ -13,6 +13,7 @@ import (
 // An account's fields are atomic because one context may serve several pools.
 type account struct {
 	name     string
+	isMinor  bool
 	lineage  []*account                // the accounts that it lies within, outermost first
 	used     atomic.Int64              // nanoseconds
 	lastDone atomic.Pointer[time.Time] // when its last query ended
@@ -27,7 +28,18 @@ type accountKey struct{}
 // If the context has an account already, the new one lies within it and shares its time, so opening
 // accounts gains nothing against those outside.
 func WithAccount(ctx context.Context, name string) context.Context {
-	a := &account{name: name}
+	return withAccount(ctx, &account{name: name})
+}
+
+// WithMinorAccount is [WithAccount] for work that mostly succeeds soon or not at all. After its first
+// half second, its time counts five times against the accounts beside it.
+func WithMinorAccount(ctx context.Context, name string) context.Context {
+	return withAccount(ctx, &account{name: name, isMinor: true})
+}
+
+const minorGrace, minorFactor = 500 * time.Millisecond, 5
+
+func withAccount(ctx context.Context, a *account) context.Context {
 	if outer, has := ctx.Value(accountKey{}).(*account); has {
 		a.lineage = append(slices.Clip(outer.lineage), outer)
 	}
@@ -53,10 +65,18 @@ func (a *account) charge(elapsed time.Duration) {
 func (a *account) lead(b *account) time.Duration {
 	for level := 0; level <= min(len(a.lineage), len(b.lineage)); level++ {
 		if x, y := a.at(level), b.at(level); x != y {
-			return time.Duration(x.used.Load() - y.used.Load())
+			return x.debt() - y.debt()
 		}
 	}
 	return 0
+}
+
+func (a *account) debt() time.Duration {
+	used := time.Duration(a.used.Load())
+	if a.isMinor && used > minorGrace {
+		return minorGrace + minorFactor*(used-minorGrace)
+	}
+	return used
 }
 
 func (a *account) at(level int) *account {

@@ -6,6 +6,17 @@ import (
 	"time"
 )
 
+func TestAMinorAccountFallsBehindOnlyAfterAWhile(t *testing.T) {
+	var p Pool
+	minor, rival := p.accountOf(WithMinorAccount(t.Context(), "minor")), p.accountOf(WithAccount(t.Context(), "rival"))
+	for _, want := range []time.Duration{0, 2 * time.Second} {
+		minor.charge(time.Second / 2)
+		if rival.charge(time.Second / 2); minor.lead(rival) != want {
+			t.Errorf("it leads by %v, want %v", minor.lead(rival), want)
+		}
+	}
+}
+
 func TestInnerAccountsShareTheOuterOnesTime(t *testing.T) {
 	var p Pool
 	busy := WithAccount(t.Context(), "busy")

@@ -21,6 +21,8 @@ type Technique[Result any] struct {
 	Delay time.Duration
 	// IsQuiet keeps the technique's reason for giving up out of the race's error, where it would explain nothing.
 	IsQuiet bool
+	// IsMinor gives the technique a smaller share of the solvers once it has not succeeded soon.
+	IsMinor bool
 }
 
 // Race runs each technique under a solver account of its own, so that they share the solvers' time
@@ -51,8 +53,12 @@ func Race[Result any](ctx context.Context, techniques ...Technique[Result]) (Res
 			case <-time.After(t.Delay):
 			case <-hurry.Done():
 			}
+			withAccount := solver.WithAccount
+			if t.IsMinor {
+				withAccount = solver.WithMinorAccount
+			}
 			if o.err = context.Cause(ctx); o.err == nil {
-				o.result, o.err = t.Run(solver.WithAccount(ctx, t.Name))
+				o.result, o.err = t.Run(withAccount(ctx, t.Name))
 			}
 		}()
 	}
