@@ -31,7 +31,9 @@ func (c *check) withExecution(ctx context.Context, main technique) (*gate.Verdic
 	if isBeyondIntegers(c.program) {
 		delay, search.Patience = 250*time.Millisecond, 6_000_000
 	} else if len(c.program.Procedures()) > 0 {
-		search.Patience = 4_000_000
+		if search.Patience = 4_000_000; c.property.Kind == logic.Safety {
+			delay = 250 * time.Millisecond
+		}
 	}
 	if c.expectsInfiniteRun() {
 		delay, main.Delay = 0, delay

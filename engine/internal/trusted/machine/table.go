@@ -1,7 +1,7 @@
 package machine
 
 // This file is the values of maps. They never change, so states and fills share them, and a store copies
-// only the few nodes on its way through two tries.
+// only a few nodes.
 
 import "github.com/t2verify/t2verify/logic"
 
@@ -13,7 +13,7 @@ type table struct {
 
 // An object has the cells that were written at a known offset, and a function for all the others.
 type object struct {
-	cells *trie[Value]
+	cells pages
 	rest  func(offset Value) Value
 }
 
@@ -48,27 +48,32 @@ func (m *Machine) read(from, id, offset Value) Value {
 	if from.table == nil {
 		return from
 	}
-	return lookUp(m, from.table.objects, id, func(o object) Value { return m.cell(o, offset) },
-		func() Value { return from.table.rest(id, offset) })
+	if key, known := id.key(); known && !m.isExhausted() {
+		if o, found := from.table.objects.get(key); found {
+			return m.cell(o, offset)
+		}
+		return from.table.rest(id, offset)
+	}
+	return among(m, from.table.objects.each, id, func(o object) Value { return m.cell(o, offset) }, func() Value { return from.table.rest(id, offset) })
 }
 
 func (m *Machine) cell(o object, offset Value) Value {
-	return lookUp(m, o.cells, offset, func(v Value) Value { return v }, func() Value { return o.rest(offset) })
+	if key, known := offset.key(); known && !m.isExhausted() {
+		if value, found := o.cells.get(key); found {
+			return value
+		}
+		return o.rest(offset)
+	}
+	return among(m, o.cells.each, offset, func(v Value) Value { return v }, func() Value { return o.rest(offset) })
 }
 
-// lookUp returns the image of the entry at an address, or the rest if there is none.
-func lookUp[Entry any](m *Machine, entries *trie[Entry], address Value, image func(Entry) Value, rest func() Value) Value {
+// among returns the image of the entry at an address that is not known, or the rest if there is none.
+func among[Entry any](m *Machine, each func(func(int64, Entry) bool) bool, address Value, image func(Entry) Value, rest func() Value) Value {
 	if m.isExhausted() {
 		return m.declare(Symbol{})
 	}
-	if key, known := address.key(); known {
-		if entry, found := entries.get(key); found {
-			return image(entry)
-		}
-		return rest()
-	}
 	result := rest()
-	complete := entries.each(func(key int64, entry Entry) bool {
+	complete := each(func(key int64, entry Entry) bool {
 		if here := m.decided(logic.Eq(address.Term(), logic.Num(key))); !here.IsFalse() {
 			result = m.name(valueOf(logic.If(here, image(entry).Term(), result.Term())))
 		}
@@ -89,15 +94,24 @@ func (t *table) object(key int64) (o object, written bool) {
 }
 
 func (m *Machine) store(into, id, offset, value Value) Value {
+	key, known := id.key()
+	if at, isFixed := offset.key(); known && isFixed {
+		t := into.asTable()
+		o, _ := t.object(key)
+		o.cells = o.cells.with(at, value)
+		return Value{table: &table{t.objects.with(key, o, 0), t.rest}}
+	}
 	return m.fill(into, id, offset, Number(logic.NewInt(1)), func(Value) Value { return value })
 }
 
 func (in *scope) write(w *logic.Operation) Value {
 	into, id, offset, count := in.value(w.Map()), in.value(w.Left), in.value(w.Right), in.value(w.Count())
-	later := *in
 	if n, known := count.key(); known && n == 1 {
-		later.offset = offset
-		return in.store(into, id, offset, later.value(w.Value()))
+		outer := in.offset
+		in.offset = offset
+		value := in.value(w.Value())
+		in.offset = outer
+		return in.store(into, id, offset, value)
 	}
 	kept := map[logic.Var]Value{}
 	w.Value().Visit(func(v logic.Var) { kept[v] = in.variable(v) })
@@ -131,7 +145,7 @@ func (m *Machine) fill(into, id, first, count Value, value func(offset Value) Va
 	if n, countKnown := count.key(); fromKnown && countKnown && from < 1<<62 && (n <= 1 || written && n <= longestEager) {
 		for i := range n {
 			m.effort = 0
-			o.cells = o.cells.with(from+i, value(Number(logic.NewInt(from+i))), 0)
+			o.cells = o.cells.with(from+i, value(Number(logic.NewInt(from+i))))
 		}
 	} else {
 		below := o
@@ -140,48 +154,4 @@ func (m *Machine) fill(into, id, first, count Value, value func(offset Value) Va
 		}}
 	}
 	return Value{table: &table{t.objects.with(key, o, 0), t.rest}}
-}
-
-// A trie is a digital search tree: every node has an entry, and two bits of a key's hash choose the child.
-type trie[Entry any] struct {
-	key      int64
-	entry    Entry
-	children [4]*trie[Entry]
-}
-
-// digit takes its bits from the top of a product with an odd number, so different keys differ in some digit.
-func digit(key int64, level int) uint64 { return uint64(key) * 0x9e3779b97f4a7c15 << (2 * level) >> 62 }
-
-func (t *trie[Entry]) get(key int64) (entry Entry, found bool) {
-	for level := 0; t != nil; t, level = t.children[digit(key, level)], level+1 {
-		if t.key == key {
-			return t.entry, true
-		}
-	}
-	return entry, false
-}
-
-func (t *trie[Entry]) with(key int64, entry Entry, level int) *trie[Entry] {
-	if t == nil {
-		return &trie[Entry]{key: key, entry: entry}
-	}
-	changed := *t
-	if i := digit(key, level); t.key == key {
-		changed.entry = entry
-	} else {
-		changed.children[i] = t.children[i].with(key, entry, level+1)
-	}
-	return &changed
-}
-
-// each calls visit for all entries, until it returns false.
-func (t *trie[Entry]) each(visit func(int64, Entry) bool) bool {
-	if t == nil {
-		return true
-	}
-	going := visit(t.key, t.entry)
-	for _, child := range t.children {
-		going = going && child.each(visit)
-	}
-	return going
 }

@@ -24,6 +24,7 @@ type dice struct {
 	// only once they have settled.
 	restless int
 	last     map[site]logic.Int
+	hasInput bool // they have chosen a number
 }
 
 func newDice(seed int, constants []logic.Int, restlessness ...int) *dice {

@@ -18,6 +18,8 @@ type run struct {
 	model   *model
 	start   *machine.State
 	visits  []int32 // to each location, before the present one
+	// discovery is how many steps it had taken when it last left a location for the first time.
+	discovery int
 	// isSymbolic says that a guard has depended on a symbol.
 	isSymbolic bool
 	// window has the latest steps, if room says that they are being kept.
@@ -97,25 +99,39 @@ func (s *search) makeChoice(n int, local *logic.Local) machine.Value {
 	r := s.chooser
 	if r.dice != nil {
 		value := r.dice.choose(site{r.Location, n}, s.shape.ranges[local])
+		r.dice.hasInput = r.dice.hasInput || !local.IsMap
 		s.choices = append(s.choices, logic.Const(value))
 		return machine.Number(value)
 	}
 	symbol := logic.LocalVar(len(r.machine.Symbols()))
 	s.choices = append(s.choices, symbol.Term())
 	var value logic.Int
-	for d, looked := r.decisions, 0; d != nil && looked < 32 && !local.IsMap; d, looked = d.before, looked+1 {
-		if s.Program.Transitions()[d.transition].From == r.Location && n < len(d.choices) {
-			value = r.model.number(d.choices[n])
-			break
-		}
+	if d := s.latest(r); d != nil && n < len(d.choices) && !local.IsMap {
+		value = r.model.number(d.choices[n])
 	}
 	r.model.inputs[symbol] = s.shape.ranges[local].nearest(value)
 	return r.machine.Any(n, local)
 }
 
+// latest returns the last decision at r's location, unless that was long ago.
+func (s *search) latest(r *run) *decision {
+	for d, looked := r.decisions, 0; d != nil && looked < 32; d, looked = d.before, looked+1 {
+		if s.Program.Transitions()[d.transition].From == r.Location {
+			return d
+		}
+	}
+	return nil
+}
+
+// repeats reports whether an option is the last decision over again, which a leg needs no record of.
+func (s *search) repeats(r *run, o option) bool {
+	d := s.latest(r)
+	return d != nil && d.transition == o.Transition && slices.CompareFunc(d.choices, o.choices, logic.Term.Compare) == 0
+}
+
 // take moves r along one of its options.
 func (s *search) take(r *run, o option, isDecision bool) error {
-	if isDecision || s.shape.chooses[r.Location] {
+	if (isDecision || s.shape.chooses[r.Location]) && (s.seeksLoop() || !s.repeats(r, o)) {
 		r.decisions = &decision{o.Transition, r.visits[r.Location], o.choices, r.decisions}
 	}
 	r.machine.Watch, s.reads = nil, o.reads
@@ -134,7 +150,9 @@ func (s *search) take(r *run, o option, isDecision bool) error {
 		r.machine.Assume(r.State, o.Real)
 		r.isSymbolic = true
 	}
-	r.visits[r.Location]++
+	if r.visits[r.Location]++; r.visits[r.Location] == 1 {
+		r.discovery = r.steps
+	}
 	r.steps++
 	s.effort++
 	recording := r.machine.Watch != nil
@@ -155,8 +173,12 @@ func (s *search) leg(r *run, from, to moment, earlier func(logic.Location) int32
 	plain := func(l logic.Location) argument.Step { return argument.Step{Transition: s.Program.Outgoing(l)[0]} }
 	for _, d := range slices.Backward(made) {
 		t := &s.Program.Transitions()[d.transition]
+		gap := plain(t.From)
+		if n := len(script[t.From]); n > 0 {
+			gap = script[t.From][n-1]
+		}
 		for len(script[t.From]) < int(d.visit-earlier(t.From)) {
-			script[t.From] = append(script[t.From], plain(t.From))
+			script[t.From] = append(script[t.From], gap)
 		}
 		step := argument.Step{Transition: d.transition}
 		for i := range t.Locals {

@@ -54,7 +54,9 @@ type search struct {
 	effort, progress int
 	throws, thrown   int  // how many runs the dice have made, and their effort
 	marathon         *run // the long run with dice
+	marathons        int
 	marathonEffort   int
+	finishes         int // how many of the short runs have come to an end
 	stalls           int // how many queries the solver could not answer
 	// hasForks says that some run had another way to go, and hasChoices that dice could have sent it there.
 	hasForks, hasChoices bool
@@ -106,7 +108,7 @@ func (s *search) prefersDice(symbols int) bool {
 	if s.hasChoices && s.branches.count == 0 {
 		return true
 	}
-	return (s.hasChoices || symbols > manySymbols) && 2*s.thrown < s.effort || symbols > manySymbols && 8*s.thrown < 7*s.effort
+	return (s.hasChoices || symbols > manySymbols) && 2*s.thrown < s.effort || symbols > manySymbols && 24*s.thrown < 23*s.effort
 }
 
 func (s *search) seeksLoop() bool { return s.Target == question.Nowhere && !s.ProofOnly }
@@ -185,23 +187,41 @@ func (s *search) advance(ctx context.Context, r *run, stretch int, aside func(op
 	return paused
 }
 
-// throw spends some effort on runs with dice. Half goes to short ones, and half to one that is followed to its end.
+const (
+	// hopefulThrows is how many short runs are tried before it is believed that all runs are long.
+	hopefulThrows = 8
+	// longestLoop is how many steps a run to the target gets to reach another location, if other input may be quicker.
+	longestLoop = 1_500_000
+)
+
+// throw spends some effort on runs with dice. Half goes to short ones, unless none of them gets anywhere, and the
+// rest to one that is followed to its end.
 func (s *search) throw(ctx context.Context) *argument.Answer {
-	if s.hasChoices && 2*s.marathonEffort >= s.thrown {
+	share := 2
+	if s.finishes == 0 && s.throws > hopefulThrows && !s.seeksLoop() {
+		share = 16
+	}
+	if s.hasChoices && share*(s.thrown-s.marathonEffort) <= s.thrown {
 		length := 4 * firstStretch
 		for n := s.throws + 1; n%7 == 0; n /= 7 {
 			length *= 4
 		}
-		answer, _ := s.roll(ctx, s.newThrow(), length)
+		answer, outcome := s.roll(ctx, s.newThrow(), length)
+		if outcome != paused {
+			s.finishes++
+		}
 		return answer
 	}
 	if s.marathon == nil {
 		s.marathon = s.newThrow()
 		s.marathon.dice.wildness /= 4 // large inputs mostly make a run longer than any that can be followed
+		if s.marathons++; !s.seeksLoop() {
+			s.marathon.dice.restless = []int{16, 0, 1 << 30, 4}[(s.marathons-1)%4]
+		}
 	}
-	before := s.effort
-	answer, outcome := s.roll(ctx, s.marathon, max(4*firstStretch, s.marathon.steps/2))
-	if s.marathonEffort += s.effort - before; outcome != paused {
+	before, r := s.effort, s.marathon
+	answer, outcome := s.roll(ctx, r, max(4*firstStretch, r.steps/2))
+	if s.marathonEffort += s.effort - before; outcome != paused || !s.seeksLoop() && r.dice.hasInput && r.steps-r.discovery > longestLoop {
 		s.marathon = nil
 	}
 	return answer
