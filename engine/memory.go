@@ -11,7 +11,6 @@ import (
 
 	"github.com/t2verify/t2verify/engine/internal/search/memory"
 	"github.com/t2verify/t2verify/engine/internal/search/portfolio"
-	"github.com/t2verify/t2verify/engine/internal/search/safety"
 	"github.com/t2verify/t2verify/engine/internal/trusted/argument"
 	"github.com/t2verify/t2verify/engine/internal/trusted/gate"
 	"github.com/t2verify/t2verify/engine/internal/trusted/question"
@@ -162,7 +161,7 @@ func (c *check) reason(ctx context.Context) (*gate.Verdict, error) {
 		}})
 	}
 	if c.property.Kind == logic.Safety {
-		techniques = append(techniques, c.indexed(model, memory.Asserted, 30*time.Millisecond), c.indexed(model, memory.AllRead, 500*time.Millisecond))
+		techniques = append(techniques, c.arrays(model))
 	}
 	return portfolio.Race(ctx, techniques...)
 }
@@ -181,23 +180,4 @@ func (c *check) directly(ctx context.Context, model *memory.Model, facts argumen
 		return nil, err
 	}
 	return c.validate(ctx, body)
-}
-
-// indexed returns the search for a proof of safety that speaks of every index of some arrays.
-func (c *check) indexed(model *memory.Model, breadth memory.Breadth, delay time.Duration) technique {
-	return technique{Name: "every index", Delay: delay, IsQuiet: true, Run: func(ctx context.Context) (*gate.Verdict, error) {
-		view, err := model.Indexed(ctx, breadth)
-		if err != nil {
-			return nil, err
-		}
-		inner := c.alsoWithin(view)
-		g, err := simplify(ctx, question.Reachability(view.Program, c.property.Location))
-		if err != nil {
-			return nil, err
-		}
-		if result, err := safety.AnalyseAround(ctx, c.Pool, g, view.Indices()); c.isAuto() && err == nil {
-			return inner.conclude(ctx, argument.Answer{Universal: safety.Argument(g, result.Invariants)})
-		}
-		return inner.reach(ctx, g)
-	}}
 }

@@ -1,12 +1,13 @@
 package memory
 
-// This file proves safety where the facts alone leave no path to the target.
+// This file proves safety by facts about the program's own variables and cells, which need no view.
 
 import (
 	"context"
 	"errors"
 	"slices"
 
+	"github.com/t2verify/t2verify/engine/internal/search/safety/backward"
 	"github.com/t2verify/t2verify/engine/internal/trusted/argument"
 	"github.com/t2verify/t2verify/engine/internal/trusted/path"
 	"github.com/t2verify/t2verify/logic"
@@ -39,6 +40,33 @@ func (m *Model) Exclude(ctx context.Context, pool *solver.Pool, facts argument.I
 		u.Nodes = append(u.Nodes, argument.UniversalNode{Location: l, Rank: argument.Rank{{IsPair: true}}})
 	}
 	return m.certificate(u, bounds, facts), nil
+}
+
+// Backwards returns a proof of safety from the states that lead to the target.
+func (m *Model) Backwards(ctx context.Context, pool *solver.Pool, grain backward.Grain) (*argument.Certificate, error) {
+	if len(m.induction.Procedures) > 0 || len(m.program.Maps()) == 0 {
+		return nil, ErrNoArrays
+	}
+	m.mutex.Lock()
+	bounds := m.analysis.Invariant(nil)
+	m.mutex.Unlock()
+	induction, err := m.simplified()
+	if err != nil {
+		return nil, err
+	}
+	search, u := backward.Search{Pool: pool, Program: induction.Program, Target: m.property.Location, Known: argument.Invariant{}, Grain: grain}, &argument.Universal{}
+	for _, l := range m.sources() {
+		search.Known[l] = bounds[l]
+		u.Nodes = append(u.Nodes, argument.UniversalNode{Location: l, Rank: argument.Rank{{IsPair: true}}})
+	}
+	if _, isCut := search.Known[search.Target]; isCut {
+		return nil, errors.New("the target lies on a cycle")
+	}
+	invariant, err := search.Run(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return m.certificate(u, bounds, invariant), nil
 }
 
 // certificate returns the claim that the property holds, with calls stepped over.
