@@ -9,10 +9,12 @@
 package main
 
 import (
+	"cmp"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -82,12 +84,21 @@ func TestDocsCommands(t *testing.T) {
 
 func TestDocsLinks(t *testing.T) {
 	forEachPage(t, func(t *testing.T, path, page string) {
-		for _, link := range regexp.MustCompile(`\]\(([\w./-]+\.(?:md|t2|c|go))[#)]`).FindAllStringSubmatch(page, -1) {
-			if _, err := os.Stat(filepath.Join(filepath.Dir(path), link[1])); err != nil {
-				t.Errorf("the link to %s leads nowhere", link[1])
+		for _, link := range regexp.MustCompile(`\]\(([\w./-]+\.(?:md|t2|c|go))?(#[\w-]+)?\)`).FindAllStringSubmatch(page, -1) {
+			target, err := os.ReadFile(filepath.Join(filepath.Dir(path), cmp.Or(link[1], filepath.Base(path))))
+			if err != nil || link[2] != "" && !slices.Contains(anchorsOf(string(target)), link[2]) {
+				t.Errorf("the link to %s leads nowhere", link[1]+link[2])
 			}
 		}
 	})
+}
+
+func anchorsOf(page string) (anchors []string) {
+	for _, heading := range regexp.MustCompile(`(?m)^#+ (.*)`).FindAllStringSubmatch(page, -1) {
+		words := regexp.MustCompile(`[^\w -]`).ReplaceAllString(strings.ToLower(heading[1]), "")
+		anchors = append(anchors, "#"+strings.ReplaceAll(words, " ", "-"))
+	}
+	return anchors
 }
 
 func runShown(t *testing.T, commands []shown) {

@@ -1,6 +1,6 @@
 package proof
 
-// This file is the certificate format, which docs/certificates.md describes. Released versions must
+// This file is the certificate format, which docs/certificate-format.md describes. Released versions must
 // stay readable for good.
 
 import (

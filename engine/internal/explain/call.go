@@ -200,7 +200,7 @@ func (w *writer) call() {
 	}
 	for _, s := range w.columns {
 		v, isVariable := s.Value.Variable()
-		isInput := isVariable && w.isReadFirst(v) && !w.isInitialised(v) ||
+		isInput := isVariable && w.isRead(v, w.States[min(2, len(w.States)):]) && !w.isInitialised(v) ||
 			!isVariable && !lia.Mentions(s.Value, func(v logic.Var) bool { return !isArgument(v) }) &&
 				lia.Mentions(s.Value, func(v logic.Var) bool { return !w.whole.Program.IsMap(v) })
 		isInString := strings.HasPrefix(s.Text, "*") && slices.ContainsFunc(arguments, func(a string) bool { return strings.HasPrefix(a, w.local(s.Text[1:])+` = "`) })
@@ -221,10 +221,10 @@ func (w *writer) isInitialised(v logic.Var) bool {
 	return isAssigned && value.IsConstant()
 }
 
-// isReadFirst reports whether the run reads the value that its first step gives v.
-func (w *writer) isReadFirst(v logic.Var) (isRead bool) {
+// isRead reports whether the steps to some states read the value that v has before them.
+func (w *writer) isRead(v logic.Var, states []State) (isRead bool) {
 	see := func(x logic.Var) { isRead = isRead || x == v }
-	for _, s := range w.States[min(2, len(w.States)):] {
+	for _, s := range states {
 		t := w.wholeEdge(s)
 		t.Guard.Visit(see)
 		for _, local := range t.Locals {
@@ -398,7 +398,7 @@ func (w *writer) sourceCondition(f logic.Formula) (condition string, isWhole boo
 		if !c.IsAtom() {
 			text = "(" + text + ")"
 		}
-		if len(text) > widest || slices.ContainsFunc(notations[1:], func(n notation) bool { return strings.Contains(text, n.mark) }) {
+		if len(text) > widest || slices.ContainsFunc(notations, func(n notation) bool { return strings.Contains(text, n.mark) }) {
 			isWhole = false
 		} else {
 			parts = append(parts, text)

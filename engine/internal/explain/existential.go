@@ -59,7 +59,7 @@ const (
 func (w *writer) stem(heading string, states []State) {
 	if w.legend == nil {
 		w.printf("%s", heading)
-		w.path(states)
+		w.path(w.withoutUnread(states))
 		return
 	}
 	w.call()
@@ -72,6 +72,21 @@ func (w *writer) stem(heading string, states []State) {
 		w.printf("%s", heading)
 		w.printSteps(steps)
 	}
+}
+
+// withoutUnread leaves out the start values that the first step replaces without reading them.
+func (w *writer) withoutUnread(states []State) []State {
+	if len(states) < 2 || len(w.program.Threads()) > 0 {
+		return states
+	}
+	first := states[0]
+	first.Values = maps.Clone(first.Values)
+	for _, u := range w.wholeEdge(states[1]).Updates {
+		if !w.isRead(u.Var, states[1:2]) {
+			delete(first.Values, u.Var)
+		}
+	}
+	return append([]State{first}, states[1:]...)
 }
 
 // tabulate lists the states of a run. The grounds are what the argument says of those states, on

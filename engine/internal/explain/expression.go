@@ -344,7 +344,7 @@ var notations = []notation{
 	{unnamedPrefix, unnamedPrefix + "N is a value that the source has no name for"},
 }
 
-// These, unlike the notations above, say nothing of how the model keeps memory.
+// A condition with one of these still reads as C, unlike one with the notations above.
 var plainNotations = []notation{
 	{"mod(", "mod(a, k) is the remainder that is never negative"},
 	{"div(", "div(a, k) is the quotient whose remainder is never negative"},
