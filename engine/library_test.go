@@ -64,6 +64,11 @@ func TestCBitTricksAreProvedInBitVectors(t *testing.T) {
 	runC(t, solver.CVC5, cases)
 }
 
+func TestCKnowsTheLastCellThatIsLeftOfAnInitialiser(t *testing.T) {
+	runC(t, solver.Z3, []cCase{{claim: "G n <= 2", want: "holds", text: `int nondet(void); char s[3] = "a"; int n;
+int main() { s[0] = 1; s[1] = 2; for (;;) { int i = nondet(); if (i >= 0 && i < 3) n = s[i]; } }`}})
+}
+
 func TestCLibrary(t *testing.T) {
 	calls := func(body string) string {
 		return "#include <assert.h>\n#include <errno.h>\n#include <stdio.h>\n#include <string.h>\n#include <unistd.h>" + inMain(body)

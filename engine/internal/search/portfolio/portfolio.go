@@ -2,6 +2,7 @@
 package portfolio
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -24,6 +25,9 @@ type Technique[Result any] struct {
 	// IsMinor gives the technique a smaller share of the solvers once it has not succeeded soon.
 	IsMinor bool
 }
+
+// errSilent is the error of a race whose techniques are all quiet.
+var errSilent = errors.New("neither a proof nor a counterexample was found")
 
 // Race runs each technique under a solver account of its own, so that they share the solvers' time
 // fairly. The first result cancels the rest. Race returns as soon as the context ends, without
@@ -79,5 +83,5 @@ func Race[Result any](ctx context.Context, techniques ...Technique[Result]) (Res
 			return none, errors.Join(context.Cause(ctx), errors.Join(errs...))
 		}
 	}
-	return none, errors.Join(errs...)
+	return none, cmp.Or(errors.Join(errs...), errSilent)
 }

@@ -23,6 +23,13 @@ func TestTheFirstResultCancelsTheRest(t *testing.T) {
 	}
 }
 
+func TestARaceOfQuietTechniquesFails(t *testing.T) {
+	_, err := portfolio.Race(t.Context(), technique{IsQuiet: true, Run: func(context.Context) (int, error) { return 0, errors.New("no") }})
+	if err == nil {
+		t.Error("it has no error")
+	}
+}
+
 func TestAPanicIsABugAndTheSearchGoesOn(t *testing.T) {
 	notes := &journal.Journal{}
 	got, err := portfolio.Race(notes.Attach(t.Context()),

@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/t2verify/t2verify/engine/internal/search/lia"
 	"github.com/t2verify/t2verify/logic"
 )
 
@@ -140,7 +141,7 @@ func (r region) formula(m logic.Var) logic.Formula {
 	cell := m.Term().Read(object, offset)
 	content := r.value.Of(cell)
 	if r.exact != nil {
-		content = logic.Eq(cell, *r.exact)
+		content = logic.Eq(cell, r.exact.Substitute(lia.Replace(logic.AnyOffset, offset)))
 	}
 	return logic.Implies(logic.And(logic.Ge(offset, logic.Num(r.from)), logic.Lt(offset, logic.Num(r.to))), content)
 }
