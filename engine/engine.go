@@ -104,7 +104,7 @@ func Check(ctx context.Context, program *logic.Program, property logic.Property,
 	if options.Precondition {
 		precondition = c.seekPrecondition(ctx)
 	}
-	verdict, err := c.withExecution(ctx, technique{Name: "main", Run: c.withReturns})
+	verdict, err := c.withThreads(ctx)
 	result := &Result{Verdict: Unknown, Certificate: c.gate.Certificate(verdict)}
 	switch {
 	case result.Certificate == nil:
