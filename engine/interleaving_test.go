@@ -175,18 +175,18 @@ func cycles(successors [][threadCount]int) (some, fair bool) {
 
 func TestRandomThreadsAgreeWithAnInterpreter(t *testing.T) {
 	pool, outcomes := fixture.Pool(t, solver.Z3), map[[3]bool]bool{}
-	for seed := range uint64(15) {
+	for seed := range uint64(16) {
 		random := newConcurrentProgram(seed)
 		safe, ends, endsIfFair := random.interpret()
 		outcomes[[3]bool{safe, ends, endsIfFair}] = true
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			t.Parallel()
-			p, err := frontend.Read(t.Context(), "random.c", strings.NewReader(random.text.String()), frontend.Options{})
-			if err != nil {
-				t.Fatal(err)
-			}
 			specs := []frontend.PropertySpec{{Kind: logic.Safety, Text: "error"}, {Scheduler: frontend.AnyScheduler}, {}}
 			for i, holds := range []bool{safe, ends, endsIfFair} {
+				p, err := frontend.Read(t.Context(), "random.c", strings.NewReader(random.text.String()), frontend.Options{ForErrors: i == 0})
+				if err != nil {
+					t.Fatal(err)
+				}
 				result, err := engine.Check(t.Context(), p, fixture.Property(t, p, specs[i]), engine.Options{Pool: pool})
 				if err != nil {
 					t.Fatal(err)

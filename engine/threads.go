@@ -6,10 +6,10 @@ package engine
 import (
 	"context"
 	"errors"
-	"time"
+	"fmt"
 
 	"github.com/t2verify/t2verify/engine/internal/search/explicit"
-	"github.com/t2verify/t2verify/engine/internal/search/memory"
+	"github.com/t2verify/t2verify/engine/internal/search/family"
 	"github.com/t2verify/t2verify/engine/internal/search/portfolio"
 	"github.com/t2verify/t2verify/engine/internal/search/relate"
 	"github.com/t2verify/t2verify/engine/internal/search/temporal"
@@ -22,16 +22,75 @@ import (
 
 // withThreads decides the property of any program, and gives the techniques for threads a head start if it has some.
 func (c *check) withThreads(ctx context.Context) (*gate.Verdict, error) {
-	general := technique{Name: "general", Run: func(ctx context.Context) (*gate.Verdict, error) {
-		return c.withExecution(ctx, technique{Name: "main", Run: c.withReturns})
-	}}
-	if len(c.program.Threads()) == 0 || !c.isAuto() || c.loopOnly() {
-		return general.Run(ctx)
+	general := technique{Name: "main", Run: c.withReturns}
+	switch {
+	case len(c.program.Threads()) == 0 || !c.isAuto() || c.loopOnly():
+		return c.withExecution(ctx, general)
+	case family.In(c.program) && c.property.Kind == logic.Safety:
+		return portfolio.Race(ctx, technique{Name: "all threads", Run: c.allThreads}, technique{Name: "few threads", IsQuiet: true, Run: c.fewThreads})
 	}
-	if general.Delay = headStart; memory.NeedsView(c.program, c.property) {
-		general.Delay = 500 * time.Millisecond
+	general.Delay = headStart
+	own := technique{Name: "threads", IsQuiet: true, Run: c.interleavings}
+	if len(c.program.Maps()) == 0 {
+		return portfolio.Race(ctx, own, technique{Name: "main", Delay: headStart, Run: func(ctx context.Context) (*gate.Verdict, error) {
+			return c.withExecution(ctx, technique{Name: "main", Run: c.withReturns})
+		}})
 	}
-	return portfolio.Race(ctx, general, technique{Name: "threads", IsQuiet: true, Run: c.interleavings})
+	own.Run = func(ctx context.Context) (*gate.Verdict, error) {
+		inner, err := c.plain(ctx)
+		if err != nil {
+			return nil, err
+		}
+		return inner.interleavings(ctx)
+	}
+	return c.withExecution(ctx, technique{Name: "main", Run: func(ctx context.Context) (*gate.Verdict, error) { return portfolio.Race(ctx, own, general) }})
+}
+
+// allThreads looks for a thread-modular proof.
+func (c *check) allThreads(ctx context.Context) (*gate.Verdict, error) {
+	invariant, err := relate.ProveForAll(ctx, c.program, c.property.Location)
+	if err != nil {
+		return nil, fmt.Errorf("the number of threads has no known bound, and no invariant of one or two of them was found: %w", err)
+	}
+	u := &argument.Universal{}
+	for l, isHead := range explicit.Heads(c.program) {
+		if isHead || logic.Location(l) == c.program.Start() {
+			u.Nodes = append(u.Nodes, argument.UniversalNode{Location: logic.Location(l), Rank: argument.Rank{{IsPair: true}}})
+		}
+	}
+	return c.validate(ctx, &argument.Certificate{Property: c.property, Holds: true, Invariants: []argument.Invariant{invariant}, Answer: argument.Answer{Universal: u}})
+}
+
+// fewThreads looks for a counterexample among more and more threads.
+func (c *check) fewThreads(ctx context.Context) (verdict *gate.Verdict, err error) {
+	for _, slots := range []int{2, 5, 64} {
+		instance, failure := family.New(c.program, slots, family.Lowest)
+		if failure != nil {
+			return nil, failure
+		}
+		inner := c.derived(instance.Program, func(body *argument.Certificate) (*argument.Certificate, error) {
+			back, err := instance.Back(body)
+			c.views.record(back, source{program: instance.Program, body: body})
+			return back, err
+		})
+		search := explicit.Search{Question: question.Reachability(inner.program, c.property.Location), Goal: explicit.Counterexample, States: mostStates}
+		listing := technique{Name: "enumeration", Run: func(ctx context.Context) (*gate.Verdict, error) {
+			answer, err := search.Run(ctx)
+			if err != nil {
+				return nil, err
+			}
+			return inner.conclude(ctx, answer)
+		}}
+		if len(inner.program.Maps()) == 0 {
+			verdict, err = listing.Run(ctx)
+		} else {
+			verdict, err = inner.only(Fails).withExecution(ctx, listing)
+		}
+		if err == nil {
+			break
+		}
+	}
+	return verdict, err
 }
 
 // interleavings lists states, and beside that relates variables, if the property is one question.

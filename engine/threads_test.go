@@ -32,9 +32,9 @@ func withWorker(globals, worker, main string) string {
 }
 
 func TestCThreads(t *testing.T) {
-	const two = "START(a) START(b) JOIN(a) JOIN(b) "
+	const two, endless = "START(a) START(b) JOIN(a) JOIN(b) ", "for (;;) { START(a) }"
 	safe := func(name, want, globals, worker, main string) cCase {
-		return cCase{name: name, claim: "safe", want: want, text: withWorker(globals, worker, main)}
+		return cCase{name: name, claim: "safe", want: want, text: withWorker(globals, worker, main), options: frontend.Options{ForErrors: true}}
 	}
 	ends := func(name, want, globals, worker, main string) cCase {
 		return cCase{name: name, want: want, text: withWorker(globals, worker, main)}
@@ -46,7 +46,7 @@ func TestCThreads(t *testing.T) {
 	const inTurn = "while (y != (long)arg); x++; x++; x++; y++;"
 	const four = "pthread_t t; for (long i = 0; i < 4; i++) pthread_create(&t, 0, worker, (void *)i); JOIN(t) "
 	narrow := safe("32 bits", "holds", "", "LOCKED(x++)", two+"assert(x == 2);")
-	narrow.options = frontend.Options{ClangArgs: []string{"-m32"}}
+	narrow.options.ClangArgs = []string{"-m32"}
 	runC(t, solver.Z3, []cCase{
 		safe("an increment is two steps", "fails", "", "x++;", two+"assert(x == 2);"),
 		safe("each read is a step", "fails", "", "x = 1;", "START(a) assert(x == x);"),
@@ -65,8 +65,21 @@ func TestCThreads(t *testing.T) {
 			"pthread_t t; for (int i = 0; i < 2; i++) pthread_create(&t, 0, worker, i ? &y : 0);"),
 		safe("a thread-local", "holds", "_Thread_local int own = 3;", "own++; assert(own == 4);", "own = 7; "+two+"assert(own == 7);"),
 		safe("a thread of a thread", "fails", "void *inner(void *p) { x = 1; return p; }", "pthread_t t; pthread_create(&t, 0, inner, 0);", "START(a) JOIN(a) assert(x == 0);"),
-		safe("threads without end, and a fault", "fails", "", "LOCKED(assert(++x < 3))", "for (;;) { START(a) }"),
-		safe("threads without end, and a late fault", "never holds", "", "LOCKED(assert(++x < 40))", "for (;;) { START(a) }"),
+		safe("threads without end, and a fault", "fails", "", "LOCKED(assert(++x < 3))", endless),
+		safe("threads without end, and a late fault", "fails", "", "LOCKED(assert(++x < 7))", endless),
+		safe("threads without end, and a race", "fails", "", "x = 1; assert(x == 1); x = 0;", endless),
+		safe("threads without end, each by itself", "holds", "", "int old = x; x = old + 1; assert(x > 0);", endless),
+		safe("threads without end, which exclude each other", "holds", "", "LOCKED(x++; assert(x == 1); x--)", endless),
+		safe("threads without end keep their arguments", "fails", "", "if (arg) x = 1; else assert(!x);",
+			"pthread_t t; for (long i = 0;; i++) pthread_create(&t, 0, worker, (void *)i);"),
+		safe("threads that create threads without end", "fails", "void *inner(void *p) { assert(x++ < 2); return p; }",
+			"for (;;) { pthread_t t; pthread_create(&t, 0, inner, 0); }", "START(a)"),
+		safe("the results of threads without end", "fails", "", "return (void *)(long)++x;", "for (;;) { void *r; START(a) pthread_join(a, &r); assert((long)r < 2); }"),
+		safe("a block under a lock", "holds", "struct { int a, b; } s, t = {1, 1};", "LOCKED(s = t)", "START(a) LOCKED(assert(s.a == s.b))"),
+		safe("a block in a race", "never holds", "struct { int a, b; } s, t = {1, 1};", "s = t;", "START(a) x = s.a; assert(x <= s.b);"),
+		safe("a loop in an atomic section", "holds", "", "__VERIFIER_atomic_begin(); while (x < 3) x++; __VERIFIER_atomic_end();", "START(a) assert(x % 3 == 0);"),
+		safe("as many up as down", "holds", "int n;", "for (int i = 0; i < n; i++) { LOCKED(x++) }",
+			"n = __VERIFIER_nondet_int(); START(a) for (int i = 0; i < n; i++) { LOCKED(x--) } JOIN(a) assert(x == 0);"),
 		safe("a spurious wake-up", "fails", "", "", "LOCKED(pthread_cond_wait(&c, &m)) assert(0);"),
 		safe("readers share", "fails", "pthread_rwlock_t l;", "pthread_rwlock_rdlock(&l); x++; pthread_rwlock_unlock(&l);", two+"assert(x == 2);"),
 		safe("writers do not", "holds", "pthread_rwlock_t l;", "pthread_rwlock_wrlock(&l); x++; pthread_rwlock_unlock(&l);", two+"assert(x == 2);"),
@@ -79,6 +92,8 @@ func TestCThreads(t *testing.T) {
 		ends("many lines, and an end", "holds", "", inTurn, four),
 		ends("many lines, and a deadlock", "fails", "", inTurn, four+"LOCKED(LOCKED())"),
 
+		ends("a retry that fails only if the other gets on", "holds", "atomic_int c1; int n;",
+			"for (int i = 0; i < n; i++) for (int seen = c1; !atomic_compare_exchange_strong(&c1, &seen, seen + 1););", "n = __VERIFIER_nondet_int(); "+two),
 		ends("a double lock", "fails", "", "", "LOCKED(LOCKED())"),
 		ends("main does not wait", "holds", "", "for (;;) x = 1;", "START(a)"),
 		ends("main exits alone", "fails", "", "for (;;) x = 1;", "START(a) pthread_exit(0);"),
@@ -100,7 +115,6 @@ func TestCThreads(t *testing.T) {
 		ends("cancellation", "refused", "", "", "START(a) pthread_cancel(a);"),
 		ends("recursion", "refused", "", "if (x) worker(0);", "START(a)"),
 		ends("a loop in an atomic section", "refused", "", "__VERIFIER_atomic_begin(); while (!x); __VERIFIER_atomic_end();", "START(a) x = 1;"),
-		ends("a shared block", "refused", "struct { int a, b; } s, t;", "s = t; x = s.a;", "START(a) t.a = 1;"),
 		ends("a thread-local that escapes", "refused", "_Thread_local int own; int *p;", "*p = own;", "p = &own; START(a)"),
 	})
 }

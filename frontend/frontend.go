@@ -65,6 +65,9 @@ type Options struct {
 	// ForFormulas should be set if the property is a temporal formula. Without it, a formula may find a value
 	// outside its type's range where the program has not used that value yet.
 	ForFormulas bool
+	// ForErrors should be set if the property is the safety of the location error. A program with threads is then
+	// smaller and may have any number of them, and checking any other property of it is an error.
+	ForErrors bool
 
 	Translation Translation // empty, except to check a version 1 certificate
 }

@@ -47,6 +47,7 @@ func translateC(ctx context.Context, name string, data []byte, format Format, op
 		contents = append(contents, in.data)
 	}
 	origin := originOf(contents...)
+	origin.IsForErrors = options.ForErrors && len(p.Threads()) > 0
 	origin.Predecessor = func(ctx context.Context) (*logic.Program, error) {
 		return loadVersion1(ctx, name, data, format, options)
 	}

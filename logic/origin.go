@@ -8,6 +8,8 @@ import "context"
 type Origin struct {
 	// Sources has a hash of each source file, as "sha256:" and hexadecimal digits. Headers do not count.
 	Sources []string
+	// IsForErrors says that the program shares with its source only whether the location error can be reached.
+	IsForErrors bool
 	// Predecessor translates the same source as version 1 certificates knew it. It is nil where the
 	// translation has not changed since.
 	Predecessor func(context.Context) (*Program, error)

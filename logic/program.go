@@ -180,6 +180,9 @@ func (p *Program) checkDeclarations() (err error) {
 	}
 	for _, thread := range p.draft.Threads {
 		inScope(thread.Position)
+		for _, v := range thread.Slots {
+			inScope(v)
+		}
 		thread.Served.Visit(inScope)
 	}
 	for _, name := range p.draft.Names {

@@ -10,6 +10,10 @@ type Thread struct {
 	// Served is true just after a step of the thread, and wherever it cannot move. A fair scheduler makes
 	// it true again and again.
 	Served Formula
+	// Slots is empty unless this stands for any number of threads. Between its steps, each of those has its position
+	// at offset 0 of one object in the first of these maps, and its private variables in the others. Position 0 is
+	// that of an object without a thread, and 1 that of a finished one.
+	Slots []Var
 }
 
 // Threads returns the threads, of which a sequential program has none.

@@ -33,6 +33,8 @@ type Loader struct {
 	Translation frontend.Translation
 	// ForFormulas is set if the property is a temporal formula.
 	ForFormulas bool
+	// ForErrors is set if it is the safety of the location error.
+	ForErrors bool
 }
 
 // A Source is a file that has been read.
@@ -88,7 +90,7 @@ func (l Loader) options() frontend.Options {
 		options.ClangArgs = append(options.ClangArgs, "-D"+macro)
 	}
 	options.ClangArgs = append(options.ClangArgs, l.CFlags...)
-	options.Translation, options.Link, options.ForFormulas = l.Translation, l.Link, l.ForFormulas
+	options.Translation, options.Link, options.ForFormulas, options.ForErrors = l.Translation, l.Link, l.ForFormulas, l.ForErrors
 	return options
 }
 

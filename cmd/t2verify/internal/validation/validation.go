@@ -7,6 +7,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/t2verify/t2verify/cmd/t2verify/internal/problem"
@@ -69,7 +70,9 @@ func (t Task) Run(ctx context.Context, file, path string, data []byte) (*Outcome
 		t.Loader.Reading, t.Loader.Translation = o.Reading, frontend.Version1
 		t.Loader.Reading.Format = format
 	}
-	t.Loader.ForFormulas = version > 1 && hasFormula(data)
+	if version > 1 {
+		t.Loader.ForFormulas, t.Loader.ForErrors = purpose(data)
+	}
 	if o.Source, err = t.load(ctx, file); err != nil {
 		return o, err
 	}
@@ -94,14 +97,23 @@ func (t Task) Run(ctx context.Context, file, path string, data []byte) (*Outcome
 	return o, nil
 }
 
-// hasFormula reports whether a certificate's property is a temporal formula. Parsing it in full takes the program.
-func hasFormula(data []byte) bool {
+// purpose reports whether a certificate's property is a temporal formula, and whether it is the safety of the location
+// error. Parsing it in full takes the program.
+func purpose(data []byte) (isFormula, isError bool) {
 	var file struct {
 		Property struct {
-			Formula *struct{} `json:"formula"`
+			Kind     string    `json:"kind"`
+			Location int       `json:"location"`
+			Formula  *struct{} `json:"formula"`
 		} `json:"property"`
+		Program struct {
+			Locations []string `json:"locations"`
+		} `json:"program"`
 	}
-	return json.Unmarshal(data, &file) == nil && file.Property.Formula != nil
+	if json.Unmarshal(data, &file) != nil {
+		return false, false
+	}
+	return file.Property.Formula != nil, file.Property.Kind == "safety" && slices.Index(file.Program.Locations, "error") == file.Property.Location
 }
 
 func (t Task) load(ctx context.Context, file string) (*problem.Source, error) {

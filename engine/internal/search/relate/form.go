@@ -196,7 +196,16 @@ func (fs *forms) complete(isTracked func(logic.Var) bool) {
 	}
 	for i := range fs.list {
 		fs.list[i].cuts = slices.DeleteFunc(fs.list[i].cuts, isFar)
+		if i < len(fs.kin) && slices.ContainsFunc(inherited[fs.kin[i]], func(n int64) bool { return n <= -far }) {
+			// A signed value that has wrapped round obeys other equations than one that has not.
+			fs.cut(fs.list[i].term, 0)
+		}
 	}
+}
+
+// isCounter reports whether f is compared with constants like that of a short loop.
+func (f *form) isCounter() bool {
+	return len(f.cuts) > 0 && f.cuts[len(f.cuts)-1] > 1 && f.cuts[len(f.cuts)-1] <= fewIterations
 }
 
 func isFar(n int64) bool { return n <= -far || n >= far }

@@ -13,13 +13,13 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/t2verify/t2verify/engine/internal/search/explicit"
 	"github.com/t2verify/t2verify/engine/internal/search/journal"
 	"github.com/t2verify/t2verify/engine/internal/search/lia"
 	"github.com/t2verify/t2verify/engine/internal/search/span"
 	"github.com/t2verify/t2verify/engine/internal/search/streett"
 	"github.com/t2verify/t2verify/engine/internal/trusted/argument"
 	"github.com/t2verify/t2verify/engine/internal/trusted/box"
+	"github.com/t2verify/t2verify/engine/internal/trusted/digraph"
 	"github.com/t2verify/t2verify/engine/internal/trusted/question"
 	"github.com/t2verify/t2verify/logic"
 )
@@ -65,10 +65,10 @@ type node struct {
 type space struct {
 	*box.Machine
 	*forms
-	stops, heads []bool
-	isTracked    func(logic.Var) bool
-	layouts      []*layout         // by location; nil until needed
-	conditions   [][]logic.Formula // by location: the request and the response of each pair
+	stops, heads, isCyclic []bool
+	isTracked              func(logic.Var) bool
+	layouts                []*layout         // by location; nil until needed
+	conditions             [][]logic.Formula // by location: the request and the response of each pair
 }
 
 func newSpace(ctx context.Context, q *question.Question) (*space, error) {
@@ -77,8 +77,18 @@ func newSpace(ctx context.Context, q *question.Question) (*space, error) {
 		return nil, err
 	}
 	count := len(q.Program.Locations())
-	return &space{Machine: m, forms: newForms(m), stops: make([]bool, count), heads: explicit.Heads(q.Program),
-		layouts: make([]*layout, count), conditions: make([][]logic.Formula, count)}, nil
+	s := &space{Machine: m, forms: newForms(m), stops: make([]bool, count), isCyclic: make([]bool, count),
+		layouts: make([]*layout, count), conditions: make([][]logic.Formula, count)}
+	edges := make(digraph.Graph, count)
+	for _, t := range q.Program.Transitions() {
+		edges.Add(int(t.From), int(t.To))
+	}
+	_, s.heads = edges.Order(int(q.Program.Start()))
+	component, _ := edges.Components()
+	for _, t := range q.Program.Transitions() {
+		s.isCyclic[t.From] = s.isCyclic[t.From] || component[t.From] == component[t.To]
+	}
+	return s, nil
 }
 
 // Prove returns an argument that no run is bad.
@@ -101,6 +111,9 @@ func Prove(ctx context.Context, q *question.Question) (*argument.Universal, erro
 	s.isTracked = func(v logic.Var) bool { return isLive[v] }
 	s.complete(s.isTracked)
 	for g := range grains {
+		if !s.refines(g) {
+			continue
+		}
 		c := newCover(s, g)
 		var u *argument.Universal
 		if err = c.settle(ctx); err == nil {
@@ -112,6 +125,14 @@ func Prove(ctx context.Context, q *question.Question) (*argument.Universal, erro
 		}
 	}
 	return nil, err
+}
+
+// refines reports whether a grain may tell more apart than the one before it.
+func (s *space) refines(g grain) bool {
+	return g == byControl || slices.ContainsFunc(s.list, func(f form) bool {
+		isData := lia.Mentions(f.term, func(v logic.Var) bool { return !s.isControl[v] && s.isTracked(v) })
+		return isData && (g == byRelations || len(f.term.Monomials()) == 1 && len(f.cuts) > 0 && (g == byTests || f.isCounter()))
+	})
 }
 
 func (s *space) layoutAt(l logic.Location) *layout {
@@ -160,7 +181,7 @@ func (s *space) walk(from logic.Location, states *span.Set, first []int) (ends [
 	return ends, nil
 }
 
-// marked splits an arrival by what its states do for each pair.
+// marked splits an arrival by what its states do for each pair. Outside of cycles that is not worth a split.
 func (s *space) marked(a arrival) []arrival {
 	if s.conditions[a.location] == nil {
 		for _, pair := range s.Pairs {
@@ -171,7 +192,15 @@ func (s *space) marked(a arrival) []arrival {
 	for i, condition := range s.conditions[a.location] {
 		var smaller []arrival
 		for _, part := range parts {
-			yes, no := span.Frame(0).Split([]*span.Set{part.Set}, condition)
+			var yes, no []*span.Set
+			switch {
+			case s.isCyclic[a.location] || span.Frame(0).Glance(part.Set, condition) != box.Maybe:
+				yes, no = span.Frame(0).Split([]*span.Set{part.Set}, condition)
+			case i%2 == 0:
+				no = append(no, part.Set)
+			default:
+				yes = append(yes, part.Set)
+			}
 			for _, part.Set = range no {
 				smaller = append(smaller, part)
 			}
@@ -289,8 +318,7 @@ func (c *cover) isToldApart(v logic.Var, value int64) bool {
 	if _, isSeen := c.first[v]; !isSeen {
 		c.first[v] = value
 	}
-	cuts := c.list[v].cuts
-	return value == c.first[v] || c.grain == byIterations && len(cuts) > 0 && 0 <= value && value <= cuts[len(cuts)-1] && cuts[len(cuts)-1] <= fewIterations
+	return value == c.first[v] || c.grain == byIterations && c.list[v].isCounter() && 0 <= value && value <= fewIterations
 }
 
 // add returns the node that covers an arrival, after making or widening it.

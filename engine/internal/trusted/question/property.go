@@ -16,6 +16,9 @@ func CheckProperty(p *logic.Program, property logic.Property) error {
 	if p.IsEmpty() {
 		return errors.New("there is no program")
 	}
+	if p.Origin().IsForErrors && (property.Kind != logic.Safety || checkLocation(p, property.Location) != nil || p.Locations()[property.Location].Name != "error") {
+		return errors.New("the program was read only to tell whether it can reach the location error")
+	}
 	for _, pair := range property.Fairness {
 		for _, condition := range []*logic.Temporal{pair.Request, pair.Response} {
 			if level, err := levelOf(p, condition); err != nil || level != propositional {

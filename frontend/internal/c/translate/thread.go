@@ -15,18 +15,25 @@ import (
 	"github.com/t2verify/t2verify/logic"
 )
 
-// A record is what other threads can learn of a thread.
-type record struct {
-	number                 logic.Term
-	finished               logic.Var
-	object, offset, status logic.Var // its result
-	queue                  logic.Var // the identity of the condition variable that it waits for, or 0
-}
+// A field is something that other threads can learn of a thread.
+type field uint8
+
+const (
+	hasFinished field = iota
+	resultObject
+	resultOffset
+	exitStatus
+	queue // the identity of the condition variable that it waits for, or 0
+	fields
+)
 
 type threading struct {
-	records []record
+	model steps.Model
+	// records has a variable for each field and thread. In a family it has one map for each field.
+	records [fields][]logic.Var
 	// wakings is how many spurious wake-ups may still come. It is -1 until the first chooses that.
 	wakings      logic.Var
+	created      logic.Var      // how many threads a family has had, with the first
 	threadLocals []logic.Update // with their initial values
 }
 
@@ -49,18 +56,21 @@ func (t *translator) setUpThreads() {
 	if t.Entry.Name != "main" {
 		t.note("No other thread runs when " + t.Entry.SourceName + " is called, and its return ends all threads.")
 	}
-	declare := func(name string, value logic.Term) logic.Var {
-		v := t.graph.NewVariable(steps.Variable{Name: name})
+	declare := func(variable steps.Variable, value logic.Term) logic.Var {
+		v := t.graph.NewVariable(variable)
 		t.set(v, value)
 		return v
 	}
-	t.graph.Threading = steps.NewThreading(&t.graph, t.Entry.SourceName)
+	t.graph.Threading = steps.NewThreading(&t.graph, t.Entry.SourceName, t.model)
 	t.set(t.graph.Threading.Self, one)
-	t.wakings = declare("$wakings", one.Neg())
-	for n := 1; n <= steps.MostThreads; n++ {
-		suffix := strconv.Itoa(n)
-		t.records = append(t.records, record{logic.Num(int64(n)), declare("$finished"+suffix, zero), declare("$result"+suffix+".object", zero),
-			declare("$result"+suffix+".offset", zero), declare("$status"+suffix, zero), declare("$queue"+suffix, zero)})
+	t.wakings, t.created = declare(steps.Variable{Name: "$wakings"}, one.Neg()), declare(steps.Variable{Name: "$threads"}, one)
+	for f, name := range [fields]string{"$finished", "$result.object", "$result.offset", "$status", "$queue"} {
+		if t.model == steps.Family {
+			t.records[f] = []logic.Var{declare(steps.Variable{Name: name, IsMap: true}, zero)}
+		}
+		for n := 1; n <= steps.MostThreads && t.model != steps.Family; n++ {
+			t.records[f] = append(t.records[f], declare(steps.Variable{Name: name + strconv.Itoa(n)}, zero))
+		}
 	}
 	for _, o := range t.Objects {
 		if o.Global != nil && (o.Global.ThreadLocal || o.Global.Library && o.Global.Name == "library.error_number") {
@@ -171,64 +181,91 @@ func (t *translator) threadPrimitive(name string, i *llvm.Instruction) []value {
 	case "self":
 		return []value{number(self, i.Type.Bits, signed|unsigned)}
 	case "exit":
-		for _, r := range t.records {
-			is := logic.Eq(self, r.number)
-			t.setIf(is, r.finished, one)
-			t.setIf(is, r.object, argument(0).object)
-			t.setIf(is, r.offset, argument(0).term)
-			t.setIf(is, r.status, t.as(argument(1), signed))
-		}
+		t.record(self, hasFinished, one)
+		t.record(self, resultObject, argument(0).object)
+		t.record(self, resultOffset, argument(0).term)
+		t.record(self, exitStatus, t.as(argument(1), signed))
 		t.jump(t.graph.Threading.Finished)
 	case "join":
 		thread := t.as(argument(0), unsigned)
-		t.from.Joins = true
-		t.check(between(one, thread, logic.Num(steps.MostThreads)))
-		t.await(t.some(func(r record) logic.Formula {
-			return logic.And(logic.Eq(thread, r.number), logic.Eq(t.get(r.finished), one))
-		}))
+		if t.from.Joins = true; t.model != steps.Family {
+			t.check(between(one, thread, logic.Num(steps.MostThreads)))
+		}
+		t.await(t.holdsOf(thread, hasFinished, func(x logic.Term) logic.Formula { return logic.Eq(x, one) }))
 	case "result":
 		thread := t.as(argument(0), unsigned)
-		return []value{{term: t.lookUp(thread, func(r record) logic.Var { return r.offset }), object: t.lookUp(thread, func(r record) logic.Var { return r.object })}}
+		return []value{{term: t.lookUp(thread, resultOffset), object: t.lookUp(thread, resultObject)}}
 	case "status":
-		return []value{number(t.lookUp(t.as(argument(0), unsigned), func(r record) logic.Var { return r.status }), i.Type.Bits, signed)}
+		return []value{number(t.lookUp(t.as(argument(0), unsigned), exitStatus), i.Type.Bits, signed)}
 	case "await":
 		return []value{t.awaitValue(t.placeOf(i.Arguments()[0]), i.Type, t.as(argument(1), signed), t.as(argument(2), signed), t.as(argument(3), signed))}
+	case "plain":
+		t.requirePlain(t.placeOf(i.Arguments()[0]), alias.Length(i.Arguments()[1]))
 	case "enqueue":
 		t.check(argument(0).isSet())
-		for _, r := range t.records {
-			t.setIf(logic.Eq(self, r.number), r.queue, t.identity(argument(0)))
+		fallthrough
+	default:
+		// Each wait on the way to an error may as well end spuriously.
+		if t.model == steps.Complete {
+			t.useCondition(strings.TrimPrefix(name, "__t2_thread_"), self, argument)
 		}
+	}
+	return nil
+}
+
+func (t *translator) useCondition(operation string, self logic.Term, argument func(int) value) {
+	switch operation {
+	case "enqueue":
+		t.record(self, queue, t.identity(argument(0)))
 	case "sleep":
 		t.sleep(self)
 	case "signal":
 		t.signal(t.identity(argument(0)))
 	case "broadcast":
-		for _, r := range t.records {
-			t.setIf(logic.Eq(t.get(r.queue), t.identity(argument(0))), r.queue, zero)
+		for _, v := range t.records[queue] {
+			t.setIf(logic.Eq(t.get(v), t.identity(argument(0))), v, zero)
 		}
-	case "plain":
-		t.requirePlain(t.placeOf(i.Arguments()[0]), alias.Length(i.Arguments()[1]))
 	}
-	return nil
 }
 
 func (t *translator) setIf(condition logic.Formula, v logic.Var, x logic.Term) {
 	t.set(v, logic.If(condition, x, t.get(v)))
 }
 
-func (t *translator) some(holds func(record) logic.Formula) logic.Formula {
-	var cases []logic.Formula
-	for _, r := range t.records {
-		cases = append(cases, holds(r))
-	}
-	return logic.Or(cases...)
+func isThread(thread logic.Term, index int) logic.Formula {
+	return logic.Eq(thread, logic.Num(int64(index+1)))
 }
 
-func (t *translator) lookUp(thread logic.Term, field func(record) logic.Var) (x logic.Term) {
-	for _, r := range slices.Backward(t.records) {
-		x = logic.If(logic.Eq(thread, r.number), t.get(field(r)), x)
+func (t *translator) record(thread logic.Term, f field, x logic.Term) {
+	for i, v := range t.records[f] {
+		if t.model == steps.Family {
+			t.set(v, t.get(v).Store(thread, zero, x))
+		} else {
+			t.setIf(isThread(thread, i), v, x)
+		}
+	}
+}
+
+func (t *translator) lookUp(thread logic.Term, f field) (x logic.Term) {
+	if t.model == steps.Family {
+		return t.get(t.records[f][0]).Read(thread, zero)
+	}
+	for i, v := range slices.Backward(t.records[f]) {
+		x = logic.If(isThread(thread, i), t.get(v), x)
 	}
 	return x
+}
+
+// holdsOf says that a thread's field passes a test, which 0 fails.
+func (t *translator) holdsOf(thread logic.Term, f field, test func(logic.Term) logic.Formula) logic.Formula {
+	if t.model == steps.Family {
+		return test(t.lookUp(thread, f))
+	}
+	var cases []logic.Formula
+	for i, v := range t.records[f] {
+		cases = append(cases, logic.And(isThread(thread, i), test(t.get(v))))
+	}
+	return logic.Or(cases...)
 }
 
 func (t *translator) forkThread(bits int) value {
@@ -237,17 +274,25 @@ func (t *translator) forkThread(bits int) value {
 		t.refuse("a new thread in a program that initialises a local static at run time")
 	}
 	t.note("Creating a thread succeeds.")
+	threading := t.graph.Threading
+	if t.model == steps.Family {
+		t.set(t.created, t.get(t.created).Add(one))
+		t.set(threading.Child, t.get(t.created))
+		t.cut()
+	}
 	next, child := t.newNode(), t.newNode()
 	t.from.Position = t.position
 	t.from.Fork(next, child)
-	t.resume(child)
-	t.set(t.graph.Threading.Child, zero)
+	if t.resume(child); t.model == steps.Family {
+		t.set(threading.Self, t.get(threading.Child))
+	}
+	t.set(threading.Child, zero)
 	for _, u := range t.threadLocals {
 		t.set(u.Var, u.Value)
 	}
 	t.jump(next)
 	t.resume(next)
-	return number(t.get(t.graph.Threading.Child), bits, signed|unsigned)
+	return number(t.get(threading.Child), bits, signed|unsigned)
 }
 
 // await goes on where the condition holds. Elsewhere the thread is blocked.
@@ -274,16 +319,12 @@ func (t *translator) awaitValue(p place, kind *llvm.Type, low, high, change logi
 // sleep has a spurious wake-up beside the blocked state, since it never has to come.
 func (t *translator) sleep(self logic.Term) {
 	from, next, left := t.from, t.newNode(), t.get(t.wakings)
-	waits := t.some(func(r record) logic.Formula {
-		return logic.And(logic.Eq(self, r.number), logic.Ne(t.get(r.queue), zero))
-	})
+	waits := t.holdsOf(self, queue, func(x logic.Term) logic.Formula { return logic.Ne(x, zero) })
 	wake := func(condition logic.Formula, remaining func() logic.Term) {
 		t.resume(from)
 		t.guard(logic.And(waits, condition))
 		t.set(t.wakings, remaining())
-		for _, r := range t.records {
-			t.setIf(logic.Eq(self, r.number), r.queue, zero)
-		}
+		t.record(self, queue, zero)
 		t.jump(next)
 	}
 	t.await(logic.Not(waits))
@@ -300,14 +341,15 @@ func (t *translator) sleep(self logic.Term) {
 // signal wakes any one of the threads that wait.
 func (t *translator) signal(condition logic.Term) {
 	from, next := t.from, t.newNode()
-	waits := func(r record) logic.Formula {
-		return logic.And(logic.Ne(r.queue.Term(), zero), logic.Eq(r.queue.Term(), condition))
+	var waits []logic.Formula
+	for _, v := range t.records[queue] {
+		waits = append(waits, logic.And(logic.Ne(v.Term(), zero), logic.Eq(v.Term(), condition)))
 	}
-	t.fork(logic.Not(t.some(waits)), next)
-	for _, r := range t.records {
+	t.fork(logic.Not(logic.Or(waits...)), next)
+	for i, v := range t.records[queue] {
 		t.resume(from)
-		t.set(r.queue, zero)
-		t.fork(waits(r), next)
+		t.set(v, zero)
+		t.fork(waits[i], next)
 	}
 	t.resume(next)
 }

@@ -12,6 +12,7 @@ package translate
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -53,6 +54,8 @@ type Options struct {
 	AllocationsFail bool // they may
 	// ForFormulas keeps values in their types' ranges even before the program uses them, which only a formula can tell.
 	ForFormulas bool
+	// ForErrors lets a program with threads keep only whether the location error can be reached.
+	ForErrors bool
 	// IsStandard tells the functions without a body that cannot return just any value. It may be nil.
 	IsStandard func(name string) bool
 }
@@ -67,7 +70,19 @@ func Translate(ctx context.Context, module *llvm.Module, options Options) (*logi
 	if err != nil {
 		return nil, err
 	}
-	t := &translator{Analysis: analysis, ctx: ctx, module: module, options: options,
+	model := steps.Complete
+	if options.ForErrors {
+		model = steps.ForErrors
+	}
+	p, err := translate(ctx, module, analysis, options, model)
+	if errors.Is(err, steps.ErrEndless) {
+		return translate(ctx, module, analysis, options, steps.Family)
+	}
+	return p, err
+}
+
+func translate(ctx context.Context, module *llvm.Module, analysis *alias.Analysis, options Options, model steps.Model) (*logic.Program, error) {
+	t := &translator{Analysis: analysis, ctx: ctx, module: module, options: options, threading: threading{model: model},
 		procedures: map[*alias.Frame]*procedure{}, fixed: map[logic.Var]logic.Term{}}
 	t.program()
 	if t.err != nil {

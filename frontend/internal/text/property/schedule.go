@@ -3,7 +3,11 @@
 
 package property
 
-import "github.com/t2verify/t2verify/logic"
+import (
+	"slices"
+
+	"github.com/t2verify/t2verify/logic"
+)
 
 func apply(connective logic.Connective, operands ...*logic.Temporal) *logic.Temporal {
 	return &logic.Temporal{Connective: connective, Operands: operands}
@@ -12,14 +16,14 @@ func apply(connective logic.Connective, operands ...*logic.Temporal) *logic.Temp
 // Scheduled returns the claim under fair scheduling of the threads of p.
 //
 // That is a fairness pair for each thread. But pairs also rule out the runs that stop, and a formula
-// must not overlook a deadlock. So unless the claim has pairs of its own, each path quantifier gets the
-// condition instead, which a stuck state meets as it repeats.
+// must not overlook those. So if a run may stop and the claim has no pairs of its own, each path quantifier
+// gets the condition instead, which a stuck state meets as it repeats. That doubles its automaton for each thread.
 func Scheduled(p *logic.Program, claim logic.Property) logic.Property {
 	if len(p.Threads()) == 0 || claim.Kind == logic.Safety {
 		return claim
 	}
 	var fair *logic.Temporal
-	usesPairs := claim.Kind == logic.Termination || len(claim.Fairness) > 0
+	usesPairs := claim.Kind == logic.Termination || len(claim.Fairness) > 0 || !mayStop(p) && needsFairness(claim.Formula)
 	for _, thread := range p.Threads() {
 		served := &logic.Temporal{Condition: thread.Served, Spelling: thread.Name + " moves or is blocked"}
 		if usesPairs {
@@ -34,6 +38,16 @@ func Scheduled(p *logic.Program, claim logic.Property) logic.Property {
 		claim.Formula = restrict(p, claim.Formula, fair)
 	}
 	return claim
+}
+
+func mayStop(p *logic.Program) bool {
+	return len(p.Ends()) == 0 || slices.ContainsFunc(p.Transitions(), func(t logic.Transition) bool { return slices.Contains(p.Ends(), t.To) })
+}
+
+// needsFairness reports whether fairness may matter to some quantifier of f.
+func needsFairness(f *logic.Temporal) bool {
+	isQuantifier := f.Connective == logic.All || f.Connective == logic.Exists
+	return isQuantifier && !isShownFinitely(f.Operands[0], f.Connective == logic.Exists) || slices.ContainsFunc(f.Operands, needsFairness)
 }
 
 // restrict makes the quantifiers of f range over the paths of which fair is true.

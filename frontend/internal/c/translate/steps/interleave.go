@@ -32,6 +32,7 @@ type interleaver struct {
 	owner    map[*Node]int
 	moves    map[*Edge]logic.Transition
 	moved    logic.Var // the thread that took the last step, or 0 once the program is over
+	family   *family   // nil unless the second thread stands for any number
 }
 
 // A place is a location of the product.
@@ -64,8 +65,13 @@ func (x *exporter) interleave(ctx context.Context, nodes []*Node, l *liveness) (
 	for i, t := range x.Threading.threads {
 		in.addThread(i, t)
 	}
-	p := in.explore(ctx, in.controlVariables(nodes))
-	if len(p.transitions) > mostTransitions {
+	var p *product
+	if last := len(in.threads) - 1; x.isFamily(x.Threading.threads[last]) {
+		in.addFamily(last)
+	} else {
+		p = in.explore(ctx, in.controlVariables(nodes))
+	}
+	if p == nil || len(p.transitions) > mostTransitions {
 		p = in.explore(ctx, nil)
 	}
 	if err := ctx.Err(); err != nil {
@@ -92,12 +98,9 @@ func is(v logic.Var, n int) logic.Formula { return logic.Eq(v.Term(), logic.Num(
 func assign(v logic.Var, n int) logic.Update { return logic.Update{Var: v, Value: logic.Num(int64(n))} }
 
 func (in *interleaver) addThread(i int, t *thread) {
-	if t.birth != nil {
-		t.start = t.birth.To
-	}
 	thread := logic.Thread{Name: t.name, Position: in.declare("$" + t.name), Locations: []logic.Label{unborn: {Name: "unborn"}, finished: {Name: "finished"}}}
 	yields, names := make([]*Node, len(thread.Locations)), nameTable{}
-	for _, n := range in.body(t.start) {
+	for _, n := range in.nodesOf(t) {
 		if in.owner[n] = i; n.yields {
 			name := n.Name // the copies of a label share its name, so that a formula cannot mean only one of them
 			if name == "" {
@@ -172,7 +175,9 @@ func (in *interleaver) explore(ctx context.Context, split []logic.Var) *product 
 		case in.Threading.beyond:
 			p.chaos(l)
 		default:
-			p.run(l, n)
+			if in.family == nil || !p.switchMember(l, n) {
+				p.run(l, n)
+			}
 		}
 	}
 	return p
@@ -221,9 +226,18 @@ func (p *product) add(from logic.Location, t logic.Transition, running *Node) {
 func (p *product) schedule(l logic.Location) {
 	var idle, absent []logic.Formula
 	for i := range p.threads {
+		if p.family != nil && i == p.family.thread {
+			p.load(l)
+			continue
+		}
 		for _, n := range p.candidates(i, p.places[l].known) {
 			p.run(l, n)
 		}
+	}
+	if p.Threading.Model != Complete {
+		return
+	}
+	for i := range p.threads {
 		idle, absent = append(idle, p.idle(i, p.places[l].known)), append(absent, p.isAbsent(i))
 	}
 	p.add(l, logic.Transition{Guard: logic.And(absent...)}, p.Ends[0])
@@ -242,13 +256,18 @@ func (p *product) run(l logic.Location, n *Node) {
 			t.Guard, t.Updates = logic.And(is(p.threads[i].Position, p.position[n]), t.Guard), append(t.Updates, assign(p.moved, i+1))
 			t.Position = n.Position
 		}
-		if n.forks {
+		if n.forks && p.family != nil {
+			p.enrol(&t, n.edges[1])
+		} else if n.forks {
 			birth := n.edges[1]
-			child := slices.IndexFunc(p.Threading.threads, func(t *thread) bool { return t.birth == birth })
+			child := slices.IndexFunc(p.Threading.threads, func(t *thread) bool { return slices.Contains(t.births, birth) })
 			t.Updates = append(append(t.Updates, p.moves[birth].Updates...), assign(p.threads[child].Position, p.position[birth.To]))
 		}
 		if k, yields := p.position[e.To]; yields {
 			t.Updates, running = append(t.Updates, assign(p.threads[i].Position, k)), nil
+			if p.family != nil && i == p.family.thread {
+				running = p.family.yielded
+			}
 		}
 		if n == p.Start {
 			t.Updates = p.setUp(t.Updates)
@@ -300,14 +319,14 @@ func (p *product) forget(n *Node, e *Edge) (updates []logic.Update) {
 	return updates
 }
 
-// chaos covers whatever a program with more threads may do. No counterexample can go there.
+// chaos covers whatever a program may do beyond the model. No counterexample can go there.
 func (p *product) chaos(l logic.Location) {
 	t := logic.Transition{Uncertain: true}
 	originals := p.originals()
 	for v := range logic.Var(len(p.draft.Variables)) {
 		if original, found := originals[v]; v != p.moved && (!found || p.Variables[original].Visible) {
 			t.Updates = append(t.Updates, logic.Update{Var: v, Value: logic.LocalVar(len(t.Locals)).Term()})
-			t.Locals = append(t.Locals, logic.Local{Role: logic.Abstracted, Name: "what further threads do", IsMap: slices.Contains(p.draft.Maps, v)})
+			t.Locals = append(t.Locals, logic.Local{Role: logic.Abstracted, Name: "what further threads do, or one that gets between the accesses to a block of memory", IsMap: slices.Contains(p.draft.Maps, v)})
 		}
 	}
 	p.add(l, t, p.Threading.beyond)
@@ -329,7 +348,7 @@ func (p *product) labels() (labels []logic.Label) {
 				parts = append(parts, t.Name+"."+strconv.Itoa(nodes[0].Position.Line))
 			}
 		}
-		if label.Name = strings.Join(parts, "_"); at.running != nil && (p.isFinal(at.running) || at.running == p.Start) {
+		if label.Name = strings.Join(parts, "_"); at.running != nil && (p.isFinal(at.running) || at.running == p.Start || p.family.switchesAt(at.running)) {
 			label.Name = at.running.Name
 		} else if label.Name == "" {
 			label.Name = "running"

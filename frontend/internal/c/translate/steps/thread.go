@@ -1,12 +1,13 @@
 // This file gives each thread its own copy of the nodes that it can reach and of the private variables.
 // Constants are propagated on the way (Wegman and Zadeck, 1991), and a node is copied for each number of
-// forks and joins before it, so a loop that creates or joins threads is unrolled.
+// forks and joins before it, so a loop that creates or joins threads is unrolled. A family gets one copy.
 
 package steps
 
 import (
 	"cmp"
 	"context"
+	"errors"
 	"maps"
 	"slices"
 	"strings"
@@ -29,17 +30,34 @@ type Threading struct {
 	Child logic.Var // after a fork, the number of the new thread
 	// An edge to Blocked is no step. Its guard says where the thread need not move.
 	Blocked, Finished *Node
+	Model             Model
 
-	beyond  *Node // where a run goes that has more threads than the model
+	beyond  *Node // where a run goes that does what the model lacks
 	entry   string
 	threads []*thread
 }
 
+// A Model says how much of the threads' behaviour a program has.
+type Model uint8
+
+// The models. Each includes what the one before it gives up.
+const (
+	// Complete has all that a property can tell, for the first few threads.
+	Complete Model = iota
+	// ForErrors keeps only whether a run can reach the error. It fails with [ErrEndless] unless the threads are few.
+	ForErrors
+	// Family has any number of threads. All but the first share one copy of the code.
+	Family
+)
+
+// ErrEndless says that a graph needs the model [Family].
+var ErrEndless = errors.New("the number of threads has no known bound")
+
 // NewThreading is given the function in which the first thread begins.
-func NewThreading(g *Graph, entry string) *Threading {
-	return &Threading{entry: entry,
+func NewThreading(g *Graph, entry string, model Model) *Threading {
+	return &Threading{entry: entry, Model: model,
 		Self: g.NewVariable(Variable{Name: "$self", Private: true}), Child: g.NewVariable(Variable{Name: "$child", Private: true}),
-		Blocked: &Node{Name: "deadlock", Pinned: true}, Finished: &Node{Name: "finished", Pinned: true}, beyond: &Node{Name: "more-threads", Pinned: true}}
+		Blocked: &Node{Name: "deadlock", Pinned: true}, Finished: &Node{Name: "finished", Pinned: true}, beyond: &Node{Name: "unmodelled", Pinned: true}}
 }
 
 // Fork makes n, which has no edges yet, go on at next and start a thread at child.
@@ -50,10 +68,23 @@ func (n *Node) Fork(next, child *Node) {
 }
 
 type thread struct {
-	name  string
-	birth *Edge // the second edge of a fork, or nil for the first thread
-	start *Node
-	own   map[logic.Var]logic.Var // the copies of the private variables
+	name   string
+	births []*Edge                 // the second edges of forks: none for the first thread, and one unless it is a family
+	own    map[logic.Var]logic.Var // the copies of the private variables
+}
+
+func (g *Graph) isFamily(t *thread) bool { return g.Threading.Model == Family && len(t.births) > 0 }
+
+// nodesOf returns the nodes of a thread.
+func (g *Graph) nodesOf(t *thread) (nodes []*Node) {
+	if len(t.births) == 0 {
+		return g.body(g.Start)
+	}
+	first := &Node{}
+	for _, birth := range t.births {
+		first.Add(&Edge{To: birth.To})
+	}
+	return g.body(first)[1:]
 }
 
 // isFinal reports whether n belongs to no thread.
@@ -94,6 +125,7 @@ type copier struct {
 	ctx      context.Context
 	liveness *liveness
 	thread   *thread
+	start    *Node
 	limit    int // of the thread's forks
 	copies   map[situation]*Node
 	origins  map[*Node]situation
@@ -107,72 +139,120 @@ type copier struct {
 func (g *Graph) separate(ctx context.Context) error {
 	for v := range g.Variables {
 		// A formula cannot speak of what each thread has for itself, so nothing needs to show its changes.
-		g.Variables[v].Visible = g.Variables[v].Visible && !g.Variables[v].Private
+		g.Variables[v].Visible = g.Variables[v].Visible && !g.Variables[v].Private && g.Threading.Model == Complete
 	}
 	g.tabulate(ctx)
 	g.fold()
 	g.prune(ctx)
 	first := &thread{name: g.Threading.entry, own: map[logic.Var]logic.Var{}}
 	g.Threading.threads, g.Labels = []*thread{first}, []*Node{g.Threading.Blocked, g.Threading.Finished}
-	if err := g.copyThread(ctx, g.liveness(ctx, g.nodes()), first, g.Start, nil); err != nil {
+	copyAll := g.copyThread
+	if g.Threading.Model == Family {
+		copyAll = g.copyFamily
+	}
+	start, err := copyAll(ctx, g.liveness(ctx, g.nodes()), first, g.Start, nil)
+	if err != nil {
 		return err
 	}
-	g.Start = first.start
+	g.Start = start
 	g.nameThreads()
 	g.fold()
 	g.prune(ctx)
 	return cmp.Or(ctx.Err(), g.findYields())
 }
 
+func (g *Graph) newCopier(ctx context.Context, l *liveness, t *thread) *copier {
+	return &copier{Graph: g, ctx: ctx, liveness: l, thread: t, copies: map[situation]*Node{},
+		origins: map[*Node]situation{}, known: map[*Node]constants{}, children: map[*Node]int{}}
+}
+
+// copyFrom copies what the thread can reach from a node, and returns the copy of that.
+func (c *copier) copyFrom(start *Node, known constants) *Node {
+	copied := c.arrive(situation{node: start}, known)
+	for ; len(c.pending) > 0 && c.err == nil; c.pending = c.pending[1:] {
+		c.copyEdges(c.pending[0])
+		c.err = cmp.Or(c.err, c.ctx.Err())
+	}
+	return copied
+}
+
 // copyThread copies a thread from a node on, and then the threads that it creates.
-func (g *Graph) copyThread(ctx context.Context, l *liveness, t *thread, start *Node, known constants) error {
+func (g *Graph) copyThread(ctx context.Context, l *liveness, t *thread, start *Node, known constants) (*Node, error) {
 	before := len(g.Threading.threads)
 	attempt := func(limit int) *copier {
 		g.Threading.threads = g.Threading.threads[:before]
-		c := &copier{Graph: g, ctx: ctx, liveness: l, thread: t, limit: limit, copies: map[situation]*Node{},
-			origins: map[*Node]situation{}, known: map[*Node]constants{}, children: map[*Node]int{}}
-		for t.start = c.arrive(situation{node: start}, known); len(c.pending) > 0 && c.err == nil; c.pending = c.pending[1:] {
-			c.copyEdges(c.pending[0])
-			c.err = cmp.Or(c.err, ctx.Err())
-		}
+		c := g.newCopier(ctx, l, t)
+		c.limit = limit
+		c.start = c.copyFrom(start, known)
 		return c
 	}
 	c := attempt(MostThreads)
-	if c.err == nil && slices.Contains(reach(t.start, everyEdge), g.Threading.beyond) {
+	if c.err == nil && slices.Contains(reach(c.start, everyEdge), g.Threading.beyond) {
+		if g.Threading.Model == ForErrors {
+			return nil, ErrEndless
+		}
 		sites := map[*Node]bool{}
 		for n := range c.children {
 			sites[c.origins[n].node] = true
 		}
 		c = attempt(len(sites) + furtherForks)
 	}
-	for _, n := range reach(t.start, everyEdge) {
-		if c.err == nil && c.children[n] != 0 {
-			c.err = c.copyChild(n)
+	for _, n := range reach(c.start, everyEdge) {
+		if number := c.children[n]; c.err == nil && number != 0 {
+			child := g.Threading.threads[number-1]
+			birth, known := c.beget(n, child, constants{g.Threading.Self: logic.Num(int64(number))})
+			birth.To, c.err = g.copyThread(ctx, l, child, c.origins[n].node.edges[1].To, known)
+			n.edges = append(n.edges, birth)
 		}
 	}
-	return c.err
+	return c.start, c.err
 }
 
-// copyChild starts a thread with the values that its creator has at the fork.
-func (c *copier) copyChild(fork *Node) error {
-	child, start := c.Threading.threads[c.children[fork]-1], c.origins[fork].node.edges[1].To
-	child.birth = &Edge{Position: fork.Position}
-	known := constants{}
+// copyFamily copies the first thread, and then once the code of all others.
+func (g *Graph) copyFamily(ctx context.Context, l *liveness, first *thread, start *Node, known constants) (*Node, error) {
+	family := &thread{own: map[logic.Var]logic.Var{}}
+	g.Threading.threads = append(g.Threading.threads, family)
+	creator, members := g.newCopier(ctx, l, first), g.newCopier(ctx, l, family)
+	copied := creator.copyFrom(start, known)
+	for _, n := range reach(start, everyEdge) {
+		if n.forks {
+			members.copyFrom(n.edges[1].To, constants{})
+		}
+	}
+	for forks := []*Node{copied}; len(forks) > 0 && cmp.Or(creator.err, members.err) == nil; forks = forks[1:] {
+		for _, n := range g.body(forks[0]) {
+			c := members
+			if forks[0] == copied {
+				c = creator
+			}
+			if original := c.origins[n].node; original.forks && !n.forks {
+				birth, _ := c.beget(n, family, nil)
+				birth.To = members.copies[situation{node: original.edges[1].To}]
+				n.edges, forks = append(n.edges, birth), append(forks, birth.To)
+			}
+		}
+	}
+	return copied, cmp.Or(creator.err, members.err)
+}
+
+// beget returns an edge that starts a thread with the given values, and else with those that its creator has at the
+// fork. It also returns the values that are constants.
+func (c *copier) beget(fork *Node, child *thread, given constants) (*Edge, constants) {
+	birth, known := &Edge{Position: fork.Position}, constants{}
 	for v := range logic.Var(len(c.Variables)) {
-		if !c.Variables[v].Private || !c.liveness.isLive(start, v) {
+		if !c.Variables[v].Private || !c.liveness.isLive(c.origins[fork].node.edges[1].To, v) {
 			continue
 		}
-		x, _ := c.substitution(c.known[fork])(v)
-		if v == c.Threading.Self {
-			x = logic.Num(int64(c.children[fork]))
+		x, isGiven := given[v]
+		if !isGiven {
+			x, _ = c.substitution(c.known[fork])(v)
 		}
-		if child.birth.Set(c.copyOf(child, v), Update{Value: x}); x.IsConstant() {
+		if birth.Set(c.copyOf(child, v), Update{Value: x}); x.IsConstant() {
 			known[v] = x
 		}
 	}
-	err := c.copyThread(c.ctx, c.liveness, child, start, known)
-	child.birth.To, fork.forks, fork.edges = child.start, true, append(fork.edges, child.birth)
-	return err
+	fork.forks, child.births = true, append(child.births, birth)
+	return birth, known
 }
 
 func (g *Graph) copyOf(t *thread, v logic.Var) logic.Var {
@@ -220,7 +300,7 @@ func (c *copier) arrive(s situation, known constants) *Node {
 
 func (c *copier) copyEdges(n *Node) {
 	s, threading := c.origins[n], c.Threading
-	if n.edges = nil; s.node.forks && c.children[n] == 0 {
+	if n.edges = nil; s.node.forks && c.children[n] == 0 && threading.Model != Family {
 		if s.forks == c.limit || len(threading.threads) == MostThreads {
 			n.Add(&Edge{To: threading.beyond, Position: n.Position, Uncertain: true})
 			return
@@ -236,7 +316,7 @@ func (c *copier) copyEdges(n *Node) {
 		if next.node, next.nesting = e.To, max(s.nesting+e.Nesting, 0); next.nesting > mostNesting {
 			c.err = &source.UnsupportedError{Position: e.Position, Construct: "an atomic section that is entered more often than it is left"}
 		}
-		if s.node.forks {
+		if c.children[n] != 0 {
 			next.forks++
 			e.Set(threading.Child, Update{Value: logic.Num(int64(c.children[n]))})
 		} else if s.node.Joins {
@@ -331,10 +411,12 @@ func (g *Graph) nameThreads() {
 		}
 	}
 	for _, t := range g.Threading.threads {
-		if t.birth != nil {
-			body := g.body(t.start)
-			if i := slices.IndexFunc(body, func(n *Node) bool { return n.Function != creators[t.birth] }); i >= 0 {
+		for k, birth := range t.births {
+			body := g.body(birth.To)
+			if i := slices.IndexFunc(body, func(n *Node) bool { return n.Function != creators[birth] }); i >= 0 && (k == 0 || t.name == body[i].Function) {
 				t.name = body[i].Function
+			} else {
+				t.name = ""
 			}
 		}
 		t.name = names.claim(cmp.Or(t.name, "thread"))
