@@ -32,8 +32,8 @@ func trustedLines(t *testing.T) map[string]int {
 	lines := map[string]int{}
 	for path := range strings.FieldsSeq(string(list)) {
 		name, isOurs := strings.CutPrefix(path, module)
-		// Conversions and drawings come from the same public package, as drivers and outlines do, and no verdict reads them.
-		if !isOurs || name == "frontend/internal/text/export" || name == "frontend/internal/c/harness" || name == "frontend/internal/c/outline" {
+		// Conversions and drawings come from the same public package, as drivers do, and no verdict reads them.
+		if !isOurs || name == "frontend/internal/text/export" || name == "frontend/internal/c/harness" {
 			continue
 		}
 		code, _ := filepath.Glob(filepath.Join(root, name, "*.go"))

@@ -57,13 +57,8 @@ type Whole struct {
 	Meanings []logic.Term
 }
 
-// Certificate explains c, which must have passed the checker. Once the context has ended it gives
-// what it can without a solver.
-func Certificate(ctx context.Context, pool *solver.Pool, p *logic.Program, c *argument.Certificate) *Explanation {
-	return Whole{Program: p, Certificate: c}.Explain(ctx, pool, p, c)
-}
-
-// Explain is like [Certificate] for the form c in which the whole's certificate was found, about p.
+// Explain retells the form c in which the whole's certificate was found, about p. It must have passed the checker.
+// Once the context has ended it gives what it can without a solver.
 func (whole Whole) Explain(ctx context.Context, pool *solver.Pool, p *logic.Program, c *argument.Certificate) *Explanation {
 	w := &writer{ctx: ctx, pool: pool, program: p, property: c.Property, whole: whole, sorted: map[string][]logic.Symbol{}}
 	if legend := whole.Program.Legend(); legend != nil && len(legend.Sites) == len(whole.Program.Locations()) && len(p.Threads()) == 0 {

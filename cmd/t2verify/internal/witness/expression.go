@@ -11,8 +11,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/t2verify/t2verify/cmd/t2verify/internal/outline"
 	"github.com/t2verify/t2verify/cmd/t2verify/internal/svcomp"
-	"github.com/t2verify/t2verify/frontend"
 	"github.com/t2verify/t2verify/logic"
 )
 
@@ -46,19 +46,20 @@ func integerType(name string, model svcomp.DataModel) (v variable, isInteger boo
 	return v, v.bits > 0
 }
 
+var variableName = regexp.MustCompile(`^(?:(\w+)::)?([A-Za-z_]\w*)(?:\.(\d+))?((?:\.[A-Za-z_]\w*|\[\d+\])*)$`)
+
 // scope finds the program's variables among the declared ones. The program has f::x and x.12 where the
 // function or the line must tell several of one name apart, and may have fields and elements after that.
-func (w *writer) scope(declared []frontend.Variable) scope {
+func (w *writer) scope(declared []outline.Variable) scope {
 	c := scope{map[logic.Var]variable{}, w.model}
-	parts := regexp.MustCompile(`^(?:(\w+)::)?([A-Za-z_]\w*)(?:\.(\d+))?((?:\.[A-Za-z_]\w*|\[\d+\])*)$`)
 	for i, name := range w.program.Variables() {
-		match := parts.FindStringSubmatch(name)
+		match := variableName.FindStringSubmatch(name)
 		// The glossary names a pointer, whose variables are no integers of the source.
 		if match == nil || slices.ContainsFunc(w.program.Names(), func(n logic.Name) bool { return name == n.Text || strings.HasPrefix(name, n.Text+".") }) {
 			continue
 		}
 		function, root, line, member := match[1], match[2], match[3], match[4]
-		j := slices.IndexFunc(declared, func(d frontend.Variable) bool { return d.Name == root })
+		j := slices.IndexFunc(declared, func(d outline.Variable) bool { return d.Name == root })
 		if j < 0 || line != "" && line != strconv.Itoa(declared[j].Line) || function != "" && function != declared[j].Function ||
 			function == "" && declared[j].Function != "" && w.hasNamesake(declared[j]) {
 			continue
@@ -80,7 +81,7 @@ func (w *writer) scope(declared []frontend.Variable) scope {
 }
 
 // hasNamesake reports whether the bare name of a local might be the program's for another variable.
-func (w *writer) hasNamesake(local frontend.Variable) bool {
+func (w *writer) hasNamesake(local outline.Variable) bool {
 	return slices.ContainsFunc(w.program.Variables(), func(name string) bool { return strings.Contains(name+".", "::"+local.Name+".") })
 }
 

@@ -4,6 +4,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/t2verify/t2verify/cmd/t2verify/internal/outline"
 	"github.com/t2verify/t2verify/cmd/t2verify/internal/svcomp"
 	"github.com/t2verify/t2verify/frontend"
 	"github.com/t2verify/t2verify/logic"
@@ -16,7 +17,7 @@ func TestFormulasInC(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	declared := []frontend.Variable{
+	declared := []outline.Variable{
 		{Name: "i", Type: "int"}, {Name: "u", Type: "const unsigned int"}, {Name: "big", Type: "unsigned long long"},
 		{Name: "n", Type: "int", Function: "f"}, {Name: "k", Type: "short", Function: "f", Line: 9}, {Name: "a", Type: "int[3]"}, {Name: "p", Type: "int *"},
 	}

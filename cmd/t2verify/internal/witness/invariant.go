@@ -6,13 +6,13 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/t2verify/t2verify/frontend"
+	"github.com/t2verify/t2verify/cmd/t2verify/internal/outline"
 	"github.com/t2verify/t2verify/logic"
 )
 
 // heads returns the locations at which the loop is about to test its condition: one for each call that
 // was inlined. They share a position with the first location in the loop's head, if a back edge enters that.
-func (w *writer) heads(s frontend.Statement, isEntered []bool) (heads []logic.Location) {
+func (w *writer) heads(s outline.Statement, isEntered []bool) (heads []logic.Location) {
 	labels := w.program.Locations()
 	first := slices.IndexFunc(labels, func(label logic.Label) bool { return s.Loop.Head.Has(label.Position) })
 	if first < 0 || !isEntered[first] {
@@ -48,7 +48,7 @@ func (w *writer) backEdgeEnds() []bool {
 
 func (w *writer) invariants() []item {
 	items, ends := []item{}, w.backEdgeEnds()
-	add := func(kind string, s frontend.Statement, e expression) {
+	add := func(kind string, s outline.Statement, e expression) {
 		items = append(items, item{Invariant: &invariant{kind, at(s.Place), e}})
 	}
 	for _, s := range w.outline.Statements {

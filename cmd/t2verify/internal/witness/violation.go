@@ -8,11 +8,11 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/t2verify/t2verify/frontend"
+	"github.com/t2verify/t2verify/cmd/t2verify/internal/outline"
 	"github.com/t2verify/t2verify/logic"
 )
 
-func segment(kind, action string, place frontend.Place, constraint *expression) item {
+func segment(kind, action string, place outline.Place, constraint *expression) item {
 	return item{Segment: []step{{waypoint{kind, action, at(place), constraint}}}}
 }
 
@@ -53,18 +53,18 @@ func literal(value logic.Int, typeName string, v variable) string {
 }
 
 // innermost returns the statement that holds the position most closely.
-func (w *writer) innermost(position logic.Position) (frontend.Statement, bool) {
+func (w *writer) innermost(position logic.Position) (outline.Statement, bool) {
 	for _, s := range slices.Backward(w.outline.Statements) {
 		if s.Has(position) {
 			return s, true
 		}
 	}
-	return frontend.Statement{}, false
+	return outline.Statement{}, false
 }
 
 func (w *writer) path(choices []logic.Choice, target logic.Location) ([]item, error) {
 	arrived := len(w.States) > 0 && w.States[len(w.States)-1].Location == target
-	var places []frontend.Place
+	var places []outline.Place
 	for i, t := range w.program.Transitions() {
 		if _, taken := slices.BinarySearch(w.Transitions, i); t.To == target && (taken || !arrived) {
 			s, _ := w.innermost(t.Position)
@@ -113,7 +113,7 @@ func (w *writer) lasso(choices []logic.Choice) ([]item, error) {
 
 // recurring returns a statement that begins again and again on a run through the positions, and
 // perhaps a condition that holds whenever it does.
-func (w *writer) recurring(isRepeated map[logic.Location]bool, positions []logic.Position) (place frontend.Place, condition string) {
+func (w *writer) recurring(isRepeated map[logic.Location]bool, positions []logic.Position) (place outline.Place, condition string) {
 	ends := w.backEdgeEnds()
 	for _, s := range w.outline.Statements {
 		if s.Loop == nil {

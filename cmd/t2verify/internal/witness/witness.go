@@ -16,6 +16,7 @@ import (
 
 	"go.yaml.in/yaml/v4"
 
+	"github.com/t2verify/t2verify/cmd/t2verify/internal/outline"
 	"github.com/t2verify/t2verify/cmd/t2verify/internal/problem"
 	"github.com/t2verify/t2verify/cmd/t2verify/internal/svcomp"
 	"github.com/t2verify/t2verify/engine"
@@ -88,12 +89,12 @@ type location struct {
 	Function string `yaml:"function"`
 }
 
-func at(p frontend.Place) location { return location{p.File, p.Line, p.Column, p.Function} }
+func at(p outline.Place) location { return location{p.File, p.Line, p.Column, p.Function} }
 
 // A writer has what a witness is made from.
 type writer struct {
 	*engine.Explanation
-	outline frontend.Outline // of all the files
+	outline outline.Outline // of all the files
 	program *logic.Program
 	model   svcomp.DataModel
 }
@@ -111,12 +112,16 @@ func Text(ctx context.Context, o *problem.Outcome, version string) ([]byte, erro
 		if err != nil {
 			return nil, err
 		}
-		outline, err := frontend.ReadOutline(ctx, file, data, o.Source.Options())
+		tree, code, before, err := frontend.SyntaxTree(ctx, file, data, o.Source.Options())
+		if err != nil {
+			return nil, err
+		}
+		found, err := problem.Await(ctx, func() (*outline.Outline, error) { return outline.Read(file, code, tree, before) })
 		if err != nil {
 			return nil, err
 		}
 		t.Hashes[file] = fmt.Sprintf("%x", sha256.Sum256(data))
-		w.outline.Statements, w.outline.Calls = append(w.outline.Statements, outline.Statements...), append(w.outline.Calls, outline.Calls...)
+		w.outline.Statements, w.outline.Calls = append(w.outline.Statements, found.Statements...), append(w.outline.Calls, found.Calls...)
 	}
 	e := entry{Type: "violation_sequence", Metadata: metadata{"2.1", uuid(), time.Now().UTC().Format(time.RFC3339), producer{"t2verify", version}, t}}
 	var err error
