@@ -4,6 +4,7 @@ package engine_test
 // language and in calls of the standard library.
 
 import (
+	"fmt"
 	"testing"
 
 	"github.com/t2verify/t2verify/frontend"
@@ -67,6 +68,17 @@ func TestCBitTricksAreProvedInBitVectors(t *testing.T) {
 func TestCKnowsTheLastCellThatIsLeftOfAnInitialiser(t *testing.T) {
 	runC(t, solver.Z3, []cCase{{claim: "G n <= 2", want: "holds", text: `int nondet(void); char s[3] = "a"; int n;
 int main() { s[0] = 1; s[1] = 2; for (;;) { int i = nondet(); if (i >= 0 && i < 3) n = s[i]; } }`}})
+}
+
+func TestCSharesFunctionsThatAreTooManyToInline(t *testing.T) {
+	text := "void assert(int); int a[2]; void f0(int *p) { ++*p; }"
+	for i := range 16 {
+		text += fmt.Sprintf("void f%d(int *p) { int n = *p; f%d(p); f%[2]d(a + 1); a[0] = n + 1; }\n", i+1, i)
+	}
+	runC(t, solver.Z3, []cCase{
+		{name: "ends", want: "holds", text: text + "int main() { f16(a); }"},
+		{name: "counts", claim: "safe", want: "fails", text: text + "int main() { f16(a); assert(a[1] != 65535); }"},
+	})
 }
 
 func TestCLibrary(t *testing.T) {

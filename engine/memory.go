@@ -111,6 +111,9 @@ func (c *check) plain(ctx context.Context) (*check, error) {
 
 // reason decides the property with the techniques that work on formulas.
 func (c *check) reason(ctx context.Context) (*gate.Verdict, error) {
+	if verdict, err := c.loopless(ctx); err == nil {
+		return verdict, nil
+	}
 	if !memory.NeedsView(c.program, c.property) {
 		c.views.begin(c)
 		return c.decide(ctx)

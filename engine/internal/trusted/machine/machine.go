@@ -69,6 +69,11 @@ func New(p *logic.Program) *Machine {
 	return m
 }
 
+// Another returns a machine for the same program that has no symbols yet. It costs less than [New].
+func (m *Machine) Another() *Machine {
+	return &Machine{Program: m.Program, calls: m.calls, isExit: m.isExit, givens: map[*logic.Local]logic.Formula{}}
+}
+
 // Unknown returns the state that stands for all at the location. It cannot return from a call that it has not made.
 func (m *Machine) Unknown(l logic.Location) *State {
 	s := &State{Location: l, Values: make([]Value, len(m.Program.Variables()))}

@@ -54,9 +54,9 @@ func TestConstructors(t *testing.T) {
 
 func TestInliningHasALimit(t *testing.T) {
 	t.Parallel()
-	text := "int g; void f0(void) { g++; }"
+	text := "int g; void f0(int n, ...) { g++; }"
 	for i := range 40 {
-		text += fmt.Sprintf("void f%d(void) { f%d(); f%d(); }", i+1, i, i)
+		text += fmt.Sprintf("void f%d(int n, ...) { f%d(0); f%d(0); }", i+1, i, i)
 	}
 	if got := refusal(compile(t, "clang", clang.C, text), "f40"); !strings.Contains(got, "after inlining") {
 		t.Error(got)

@@ -197,7 +197,7 @@ func (s *search) generalise(ctx context.Context, r *run, events []*event, sample
 	loop.Turn = s.leg(r, *first.head, *second.head, func(l logic.Location) int32 { return earlier[l] }, int(second.visits-first.visits))
 	for round := 0; round < 24 && ctx.Err() == nil; round++ {
 		loop.Formula = logic.And(g.facts...)
-		m := machine.New(s.Program)
+		m := s.blank.Another()
 		kept, err := s.turn(ctx, m, loop)
 		switch violation, violated := errors.AsType[*machine.Violation](err); {
 		case violated && s.strengthen(g, m, violation.State.Path):
@@ -401,7 +401,7 @@ func (s *search) trim(ctx context.Context, loop *argument.Loop) {
 		}
 		fewer := *loop
 		fewer.Formula = logic.And(slices.Concat(facts[:i], facts[i+1:])...)
-		if kept, err := s.turn(ctx, machine.New(s.Program), &fewer); err == nil && len(kept) == len(ground.Conjuncts(fewer.Formula)) {
+		if kept, err := s.turn(ctx, s.blank.Another(), &fewer); err == nil && len(kept) == len(ground.Conjuncts(fewer.Formula)) {
 			facts = slices.Concat(facts[:i], facts[i+1:])
 		}
 	}

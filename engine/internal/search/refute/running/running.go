@@ -46,6 +46,7 @@ const (
 
 type search struct {
 	Search
+	blank     *machine.Machine
 	shape     shape
 	constants []logic.Int
 	branches  branches
@@ -73,9 +74,9 @@ type search struct {
 // Run returns an answer that is checked by execution.
 func (options Search) Run(ctx context.Context) (argument.Answer, error) {
 	defer journal.Phase(ctx, "execution")()
-	s := &search{Search: options, shape: shapeOf(options.Program, options.Target), isCovered: make([]bool, len(options.Program.Transitions()))}
+	s := &search{Search: options, blank: machine.New(options.Program), shape: shapeOf(options.Program, options.Target), isCovered: make([]bool, len(options.Program.Transitions()))}
 	s.choose, s.watch = s.makeChoice, s.noteRead
-	m := machine.New(s.Program)
+	m := s.blank.Another()
 	s.branches.add(resumption, task{run: s.begin(m, m.Unknown(s.Program.Start()))})
 	for ctx.Err() == nil {
 		var answer *argument.Answer
@@ -239,7 +240,7 @@ func (s *search) newThrow() *run {
 	for _, v := range s.shape.inputs {
 		start[v] = d.roll(span{})
 	}
-	m := machine.New(s.Program)
+	m := s.blank.Another()
 	r := s.begin(m, m.Start(start))
 	r.dice = d
 	return r
@@ -286,7 +287,7 @@ func (s *search) confirm(ctx context.Context, r *run, answer argument.Answer, en
 	if !r.isSymbolic && goal.IsTrue() {
 		return true
 	}
-	w := s.walk(machine.New(s.Program), 20*mostQueries)
+	w := s.walk(s.blank.Another(), 20*mostQueries)
 	s.effort += answer.Run.Stem.Steps / 2
 	err := w.Follow(ctx, w.Start(answer.Start), answer.Run.Stem, end, func(state *machine.State) error {
 		return w.Forbid(ctx, state, logic.Not(w.Holds(state, goal)), "misses the loop")
@@ -310,7 +311,7 @@ func (s *search) proof(ctx context.Context) (argument.Answer, error) {
 	}
 	// The runs kept to the steps that the real program is sure to have, and a proof must cover the others.
 	answer.Exhaustion.Steps = 2*s.branches.longest + 1000
-	w := s.walk(machine.New(s.Program), s.effort/queryEffort/4+mostQueries)
+	w := s.walk(s.blank.Another(), s.effort/queryEffort/4+mostQueries)
 	if err := w.Exhaust(ctx, w.Unknown(s.Program.Start()), s.Target, answer.Exhaustion.Steps); err != nil {
 		return argument.Answer{}, fmt.Errorf("no run is a counterexample, but with the steps that are in doubt %w", err)
 	}

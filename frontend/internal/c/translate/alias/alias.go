@@ -171,7 +171,7 @@ func (a *Analysis) frame(caller *Frame, from *llvm.Block, f *llvm.Function) *Fra
 		}
 	}
 	for _, b := range fn.order {
-		if a.unfolded += len(b.Instructions); a.unfolded > maxUnfolded && a.err == nil {
+		if a.unfolded += len(b.Instructions); a.unfolded > maxUnfolded && a.running() && !a.shareFrames() {
 			a.err = &source.UnsupportedError{Position: f.Position, Construct: fmt.Sprintf("a program of more than %d instructions after inlining", maxUnfolded)}
 		}
 		for n := 0; n < len(b.Instructions) && a.running(); n++ {
@@ -179,6 +179,18 @@ func (a *Analysis) frame(caller *Frame, from *llvm.Block, f *llvm.Function) *Fra
 		}
 	}
 	return frame
+}
+
+// shareFrames starts again with the functions that were inlined most as if they were recursive, so that each is
+// translated once. It reports false if there are none.
+func (a *Analysis) shareFrames() bool {
+	copies := map[*Function]int{}
+	for _, f := range a.Frames {
+		if copies[f.Function]++; !f.Library && !f.Variadic && (copies[f.Function]-1)*len(f.LastUse) > maxUnfolded/1000 {
+			f.recursive, a.restart = true, true
+		}
+	}
+	return a.restart
 }
 
 // findRecursion reports whether fn is among the callers, and then marks the functions of that cycle.
