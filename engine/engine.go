@@ -37,6 +37,8 @@ type Options struct {
 	NoNonterm bool
 	// ExpectsInfiniteRun gives the time for termination to the search for infinite runs. A proof is then less likely.
 	ExpectsInfiniteRun bool
+	// Brief looks only for a simple proof of termination or safety, and gives up as soon as it is stuck.
+	Brief bool
 	// Precondition asks from which initial states the property holds, and from which it fails.
 	Precondition bool
 	// Log, if not nil, gets each proof step, and Activity the name of each phase as it begins. Calls
@@ -104,7 +106,7 @@ func Check(ctx context.Context, program *logic.Program, property logic.Property,
 	if options.Precondition {
 		precondition = c.seekPrecondition(ctx)
 	}
-	verdict, err := c.withThreads(ctx)
+	verdict, err := c.search(ctx)
 	result := &Result{Verdict: Unknown, Certificate: c.gate.Certificate(verdict)}
 	switch {
 	case result.Certificate == nil:
@@ -117,6 +119,8 @@ func Check(ctx context.Context, program *logic.Program, property logic.Property,
 	if result.Certificate != nil {
 		result.program, result.body = program, verdict.Arguments()
 		result.found = c.views.sourceOf(source{program: program, body: result.body})
+	}
+	if result.Certificate != nil && !options.Brief {
 		result.Deadlock = explain.Deadlock(ctx, c.Pool, result.found.program, result.found.body)
 		result.Warnings = append(result.Warnings, explain.Warnings(ctx, c.Pool, result.found.program, result.found.body)...)
 		result.Warnings = append(result.Warnings, cmp.Or(c.views.searched(), c).remarks(ctx, result.Verdict)...)

@@ -28,7 +28,17 @@ type question struct {
 	// wanted is the verdict whose certificate is needed, or Unknown for neither.
 	wanted engine.Verdict
 	work   time.Duration
+	method method
 }
+
+// A method says which of the engine's techniques a question gets.
+type method int
+
+const (
+	full    method = iota
+	brief          // for a simple proof
+	bounded        // for a short run to an error
+)
 
 type answer struct {
 	Verdict   engine.Verdict
@@ -61,7 +71,7 @@ func newCache(options Options) *cache {
 
 func (c *cache) key(q question) string {
 	h, p := sha256.New(), q.program
-	fmt.Fprintf(h, "%s %v %v %q %v %v %v %v\n", q.wanted, q.property.Kind, q.property.Location, p.Variables(), p.Start(), p.Maps(), p.Ends(), p.Procedures())
+	fmt.Fprintf(h, "%s %v %v %v %q %v %v %v %v\n", q.wanted, q.method, q.property.Kind, q.property.Location, p.Variables(), p.Start(), p.Maps(), p.Ends(), p.Procedures())
 	for _, t := range p.Transitions() {
 		fmt.Fprintln(h, t.From, t.To, t.Uncertain, smtlib.Formula(t.Guard), smtlib.Formula(t.Sure))
 		for _, l := range t.Locals {
@@ -105,7 +115,11 @@ func (c *cache) ask(ctx context.Context, q question) *answer {
 func (c *cache) search(ctx context.Context, q question) *answer {
 	limited, cancel := c.pool.WithAllowance(ctx, q.work)
 	defer cancel()
-	result, err := engine.Check(limited, q.program, q.property, engine.Options{Pool: c.pool})
+	options := engine.Options{Pool: c.pool, Brief: q.method == brief}
+	if q.method == bounded {
+		options.SafetyEngine = engine.BMC
+	}
+	result, err := engine.Check(limited, q.program, q.property, options)
 	if err != nil {
 		return &answer{Verdict: engine.Unknown, reason: err.Error()}
 	}

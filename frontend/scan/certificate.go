@@ -44,6 +44,8 @@ type certificateJSON struct {
 type proofJSON struct {
 	View         sketch.View       `json:"view"`
 	Certificates []json.RawMessage `json:"certificates"` // one for each root
+	// Summaries has the proofs of all that the sketches rely on, and of all that those do.
+	Summaries map[string]proofJSON `json:"summaries,omitempty"`
 }
 
 // Certificate returns the text for [Project.Validate], or nil if the verdict is Unknown.
@@ -65,11 +67,18 @@ func (r *Result) Certificate() ([]byte, error) {
 	if w := r.evidence.witness; w != nil {
 		file.Hang = w.certificate
 	}
+	written := func(a *argument) proofJSON {
+		proof := proofJSON{View: a.view, Summaries: map[string]proofJSON{}}
+		for _, c := range a.certificates {
+			proof.Certificates = append(proof.Certificates, write(c))
+		}
+		return proof
+	}
 	for n := 0; n < len(r.evidence.trials) && file.Hang == nil; n++ {
 		a := r.evidence.trials[n].proof
-		file.Proofs = append(file.Proofs, proofJSON{View: a.view})
-		for _, c := range a.certificates {
-			file.Proofs[n].Certificates = append(file.Proofs[n].Certificates, write(c))
+		file.Proofs = append(file.Proofs, written(a))
+		for _, l := range a.lemmas {
+			file.Proofs[n].Summaries[l.summary.Name] = written(l.argument)
 		}
 	}
 	var text bytes.Buffer
@@ -91,7 +100,7 @@ func accept(ctx context.Context, pool *solver.Pool, data []byte, q question) (*p
 	if err != nil {
 		return nil, err
 	}
-	if property := c.Property(); property.Kind != logic.Termination || len(property.Fairness) > 0 || c.Holds() != (q.wanted == engine.Holds) {
+	if property := c.Property(); property.Kind != q.property.Kind || property.Location != q.property.Location || len(property.Fairness) > 0 || c.Holds() != (q.wanted == engine.Holds) {
 		return nil, reject("a part of it makes another claim")
 	}
 	return c, c.Validate(ctx, pool)
@@ -137,32 +146,57 @@ func (p *Project) validateProofs(ctx context.Context, trials []*trial, proofs []
 		return reject("it has %d proofs, and the function needs %d", len(proofs), len(trials))
 	}
 	for n, t := range trials {
-		a := &argument{view: proofs[n].View}
-		err := t.problem
-		if err == nil {
-			a.sketches, err = t.sketches(ctx, a.view)
+		if t.proof != nil { // it needs no sketch
+			continue
 		}
-		if ctx.Err() != nil {
-			return context.Cause(ctx)
-		}
+		a, err := t.validate(ctx, proofs[n])
 		if err != nil {
-			return reject("%v", err)
+			return err
 		}
-		if len(a.sketches) != len(proofs[n].Certificates) {
-			return reject("it does not cover the callers that the function has")
-		}
-		for k, s := range a.sketches {
-			program, err := s.Program(ctx)
+		for queue := a.summaries(); len(queue) > 0; queue = queue[1:] {
+			summary := queue[0]
+			if a.hasLemma(summary) {
+				continue
+			}
+			proof, isProved := proofs[n].Summaries[summary.Name]
+			if !isProved {
+				return reject("it has no proof of the summary %s", summary.Name)
+			}
+			b, err := p.trialOf(summary).validate(ctx, proof)
 			if err != nil {
 				return err
 			}
-			c, err := accept(ctx, p.options.Pool, proofs[n].Certificates[k], question{program: program, wanted: engine.Holds})
-			if err != nil {
-				return err
-			}
-			a.certificates = append(a.certificates, c)
+			a.lemmas, queue = append(a.lemmas, &lemma{summary: summary, argument: b}), append(queue, b.summaries()...)
 		}
 		t.proof, t.IsEndless = a, false
 	}
 	return nil
+}
+
+func (t *trial) validate(ctx context.Context, proof proofJSON) (*argument, error) {
+	a, err := &argument{view: proof.View}, t.problem
+	if err == nil {
+		a.sketches, err = t.sketches(ctx, a.view)
+	}
+	if ctx.Err() != nil {
+		return nil, context.Cause(ctx)
+	}
+	if err != nil {
+		return nil, reject("%v", err)
+	}
+	if len(a.sketches) != len(proof.Certificates) {
+		return nil, reject("it does not cover the callers that the function has")
+	}
+	for k, s := range a.sketches {
+		program, property, err := s.Program(ctx)
+		if err != nil {
+			return nil, err
+		}
+		c, err := accept(ctx, t.options.Pool, proof.Certificates[k], question{program: program, property: property, wanted: engine.Holds})
+		if err != nil {
+			return nil, err
+		}
+		a.certificates = append(a.certificates, c)
+	}
+	return a, nil
 }

@@ -1,5 +1,5 @@
-// This file is the strategy for one function: views of each loop from the cheapest on, then conditions, and a
-// search for a hang where those leave room for one. Nothing here is trusted but the summing up.
+// This file judges one function: it gives each of its loops a turn at a proof, looks for a hang where the proofs
+// leave room for one, and sums up. Nothing here is trusted but the summing up.
 
 package scan
 
@@ -12,7 +12,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/t2verify/t2verify/engine"
 	"github.com/t2verify/t2verify/engine/proof"
 	"github.com/t2verify/t2verify/frontend/internal/c/sketch"
 	"github.com/t2verify/t2verify/logic"
@@ -23,24 +22,29 @@ type trial struct {
 	*Project
 	Subject sketch.Subject
 	Loop
-	proof   *argument // nil until there is one
-	stalls  int       // how many questions have used up their time
-	stalled []*answer // those of all rounds
-	problem error     // the first that stood in the way
+	proof    *argument // nil until there is one
+	stalls   []*answer // the questions that have used up their time
+	patience int       // how many more may
+	method   method
+	made     map[string][]*sketch.Sketch // by view, while a search lasts
+	problem  error                       // the first that stood in the way
 }
 
-// An argument shows that a subject ends.
+// An argument shows a subject, given the summaries that its sketches rely on.
 type argument struct {
 	view         sketch.View
 	sketches     []*sketch.Sketch
 	certificates []*proof.Certificate
+	// lemmas show those summaries, and all that they rely on in turn. A lemma has none of its own.
+	lemmas []*lemma
 }
 
-func (a *argument) conditions() (conditions []sketch.Condition) {
-	for _, s := range a.sketches {
-		conditions = append(conditions, s.Conditions...)
+func (a *argument) conditions() []sketch.Condition {
+	sketches := slices.Clone(a.sketches)
+	for _, l := range a.lemmas {
+		sketches = append(sketches, l.sketches...)
 	}
-	return conditions
+	return sketch.Conditions(sketches)
 }
 
 // Judge gives the verdict on one of p's Functions. When the context ends it returns soon, with what it has.
@@ -71,33 +75,7 @@ func (p *Project) Judge(ctx context.Context, f Function) *Result {
 func (p *Project) judge(ctx context.Context, r *Result) (err error) {
 	defer rescue(&err)
 	trials := p.trials(r.Function)
-	each := func(step func(*trial, context.Context)) {
-		for _, t := range trials {
-			if t.proof == nil && !t.IsEndless && t.problem == nil {
-				step(t, ctx)
-			}
-		}
-	}
-	each((*trial).proveCheaply)
-	each(func(t *trial, _ context.Context) {
-		if r := t.Subject.Function.Recursion; t.IsRecursion && len(r.Members) > mostMembers {
-			t.problem = fmt.Errorf("no simple measure ends its recursion of %d functions, which is too large for more", len(r.Members))
-		}
-	})
-	// Most of the time may go into proofs, but not all.
-	proving, cancel := ctx, func() {}
-	if p.options.Timeout > 0 {
-		proving, cancel = context.WithTimeout(ctx, p.options.Timeout*6/10)
-	}
-	defer cancel()
-	isHopeless := false
-	each(func(t *trial, _ context.Context) {
-		if t.stalls = 0; isHopeless { // the function's verdict cannot gain from it
-			t.stalls = mostStalls - 1
-		}
-		t.proveThoroughly(proving)
-		isHopeless = isHopeless || t.proof == nil
-	})
+	p.findProofs(ctx, trials)
 	var open []*trial
 	for _, t := range trials {
 		if !t.IsEndless && t.problem == nil && (t.proof == nil || slices.ContainsFunc(t.proof.conditions(), func(c sketch.Condition) bool { return c.IsBold })) {
@@ -108,26 +86,57 @@ func (p *Project) judge(ctx context.Context, r *Result) (err error) {
 	if w == nil {
 		w = p.findBuiltHang(ctx, slices.DeleteFunc(slices.Clone(trials), func(t *trial) bool { return slices.Contains(open, t) || !t.needsOnlyAcyclicData() }))
 	}
-	if w == nil {
-		each((*trial).findPrecondition)
-	}
 	for _, t := range trials {
+		if w == nil && t.isOpen() {
+			t.findPrecondition(ctx)
+		}
 		t.Reason = t.reason(ctx)
 	}
 	p.sumUp(r, trials, w)
 	return nil
 }
 
+func (t *trial) isOpen() bool { return t.proof == nil && !t.IsEndless && t.problem == nil }
+
+func (p *Project) findProofs(ctx context.Context, trials []*trial) {
+	for _, t := range trials {
+		if t.isOpen() && !t.IsRecursion {
+			t.proof = t.proveAny(ctx, first, local)
+		}
+	}
+	// Most of the time may go into proofs, but not all.
+	if p.options.Timeout > 0 {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, p.options.Timeout*6/10)
+		defer cancel()
+	}
+	isHopeless := false
+	for _, t := range trials {
+		if isHopeless { // the function's verdict cannot gain from it
+			t.patience = min(t.patience, 1)
+		}
+		if t.isOpen() {
+			t.proveThoroughly(ctx)
+			isHopeless = isHopeless || t.proof == nil
+		}
+	}
+}
+
 var endlessMark = regexp.MustCompile(`(//|/\*).*\bt2verify:\s*endless\b`)
 
 func (p *Project) trials(f Function) (trials []*trial) {
 	for _, s := range p.subjects(f) {
-		t := &trial{Project: p, Subject: s, Loop: Loop{Position: f.Position, IsRecursion: s.Loop == nil, Verdict: Unknown}}
+		t := &trial{Project: p, Subject: s, method: brief, patience: mostStalls, Loop: Loop{Position: f.Position, IsRecursion: s.Loop == nil, Verdict: Unknown}}
 		switch {
 		case s.Function.Obstacle != "":
 			t.problem = fmt.Errorf("%s is not modelled", s.Function.Obstacle)
-		case s.Loop == nil && s.Function.IsHub():
-			t.problem = fmt.Errorf("it answers for cycles in a recursion of %d functions, which is too large to judge", s.Function.Tangle.Size)
+		case s.Loop == nil && s.Function.Recursion == nil:
+			t.proof = &argument{}
+		}
+		if t.IsRecursion && s.Function.Tangle != nil {
+			t.Members = s.Function.Tangle.Size
+		} else if t.IsRecursion && s.Function.Recursion != nil {
+			t.Members = len(s.Function.Recursion.Members)
 		}
 		if s.Loop != nil {
 			t.Position = s.Loop.Position
@@ -166,7 +175,11 @@ func (p *Project) sumUp(r *Result, trials []*trial, w *witness) {
 	for _, t := range trials {
 		if t.proof != nil {
 			t.Verdict = Holds
-			for _, c := range t.proof.conditions() {
+			conditions := t.proof.conditions()
+			if tangle := t.Subject.Function.Tangle; tangle != nil && t.IsRecursion {
+				conditions = append(conditions, sketch.Nesting(tangle))
+			}
+			for _, c := range conditions {
 				t.Verdict, t.Conditions = Conditional, include(t.Conditions, Condition{string(c.Kind), c.Text})
 			}
 		}
@@ -186,10 +199,6 @@ func (p *Project) sumUp(r *Result, trials []*trial, w *witness) {
 			r.Verdict = t.Verdict
 		}
 		r.Conditions = include(r.Conditions, t.Conditions...)
-		if tangle := t.Subject.Function.Tangle; tangle != nil && !t.Subject.Function.IsHub() {
-			r.Assumptions = include(r.Assumptions, fmt.Sprintf("It is in a recursion of %d functions. Calls that come back to it through "+
-				"%s or another hub of that are taken to return; the hubs answer for them.", tangle.Size, tangle.Hubs[0].SourceName))
-		}
 		// The copies of a function have the same loops.
 		if n := slices.IndexFunc(r.Loops, func(l Loop) bool { return l.Position == t.Position && l.IsRecursion == t.IsRecursion }); n < 0 {
 			r.Loops = append(r.Loops, t.Loop)
@@ -212,224 +221,4 @@ func include[T comparable](list []T, items ...T) []T {
 		}
 	}
 	return list
-}
-
-// share returns the work that one question may take.
-func (p *Project) share() time.Duration { return cmp.Or(p.options.Timeout, time.Minute) / 10 }
-
-// mostStalls is how many questions about one subject may use up their time in each round.
-const mostStalls = 2
-
-var termination = logic.Property{Kind: logic.Termination}
-
-// sketches returns one for each root of the view.
-func (t *trial) sketches(ctx context.Context, view sketch.View) (all []*sketch.Sketch, err error) {
-	subject := t.Subject
-	if subject.Loop == nil { // so that all members ask the same question
-		if subject.Function.Recursion == nil {
-			return nil, t.problem
-		}
-		subject.Function = subject.Function.Recursion.Members[0]
-	}
-	roots, _, ok := subject.Roots(view.Callers)
-	if !ok {
-		return nil, errors.New("the function has other callers")
-	}
-	for _, root := range roots {
-		s, err := sketch.New(ctx, t.code, subject, root, view)
-		if err != nil {
-			return nil, err
-		}
-		all = append(all, s)
-	}
-	return all, nil
-}
-
-// Beyond these sizes of a sketch and of a recursion the engines have no chance.
-const largestSketch, mostMembers = 900, 16
-
-// prove returns nil unless the subject ends in the view.
-func (t *trial) prove(ctx context.Context, view sketch.View) *argument {
-	if ctx.Err() != nil || t.stalls >= mostStalls {
-		return nil
-	}
-	sketches, err := t.sketches(ctx, view)
-	if err != nil {
-		return nil
-	}
-	a := &argument{view: view, sketches: sketches}
-	for _, s := range sketches {
-		if s.Size > largestSketch {
-			return nil
-		}
-		program, err := s.Program(ctx)
-		if err != nil {
-			if ctx.Err() == nil {
-				t.problem = err
-			}
-			return nil
-		}
-		found := t.cache.ask(ctx, question{program, termination, engine.Holds, t.share()})
-		t.log("%s, line %d, %v (%d instructions): %s", t.Subject.Function.SourceName, t.Position.Line, view, s.Size, found)
-		if found.Verdict == engine.Unknown && !slices.Contains(t.stalled, found) {
-			t.stalls, t.stalled = t.stalls+1, append(t.stalled, found)
-		}
-		if found.Verdict != engine.Holds {
-			return nil
-		}
-		a.certificates = append(a.certificates, found.certificate)
-	}
-	return a
-}
-
-func (t *trial) proveAny(ctx context.Context, views ...sketch.View) bool {
-	for n := 0; n < len(views) && t.proof == nil; n++ {
-		t.proof = t.prove(ctx, views[n])
-	}
-	return t.proof != nil
-}
-
-var (
-	local   = sketch.View{Breadth: sketch.ExitTests}
-	narrow  = sketch.View{Breadth: sketch.FirstTests, Memory: true, Stem: true, Depth: 2}
-	stemmed = sketch.View{Breadth: sketch.ExitTests, Memory: true, Stem: true, Depth: 2}
-	whole   = sketch.View{Breadth: sketch.AllTests, Memory: true, Stem: true, Depth: 3, Large: true}
-)
-
-func called(view sketch.View, callers int) sketch.View {
-	view.Callers = callers
-	return view
-}
-
-func apart(view sketch.View) sketch.View {
-	view.Separate = true
-	return view
-}
-
-func (t *trial) proveCheaply(ctx context.Context) {
-	t.proveAny(ctx, sketch.View{Breadth: sketch.FirstTests}, local)
-}
-
-func (t *trial) proveThoroughly(ctx context.Context) {
-	stalls := t.stalls
-	// No sketch can show that a chain ends, so the sharper views would seldom gain anything.
-	if sketches, err := t.sketches(ctx, local); err == nil && slices.ContainsFunc(sketches[0].Offers, func(c sketch.Condition) bool { return c.Kind == sketch.Acyclic && !c.IsBold }) {
-		if t.findConditions(ctx, sketch.View{}) || t.findConditions(ctx, local) {
-			t.proof = cmp.Or(t.prove(ctx, narrow), t.proof)
-			return
-		}
-	}
-	if t.proveAny(ctx, narrow, stemmed, called(narrow, 1), called(narrow, 2)) {
-		return
-	}
-	t.stalls = stalls
-	for _, view := range []sketch.View{local, apart(narrow), apart(stemmed), apart(whole), called(apart(stemmed), 1)} {
-		if t.findConditions(ctx, view) {
-			break
-		}
-	}
-	// A sharper view is dear, and seldom does without the conditions.
-	const small = 60
-	sketches, err := t.sketches(ctx, whole)
-	if t.stalls = max(t.stalls, mostStalls-1); err == nil && (t.proof == nil || len(t.proof.conditions()) > 0 && sketches[0].Size <= small) {
-		t.proof = cmp.Or(t.prove(ctx, whole), t.proof)
-	}
-}
-
-const mostGuesses = 6
-
-// findConditions grants all that the view offers, and then takes back what the proof can do without.
-func (t *trial) findConditions(ctx context.Context, view sketch.View) bool {
-	sketches, err := t.sketches(ctx, view)
-	if err != nil || t.stalls >= mostStalls {
-		return false
-	}
-	offers := slices.DeleteFunc(slices.Clone(sketches[0].Offers), func(c sketch.Condition) bool {
-		return c.Kind == sketch.Precondition || slices.ContainsFunc(sketches, func(s *sketch.Sketch) bool { return !slices.Contains(s.Offers, c) })
-	})
-	// Any loop that minds errors ends if a callee eventually fails, so a guess must bear on the loop's own test.
-	first := view
-	first.Breadth = sketch.FirstTests
-	tested, _ := t.sketches(ctx, first)
-	var guesses []string
-	for _, c := range offers {
-		if !c.IsGuess {
-			view.Granted = append(view.Granted, c.Text)
-		} else if c.IsRetry || len(tested) > 0 && slices.Contains(tested[0].Offers, c) {
-			guesses = append(guesses, c.Text)
-		}
-	}
-	a := t.prove(ctx, view)
-	for n := 0; a == nil && n < min(len(guesses), mostGuesses); n++ {
-		guessed := view
-		guessed.Granted = append(slices.Clip(view.Granted), guesses[n])
-		a = t.prove(ctx, guessed)
-	}
-	if a == nil {
-		return false
-	}
-	t.stalls = 0
-	if a = t.minimise(ctx, a, offers); t.canRun(ctx, a) {
-		t.proof = a
-	}
-	return t.proof != nil
-}
-
-// minimise drops conditions, first those that users like least.
-func (t *trial) minimise(ctx context.Context, a *argument, offers []sketch.Condition) *argument {
-	without := func(texts ...string) bool {
-		view := a.view
-		view.Granted = slices.DeleteFunc(slices.Clone(view.Granted), func(text string) bool { return slices.Contains(texts, text) })
-		if len(view.Granted) == len(a.view.Granted) {
-			return true
-		}
-		fewer := t.prove(ctx, view)
-		a = cmp.Or(fewer, a)
-		return fewer != nil
-	}
-	for _, group := range []sketch.Condition{{Kind: sketch.NoOverflow, IsBold: true}, {Kind: sketch.Acyclic, IsBold: true},
-		{Kind: sketch.NoOverflow}, {Kind: sketch.Environment}, {Kind: sketch.Acyclic}} {
-		var texts []string
-		for _, c := range offers {
-			if c.Kind == group.Kind && c.IsBold == group.IsBold && slices.Contains(a.view.Granted, c.Text) {
-				texts = append(texts, c.Text)
-			}
-		}
-		for n := 0; !without(texts...) && n < len(texts) && len(texts) > 1; n++ {
-			without(texts[n])
-		}
-	}
-	if view := a.view; view.Separate {
-		view.Separate = false
-		a = cmp.Or(t.prove(ctx, view), a)
-	}
-	return a
-}
-
-// canRun reports whether the conditions let the subject go round and then end.
-func (t *trial) canRun(ctx context.Context, a *argument) bool {
-	return len(a.view.Granted) == 0 || slices.ContainsFunc(a.sketches, func(s *sketch.Sketch) bool {
-		probe, err := s.Probe(ctx)
-		if err != nil {
-			return false
-		}
-		failure := slices.IndexFunc(probe.Locations(), func(l logic.Label) bool { return l.Name == "error" })
-		property := logic.Property{Kind: logic.Safety, Location: logic.Location(failure)}
-		return t.cache.ask(ctx, question{probe, property, engine.Unknown, t.share()}).Verdict == engine.Fails
-	})
-}
-
-func (t *trial) findPrecondition(ctx context.Context) {
-	sketches, err := t.sketches(ctx, stemmed)
-	if t.stalls = mostStalls - 1; err != nil {
-		return
-	}
-	for _, c := range sketches[0].Offers {
-		view := stemmed
-		if view.Granted = []string{c.Text}; c.Kind == sketch.Precondition && t.proof == nil {
-			if a := t.prove(ctx, view); a != nil && t.canRun(ctx, a) {
-				t.proof = a
-			}
-		}
-	}
 }

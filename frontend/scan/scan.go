@@ -57,6 +57,7 @@ type Project struct {
 	memory  *memory
 	digest  string // of what all files compile to
 	runs    runs
+	shared  shared
 	lines   sync.Map // of each file that has been asked for
 }
 
@@ -93,6 +94,7 @@ type Condition struct {
 type Loop struct {
 	Position    logic.Position
 	IsRecursion bool
+	Members     int  // how many functions the recursion has
 	IsEndless   bool // a comment says that it is meant to be, so it was not judged
 	Verdict     Verdict
 	Conditions  []Condition
@@ -216,7 +218,7 @@ func rescue(err *error) {
 // list takes the copies that several files have of a header's function for one function.
 func (p *Project) list() {
 	for _, f := range p.code.Functions {
-		if len(f.Loops) == 0 && f.Recursion == nil && !f.IsHub() && f.Obstacle == "" || isOfTheSystem(f.Position.File) {
+		if len(f.Loops) == 0 && f.Recursion == nil && f.Tangle == nil && f.Obstacle == "" || isOfTheSystem(f.Position.File) {
 			continue
 		}
 		key := p.describe(f)
@@ -250,7 +252,7 @@ func (p *Project) subjects(f Function) (subjects []sketch.Subject) {
 		for _, l := range copied.Loops {
 			subjects = append(subjects, sketch.Subject{Function: copied, Loop: l})
 		}
-		if copied.Recursion != nil || copied.IsHub() || copied.Obstacle != "" {
+		if copied.Recursion != nil || copied.Tangle != nil || copied.Obstacle != "" {
 			subjects = append(subjects, sketch.Subject{Function: copied})
 		}
 	}

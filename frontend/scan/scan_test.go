@@ -80,12 +80,12 @@ func TestNoViewLosesAnEndlessRun(t *testing.T) {
 			for _, trial := range p.trials(f) {
 				sketches, _ := trial.sketches(t.Context(), view)
 				for _, s := range sketches {
-					program, err := s.Program(t.Context())
+					program, property, err := s.Program(t.Context())
 					if err != nil {
 						t.Fatalf("%s: %v", f.Name, err)
 					}
 					exists = true
-					isRefuted = isRefuted || p.cache.ask(t.Context(), question{program, termination, engine.Unknown, p.share()}).Verdict == engine.Fails
+					isRefuted = isRefuted || p.cache.ask(t.Context(), question{program, property, engine.Unknown, p.share(), full}).Verdict == engine.Fails
 				}
 			}
 			if !isRefuted && (exists || view.Callers == 0) {

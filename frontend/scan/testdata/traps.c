@@ -70,3 +70,7 @@ void trap_pong(int n) { trap_ping(n + 1); }
 static void (*hook)(int, int, int);
 void trap_through_a_pointer(int n, int b, int c) { if (n > 0) hook(n, b, c); }
 void set_hook(void) { hook = trap_through_a_pointer; }
+void trap_other_role(int, int);
+void trap_one_role(int a, int b) { if (a > 0) trap_other_role(b, a - 1); }
+void trap_other_role(int a, int b) { trap_one_role(b + 1, a); }
+void trap_distance(char *a, char *b) { while ((unsigned long)(a - b) > 0) a += 0; }

@@ -24,8 +24,12 @@ const queryLimit = 5 * time.Second
 // Facts returns an invariant on the cuts, which is inductive where the bounds hold.
 func (m *Model) Facts(ctx context.Context, pool *solver.Pool) (argument.Invariant, error) {
 	defer journal.Phase(ctx, "facts about memory")()
+	return m.inductive(ctx, pool, m.guesses)
+}
+
+func (m *Model) inductive(ctx context.Context, pool *solver.Pool, guess func() map[logic.Location][]logic.Formula) (argument.Invariant, error) {
 	m.mutex.Lock()
-	candidates := m.guesses()
+	candidates := guess()
 	bounds := m.analysis.Invariant(nil)
 	m.mutex.Unlock()
 	if len(slices.Concat(slices.Collect(maps.Values(candidates))...)) == 0 {

@@ -44,7 +44,11 @@ type Model struct {
 }
 
 // Analyse bounds p. It fails only if the context ends.
-func Analyse(ctx context.Context, p *logic.Program, property logic.Property) (m *Model, err error) {
+func Analyse(ctx context.Context, p *logic.Program, property logic.Property) (*Model, error) {
+	return analyse(ctx, p, property, nil)
+}
+
+func analyse(ctx context.Context, p *logic.Program, property logic.Property, observed []logic.Var) (m *Model, err error) {
 	defer journal.Phase(ctx, "bounds")()
 	m = &Model{program: p, property: property, induction: path.OnGraph(p)}
 	if len(p.Procedures()) > 0 && question.MayStepOver(property) {
@@ -53,7 +57,7 @@ func Analyse(ctx context.Context, p *logic.Program, property logic.Property) (m 
 		}
 	}
 	m.loops = loopsOf(m.induction.Program)
-	observed := m.remembered()
+	observed = append(observed, m.remembered()...)
 	for _, f := range conditions(property) {
 		f.Visit(func(v logic.Var) { observed = append(observed, v) })
 	}

@@ -139,6 +139,15 @@ func (s *measuring) propose(ctx context.Context) error {
 			add(l, t, logic.Term{})
 			add(l, t.Neg())
 		}
+		// A counter that wraps around may still move one way if its bits are read with the other sign.
+		for _, t := range subjects {
+			if _, within := s.analysis.At(l).Term(t); within.Low.Finite && within.High.Finite && isHuge(logic.Const(within.High.Value)) {
+				size := within.High.Value.Sub(within.Low.Value).Add(logic.NewInt(1))
+				turned := logic.If(logic.Ge(t, logic.Const(within.Low.Value.Add(size.Div(logic.NewInt(2))))), t.Sub(logic.Const(size)), t)
+				add(l, turned)
+				add(l, turned.Neg())
+			}
+		}
 		// A number that shrinks towards 0 from either side, and what may change only once.
 		for _, t := range subjects {
 			if _, within := s.analysis.At(l).Term(t); within.Contains(logic.NewInt(-2)) && within.Contains(logic.NewInt(2)) {

@@ -18,15 +18,28 @@ type Effect struct {
 	// Outside is set if it may run code that is not the project's or the standard library's, which may call
 	// any function of the project.
 	Outside bool
-	// Members are what its other writes appear to be of. C lets them be of anything.
+	// Members are what its other writes appear to be of, in a call that returns. C lets them be of anything.
+	// Those of the gates of Tangles, and of all behind them, are left out.
 	Members map[Member]bool
+	Tangles []*Tangle
 
+	allMembers    map[Member]bool
 	globals       map[*llvm.Global]bool
 	hasAllGlobals bool
 }
 
 // Names reports whether the code may write g by its name.
 func (e Effect) Names(g *llvm.Global) bool { return e.hasAllGlobals || e.globals[g] }
+
+// Hiding returns a tangle in which the code may write m although its Members do not say so, or nil.
+func (e Effect) Hiding(m Member) *Tangle {
+	for _, t := range e.Tangles {
+		if t.Gates[0].Effect.allMembers[m] {
+			return t
+		}
+	}
+	return nil
+}
 
 // mostGlobals keeps the effects of a long chain of calls from taking quadratic space.
 const mostGlobals = 128
@@ -140,8 +153,53 @@ func (p *Project) findEffects() {
 				}
 			}
 		}
+		e.allMembers = e.Members
 		for _, f := range members {
 			f.Effect = e
+		}
+	}
+}
+
+// narrowEffects takes out of Members what is written only on the way to an error, and what is behind a gate. A
+// function with an obstacle may catch an error, so it keeps all.
+func (p *Project) narrowEffects() {
+	own, callees := map[*Function]Effect{}, map[*Function][]*Function{}
+	for _, f := range p.Functions {
+		e := newEffect()
+		for _, b := range f.returning {
+			for _, i := range b.Instructions {
+				if p.addOwn(&e, i); i.Opcode != "call" {
+					continue
+				}
+				for _, callee := range p.Targets(i) {
+					if callee.isGate() || f.Tangle != nil && callee.Tangle == f.Tangle && p.Of(i) == nil {
+						e.Tangles = append(e.Tangles, callee.Tangle)
+					} else {
+						callees[f] = append(callees[f], callee)
+					}
+				}
+			}
+		}
+		if f.Obstacle != "" {
+			e.Members = f.Effect.allMembers
+		}
+		own[f] = e
+	}
+	for _, component := range Components(p.Functions, func(f *Function) []*Function { return callees[f] }) {
+		members, tangles := map[Member]bool{}, []*Tangle(nil)
+		for _, f := range component {
+			for _, g := range append(callees[f], f) {
+				maps.Copy(members, own[g].Members)
+				for _, t := range own[g].Tangles {
+					if !slices.Contains(tangles, t) {
+						tangles = append(tangles, t)
+					}
+				}
+			}
+		}
+		for _, f := range component {
+			f.Effect.Members, f.Effect.Tangles = members, tangles
+			own[f] = f.Effect
 		}
 	}
 }

@@ -38,9 +38,10 @@ type Function struct {
 	Callers []*Function
 	// Recursion has the functions that it is mutually recursive with, or is nil.
 	Recursion *Recursion
-	// Tangle is nil unless it is in a recursion that is too large to be judged as a whole.
+	// Tangle is nil unless it is in a recursion through pointers that is too large to be judged as a whole.
 	Tangle *Tangle
 
+	returning       []*llvm.Block // those of Order from which a run may come to return
 	innermost       map[*llvm.Block]*Loop
 	direct, through []*Function // what it calls by name, and what it may call through pointers
 }
@@ -86,8 +87,10 @@ func New(units []llvm.Unit) (*Project, error) {
 	}
 	p.findUses()
 	p.findCalls()
-	p.findEffects()
 	p.findRecursions()
+	p.findReturns()
+	p.findEffects()
+	p.narrowEffects()
 	return p, nil
 }
 

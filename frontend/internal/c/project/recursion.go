@@ -1,4 +1,4 @@
-// This file makes the call graph, and shares its cycles out among the functions that answer for them.
+// This file makes the call graph, and finds its cycles.
 
 package project
 
@@ -11,20 +11,24 @@ import (
 )
 
 // A Recursion is a set of functions of which each may lead to a call of each.
-type Recursion struct{ Members []*Function }
-
-// A Tangle is a recursion of very many functions, as the core of an interpreter is. Its hubs answer for the
-// cycles through them, and nothing is proved of those. Without the hubs it falls into small recursions.
-type Tangle struct {
-	Size int
-	Hubs []*Function
+type Recursion struct {
+	Members []*Function
+	// Heads are some of them, of which each cycle has one.
+	Heads []*Function
 }
 
-// IsHub reports whether f answers for the cycles of a tangle.
-func (f *Function) IsHub() bool { return f.Tangle != nil && slices.Contains(f.Tangle.Hubs, f) }
+// A Tangle is a recursion of very many functions with calls through pointers, as the core of an interpreter is.
+// Without those calls it falls into the recursions of its members.
+type Tangle struct {
+	Size int
+	// Gates are the members that may call one through a pointer.
+	Gates []*Function
+}
 
-// largestRecursion is how many functions make a recursion a tangle, unless one file has them all.
-const largestRecursion = 32
+func (f *Function) isGate() bool { return f.Tangle != nil && slices.Contains(f.Tangle.Gates, f) }
+
+// LargestRecursion is how many functions a recursion through pointers may have without being a tangle.
+const LargestRecursion = 32
 
 func signature(result *llvm.Type, parameters []*llvm.Type) string {
 	var text strings.Builder
@@ -95,55 +99,55 @@ func (f *Function) Callees() []*Function { return slices.Concat(f.direct, f.thro
 
 func (p *Project) findRecursions() {
 	for _, members := range Cycles(p.Functions, (*Function).Callees) {
-		if len(members) <= largestRecursion {
-			settle(members)
-			continue
+		within := map[*Function]bool{}
+		for _, f := range members {
+			within[f] = true
 		}
-		tangle := &Tangle{Size: len(members)}
-		if tangle.cut(members); len(tangle.Hubs) > 0 {
+		gates := slices.DeleteFunc(slices.Clone(members), func(f *Function) bool {
+			return !slices.ContainsFunc(f.through, func(callee *Function) bool { return within[callee] })
+		})
+		recursions := [][]*Function{members}
+		if len(members) > LargestRecursion && len(gates) > 0 {
+			tangle := &Tangle{Size: len(members), Gates: gates}
 			for _, f := range members {
 				f.Tangle = tangle
 			}
+			recursions = Cycles(members, (*Function).recursiveCallees)
 		}
-	}
-}
-
-func settle(members []*Function) {
-	r := &Recursion{members}
-	for _, f := range members {
-		f.Recursion = r
-	}
-}
-
-// cut makes hubs until each cycle that is left is of calls by name within one file.
-func (t *Tangle) cut(members []*Function) {
-	within := map[*Function]bool{}
-	for _, f := range members {
-		within[f] = true
-	}
-	in, out, isLocal := map[*Function]int{}, map[*Function]int{}, true
-	var hubs []*Function
-	for _, f := range members {
-		for _, callee := range f.direct {
-			if within[callee] {
-				in[callee]++
-				out[f]++
-				isLocal = isLocal && callee.Unit == f.Unit
+		for _, members := range recursions {
+			r := &Recursion{Members: members, Heads: heads(members)}
+			for _, f := range members {
+				f.Recursion = r
 			}
 		}
-		if slices.ContainsFunc(f.through, func(callee *Function) bool { return within[callee] }) {
-			hubs = append(hubs, f)
+	}
+}
+
+// heads takes out the function with most calls to and from it, until no cycle is left.
+func heads(members []*Function) (found []*Function) {
+	in, out := map[*Function]int{}, map[*Function]int{}
+	for _, f := range members {
+		in[f] = 0
+	}
+	for _, f := range members {
+		for _, callee := range f.recursiveCallees() {
+			if _, isMember := in[callee]; isMember {
+				in[callee]++
+				out[f]++
+			}
 		}
 	}
-	if hubs == nil && isLocal {
-		settle(members)
-		return
+	head := slices.MaxFunc(members, func(f, g *Function) int { return in[f]*out[f] - in[g]*out[g] })
+	for _, rest := range Cycles(slices.DeleteFunc(slices.Clone(members), func(f *Function) bool { return f == head }), (*Function).recursiveCallees) {
+		found = append(found, heads(rest)...)
 	}
-	if hubs == nil {
-		hubs = []*Function{slices.MaxFunc(members, func(f, g *Function) int { return in[f]*out[f] - in[g]*out[g] })}
+	return append(found, head)
+}
+
+// recursiveCallees returns those that count for the Recursion of f.
+func (f *Function) recursiveCallees() []*Function {
+	if f.Tangle != nil {
+		return f.direct
 	}
-	t.Hubs = append(t.Hubs, hubs...)
-	for _, rest := range Cycles(slices.DeleteFunc(slices.Clone(members), func(f *Function) bool { return slices.Contains(hubs, f) }), (*Function).Callees) {
-		t.cut(rest)
-	}
+	return f.Callees()
 }

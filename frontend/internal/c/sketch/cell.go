@@ -62,14 +62,27 @@ func extent(access *node) place {
 	return p
 }
 
-func (s *slice) placeOf(access *node) *place {
-	if access.place != nil {
-		return access.place
-	}
+// anchored is like extent, but goes by the cell that the pointer was loaded from if that still has it.
+func (s *slice) anchored(access *node) place {
 	p := extent(access)
 	if pointer := p.node; s.Memory && pointer.op == load && s.placeOf(pointer).cell != nil && s.stillHolds(pointer, access) {
 		p.base = base{cell: pointer.place.cell}
 	}
+	return p
+}
+
+var byteType = &llvm.Type{Kind: llvm.Integer, Bits: 8, Size: 1}
+
+// pointee returns the place of the byte that a pointer points to just before a node.
+func (s *slice) pointee(pointer, before *node) place {
+	return s.anchored(&node{op: load, kind: byteType, args: []*node{pointer}, block: before.block, index: before.index})
+}
+
+func (s *slice) placeOf(access *node) *place {
+	if access.place != nil {
+		return access.place
+	}
+	p := s.anchored(access)
 	isLocal := p.isOwn() && p.node.global == nil
 	if p.size > 0 && access.op != smear && (isLocal || s.Memory && !access.isVolatile()) {
 		key := cellKey{p.base, p.offset, access.kind.Kind, access.kind.Bits}
@@ -124,7 +137,7 @@ func (s *slice) changes(n *node, c *cell, locate func(*node) place) bool {
 	case s.moves(n, c, locate):
 		return true
 	case n.op == call:
-		return s.reaches(n, c)
+		return s.reaches(n, c) && !slices.ContainsFunc(n.promises, func(p *node) bool { return p.summary.restores() && locate(p.args[1]).cell == c })
 	case n.op != store && n.op != smear:
 		return false
 	}

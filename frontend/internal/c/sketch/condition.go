@@ -3,7 +3,6 @@
 package sketch
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -49,37 +48,38 @@ type offer struct {
 	refills  bool // any other value does
 }
 
-func (s *slice) sketch() (*Sketch, error) {
-	var inside []*node
-	for _, n := range s.order {
-		if s.inside[n.block] {
-			inside = append(inside, n)
-		}
-	}
+func (o *offer) hasFuel() bool { return o.relation != "" && o.Kind != Precondition }
+
+func (s *slice) sketch(wishes []*Summary) (*Sketch, error) {
+	inside := slices.DeleteFunc(slices.Clone(s.order), func(n *node) bool { return !s.inside[n.block] })
 	cycles := project.Cycles(inside, func(n *node) []*node { return s.sources[n] })
-	for _, cycle := range cycles {
-		s.offerChain(cycle)
-	}
-	for _, cycle := range cycles {
-		s.offerArithmetic(cycle)
-	}
-	s.offerEnvironment(inside)
-	s.offerPreconditions()
-	sketch := &Sketch{slice: s, Size: len(s.order)}
-	for _, c := range s.wanted {
-		for ; c != nil; c = c.cell {
-			if name := c.first.describe().String(); (!c.isOwn() || c.node.global != nil) && !slices.Contains(sketch.Apart, name) {
-				sketch.Apart = append(sketch.Apart, name)
-			}
+	sketch := &Sketch{slice: s, Size: len(s.order), Wishes: wishes}
+	for _, n := range s.order {
+		if n.op == promise && n != s.claim {
+			sketch.Summaries = include(sketch.Summaries, n.summary)
 		}
 	}
-	if s.Separate && len(sketch.Apart) > 0 {
-		sketch.Conditions = []Condition{{Kind: Separate, Text: "nothing that is written under another name overlaps " + list(sketch.Apart, "or")}}
+	if len(sketch.Summaries) > 0 || s.claim != nil { // a cycle may then lead through a call
+		s.offerArithmetic(slices.DeleteFunc(slices.Clone(inside), func(n *node) bool {
+			return !slices.ContainsFunc(inside, func(m *node) bool { return m.op == store && m.args[1] == n })
+		}))
 	}
+	sketch.Summaries = include(sketch.Summaries, s.restoring()...)
+	if s.claim == nil {
+		for _, cycle := range cycles {
+			s.offerChain(cycle)
+		}
+		s.offerArithmetic(slices.Concat(cycles...))
+		s.offerFetches(inside)
+		s.offerEnvironment(inside)
+		s.offerRetries(inside)
+		s.offerPreconditions()
+	}
+	sketch.MayProgress = len(cycles)+len(sketch.Summaries)+len(s.Granted) > 0 || s.claim != nil
 	granted, guesses := 0, 0
 	for _, o := range s.offers {
 		if sketch.Offers, o.isGranted = append(sketch.Offers, o.Condition), slices.Contains(s.Granted, o.Text); o.isGranted {
-			if sketch.Conditions, granted = append(sketch.Conditions, o.Condition), granted+1; o.IsGuess {
+			if granted++; o.IsGuess {
 				guesses++
 			}
 		}
@@ -88,6 +88,73 @@ func (s *slice) sketch() (*Sketch, error) {
 		return nil, fmt.Errorf("the code does not offer the conditions %q together", s.Granted)
 	}
 	return sketch, nil
+}
+
+// Conditions returns those under which all of the sketches stand for the code.
+func Conditions(sketches []*Sketch) (conditions []Condition) {
+	var places, gates []string
+	for _, s := range sketches {
+		for _, o := range s.offers {
+			if o.isGranted {
+				conditions = include(conditions, o.Condition)
+			}
+		}
+		for _, c := range s.wanted {
+			for ; c != nil && s.Separate; c = c.cell {
+				if !c.isOwn() || c.node.global != nil {
+					places, gates = include(places, c.first.describe().String()), include(gates, s.gatesHiding(c)...)
+				}
+			}
+		}
+	}
+	if len(places) == 0 {
+		return conditions
+	}
+	text := "nothing that is written under another name overlaps " + list(places, "or")
+	if len(gates) > 0 {
+		text += ", and that is left as it is by calls of " + list(gates, "and")
+	}
+	return slices.Insert(conditions, 0, Condition{Kind: Separate, Text: text})
+}
+
+// gatesHiding names the functions whose calls View.Separate takes not to change c, although they may write its member.
+func (s *slice) gatesHiding(c *cell) (gates []string) {
+	for _, b := range s.blocks {
+		for _, n := range b.nodes {
+			if n.op != call || n.source.Opcode != "call" || !s.region[b] {
+				continue
+			}
+			for _, f := range s.Targets(n.source) {
+				for _, m := range []project.Member{c.first.member, project.Whole(c.first.member.Struct)} {
+					if t := f.Effect.Hiding(m); t != nil {
+						return namesOf(t.Gates)
+					}
+				}
+			}
+		}
+	}
+	return nil
+}
+
+// Nesting returns the condition under which no recursion goes through the pointers of a tangle for ever.
+func Nesting(t *project.Tangle) Condition {
+	return Condition{Kind: Environment, Text: "the callbacks that are called in " + list(namesOf(t.Gates), "or") + " do not nest without end"}
+}
+
+func namesOf(functions []*project.Function) (names []string) {
+	for _, f := range functions {
+		names = include(names, f.SourceName)
+	}
+	return names
+}
+
+func include[T comparable](list []T, items ...T) []T {
+	for _, item := range items {
+		if !slices.Contains(list, item) {
+			list = append(list, item)
+		}
+	}
+	return list
 }
 
 func list(names []string, conjunction string) string {
@@ -107,56 +174,13 @@ func (s *slice) offer(o offer) {
 	s.offers = append(s.offers, &o)
 }
 
-// offerChain offers that a value which is loaded from an address that is computed from itself cannot be
-// followed for ever. Each value of the cycle then has a depth, which each such load lowers.
-func (s *slice) offerChain(cycle []*node) {
-	var links []string
-	isBold, start := false, ""
-	for _, n := range cycle {
-		if n.op == load && slices.Contains(cycle, n.args[0]) {
-			if n.kind.Bits <= 8 {
-				return
-			}
-			if from := n.args[0].origin(); start == "" && from.op == load && !slices.Contains(cycle, from.args[0]) {
-				start = from.describe().text
-			}
-			if link := n.describe().String(); !slices.Contains(links, link) {
-				links = append(links, link)
-			}
-		}
-		isBold = isBold || n.kind.Kind != llvm.Pointer
-	}
-	if len(links) > 0 {
-		text := "the chain through " + list(links, "and") + " ends"
-		if start != "" {
-			text = "the chain from " + start + strings.TrimPrefix(text, "the chain")
-		}
-		if slices.ContainsFunc(cycle, s.isRelinked) {
-			text, isBold = text+", however its links are changed on the way", true
-		}
-		s.offer(offer{Condition: Condition{Kind: Acyclic, Text: text, IsBold: isBold}, nodes: cycle})
-	}
-}
-
-// isRelinked reports whether the subject appears to write the member that n loads.
-func (s *slice) isRelinked(n *node) bool {
-	return n.op == load && !s.placeOf(n).isObject() && slices.ContainsFunc(s.blocks, func(b *block) bool {
-		return s.inside[b] && slices.ContainsFunc(b.nodes, func(m *node) bool {
-			if m.op == call && m.source.Opcode == "call" && n.member.Struct > 0 {
-				return slices.ContainsFunc(s.Targets(m.source), func(f *project.Function) bool { return f.Effect.Members[n.member] })
-			}
-			return m.op == store && m.member == n.member && m.args[0].origin().op != object
-		})
-	})
-}
-
-func (s *slice) offerArithmetic(cycle []*node) {
-	for _, n := range cycle {
-		if n.op != compute || !slices.Contains([]string{"add", "sub", "mul", "shl"}, n.source.Opcode) || n.kind.Bits > 64 || n.kind.Bits < 8 {
+func (s *slice) offerArithmetic(nodes []*node) {
+	for _, n := range nodes {
+		if n.op != compute || !slices.Contains([]string{"add", "sub", "mul", "shl"}, n.source.Opcode) || n.kind.Bits > 64 || n.kind.Bits < 8 || n.isDistance() {
 			continue
 		}
 		c := Condition{Kind: NoOverflow, Text: fmt.Sprintf("%s at line %d", n.describe(), n.source.Position.Line)}
-		if n.frame.Function != s.subject.Function {
+		if n.frame.Function != s.subject.Function || s.subject.Loop == nil && len(s.roots) > 1 || s.claim != nil {
 			c.Text += " in " + n.frame.SourceName
 		}
 		if c.IsBold = !n.source.Flags.Has(llvm.NoSignedWrap); c.IsBold {
@@ -164,83 +188,17 @@ func (s *slice) offerArithmetic(cycle []*node) {
 		} else {
 			c.Text += " does not overflow"
 		}
-		if c.IsBold || n.kind.Bits >= 32 {
+		if c.IsBold && !n.isMeantToWrap() || !c.IsBold && n.kind.Bits >= 32 {
 			s.offer(offer{Condition: c, nodes: []*node{n}})
 		}
 	}
 }
 
-// EndOfInput returns what a standard function that reads input returns once there is none.
-func EndOfInput(name string) (value int64, reads bool) {
-	switch strings.TrimSuffix(strings.TrimPrefix(name, "__isoc99_"), "_unlocked") {
-	case "getc", "fgetc", "getchar", "getline", "getdelim", "scanf", "fscanf", "getopt", "getopt_long":
-		return -1, true
-	case "read", "pread", "recv", "recvfrom", "fread", "fgets", "readdir":
-		return 0, true
-	}
-	return 0, false
-}
-
-// IsComparison reports whether t points to a function that gets just pointers to constants, two or more. What
-// that returns is no input which could end, and may well stay the same.
-func IsComparison(t *llvm.SourceType) bool {
-	return t != nil && t.Element != nil && t.Element.Kind == llvm.SourceFunction && len(t.Element.Fields) >= 2 &&
-		!slices.ContainsFunc(t.Element.Fields, func(f llvm.Field) bool { return f.Type == nil || f.Type.Element == nil || !f.Type.Element.Constant })
-}
-
-func (s *slice) offerEnvironment(inside []*node) {
-	compared := []int64{0}
-	for _, n := range inside {
-		if n.op == compute && n.source.Opcode == "icmp" && n.args[1].op == constant {
-			if value, small := n.args[1].number.Int64(); small && !slices.Contains(compared, value) && len(compared) < 4 {
-				compared = append(compared, value)
-			}
-		}
-	}
-	for _, n := range inside {
-		name := s.calleeName(n)
-		promise := func(relation string, number int64, format string, arguments ...any) *offer {
-			return &offer{Condition: Condition{Kind: Environment, Text: fmt.Sprintf(format, arguments...)}, nodes: []*node{n},
-				relation: relation, number: number, refills: true}
-		}
-		end, reads := EndOfInput(name)
-		switch {
-		case reads:
-			ends := promise("sgt", end, "the input of %s ends", name)
-			if strings.HasSuffix(name, "scanf") {
-				ends.number = 0
-			}
-			ends.refills = false
-			if s.offer(*ends); end == 0 && name[0] != 'f' && n.kind.Kind == llvm.Integer {
-				s.offer(*promise("eq", -1, "%s does not keep returning -1", name))
-			}
-		case s.resultOf(n) == count:
-			s.offer(*promise("sle", 0, "%s does not keep returning 0 or -1", name))
-		case n.op == load && n.isVolatile() && n.place.cell == nil:
-			s.offerGuesses(n, "the volatile "+n.describe().String(), "is", "being", compared)
-		case n.op == call && n.source.Opcode == "call" && s.Of(n.source) == nil && n.effect.Writes && s.resultOf(n) == unbounded && !strings.HasPrefix(name, "llvm."):
-			if callee := value(n.source.Callee(), 0); !IsComparison(callee.kind) {
-				s.offerGuesses(n, cmp.Or(name, "the callback "+callee.String()), "returns", "returning", compared)
-			}
-		}
-	}
-}
-
-func (s *slice) offerGuesses(n *node, subject, does, doing string, compared []int64) {
-	guess := func(o offer, text string) {
-		o.Condition, o.nodes = Condition{Kind: Environment, Text: subject + " " + text, IsGuess: true, IsRetry: o.relation == "eq" && o.number != 0}, []*node{n}
-		s.offer(o)
-	}
-	for _, number := range compared {
-		spelled := fmt.Sprint(number)
-		if n.kind.Kind == llvm.Pointer {
-			spelled = "NULL"
-		}
-		if number == 0 || n.kind.Kind != llvm.Pointer && logic.NewInt(number).Abs().Cmp(logic.PowerOfTwo(n.kind.Bits-1)) < 0 {
-			guess(offer{relation: "ne", number: number, refills: true}, strings.Replace("eventually "+does, "eventually is", "is eventually", 1)+" "+spelled)
-			guess(offer{relation: "eq", number: number, refills: true}, "does not keep "+doing+" "+spelled)
-		}
-	}
+// isMeantToWrap reports whether n is the step of a test such as n-- > 0, of which a condition would shut off one side.
+func (n *node) isMeantToWrap() bool {
+	return slices.ContainsFunc(n.block.nodes, func(m *node) bool {
+		return m.op == compute && m.source.Opcode == "icmp" && m.args[0] == n.args[0] && m.args[1].op == constant && m.args[1].number.Sign() == 0
+	})
 }
 
 func (s *slice) offerPreconditions() {
@@ -295,68 +253,16 @@ func (w *writer) withoutWrapping(n *node, operands []llvm.Value) llvm.Value {
 
 // applyConditions follows the computation of v as the value of n.
 func (w *writer) applyConditions(n *node, v llvm.Value) {
-	for _, o := range w.granted(Environment, n) {
+	for _, o := range w.offers {
+		if !o.isGranted || !o.hasFuel() || !slices.Contains(o.nodes, n) {
+			continue
+		}
 		fuel, burns := w.slot(part{offer: o}), w.compare(o.relation, v, number(v.Type, o.number))
 		if w.burn(fuel, burns); o.refills {
 			w.set(fuel, w.choose(burns, w.get(fuel), w.anyWide()))
 		}
 	}
-	if chains := w.granted(Acyclic, n); len(chains) > 0 {
+	if chains := w.chains(n); len(chains) > 0 {
 		w.hold(part{node: n, isDepth: true}, w.depth(n, chains[0].nodes))
-	}
-}
-
-// depth returns the least depth that n has from the values of the chain that it is computed from.
-func (w *writer) depth(n *node, chain []*node) llvm.Value {
-	of := func(m *node) llvm.Value {
-		if slices.Contains(chain, m) {
-			return w.held(part{node: m, isDepth: true})
-		}
-		return w.anyWide()
-	}
-	if n.op == compute && n.source.Opcode == "select" {
-		return w.choose(w.operand(n.args[0]), of(n.args[1]), of(n.args[2]))
-	}
-	var depths []llvm.Value
-	for _, m := range w.sources[n] {
-		switch {
-		case !slices.Contains(chain, m) || m.op == store:
-		case n.op == load:
-			lower := w.anyWide()
-			w.assume(w.compare("sge", lower, number(lower.Type, 0)))
-			w.assume(w.compare("slt", lower, of(m)))
-			depths = append(depths, lower)
-		default:
-			depths = append(depths, of(m))
-		}
-	}
-	if w.readsDepth(n) {
-		depths = append(depths, w.get(w.slot(part{cell: n.place.cell, isDepth: true})))
-	}
-	least := depths[0]
-	for _, depth := range depths[1:] {
-		least = w.choose(w.compare("slt", depth, least), depth, least)
-	}
-	return least
-}
-
-// readsDepth reports whether n loads a value of its chain that was stored before.
-func (w *writer) readsDepth(n *node) bool {
-	chains := w.granted(Acyclic, n)
-	return len(chains) > 0 && slices.ContainsFunc(w.sources[n], func(m *node) bool { return m.op == store && slices.Contains(chains[0].nodes, m) })
-}
-
-// setDepth follows a change of c to the value of a node, or to any if that is nil.
-func (w *writer) setDepth(c *cell, stored *node) {
-	for _, chain := range w.granted(Acyclic, nil) {
-		if !slices.ContainsFunc(chain.nodes, func(n *node) bool { return n.op == load && n.place.cell == c && w.readsDepth(n) }) {
-			continue
-		}
-		if variable := w.slot(part{cell: c, isDepth: true}); stored != nil && len(w.granted(Acyclic, stored)) > 0 {
-			w.set(variable, w.held(part{node: stored, isDepth: true}))
-		} else {
-			w.set(variable, w.anyWide())
-		}
-		return
 	}
 }

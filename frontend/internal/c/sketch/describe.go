@@ -5,10 +5,12 @@ package sketch
 
 import (
 	"cmp"
+	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/t2verify/t2verify/frontend/internal/c/llvm"
+	"github.com/t2verify/t2verify/frontend/internal/c/project"
 )
 
 // An expression is the text of a value or, if it is indirect, of a pointer to it.
@@ -158,6 +160,32 @@ func (e expression) fieldAt(offset int64) expression {
 		}
 	}
 	return e.field(llvm.Field{Name: "(the member at byte " + strconv.FormatInt(offset, 10) + ")"})
+}
+
+// part describes what lies at an offset in e and has the type.
+func (e expression) part(offset int64, t *llvm.Type) expression {
+	for depth := 0; depth < deepestExpression; depth++ {
+		if inner, found := e.narrow(t, 0); found && offset == 0 {
+			return inner
+		}
+		if !e.is(llvm.SourceStruct, llvm.SourceUnion) {
+			break
+		}
+		n := slices.IndexFunc(e.kind.Fields, func(f llvm.Field) bool { return f.Type != nil && f.Offset <= offset && offset < f.Offset+f.Type.Size })
+		if n < 0 {
+			break
+		}
+		e, offset = e.field(e.kind.Fields[n]), offset-e.kind.Fields[n].Offset
+	}
+	return expression{}
+}
+
+// parameterOf describes the n'th parameter of a function.
+func parameterOf(f *project.Function, n int) expression {
+	if local := home(f, f.Parameters[n]); local != nil {
+		return accessed(resultOf(local), f.Parameters[n].Type, 0)
+	}
+	return expression{text: "argument " + strconv.Itoa(n+1)}
 }
 
 var spellings = map[string]string{"add": "+", "sub": "-", "mul": "*", "udiv": "/", "sdiv": "/", "urem": "%", "srem": "%",

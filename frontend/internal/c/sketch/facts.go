@@ -13,10 +13,9 @@ import (
 )
 
 // contents bounds, as signed numbers, what a load reads from a global in which the project leaves only constants.
-func (s *slice) contents(n *node) (low, high logic.Int, isBounded bool) {
-	p := extent(n)
+func (s *slice) contents(n *node, p place) (low, high logic.Int, isBounded bool) {
 	g := p.node.global
-	if g == nil || g.Initializer == nil || g.Linkage == llvm.Weak && !g.Constant || n.isVolatile() || n.kind.Kind != llvm.Integer || n.kind.Bits%8 != 0 {
+	if g == nil || g.Initializer == nil || g.Linkage == llvm.Weak && !g.Constant || n.isVolatile() || n.isGhost || n.kind.Kind != llvm.Integer || n.kind.Bits%8 != 0 {
 		return low, high, false
 	}
 	d, size := s.Datum(g), n.kind.Bytes()
@@ -30,7 +29,7 @@ func (s *slice) contents(n *node) (low, high logic.Int, isBounded bool) {
 	}
 	alias.Parts(*g.Initializer, 0, func(offset int64, v llvm.Value) {
 		for k, b := range []byte(v.Bytes) {
-			add(offset+int64(k), number(&llvm.Type{Kind: llvm.Integer, Bits: 8, Size: 1}, int64(int8(b))))
+			add(offset+int64(k), number(byteType, int64(int8(b))))
 		}
 		if v.Kind != llvm.Text {
 			add(offset, v)
@@ -46,6 +45,42 @@ func (s *slice) contents(n *node) (low, high logic.Int, isBounded bool) {
 	return slices.MinFunc(values, logic.Int.Cmp), slices.MaxFunc(values, logic.Int.Cmp), isBounded
 }
 
+// A sentinel is what a table or a test of characters gives for the index that marks an end.
+type sentinel struct {
+	index     *node
+	at        int64
+	thenValue logic.Int
+}
+
+// sentinelOf knows the first entry of a constant table, and that EOF is in no class of characters.
+func (s *slice) sentinelOf(n *node) *sentinel {
+	if n.op == call && s.resultOf(n) == class {
+		return &sentinel{index: n.args[0], at: -1}
+	}
+	if n.op != load || n.kind.Kind != llvm.Integer || n.args[0].op != address || len(n.args[0].args) != 2 {
+		return nil
+	}
+	entry, p := n.args[0], extent(n)
+	table, index := entry.args[0], entry.args[1]
+	if table.op == load && s.calleeName(table.args[0]) == "__ctype_b_loc" && entry.scales[0] == 2 && n.kind.Bits == 16 && p.offset == 0 {
+		return &sentinel{index: index, at: -1}
+	}
+	p.size = n.kind.Bytes()
+	if low, high, isBounded := s.contents(n, p); isBounded && table.global != nil && table.global.Constant && low.Cmp(high) == 0 {
+		return &sentinel{index: index, thenValue: low}
+	}
+	return nil
+}
+
+func (w *writer) boundBySentinel(n *node, v llvm.Value) {
+	if end := w.sentinelOf(n); end != nil {
+		index := w.operand(end.index)
+		w.assumeEither(w.compare("ne", index, number(index.Type, end.at)), w.compare("eq", v, llvm.Value{Kind: llvm.Number, Type: v.Type, Int: end.thenValue}))
+	}
+}
+
+func (w *writer) assumeEither(a, b llvm.Value) { w.assume(w.emit("or", a.Type, a, b)) }
+
 // A result is a way in which the standard bounds what a function returns.
 type result uint8
 
@@ -56,6 +91,7 @@ const (
 	count            // -1, or at most the third argument
 	items            // at most the third argument
 	character        // or -1
+	class            // 0 for -1
 	bitCount
 )
 
@@ -64,9 +100,9 @@ func (s *slice) resultOf(n *node) result {
 	is := func(names string) bool { return slices.Contains(strings.Fields(names), name) }
 	isSized := n.kind.Kind == llvm.Integer && len(n.args) >= 3 && n.args[2].kind.Equal(n.kind)
 	switch {
-	case is("strlen strnlen strspn strcspn wcslen") && n.kind.Kind == llvm.Integer && n.kind.Bits == s.Module.PointerBits:
+	case is("strlen strnlen strspn strcspn wcslen wcsnlen wcsspn wcscspn") && n.kind.Kind == llvm.Integer && n.kind.Bits == s.Module.PointerBits:
 		return length
-	case is("strchr strrchr strstr strpbrk memchr wcschr") && n.kind.Kind == llvm.Pointer && len(n.args) > 0 && n.args[0].kind.Kind == llvm.Pointer:
+	case is("strchr strrchr strstr strpbrk memchr wcschr wcsrchr wcsstr wcspbrk wmemchr") && n.kind.Kind == llvm.Pointer && len(n.args) > 0 && n.args[0].kind.Kind == llvm.Pointer:
 		return found
 	case is("read write pread pwrite send") && isSized:
 		return count
@@ -74,6 +110,9 @@ func (s *slice) resultOf(n *node) result {
 		return items
 	case is("getc fgetc getchar getc_unlocked fgetc_unlocked getchar_unlocked") && n.kind.Bits == 32:
 		return character
+	case is("isalnum isalpha isblank iscntrl isdigit isgraph islower isprint ispunct isspace isupper isxdigit") &&
+		n.kind.Bits == 32 && len(n.args) == 1 && n.args[0].kind.Equal(n.kind):
+		return class
 	case n.kind.Bits >= 8 && n.kind.Bits <= 64 && (strings.HasPrefix(name, "llvm.ctpop.") || strings.HasPrefix(name, "llvm.ctlz.") || strings.HasPrefix(name, "llvm.cttz.")):
 		return bitCount
 	}
@@ -83,7 +122,7 @@ func (s *slice) resultOf(n *node) result {
 // boundsOf returns the arguments that bound the result of a call.
 func (s *slice) boundsOf(n *node) []*node {
 	switch s.resultOf(n) {
-	case found:
+	case found, class:
 		return n.args[:1]
 	case count, items:
 		return n.args[2:3]
@@ -93,12 +132,11 @@ func (s *slice) boundsOf(n *node) []*node {
 }
 
 func (w *writer) boundResult(n *node, v llvm.Value) {
-	either := func(a, b llvm.Value) { w.assume(w.emit("or", a.Type, a, b)) }
 	switch w.resultOf(n) {
 	case length:
 		w.assume(w.compare("ule", v, llvm.Value{Kind: llvm.Number, Type: v.Type, Int: logic.PowerOfTwo(v.Type.Bits - 1).Sub(logic.NewInt(1))}))
 	case found:
-		either(w.compare("eq", v, number(v.Type, 0)), w.compare("sge", v, w.operand(n.args[0])))
+		w.assumeEither(w.compare("eq", v, number(v.Type, 0)), w.compare("sge", v, w.operand(n.args[0])))
 	case count:
 		w.assume(w.compare("sge", v, number(v.Type, -1)))
 		w.assume(w.compare("sle", w.emit("sext", w.integer(wide), v), w.resize(w.operand(n.args[2]), wide)))
@@ -108,6 +146,6 @@ func (w *writer) boundResult(n *node, v llvm.Value) {
 		w.assumeWithin(v, logic.NewInt(-1), logic.NewInt(255))
 	case bitCount:
 		w.assumeWithin(v, logic.Int{}, logic.NewInt(int64(v.Type.Bits)))
-	case unbounded:
+	case unbounded, class:
 	}
 }

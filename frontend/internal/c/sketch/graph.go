@@ -6,7 +6,6 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/t2verify/t2verify/frontend/internal/c/llvm"
 	"github.com/t2verify/t2verify/frontend/internal/c/project"
@@ -23,9 +22,10 @@ const (
 	address            // the first argument, plus the number, plus the others times their scales
 	compute            // what the source instruction makes of the arguments
 	load
-	store // to the first argument, of the second
-	smear // writes some bytes at or after its argument
-	call  // one that is not unfolded
+	store   // to the first argument, of the second
+	smear   // writes some bytes at or after its argument
+	call    // one that is not unfolded
+	promise // a summary is true of the arguments: a value, what it is compared with, and the call's result
 )
 
 // A node is an operation. One without a block has the same value throughout.
@@ -43,6 +43,10 @@ type node struct {
 	member project.Member // of an access
 	effect project.Effect // of a call
 	callee *calls         // of a call that could be unfolded
+
+	summary  *Summary // of a promise
+	promises []*node  // of a call
+	isGhost  bool     // of a load: only a summary makes it, so it need not be valid
 
 	global    *llvm.Global
 	escapes   bool // of an object: pointers that are not computed from this node may point into it
@@ -65,7 +69,7 @@ type block struct {
 type loop struct {
 	outer     *loop
 	isSubject bool
-	heads     []*block // a recursion has one for each function
+	heads     []*block // a recursion may have several
 }
 
 // calls is the tree of the calls that are unfolded.
@@ -100,60 +104,106 @@ type frame struct {
 	result *node
 }
 
-type graph struct {
+// A plan says what goes into a graph. It grows from one round to the next.
+type plan struct {
 	*project.Project
-	subject Subject
-	between []*project.Function
+	subject  Subject
+	between  []*project.Function
+	unfolded *calls
+	counter  *counter
+	relied   []*Summary
+}
+
+type graph struct {
+	*plan
 	start   *block
 	blocks  []*block
 	loops   []*loop
 	roots   []*frame
 	globals map[*llvm.Global]*node
 	size    int
+	claim   *node // the promise of a subject that is a summary
 
 	frame *frame
 	here  *block
 }
 
-func newGraph(p *project.Project, subject Subject, root *project.Function, between []*project.Function, unfold *calls) (*graph, error) {
-	g := &graph{Project: p, subject: subject, between: between, globals: map[*llvm.Global]*node{}}
+func newGraph(p *plan, root *project.Function) (*graph, error) {
+	g := &graph{plan: p, globals: map[*llvm.Global]*node{}}
 	g.start = g.newBlock(nil)
 	members, around := []*project.Function{root}, (*loop)(nil)
-	if subject.Loop == nil {
-		members, around = root.Recursion.Members, &loop{isSubject: true}
+	if p.subject.Loop == nil {
+		around = &loop{isSubject: true}
 		g.loops = append(g.loops, around)
 	}
+	if p.subject.isRecursion() {
+		members = root.Recursion.Members
+	}
+	inputs := map[role]*node{}
 	for _, member := range members {
-		if member.Obstacle != "" || subject.Loop == nil && callsFromHandler(member) {
+		if member.Obstacle != "" || p.subject.isRecursion() && callsFromHandler(member) {
 			return nil, fmt.Errorf("%s has %s, which is not modelled", member.SourceName, cmp.Or(member.Obstacle, "a handler for exceptions"))
 		}
-		f := g.newFrame(member, unfold, around)
-		for _, parameter := range f.Parameters {
-			f.inputs = append(f.inputs, &node{op: object, kind: parameter.Type, source: home(member, parameter)})
-		}
-		entry := f.blocks[f.Order[0]]
-		if g.roots = append(g.roots, f); around != nil {
+		f := g.newFrame(member, p.unfolded, around)
+		f.takeInputs(inputs)
+		g.roots = append(g.roots, f)
+		// An endless recursion comes to a head, so it may as well begin there.
+		if entry := f.blocks[f.Order[0]]; !p.subject.isRecursion() {
+			g.start.lead(entry)
+		} else if slices.Contains(root.Recursion.Heads, member) {
 			entry.isHead, around.heads = true, append(around.heads, entry)
+			g.start.lead(entry)
 		}
-		g.start.lead(entry)
 	}
 	for _, f := range g.roots {
 		g.frame, g.here = f, f.blocks[f.Order[0]]
 		for n, parameter := range f.Parameters {
-			if input := f.inputs[n]; parameter.Element != nil {
+			if local := home(f.Function, parameter); parameter.Element != nil {
 				f.values[parameter] = g.add(&node{op: object, kind: parameter.Type, source: parameter})
-			} else if input.source != nil {
-				f.values[input.source] = input
+			} else if local != nil {
+				f.values[local] = f.inputs[n]
 			} else {
-				f.values[parameter] = g.read(input, parameter.Type, nil)
+				f.values[parameter] = g.read(f.inputs[n], parameter.Type, nil)
 			}
 		}
-		g.run(f)
+		if p.subject.Summary != nil {
+			g.runForSummary(f)
+		} else {
+			g.run(f)
+		}
 	}
 	if g.size > mostNodes {
 		return nil, ErrTooLarge
 	}
 	return g, nil
+}
+
+// A role is that of the n'th parameter of some type.
+type role struct {
+	kind    llvm.TypeKind
+	bits, n int
+	size    int64
+	pointee string
+}
+
+// takeInputs lets the functions of a recursion share a variable for each role, so that what is handed on has one
+// name. They can, since a run of the sketch never comes back from one of them to another.
+func (f *frame) takeInputs(shared map[role]*node) {
+	for _, parameter := range f.Parameters {
+		local, r := home(f.Function, parameter), role{kind: parameter.Type.Kind, bits: parameter.Type.Bits, size: parameter.Type.Size}
+		if local != nil {
+			if pointee := accessed(resultOf(local), parameter.Type, 0).element(); pointee != nil {
+				r.pointee = pointee.Name
+			}
+		}
+		for shared[r] != nil && slices.Contains(f.inputs, shared[r]) {
+			r.n++
+		}
+		if shared[r] == nil {
+			shared[r] = &node{op: object, kind: parameter.Type, source: local}
+		}
+		f.inputs = append(f.inputs, shared[r])
+	}
 }
 
 // home returns the local that a parameter is put in, if it is only ever loaded and stored whole.
@@ -398,93 +448,4 @@ func (g *graph) element(i *llvm.Instruction, operands []*node) *node {
 		n.args, n.scales = append(n.args, g.value(index.Value)), append(n.scales, index.Scale)
 	}
 	return g.add(n)
-}
-
-func (g *graph) call(i *llvm.Instruction) *node {
-	f, arguments, callee := g.frame, g.values(i.Arguments()), g.Of(i)
-	if named := i.Callee().Global(); named != nil && strings.HasPrefix(named.Name, "llvm.expect.") && len(arguments) > 0 {
-		return arguments[0]
-	}
-	n := &node{op: call, kind: i.Type, args: arguments, source: i, effect: g.Unseen(i)}
-	if callee != nil && callee.Obstacle == "" && !callee.Variadic && !f.isWithin(callee) && g.size <= mostNodes &&
-		(g.subject.Loop != nil || callee.Recursion != g.subject.Function.Recursion) {
-		if n.callee = f.calls.at(i); n.callee.isUnfolded || slices.Contains(g.between, callee) {
-			return g.unfold(i, callee, arguments)
-		}
-	} else if slices.Contains(g.between, callee) {
-		g.size += mostNodes // a call of the subject would be missed
-	}
-	release(arguments...)
-	// A function without a body may do anything before it calls back.
-	isHandedOver := callee == nil && i.Callee().Global() != nil
-	if isHandedOver {
-		g.add(n)
-	}
-	for _, root := range g.roots {
-		if g.subject.Loop == nil && f.caller == nil && slices.Contains(g.Targets(i), root.Function) {
-			if isHandedOver {
-				arguments = nil
-			}
-			g.descend(root, arguments)
-		}
-	}
-	if !isHandedOver {
-		g.add(n)
-	}
-	if callee != nil && callee.Obstacle == "" && !slices.ContainsFunc(callee.Order, func(b *llvm.Block) bool { return b.Terminator().Opcode == "ret" }) {
-		g.here = g.newBlock(g.here.loop)
-	}
-	return n
-}
-
-func (f *frame) isWithin(function *project.Function) bool {
-	return f != nil && (f.Function == function || f.caller.isWithin(function))
-}
-
-// descend lets a run enter a function of the recursion, never to return, or else go on.
-func (g *graph) descend(root *frame, arguments []*node) {
-	fork := g.here
-	g.here = g.newBlock(fork.loop)
-	fork.lead(g.here)
-	for n, parameter := range root.Parameters {
-		g.write(root.inputs[n], g.argument(parameter, arguments, n), nil)
-	}
-	g.here.lead(root.blocks[root.Order[0]])
-	g.here = g.newBlock(fork.loop)
-	fork.lead(g.here)
-}
-
-func (g *graph) argument(parameter *llvm.Instruction, arguments []*node, n int) *node {
-	if n < len(arguments) && arguments[n].kind.Equal(parameter.Type) {
-		return arguments[n]
-	}
-	return g.unknown(nil, parameter.Type, arguments...)
-}
-
-func (g *graph) unfold(i *llvm.Instruction, callee *project.Function, arguments []*node) *node {
-	caller := g.frame
-	f := g.newFrame(callee, caller.calls.at(i), g.here.loop)
-	f.exit, f.result = g.newBlock(f.around), &node{op: object, kind: i.Type, isJoin: true}
-	for n, parameter := range f.Parameters {
-		local, stores := home(callee, parameter), 0
-		callee.Each(func(j *llvm.Instruction) {
-			if local != nil && j.Opcode == "store" && j.Operands[1].Instruction == local {
-				stores++
-			}
-		})
-		switch {
-		case parameter.Element != nil: // the callee has a copy, whose contents are lost here
-			f.values[parameter] = g.add(&node{op: object, kind: parameter.Type, source: parameter})
-		case stores == 1:
-			f.bound[local] = g.argument(parameter, arguments, n)
-		default:
-			f.values[parameter] = g.argument(parameter, arguments, n)
-		}
-	}
-	g.here.lead(f.blocks[f.Order[0]])
-	g.run(f)
-	if g.frame, g.here = caller, f.exit; !i.Type.Equal(callee.Result) {
-		return g.unknown(i, i.Type)
-	}
-	return g.read(f.result, i.Type, nil)
 }

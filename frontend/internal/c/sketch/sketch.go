@@ -4,7 +4,8 @@
 // It unfolds calls into one graph (graph.go), gives variables to the places of memory that have a name (cell.go),
 // keeps what the loop's tests depend on (slice.go), and writes that as a function for package translate (write.go).
 // Whatever is left out becomes arbitrary. So the sketch has all runs of the code and more, whichever [View] is
-// chosen, and only the conditions that a view grants take runs away (condition.go). It is trusted, for proofs alone.
+// chosen. Runs are taken away only by the conditions that a view grants (condition.go), and by the summaries of
+// callees that it relies on, each of which has a sketch of its own (summary.go). It is trusted, for proofs alone.
 package sketch
 
 import (
@@ -19,11 +20,15 @@ import (
 	"github.com/t2verify/t2verify/logic"
 )
 
-// A Subject is what must be shown to end.
+// A Subject is what must be shown: that a loop ends, that a summary is true, or with neither that the function's
+// recursion ends.
 type Subject struct {
 	Function *project.Function
-	Loop     *project.Loop // nil for the function's recursion
+	Loop     *project.Loop
+	Summary  *Summary
 }
+
+func (s Subject) isRecursion() bool { return s.Loop == nil && s.Summary == nil }
 
 // A Breadth says which tests a sketch keeps. At the others a run may go either way.
 type Breadth int
@@ -40,6 +45,8 @@ type View struct {
 	Breadth Breadth `json:"breadth"`
 	// Memory gives variables to places in memory, and not only to locals.
 	Memory bool `json:"memory,omitempty"`
+	// Bits computes masks, remainders and the like even where they are only tested, or make an index.
+	Bits bool `json:"bits,omitempty"`
 	// Stem begins at the start of the function, and not in any state at the head of the loop.
 	Stem bool `json:"stem,omitempty"`
 	// Depth is how deeply the calls that matter are unfolded.
@@ -50,6 +57,12 @@ type View struct {
 	Callers int `json:"callers,omitempty"`
 	// Separate takes places that appear to be different to be so.
 	Separate bool `json:"separate,omitempty"`
+	// Counter, from 1 to [Subject.Counters], keeps the tests of one counter in place of those that leave a recursion.
+	Counter int `json:"counter,omitempty"`
+	// Tallies keeps the signed variables that count the turns of a loop, although no test needs them.
+	Tallies bool `json:"tallies,omitempty"`
+	// Summaries has the names of some of the sketch's wishes.
+	Summaries []string `json:"summaries,omitempty"`
 	// Granted has the texts of some of the sketch's offers.
 	Granted []string `json:"granted,omitempty"`
 }
@@ -62,11 +75,15 @@ func (v View) String() string {
 		}
 	}
 	add(v.Memory, "memory")
+	add(v.Bits, "bits")
 	add(v.Stem, "stem")
 	add(v.Depth > 0, fmt.Sprint("callees ", v.Depth))
 	add(v.Large, "large ones too")
 	add(v.Callers > 0, fmt.Sprint("callers ", v.Callers))
 	add(v.Separate, "separate")
+	add(v.Counter > 0, fmt.Sprint("counter ", v.Counter))
+	add(v.Tallies, "tallies")
+	add(len(v.Summaries) > 0, fmt.Sprint("summaries ", len(v.Summaries)))
 	add(len(v.Granted) > 0, "if "+strings.Join(v.Granted, "; "))
 	return strings.Join(parts, ", ")
 }
@@ -93,8 +110,8 @@ func (s Subject) Roots(callers int) (roots, between []*project.Function, ok bool
 		var next []*project.Function
 		for _, f := range roots {
 			above := []*project.Function{f}
-			if !f.IsOpen() && f.Recursion == nil && !f.IsHub() && s.Loop != nil &&
-				!slices.ContainsFunc(f.Callers, func(g *project.Function) bool { return g.Obstacle != "" || g.IsHub() || callsFromHandler(g) }) {
+			if !f.IsOpen() && f.Recursion == nil && s.Loop != nil &&
+				!slices.ContainsFunc(f.Callers, func(g *project.Function) bool { return g.Obstacle != "" || callsFromHandler(g) }) {
 				above, between = f.Callers, append(between, f)
 			}
 			for _, g := range above {
@@ -115,12 +132,12 @@ func (s Subject) Roots(callers int) (roots, between []*project.Function, ok bool
 type Sketch struct {
 	// Offers are the conditions that a view may grant.
 	Offers []Condition
-	// Conditions are those that this one does.
-	Conditions []Condition
-	// Apart names the places that View.Separate would speak of.
-	Apart []string
+	// Wishes are the summaries that a view may rely on, and Summaries those that this one does.
+	Wishes, Summaries []*Summary
 	// Size is how many instructions are kept.
 	Size int
+	// MayProgress is false if nothing that is kept depends on an earlier turn, or on a condition.
+	MayProgress bool
 
 	*slice
 }
@@ -128,12 +145,16 @@ type Sketch struct {
 // New makes the sketch whose runs begin in the root, which must be one of the subject's for the view.
 func New(ctx context.Context, p *project.Project, subject Subject, root *project.Function, view View) (*Sketch, error) {
 	roots, between, ok := subject.Roots(min(view.Callers, MostCallers))
-	if !ok || !slices.Contains(roots, root) || view.Callers > MostCallers || view.Depth > MostDepth || view.Callers > 0 && !view.Stem {
+	if !ok || !slices.Contains(roots, root) || view.Callers > MostCallers || view.Depth > MostDepth ||
+		(view.Callers > 0 || subject.Summary != nil) && !view.Stem || view.Counter > 0 && view.Counter > subject.Counters(p) {
 		return nil, errors.New("there is no such view")
 	}
-	unfold := &calls{}
-	for round, budget := 0, mostUnfolded; ; round++ {
-		g, err := newGraph(p, subject, root, between, unfold)
+	plan := &plan{Project: p, subject: subject, between: between, unfolded: &calls{}}
+	if view.Counter > 0 {
+		plan.counter = &subject.counters(p)[view.Counter-1]
+	}
+	for depth, budget := 0, mostUnfolded; ; {
+		g, err := newGraph(plan, root)
 		if err != nil {
 			return nil, err
 		}
@@ -141,22 +162,39 @@ func New(ctx context.Context, p *project.Project, subject Subject, root *project
 		if ctx.Err() != nil {
 			return nil, context.Cause(ctx)
 		}
-		if round >= view.Depth || !s.deepen(&budget) {
-			return s.sketch()
+		if depth < view.Depth && s.deepen(&budget) {
+			depth++
+			continue
+		}
+		if wishes := s.wishes(); !plan.rely(wishes, view.Summaries) {
+			return s.sketch(wishes)
 		}
 	}
 }
 
-// Program returns the sketch as a program. If that terminates, the subject does.
-func (s *Sketch) Program(ctx context.Context) (*logic.Program, error) {
-	return s.translate(ctx, newWriter(s.slice))
+// Program returns the sketch as a program. If that has the property, the subject is shown.
+func (s *Sketch) Program(ctx context.Context) (*logic.Program, logic.Property, error) {
+	p, err := s.translate(ctx, newWriter(s.slice))
+	if err != nil || s.subject.Summary == nil {
+		return p, logic.Property{Kind: logic.Termination}, err
+	}
+	return p, safety(p), nil
 }
 
-// Probe returns a program that reaches the location named error if the subject can go round and then end.
-func (s *Sketch) Probe(ctx context.Context) (*logic.Program, error) {
+func safety(p *logic.Program) logic.Property {
+	failure := slices.IndexFunc(p.Locations(), func(l logic.Label) bool { return l.Name == "error" })
+	return logic.Property{Kind: logic.Safety, Location: logic.Location(failure)}
+}
+
+// Probe returns a program that lacks the property if the subject can go round and then end.
+func (s *Sketch) Probe(ctx context.Context) (*logic.Program, logic.Property, error) {
 	w := newWriter(s.slice)
 	w.turns = w.variable("turns", w.integer(8), 0)
-	return s.translate(ctx, w)
+	p, err := s.translate(ctx, w)
+	if err != nil {
+		return nil, logic.Property{}, err
+	}
+	return p, safety(p), nil
 }
 
 func (s *Sketch) translate(ctx context.Context, w *writer) (*logic.Program, error) {

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/t2verify/t2verify/frontend/internal/c/llvm"
+	"github.com/t2verify/t2verify/frontend/internal/c/project"
 )
 
 type slice struct {
@@ -40,25 +41,44 @@ func newSlice(ctx context.Context, g *graph, view View) *slice {
 		inside: map[*block]bool{}, assigned: map[*cell]bool{}, needed: map[*node]bool{}, sources: map[*node][]*node{}, valid: map[*node]bool{},
 		tested: map[*block]bool{}, kept: map[*block]bool{}, spoils: map[*node][]*cell{}, advances: map[*node]bool{}}
 	s.dropIdleStores()
+	if !view.Bits {
+		s.dropBits()
+	}
 	s.findRegion()
-	isFirst := true
-	for _, b := range s.blocks {
-		if !s.inside[b] || b.test == nil || !slices.ContainsFunc(b.next, func(next *block) bool { return !s.inside[next] }) {
-			continue
-		}
-		if view.Breadth > FirstTests || b.loop.isSubject && (isFirst || slices.ContainsFunc(b.next, isSubjectHead)) {
-			s.test(b)
-			isFirst = false
-		}
+	switch {
+	case s.claim != nil:
+		s.need(s.claim)
+	case s.counter != nil:
+		s.keepCounter()
+	default:
+		s.keepExits()
+	}
+	if view.Tallies {
+		s.keepTallies()
 	}
 	for count := -1; count < len(s.needed)+len(s.tested) && ctx.Err() == nil; {
 		count = len(s.needed) + len(s.tested)
 		s.keepHeads()
 		s.keepDecisions()
-		s.keepAccesses()
+		if s.counter == nil {
+			s.keepAccesses()
+		}
 	}
 	s.keepHeads()
 	return s
+}
+
+func (s *slice) keepExits() {
+	isFirst := true
+	for _, b := range s.blocks {
+		if !s.inside[b] || b.test == nil || !slices.ContainsFunc(b.next, func(next *block) bool { return !s.inside[next] }) {
+			continue
+		}
+		if s.Breadth > FirstTests || b.loop.isSubject && (isFirst || slices.ContainsFunc(b.next, isSubjectHead)) {
+			s.test(b)
+			isFirst = false
+		}
+	}
 }
 
 func isSubjectHead(b *block) bool { return b.isHead && b.loop.isSubject }
@@ -73,6 +93,34 @@ func (s *slice) dropIdleStores() {
 	}
 	// What has been worked out so far took those stores for changes.
 	clear(s.stale)
+}
+
+// dropBits makes arbitrary the operations that solvers find hard, unless their values are stored.
+func (s *slice) dropBits() {
+	isStored := map[*node]bool{}
+	var mark func(n *node)
+	mark = func(n *node) {
+		if !isStored[n] && (n.op == address || n.op == compute && n.source.Opcode != "icmp") {
+			isStored[n] = true
+			for _, argument := range n.args {
+				mark(argument)
+			}
+		}
+	}
+	for _, b := range s.blocks {
+		for _, n := range b.nodes {
+			if n.op == store {
+				mark(n.args[1])
+			}
+		}
+	}
+	for _, b := range s.blocks {
+		for _, n := range b.nodes {
+			if n.op == compute && !isStored[n] && n.kind.Bits > 1 && slices.Contains([]string{"and", "or", "xor", "urem", "srem", "udiv", "sdiv", "shl", "lshr", "ashr"}, n.source.Opcode) {
+				n.op, n.args = arbitrary, nil
+			}
+		}
+	}
 }
 
 func (s *slice) findRegion() {
@@ -140,10 +188,14 @@ func (s *slice) need(n *node) {
 		return
 	}
 	switch s.kept[n.block] = true; n.op {
-	case address, compute:
+	case address, compute, promise:
 		s.depend(n, n.args...)
 	case call:
 		s.depend(n, s.boundsOf(n)...)
+		if from := s.linkOf(n); from != nil {
+			s.depend(n, from)
+		}
+		s.needPromises(n, nil)
 	case store:
 		s.depend(n, n.args[1])
 		if n.args[0].isJoin { // its value is mostly which way the run has come
@@ -152,7 +204,10 @@ func (s *slice) need(n *node) {
 			}
 		}
 	case load:
-		if s.inside[n.block] && s.advancing(n.args[0]) {
+		if end := s.sentinelOf(n); end != nil {
+			s.depend(n, end.index)
+		}
+		if s.inside[n.block] && !n.isGhost && s.advancing(n.args[0]) {
 			s.valid[n] = true
 			s.depend(n, n.args[0])
 		}
@@ -176,6 +231,7 @@ func (s *slice) define(loaded *node, c *cell, b *block, before int, seen map[*bl
 			s.depend(loaded, n)
 		case !slices.Contains(s.spoils[n], c):
 			s.spoils[n], s.kept[b] = append(s.spoils[n], c), true
+			s.needPromises(n, c)
 		}
 		return
 	}
@@ -194,10 +250,33 @@ func (s *slice) define(loaded *node, c *cell, b *block, before int, seen map[*bl
 func (s *slice) advancing(n *node) bool {
 	advances, known := s.advances[n]
 	if !known && s.inside[n.block] && (n.op == address || n.op == compute || n.op == load) {
-		advances = n.op == load && s.assigned[s.placeOf(n).cell] || slices.ContainsFunc(n.args, s.advancing)
+		advances = n.op == load && s.isAssigned(s.placeOf(n).cell) || slices.ContainsFunc(n.args, s.advancing)
 		s.advances[n] = advances
 	}
 	return advances
+}
+
+// isAssigned reports whether the subject stores to c, or hands it to a callee that appears to.
+func (s *slice) isAssigned(c *cell) bool {
+	if _, isKnown := s.assigned[c]; !isKnown && c != nil && (s.Separate || len(s.Summaries) > 0) {
+		s.assigned[c] = slices.ContainsFunc(s.insideCalls(), func(n *node) bool {
+			_, isHanded := s.summaryOf(n, c)
+			return isHanded
+		})
+	}
+	return s.assigned[c]
+}
+
+// insideCalls returns the subject's calls that could have summaries.
+func (s *slice) insideCalls() (calls []*node) {
+	for _, b := range s.blocks {
+		for _, n := range b.nodes {
+			if s.inside[b] && n.op == call && n.source.Opcode == "call" && fitsCallee(n, s.Of(n.source)) {
+				calls = append(calls, n)
+			}
+		}
+	}
+	return calls
 }
 
 // inputs calls visit for the loads and other values that n is computed from.
@@ -211,6 +290,22 @@ func inputs(n *node, depth int, visit func(*node)) {
 	}
 }
 
+// eachOrigin calls visit for the kept values that n is a copy of, through variables and conversions.
+func (s *slice) eachOrigin(n *node, visit func(*node)) {
+	for seen, queue := map[*node]bool{}, []*node{n}; len(queue) > 0; queue = queue[1:] {
+		switch m := queue[0]; {
+		case seen[m]:
+		case m.op == load:
+			queue = append(queue, slices.DeleteFunc(slices.Clone(s.sources[m]), func(source *node) bool { return source.op != store })...)
+		case m.op == store || m.op == compute && len(m.args) == 1:
+			queue = append(queue, s.sources[m]...)
+		default:
+			visit(m)
+		}
+		seen[queue[0]] = true
+	}
+}
+
 func (s *slice) isKept(n *node) bool {
 	return n.op != constant && s.needed[n] || n.op == load && slices.Contains(s.wanted, s.placeOf(n).cell)
 }
@@ -219,7 +314,7 @@ func (s *slice) isKept(n *node) bool {
 func (s *slice) keepAccesses() {
 	for _, b := range s.blocks {
 		for _, n := range b.nodes {
-			if !s.inside[b] || n.op != load && n.op != store || s.valid[n] || !s.advancing(n.args[0]) {
+			if !s.inside[b] || n.op != load && n.op != store || s.valid[n] || n.isGhost || !s.advancing(n.args[0]) {
 				continue
 			}
 			isCursor := true
@@ -286,7 +381,7 @@ func (s *slice) keepDecisions() {
 			continue
 		}
 		isInCallee := b.frame.caller != nil && b.frame.Function != s.subject.Function && !slices.Contains(s.between, b.frame.Function)
-		matters := s.inside[b] && s.Breadth == AllTests || isInCallee && (s.inside[b] || b.frame.Size <= smallCallee)
+		matters := s.inside[b] && s.Breadth == AllTests || isInCallee && s.counter == nil && s.claim == nil && (s.inside[b] || b.frame.Size <= smallCallee)
 		inputs(b.test, 0, func(input *node) { matters = matters || s.isKept(input) && (s.Breadth > FirstTests || !s.inside[b]) })
 		if matters {
 			deciding = append(deciding, b)
@@ -309,8 +404,14 @@ func (s *slice) deepen(budget *int) (found bool) {
 				// A callee that writes the place itself is worth a look. One that calls many others would spoil it anyway.
 				helps := slices.ContainsFunc(s.spoils[n], func(c *cell) bool { return s.Separate || c.isObject() }) ||
 					len(s.spoils[n]) > 0 && !callee.Effect.Outside && len(callee.Effect.Members) <= 2
+				helps = helps || s.Separate && fitsCallee(n, callee) && slices.ContainsFunc(s.wanted, func(c *cell) bool {
+					_, isHanded := s.summaryOf(n, c)
+					return isHanded
+				})
 				fits := callee.Size <= min(largestCallee, *budget) && (s.Large && isInside || callee.Size <= smallCallee && len(callee.Loops) == 0)
-				if (s.needed[n] || helps && isInside) && fits && callee.Recursion == nil && !callee.IsHub() {
+				// A summary serves better for a callee that soon calls itself.
+				fits = fits && (callee.Recursion == nil || len(callee.Recursion.Members) > project.LargestRecursion)
+				if (s.needed[n] || isInside && (helps || s.counter.isUsedBy(callee))) && fits {
 					n.callee.isUnfolded, found, *budget = true, true, *budget-callee.Size
 				}
 			}

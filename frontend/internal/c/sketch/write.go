@@ -102,7 +102,7 @@ func (w *writer) begin() {
 
 func (w *writer) block(b *block) {
 	w.at, w.out, w.registers = b, w.target(b), map[part]llvm.Value{}
-	if b.isHead {
+	if b.isHead && w.claim == nil {
 		w.head(b.loop)
 	}
 	for _, n := range b.nodes {
@@ -182,12 +182,15 @@ func (w *writer) node(n *node) {
 	}
 	switch {
 	case !w.needed[n]:
+	case n.op == promise:
+		w.promise(n)
 	case n.op == store:
 		w.set(w.slot(part{cell: n.place.cell}), w.operand(n.args[1]))
 		w.setDepth(n.place.cell, n.args[1])
 	default:
 		v := w.value(n)
 		w.keep(n, v)
+		w.boundBySentinel(n, v)
 		w.applyConditions(n, v)
 	}
 	for _, c := range w.spoils[n] {
@@ -265,6 +268,8 @@ func (w *writer) compute(n *node) llvm.Value {
 		return w.compare(i.Predicate, operands[0], operands[1])
 	case i.Opcode == "ptrtoint" || i.Opcode == "inttoptr":
 		return w.resize(w.resize(operands[0], w.Module.PointerBits), w.typeOf(n.kind).Bits)
+	case n.isDistance():
+		return w.resize(w.exact("sub", w.operand(n.args[0].args[0]), w.operand(n.args[1].args[0])), n.kind.Bits)
 	case w.isGranted(n) && i.Flags.Has(llvm.NoSignedWrap):
 		v, half := w.exact(i.Opcode, operands[0], operands[1]), logic.PowerOfTwo(n.kind.Bits-1)
 		w.assumeWithin(v, half.Neg(), half.Sub(logic.NewInt(1)))
@@ -278,6 +283,13 @@ func (w *writer) compute(n *node) llvm.Value {
 	}
 }
 
+// isDistance reports whether n subtracts two pointers, which then need not be wrapped around one by one.
+func (n *node) isDistance() bool {
+	return n.source.Opcode == "sub" && !slices.ContainsFunc(n.args, func(m *node) bool {
+		return m.op != compute || m.source.Opcode != "ptrtoint" || m.kind.Bits > m.args[0].kind.Bits || m.block != n.block
+	})
+}
+
 func (w *writer) resize(v llvm.Value, bits int) llvm.Value {
 	switch {
 	case v.Type.Bits > bits:
@@ -289,7 +301,7 @@ func (w *writer) resize(v llvm.Value, bits int) llvm.Value {
 }
 
 func (w *writer) load(n *node) (v llvm.Value) {
-	low, high, isBounded := w.contents(n)
+	low, high, isBounded := w.contents(n, extent(n))
 	switch {
 	case isBounded && low.Cmp(high) == 0:
 		return llvm.Value{Kind: llvm.Number, Type: w.typeOf(n.kind), Int: low}

@@ -1,0 +1,205 @@
+// This file has the conditions that a chain of links ends.
+
+package sketch
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/t2verify/t2verify/frontend/internal/c/llvm"
+	"github.com/t2verify/t2verify/frontend/internal/c/project"
+)
+
+// offerChain offers that a value which is loaded from an address that is computed from itself cannot be
+// followed for ever. Each value of the cycle then has a depth, which each such load lowers.
+func (s *slice) offerChain(cycle []*node) {
+	var links []string
+	isBold, start := false, ""
+	for _, n := range cycle {
+		if n.op == load && slices.Contains(cycle, n.args[0]) {
+			if n.kind.Bits <= 8 {
+				return
+			}
+			if from := n.args[0].origin(); start == "" && from.op == load && !slices.Contains(cycle, from.args[0]) {
+				start = from.describe().text
+			}
+			links = include(links, n.describe().String())
+		}
+		if n.op == call && slices.Contains(cycle, s.linkOf(n)) {
+			links, isBold = include(links, n.describe().String()), true
+		}
+		isBold = isBold || n.kind.Kind != llvm.Pointer
+	}
+	if len(links) > 0 {
+		text := "the chain through " + list(links, "and") + " ends"
+		if start != "" {
+			text = "the chain from " + start + strings.TrimPrefix(text, "the chain")
+		}
+		if slices.ContainsFunc(cycle, s.isRelinked) {
+			text, isBold = text+howeverRelinked, true
+		}
+		s.offer(offer{Condition: Condition{Kind: Acyclic, Text: text, IsBold: isBold}, nodes: cycle})
+	}
+}
+
+const howeverRelinked = ", however its links are changed on the way"
+
+// linkOf returns the argument from which a call finds a struct of the same type, if it writes nothing.
+func (s *slice) linkOf(n *node) *node {
+	if n.source.Opcode != "call" || s.Of(n.source) == nil || s.Of(n.source).Effect.Writes {
+		return nil
+	}
+	to := n.describe().element()
+	for k, argument := range n.args {
+		if from := value(n.source.Operands[k], 0).element(); to != nil && from != nil && to.Kind == llvm.SourceStruct && to.Name == from.Name &&
+			argument.kind.Kind == llvm.Pointer {
+			return argument
+		}
+	}
+	return nil
+}
+
+// offerFetches is for chains that are not in memory, such as the blocks of a file. A callee gets a struct and a
+// link that is a member of it, and overwrites that link with what it reads from outside.
+func (s *slice) offerFetches(inside []*node) {
+	for _, n := range inside {
+		if n.op != call || n.source.Opcode != "call" || n.describe().sign(n.kind) != llvm.Signed || s.Of(n.source) == nil || !s.Of(n.source).Effect.Outside {
+			continue
+		}
+		for k, link := range n.args {
+			at, name := n.source.Operands[k], ""
+			if link.op == load && link.source != nil && link.kind.Kind == llvm.Integer {
+				link, at = link.args[0], link.source.Operands[0]
+			}
+			if link.op != address {
+				continue
+			}
+			p, isRelinked := s.pointee(link, n), false
+			if name = strings.TrimSuffix(target(at, 0).String(), "[0]"); p.size == 0 || !s.fetches(n, p, k, at) {
+				continue
+			}
+			c := &cell{cellKey{base: p.base, offset: p.offset}, &node{kind: byteType}}
+			isReset := slices.ContainsFunc(s.blocks, func(b *block) bool {
+				return s.inside[b] && slices.ContainsFunc(b.nodes, func(m *node) bool {
+					isRelinked = isRelinked || m != n && m.op == call && m.source.Opcode == "call" && s.writesWithin(m, at)
+					return m.op != call && (m == c.node || (m.op == store || m.op == smear) && s.isAt(m, c))
+				})
+			})
+			if text := fmt.Sprintf("the chain that %s follows through %s ends, at the latest with a negative result", s.Of(n.source).SourceName, name); !isReset {
+				if isRelinked {
+					text += howeverRelinked
+				}
+				s.offer(offer{Condition: Condition{Kind: Acyclic, Text: text, IsBold: true}, nodes: []*node{n}, relation: "sge"})
+			}
+		}
+	}
+}
+
+// fetches reports whether a call may overwrite the link that is its k'th argument through another argument.
+func (s *slice) fetches(n *node, link place, k int, at llvm.Value) bool {
+	return s.writesWithin(n, at) && slices.ContainsFunc(n.args, func(argument *node) bool {
+		if argument == n.args[k] || argument.kind.Kind != llvm.Pointer {
+			return false
+		}
+		p, whole := s.pointee(argument, n), memberAround(at).Struct
+		return p.base == link.base && p.size > 0 && link.offset-p.offset == memberAround(at).Offset && whole > 0
+	})
+}
+
+// memberAround returns the member of a struct that an address points to or into, with the size 0.
+func memberAround(at llvm.Value) project.Member {
+	m := project.MemberAt(at, 0)
+	if i := at.Instruction; m.Struct == 0 && i != nil && i.Opcode == "getelementptr" { // an array decays
+		return project.MemberAt(i.Operands[0], 0)
+	}
+	return m
+}
+
+func (s *slice) writesWithin(n *node, at llvm.Value) bool {
+	m := memberAround(at)
+	return slices.ContainsFunc(s.Targets(n.source), func(f *project.Function) bool {
+		return f.Effect.Members[project.Whole(m.Struct)] || slices.ContainsFunc([]int64{1, 2, 4, 8}, func(size int64) bool { m.Size = size; return f.Effect.Members[m] })
+	})
+}
+
+// isAt reports whether a write is to c by the same name, or to a pointer that c is found by.
+func (s *slice) isAt(write *node, c *cell) bool {
+	p := s.placeOf(write)
+	return p.base == c.base && (p.size == 0 || p.offset <= c.offset && c.offset < p.offset+p.size) || c.cell != nil && s.isAt(write, c.cell)
+}
+
+// isRelinked reports whether the subject appears to write the member that n loads.
+func (s *slice) isRelinked(n *node) bool {
+	return n.op == load && !s.placeOf(n).isObject() && slices.ContainsFunc(s.blocks, func(b *block) bool {
+		return s.inside[b] && slices.ContainsFunc(b.nodes, func(m *node) bool {
+			if m.op == call && m.source.Opcode == "call" && n.member.Struct > 0 {
+				return slices.ContainsFunc(s.Targets(m.source), func(f *project.Function) bool { return f.Effect.Members[n.member] })
+			}
+			return m.op == store && m.member == n.member && m.args[0].origin().op != object
+		})
+	})
+}
+
+// chains returns the granted ones that have n, or all if that is nil.
+func (w *writer) chains(n *node) []*offer {
+	return slices.DeleteFunc(w.granted(Acyclic, n), (*offer).hasFuel)
+}
+
+// depth returns the least depth that n has from the values of the chain that it is computed from.
+func (w *writer) depth(n *node, chain []*node) llvm.Value {
+	of := func(m *node) llvm.Value {
+		if slices.Contains(chain, m) {
+			return w.held(part{node: m, isDepth: true})
+		}
+		return w.anyWide()
+	}
+	if n.op == compute && n.source.Opcode == "select" {
+		return w.choose(w.operand(n.args[0]), of(n.args[1]), of(n.args[2]))
+	}
+	var depths []llvm.Value
+	for _, m := range w.sources[n] {
+		switch {
+		case !slices.Contains(chain, m) || m.op == store:
+		case n.op == load && m == n.args[0] || n.op == call && m == w.linkOf(n):
+			lower := w.anyWide()
+			w.assume(w.compare("sge", lower, number(lower.Type, 0)))
+			w.assume(w.compare("slt", lower, of(m)))
+			depths = append(depths, lower)
+		case n.op != load:
+			depths = append(depths, of(m))
+		}
+	}
+	if w.readsDepth(n) {
+		depths = append(depths, w.get(w.slot(part{cell: n.place.cell, isDepth: true})))
+	}
+	if len(depths) == 0 {
+		return w.anyWide()
+	}
+	least := depths[0]
+	for _, depth := range depths[1:] {
+		least = w.choose(w.compare("slt", depth, least), depth, least)
+	}
+	return least
+}
+
+// readsDepth reports whether n loads a value of its chain that was stored before.
+func (w *writer) readsDepth(n *node) bool {
+	chains := w.chains(n)
+	return len(chains) > 0 && slices.ContainsFunc(w.sources[n], func(m *node) bool { return m.op == store && slices.Contains(chains[0].nodes, m) })
+}
+
+// setDepth follows a change of c to the value of a node, or to any if that is nil.
+func (w *writer) setDepth(c *cell, stored *node) {
+	for _, chain := range w.chains(nil) {
+		if !slices.ContainsFunc(chain.nodes, func(n *node) bool { return n.op == load && n.place.cell == c && w.readsDepth(n) }) {
+			continue
+		}
+		if variable := w.slot(part{cell: c, isDepth: true}); stored != nil && len(w.chains(stored)) > 0 {
+			w.set(variable, w.held(part{node: stored, isDepth: true}))
+		} else {
+			w.set(variable, w.anyWide())
+		}
+		return
+	}
+}

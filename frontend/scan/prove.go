@@ -1,0 +1,311 @@
+// This file is the strategy for one loop or recursion. Most views have no proof, so each is first asked about with all
+// the conditions that it offers; only if that succeeds are they taken back. Nothing here is trusted.
+
+package scan
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/t2verify/t2verify/engine"
+	"github.com/t2verify/t2verify/frontend/internal/c/sketch"
+)
+
+// share returns the work that one question may take.
+func (p *Project) share() time.Duration { return cmp.Or(p.options.Timeout, time.Minute) / 10 }
+
+const (
+	mostStalls    = 3   // questions about one subject that may use up their time
+	largestSketch = 900 // beyond which the engine has no chance
+	smallSketch   = 100 // up to which it is worth all of the engine's techniques
+	mostMembers   = 8
+	mostGuesses   = 6
+)
+
+var (
+	first   = sketch.View{Breadth: sketch.FirstTests}
+	local   = sketch.View{Breadth: sketch.ExitTests}
+	narrow  = sketch.View{Breadth: sketch.FirstTests, Memory: true, Stem: true, Depth: 2}
+	stemmed = sketch.View{Breadth: sketch.ExitTests, Memory: true, Bits: true, Stem: true, Depth: 2}
+	whole   = sketch.View{Breadth: sketch.AllTests, Memory: true, Bits: true, Stem: true, Depth: 3, Large: true}
+)
+
+func called(view sketch.View, callers int) sketch.View {
+	view.Callers = callers
+	return view
+}
+
+func apart(view sketch.View) sketch.View {
+	view.Separate = true
+	return view
+}
+
+// sketches returns one for each root of the view.
+func (t *trial) sketches(ctx context.Context, view sketch.View) (all []*sketch.Sketch, err error) {
+	subject := t.Subject
+	if t.IsRecursion { // so that all members ask the same question
+		if subject.Function.Recursion == nil {
+			return nil, t.problem
+		}
+		subject.Function = subject.Function.Recursion.Members[0]
+	}
+	key := fmt.Sprintf("%#v", view)
+	if made, isMade := t.made[key]; isMade {
+		return made, nil
+	}
+	roots, _, ok := subject.Roots(view.Callers)
+	if !ok {
+		return nil, errors.New("the function has other callers")
+	}
+	for _, root := range roots {
+		s, err := sketch.New(ctx, t.code, subject, root, view)
+		if err != nil {
+			return nil, err
+		}
+		all = append(all, s)
+	}
+	if t.made != nil {
+		t.made[key] = all
+	}
+	return all, nil
+}
+
+// work returns what a question about the subject may take. The members of a recursion pool theirs.
+func (t *trial) work() time.Duration {
+	if r := t.Subject.Function.Recursion; t.IsRecursion {
+		return t.share() * time.Duration(min(len(r.Members), 4)) / 3
+	}
+	return t.share() / 3
+}
+
+func (t *trial) isOver(ctx context.Context) bool {
+	return ctx.Err() != nil || t.patience <= 0
+}
+
+// prove returns nil unless the view shows the subject.
+func (t *trial) prove(ctx context.Context, view sketch.View) *argument {
+	if t.isOver(ctx) {
+		return nil
+	}
+	sketches, err := t.sketches(ctx, view)
+	// A loop without a cycle of values may still end, as by a flag, which takes all tests to see.
+	if err != nil || slices.ContainsFunc(sketches, func(s *sketch.Sketch) bool {
+		return s.Size > largestSketch || t.method == full && s.Size > smallSketch || !s.MayProgress && view.Breadth < sketch.AllTests
+	}) {
+		return nil
+	}
+	a := &argument{view: view, sketches: sketches}
+	for _, s := range sketches {
+		start := time.Now()
+		program, property, err := s.Program(ctx)
+		if err != nil {
+			if ctx.Err() == nil {
+				t.problem = err
+			}
+			return nil
+		}
+		found := t.cache.ask(ctx, question{program, property, engine.Holds, t.work(), t.method})
+		t.log("%s, %v%s (%d instructions, %d ms): %s", t, view, map[method]string{full: ", thoroughly"}[t.method], s.Size, time.Since(start).Milliseconds(), found)
+		if found.IsStalled && !slices.Contains(t.stalls, found) {
+			t.stalls, t.patience = append(t.stalls, found), t.patience-1
+		}
+		if found.Verdict != engine.Holds {
+			return nil
+		}
+		a.certificates = append(a.certificates, found.certificate)
+	}
+	return a
+}
+
+func (t *trial) String() string {
+	if t.Subject.Summary != nil {
+		return t.Subject.Summary.Name
+	}
+	return fmt.Sprintf("%s, line %d", t.Subject.Function.SourceName, t.Position.Line)
+}
+
+func (t *trial) proveAny(ctx context.Context, views ...sketch.View) (a *argument) {
+	for n := 0; n < len(views) && a == nil; n++ {
+		a = t.prove(ctx, views[n])
+	}
+	return a
+}
+
+func (t *trial) proveThoroughly(ctx context.Context) {
+	t.made = map[string][]*sketch.Sketch{}
+	defer func() { t.made = nil }()
+	if t.IsRecursion {
+		t.shared.once(ctx, t, t.search)
+	} else {
+		t.search(ctx)
+	}
+}
+
+func (t *trial) search(ctx context.Context) {
+	tallied := local
+	tallied.Tallies = true
+	for _, attempt := range []func() *argument{
+		func() *argument {
+			// Hardly any other measure falls in each of many functions.
+			if t.IsRecursion && len(t.Subject.Function.Recursion.Members) > mostMembers {
+				defer func() { t.patience = min(t.patience, 1) }()
+				return t.byCounter(ctx)
+			}
+			return nil
+		},
+		func() *argument { return t.settleAny(ctx, first, local) },
+		func() *argument { return t.byCounter(ctx) },
+		func() *argument {
+			return t.settleAny(ctx, apart(narrow), apart(stemmed), called(apart(narrow), 1), called(apart(narrow), 2))
+		},
+		func() *argument { return t.bySummaries(ctx, apart(stemmed), ways...) },
+		func() *argument { return t.settleAny(ctx, apart(whole), called(apart(stemmed), 1)) },
+		func() *argument {
+			t.method = full
+			defer func() { t.method = brief }()
+			return t.settleAny(ctx, local, apart(stemmed))
+		},
+		func() *argument { t.patience = 1; return t.settleAny(ctx, tallied) },
+	} {
+		if t.proof = attempt(); t.proof != nil {
+			break
+		}
+	}
+	// No sketch can show that a chain or an input ends, but a sharper one may do without the other conditions.
+	if t.proof != nil && len(t.proof.conditions()) > 0 && len(t.proof.lemmas) == 0 {
+		sharper := []sketch.View{stemmed, called(narrow, 1), called(narrow, 2), whole}
+		if slices.ContainsFunc(t.proof.conditions(), func(c sketch.Condition) bool { return c.Kind == sketch.Acyclic || c.Kind == sketch.Environment }) {
+			sharper = sharper[:1]
+		}
+		t.proof = cmp.Or(t.proveAny(ctx, sharper...), t.proof)
+	}
+}
+
+// byCounter tries to bound a recursion by a counter of its depth.
+func (t *trial) byCounter(ctx context.Context) (a *argument) {
+	view := apart(stemmed)
+	for view.Counter = t.Subject.Counters(t.code); view.Counter > 0 && a == nil; view.Counter-- {
+		if len(t.rely(ctx, view, ways[0]).Summaries) > 0 {
+			a = t.bySummaries(ctx, view, ways[0])
+		} else {
+			a = t.settleAny(ctx, view)
+		}
+	}
+	return a
+}
+
+func (t *trial) settleAny(ctx context.Context, views ...sketch.View) *argument {
+	for _, view := range views {
+		if a := t.generously(ctx, view); a != nil {
+			if a = t.minimise(ctx, a); t.canRun(ctx, a) {
+				return a
+			}
+		}
+	}
+	return nil
+}
+
+// offers returns the conditions that all sketches of the view have in common.
+func (t *trial) offers(ctx context.Context, view sketch.View) []sketch.Condition {
+	view.Granted = nil
+	sketches, err := t.sketches(ctx, view)
+	if err != nil {
+		return nil
+	}
+	return slices.DeleteFunc(slices.Clone(sketches[0].Offers), func(c sketch.Condition) bool {
+		return slices.ContainsFunc(sketches, func(s *sketch.Sketch) bool { return !slices.Contains(s.Offers, c) })
+	})
+}
+
+// generously grants all that the view offers, with one guess after the other.
+func (t *trial) generously(ctx context.Context, view sketch.View) *argument {
+	if t.isOver(ctx) {
+		return nil
+	}
+	// Any loop that minds errors ends if a callee eventually fails, so a guess must bear on the loop's own test.
+	own := view
+	own.Breadth = sketch.FirstTests
+	var guesses []string
+	for _, c := range t.offers(ctx, view) {
+		if c.IsBold && view.Counter > 0 { // that a counter does not wrap around would only say that the recursion ends
+			continue
+		}
+		if !c.IsGuess {
+			view.Granted = append(view.Granted, c.Text)
+		} else if c.Kind != sketch.Precondition && (c.IsRetry || slices.Contains(t.offers(ctx, own), c)) {
+			guesses = append(guesses, c.Text)
+		}
+	}
+	a := t.prove(ctx, view)
+	for n := 0; a == nil && n < min(len(guesses), mostGuesses) && view.Callers == 0; n++ {
+		guessed := view
+		guessed.Granted = append(slices.Clip(view.Granted), guesses[n])
+		a = t.prove(ctx, guessed)
+	}
+	return a
+}
+
+// minimise drops conditions, first those that users like least.
+func (t *trial) minimise(ctx context.Context, a *argument) *argument {
+	without := func(texts ...string) bool {
+		view := a.view
+		view.Granted = slices.DeleteFunc(slices.Clone(view.Granted), func(text string) bool { return slices.Contains(texts, text) })
+		if len(view.Granted) == len(a.view.Granted) {
+			return true
+		}
+		fewer := t.prove(ctx, view)
+		a = cmp.Or(fewer, a)
+		return fewer != nil
+	}
+	t.patience = mostStalls
+	for _, group := range []sketch.Condition{{Kind: sketch.NoOverflow, IsBold: true}, {Kind: sketch.Acyclic, IsBold: true},
+		{Kind: sketch.NoOverflow}, {Kind: sketch.Environment}, {Kind: sketch.Acyclic}} {
+		var texts []string
+		for _, c := range sketch.Conditions(a.sketches) {
+			if c.Kind == group.Kind && c.IsBold == group.IsBold && !c.IsGuess {
+				texts = append(texts, c.Text)
+			}
+		}
+		if without(texts...) || len(texts) == 1 {
+			continue
+		}
+		for _, text := range texts {
+			without(text)
+		}
+	}
+	if view := a.view; view.Separate {
+		view.Separate = false
+		a = cmp.Or(t.prove(ctx, view), a)
+	}
+	return a
+}
+
+// canRun reports whether the conditions let the subject go round and then end.
+func (t *trial) canRun(ctx context.Context, a *argument) bool {
+	return len(a.view.Granted) == 0 || slices.ContainsFunc(a.sketches, func(s *sketch.Sketch) bool {
+		start := time.Now()
+		probe, property, err := s.Probe(ctx)
+		if err != nil {
+			return false
+		}
+		found := t.cache.ask(ctx, question{probe, property, engine.Unknown, t.share(), bounded})
+		t.log("%s, a run to its end is impossible (%d instructions, %d ms): %s", t, s.Size, time.Since(start).Milliseconds(), found)
+		return found.Verdict == engine.Fails
+	})
+}
+
+func (t *trial) findPrecondition(ctx context.Context) {
+	t.patience = 1
+	for _, c := range t.offers(ctx, stemmed) {
+		view := stemmed
+		if view.Granted = []string{c.Text}; c.Kind == sketch.Precondition && t.proof == nil {
+			if a := t.prove(ctx, view); a != nil && t.canRun(ctx, a) {
+				t.proof = a
+			}
+		}
+	}
+}
