@@ -34,7 +34,7 @@ var grammar = map[byte][]string{
 		"$V = $e;", "$V = $e;", "$V = $e;", "$V += $e;", "$V ^= $e;", "$V -= $N;", "$V >>= 1;", "$V++;", "t = $V--; SHOW(t);", "SHOW($e);", "SHOW($e);", "SHOW($e);", "SHOW($V);",
 		"p = $e ? &j : &global;", "p = &s.head;", "q = row + ($V & 3);", "cursor = grid[k] + b % 3;", "s.link = p;", "shared.link = q;", "swap(p, sp->link);",
 		"sp = $e ? &s : &shared;", "s = shared;", "*sp = shifted(s, $e);", "small = mirrored(sp->inner[k]);", "sp->inner[k] = view.small;", "view.small = s.inner[1];",
-		"sp = (struct big *)((char *)&s.flags - offsetof(struct big, flags));", "huge = (__int128)l * ($T)$e;",
+		"sp = (struct big *)((char *)&s.flags - offsetof(struct big, flags));", "huge = (widest)l * ($T)$e;",
 		"t = __builtin_add_overflow(i, j, &h); SHOW(t);", "t = __builtin_mul_overflow(u, (unsigned)$e, &u); SHOW(t);", "t = __builtin_sub_overflow(l, z, &l); SHOW(t);",
 		"t = descend(b % 4, p); SHOW(t);", "SHOW(counter());", "list = push(list, $e);", "list = pop(list);",
 		"memcpy(row, grid, 4 * (b & 3));", "memmove(row + 1, row, 12);", "memcpy(&view, sp->tail + k, 8);", "memcpy(&u, view.byte + (b & 3), 4);",
@@ -98,7 +98,7 @@ func generate(seed uint64, name string, statements int) string {
 		bound := []int64{4, 300, 1 << 30}[g.IntN(3)]
 		return fmt.Sprintf("INPUT(%d)", g.Int64N(2*bound)-bound)
 	}
-	text := fmt.Sprintf("int %s(void) {\nLOCALS(%s, %s, %s);\n", name, input(), input(), input())
+	text := fmt.Sprintf("#include \"random.h\"\nint %s(void) {\nLOCALS(%s, %s, %s);\n", name, input(), input(), input())
 	for range statements {
 		text += g.statement(2)
 	}

@@ -7,7 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"time"
 
 	"github.com/t2verify/t2verify/engine/internal/trusted/machine"
 	"github.com/t2verify/t2verify/logic"
@@ -75,7 +74,7 @@ func (in *interpreter) observe(ctx context.Context, got logic.Term, want logic.I
 
 // interpret follows p as far as the native run went.
 func interpret(ctx context.Context, solver machine.Solver, p *logic.Program, native run) error {
-	ctx, cancel := context.WithTimeout(ctx, 30*time.Second)
+	ctx, cancel := context.WithTimeout(ctx, *patience)
 	defer cancel()
 	err := follow(ctx, solver, p, native)
 	if err != nil && ctx.Err() != nil {
@@ -94,7 +93,7 @@ func follow(ctx context.Context, solver machine.Solver, p *logic.Program, native
 	in.state = in.Start(make(logic.Valuation, len(p.Variables())))
 	seen := 0
 	for range mostSteps {
-		if seen == len(native.values) && (native.trapped || p.Locations()[in.state.Location].Name == "end") {
+		if seen == len(native.values) && (native.ending == trapped || p.Locations()[in.state.Location].Name == "end") {
 			return nil
 		}
 		if err := in.step(ctx); err != nil {

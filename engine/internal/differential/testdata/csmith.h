@@ -1,4 +1,5 @@
 // Stands in for Csmith's header, so that each global is observed instead of a checksum of all.
+#pragma once
 #include <float.h>
 #include <limits.h>
 #include <math.h>

@@ -1,4 +1,5 @@
 // SHOW makes a value an observation: the compiled program prints it, and the translated one assigns it.
+#pragma once
 #ifdef NATIVE
 #include <stdio.h>
 #define SHOW(e) (printf("%lld\n", (long long)(e)), fflush(stdout))

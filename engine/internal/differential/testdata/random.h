@@ -1,4 +1,5 @@
 // What the random programs work on. Nothing here or there is undefined, except that signed arithmetic may overflow.
+#pragma once
 #include <ctype.h>
 #include <stdarg.h>
 #include <stddef.h>
@@ -8,6 +9,11 @@
 #include "observe.h"
 
 typedef unsigned long long u64;
+#ifdef __SIZEOF_INT128__
+typedef __int128 widest;
+#else
+typedef long long widest;
+#endif
 struct small { char tag, mark; short part[3]; };
 struct flags { signed low : 3; unsigned middle : 17; _Bool on : 1; long long wide : 40; };
 struct __attribute__((packed)) tight { char first; int second; u64 third; };
@@ -59,7 +65,7 @@ static unsigned digest(const struct node *list) { return list ? digest(list->nex
 
 #define LOCALS(first, second, third)                                                          \
   int i = first, j = second, t = 0; unsigned u = third; signed char c = i; unsigned char b = j; \
-  short h = u; long long l = j; u64 z = (u64)i << 20 ^ u; _Bool k = u & 1; __int128 huge = l;  \
+  short h = u; long long l = j; u64 z = (u64)i << 20 ^ u; _Bool k = u & 1; widest huge = l;    \
   int row[4] = {i, 2}, *p = &i, *q = row, *block = calloc(4, sizeof(int));                     \
   char text[24] = "start";                                                                    \
   struct big s = shared, *sp = &s; struct small small = {1, 0, {2, 3, 4}}; struct tight tight = {1, 2, 3}; \
