@@ -30,6 +30,7 @@ type cCase struct {
 }
 
 func (c cCase) run(t *testing.T, pool *solver.Pool) {
+	c.options.WithoutFormulas = c.claim == "" || c.claim == "safe"
 	p, err := frontend.Read(t.Context(), "case.c", strings.NewReader(c.text), c.options)
 	if _, refused := errors.AsType[*frontend.UnsupportedError](err); refused && c.want == "refused" {
 		return
@@ -63,11 +64,11 @@ func (c cCase) run(t *testing.T, pool *solver.Pool) {
 	}
 }
 
-// runC alternates between the compilers, unless a case names one.
+// runC gives the compilers turns, unless a case names one.
 func runC(t *testing.T, name solver.Name, cases []cCase) {
 	pool := fixture.Pool(t, name)
 	for i, c := range cases {
-		c.options.Clang = cmp.Or(c.options.Clang, []string{"clang", "clang-19"}[i%2])
+		c.options.Clang = cmp.Or(c.options.Clang, []string{"clang", "clang-19", "clang-22"}[i%3])
 		t.Run(c.name, func(t *testing.T) {
 			t.Parallel()
 			c.run(t, pool)
@@ -125,6 +126,14 @@ func TestCVerdicts(t *testing.T) {
 		{name: "a choice is a state", claim: "EF(x == 0 && AG(x != 1))", want: "holds", text: inMain("int x = 0; if (nondet()) x = 1; else x = 2;")},
 		{name: "a store before a call is a state", claim: "G(x == 0 && n == 0 -> F(x == 1 && n == 0))", want: "holds",
 			text: "int x; void f(int n) {}" + inMain("f(0); x = 1; f(2);")},
+		{name: "an int in a map is in range", claim: "safe", want: "holds", text: "void f(int *p, int i) { long x = p[i]; assert(x <= 2147483647); }",
+			options: frontend.Options{Entry: "f"}},
+		{name: "unless it has overflowed", claim: "safe", want: "fails", text: "void f(int *p) { long x = ++*p; assert(*p <= 2147483647); }",
+			options: frontend.Options{Entry: "f"}},
+		{name: "a pointer through text", claim: "safe", want: "never holds", text: "#include <stdio.h>\n" +
+			inMain(`int x = 0, *q; char b[40]; sprintf(b, "%p", &x); if (sscanf(b, "%p", &q) == 1) *q = 1; assert(x == 0);`)},
+		{name: "empty objects", claim: "safe", want: "never holds", text: inMain("int n = 0; char *p = alloca(n), *q = alloca(n); assert(p != q);")},
+		{name: "a volatile in an atomic operation", claim: "safe", want: "never holds", text: "extern volatile int v;" + inMain("v = 0; assert(!__atomic_fetch_add(&v, 1, 5));")},
 		{name: "a cell just read", want: "holds", text: "void f(int *p) { while (*p > 0) --*p; }", options: frontend.Options{Entry: "f"}},
 		{name: "a string in a block", want: "holds", text: inMain("int n = nondet(); char *s = malloc(n); s[n - 1] = 0; while (*s) s++;")},
 		{name: "a pointer loop", want: "holds", text: "void f(int *p, int *q) { for (; p < q; p++) *p = 0; }", options: frontend.Options{Entry: "f"}},

@@ -183,7 +183,7 @@ func TestRandomThreadsAgreeWithAnInterpreter(t *testing.T) {
 			t.Parallel()
 			specs := []frontend.PropertySpec{{Kind: logic.Safety, Text: "error"}, {Scheduler: frontend.AnyScheduler}, {}}
 			for i, holds := range []bool{safe, ends, endsIfFair} {
-				p, err := frontend.Read(t.Context(), "random.c", strings.NewReader(random.text.String()), frontend.Options{ForErrors: i == 0})
+				p, err := frontend.Read(t.Context(), "random.c", strings.NewReader(random.text.String()), frontend.Options{WithoutFormulas: true, ForErrors: i == 0})
 				if err != nil {
 					t.Fatal(err)
 				}

@@ -62,7 +62,7 @@ func TestProgramsWithMemoryAndBits(t *testing.T) {
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			t.Parallel()
-			c.options.Entry = "f"
+			c.options.Entry, c.options.WithoutFormulas = "f", c.spec.Kind != logic.CTL
 			p, err := frontend.Read(t.Context(), "test.c", strings.NewReader(memoryPrelude+c.source), c.options)
 			if err != nil {
 				t.Fatal(err)

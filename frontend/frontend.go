@@ -62,9 +62,9 @@ type Options struct {
 
 	Allocations Allocations
 	Fault       Fault
-	// ForFormulas should be set if the property is a temporal formula. Without it, a formula may find a value
-	// outside its type's range where the program has not used that value yet.
-	ForFormulas bool
+	// WithoutFormulas promises that the property is termination or safety, with no fairness pair of the user's.
+	// The program is then easier to prove, but a value may be outside its type's range until it is used.
+	WithoutFormulas bool
 	// ForErrors should be set if the property is the safety of the location error. A program with threads is then
 	// smaller and may have any number of them, and checking any other property of it is an error.
 	ForErrors bool

@@ -51,6 +51,10 @@ func translateC(ctx context.Context, name string, data []byte, format Format, op
 	origin.Predecessor = func(ctx context.Context) (*logic.Program, error) {
 		return loadVersion1(ctx, name, data, format, options)
 	}
+	if plain := options; !options.WithoutFormulas && !origin.IsForErrors {
+		plain.WithoutFormulas = true
+		origin.WithoutFormulas = func(ctx context.Context) (*logic.Program, error) { return loadC(ctx, inputs, plain) }
+	}
 	return p.WithOrigin(origin), nil
 }
 
@@ -58,7 +62,7 @@ func loadVersion1(ctx context.Context, name string, data []byte, format Format, 
 	// An option that came later would be ignored, and the program would pass for what it is not.
 	later := options
 	later.Format, later.Ints, later.Entry, later.Clang, later.ClangArgs, later.Translation = "", "", "", "", nil, ""
-	if len(later.Link) == 0 {
+	if later.WithoutFormulas = false; len(later.Link) == 0 {
 		later.Link = nil
 	}
 	if !reflect.ValueOf(later).IsZero() {

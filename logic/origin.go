@@ -13,6 +13,9 @@ type Origin struct {
 	// Predecessor translates the same source as version 1 certificates knew it. It is nil where the
 	// translation has not changed since.
 	Predecessor func(context.Context) (*Program, error)
+	// WithoutFormulas translates the same source in a simpler way that is right only for properties without a
+	// formula or a fairness pair. It may be nil.
+	WithoutFormulas func(context.Context) (*Program, error)
 }
 
 // Origin returns what is known of p's source.

@@ -97,7 +97,7 @@ func (p *Program) withNames(text string) string {
 	}
 	var pairs []string
 	for _, name := range p.Names() {
-		if list := name.Value.operations; len(list) == 1 && list[0].Operator == Read && name.Value.Compare(list[0].Term()) == 0 {
+		if list := name.Value.operations; len(list) == 1 && name.Value.Compare(list[0].Term()) == 0 {
 			pairs = append(pairs, name.Value.Text(p.Name), name.Text)
 		}
 	}

@@ -5,6 +5,7 @@ package proof
 
 import (
 	"bytes"
+	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -67,7 +68,7 @@ func (c *Certificate) MarshalJSON() ([]byte, error) {
 	}
 	var program []byte
 	var err error
-	if c.restated != nil {
+	if c.isVersion1 {
 		file.Version, file.Sources, program = 1, nil, fmt.Appendf(nil, "%q", fingerprint(c.program))
 	} else if program, err = writeProgram(c.program); err != nil {
 		return nil, err
@@ -106,7 +107,8 @@ func malformed(err error) error { return fmt.Errorf("malformed certificate: %w",
 // within an [*OutdatedError] if the source is the same.
 //
 // A version 1 certificate for C is about the predecessor in p's [logic.Origin], which Parse has
-// compiled for the purpose. That translation has faults, so the claim is worth trying on p too.
+// compiled for the purpose. That translation has faults, so the claim is worth trying on p too. Parse also has
+// the origin's simpler translation made, if the property allows it and the certificate is not about p itself.
 func Parse(data []byte, p *logic.Program) (*Certificate, error) {
 	if p.IsEmpty() {
 		return nil, errors.New("there is no program")
@@ -132,7 +134,7 @@ func Parse(data []byte, p *logic.Program) (*Certificate, error) {
 	if err != nil {
 		return nil, malformed(fmt.Errorf("in its program: %w", err))
 	}
-	if rewritten, err := writeProgram(carried); err == nil && bytes.Equal(own, rewritten) {
+	if isWrittenAs(p, carried) {
 		return file.about(p)
 	}
 	if len(file.Sources) == 0 || !slices.Equal(file.Sources, slices.Sorted(slices.Values(p.Origin().Sources))) {
@@ -142,7 +144,28 @@ func Parse(data []byte, p *logic.Program) (*Certificate, error) {
 	if err != nil {
 		return nil, err
 	}
+	if translate, claim := p.Origin().WithoutFormulas, c.Property(); translate != nil && claim.Formula == nil && len(claim.Fairness) == 0 {
+		if simpler, err := translate(context.Background()); err == nil && isWrittenAs(simpler, carried) {
+			return c.restatedFor(p)
+		}
+	}
 	return nil, &OutdatedError{c}
+}
+
+func isWrittenAs(p, q *logic.Program) bool {
+	first, err := writeProgram(p)
+	second, otherErr := writeProgram(q)
+	return err == nil && otherErr == nil && bytes.Equal(first, second)
+}
+
+// restatedFor lets c, which is about another translation of the source of p, give its property as one of p.
+func (c *Certificate) restatedFor(p *logic.Program) (*Certificate, error) {
+	property, err := c.PropertyOf(p)
+	if err != nil {
+		return nil, err
+	}
+	c.restated = &property
+	return c, nil
 }
 
 func decodeStrictly[T any](data []byte, value *T) error {

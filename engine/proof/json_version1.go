@@ -37,11 +37,10 @@ func (file *certificateJSON) version1(p *logic.Program) (*Certificate, error) {
 	if err != nil {
 		return nil, err
 	}
-	property, err := c.PropertyOf(p)
-	if err != nil {
+	if c, err = c.restatedFor(p); err != nil {
 		return nil, fmt.Errorf("%w; load the program with the translation frontend.Version1", err)
 	}
-	c.restated = &property
+	c.isVersion1 = true
 	return c, nil
 }
 

@@ -21,8 +21,9 @@ type Certificate struct {
 	program *logic.Program
 	body    *argument.Certificate
 	reading Reading
-	// restated is nil unless program is the predecessor of the caller's. It is the property as one of the caller's.
-	restated *logic.Property
+	// restated is nil unless program is another translation than the caller's. It is the property as one of the caller's.
+	restated   *logic.Property
+	isVersion1 bool // program is the predecessor
 }
 
 // New wraps what an engine has found. It serves package engine; others get certificates from

@@ -43,6 +43,33 @@ func TestACarriedProgramIsNotTakenOnTrust(t *testing.T) {
 	}
 }
 
+func TestTheDefaultTranslationServesEveryProperty(t *testing.T) {
+	pool := fixture.Pool(t, solver.Z3)
+	read := func(options frontend.Options) *logic.Program {
+		p, err := frontend.Read(t.Context(), "a.c", strings.NewReader("void f(void) { int x = 1; } int main(void) { f(); }"), options)
+		if err != nil {
+			t.Fatal(err)
+		}
+		return p
+	}
+	p, simpler := read(frontend.Options{}), read(frontend.Options{WithoutFormulas: true})
+	inRange := frontend.PropertySpec{Kind: logic.CTL, Text: "x <= 2147483647"}
+	if !certificateOf(t.Context(), t, p, inRange, engine.Options{Pool: pool}).Holds() {
+		t.Error("a formula finds an int outside its range")
+	}
+	text := textOf(t, certificateOf(t.Context(), t, simpler, frontend.PropertySpec{}, engine.Options{Pool: pool}))
+	c, err := proof.Parse(text, p)
+	if err != nil || c.Validate(t.Context(), pool) != nil {
+		t.Fatalf("a proof of termination for the simpler translation is not accepted: %v", err)
+	}
+	if again := textOf(t, c); !bytes.Equal(again, text) {
+		t.Errorf("%s\ncame back as\n%s", text, again)
+	}
+	if _, err := proof.Parse(textOf(t, certificateOf(t.Context(), t, simpler, inRange, engine.Options{Pool: pool})), p); err == nil {
+		t.Error("a certificate for a formula is accepted on the simpler translation")
+	}
+}
+
 func TestPropertiesAreCarriedOverByName(t *testing.T) {
 	program := func(draft logic.Draft) *logic.Program {
 		p, err := logic.NewProgram(draft)

@@ -95,7 +95,8 @@ func (s *subject) keepIfFailed() {
 }
 
 func (s *subject) translate(input string) *logic.Program {
-	options := frontend.Options{Ints: s.ints, Fault: s.fault, Clang: s.compiler, ClangArgs: []string{s.target, input, "-Itestdata"}}
+	options := frontend.Options{Ints: s.ints, Fault: s.fault, WithoutFormulas: s.ints != frontend.CInts,
+		Clang: s.compiler, ClangArgs: []string{s.target, input, "-Itestdata"}}
 	p, err := frontend.Read(s.Context(), "case.c", strings.NewReader(s.text), options)
 	if err != nil {
 		s.Fatal(err)
@@ -106,7 +107,7 @@ func (s *subject) translate(input string) *logic.Program {
 // optimised translates what the optimiser makes of the program, which has many more kinds of instruction.
 func (s *subject) optimised() *logic.Program {
 	ir := output(s.T, s.text, s.compiler, strings.Fields(s.target+" -w -Itestdata -DOPTIMISED -fwrapv -O2 -g -S -emit-llvm -x c - -o -")...)
-	p, err := frontend.Read(s.Context(), "case.ll", strings.NewReader(ir), frontend.Options{Ints: frontend.MachineInts})
+	p, err := frontend.Read(s.Context(), "case.ll", strings.NewReader(ir), frontend.Options{Ints: frontend.MachineInts, WithoutFormulas: true})
 	if _, refused := errors.AsType[*frontend.UnsupportedError](err); refused {
 		s.Skip(err)
 	} else if err != nil {

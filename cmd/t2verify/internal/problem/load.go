@@ -31,7 +31,7 @@ type Loader struct {
 	Link []string
 	// Translation is empty, except to check a version 1 certificate.
 	Translation frontend.Translation
-	// ForFormulas is set if the property is a temporal formula.
+	// ForFormulas is set if the property has a temporal formula or a fairness pair of the user's.
 	ForFormulas bool
 	// ForErrors is set if it is the safety of the location error.
 	ForErrors bool
@@ -90,7 +90,7 @@ func (l Loader) options() frontend.Options {
 		options.ClangArgs = append(options.ClangArgs, "-D"+macro)
 	}
 	options.ClangArgs = append(options.ClangArgs, l.CFlags...)
-	options.Translation, options.Link, options.ForFormulas, options.ForErrors = l.Translation, l.Link, l.ForFormulas, l.ForErrors
+	options.Translation, options.Link, options.WithoutFormulas, options.ForErrors = l.Translation, l.Link, !l.ForFormulas, l.ForErrors
 	return options
 }
 

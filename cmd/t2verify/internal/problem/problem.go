@@ -117,7 +117,7 @@ func SolverName(pool *solver.Pool) string {
 
 func (t Task) settle(ctx context.Context, o *Outcome) error {
 	stop := t.phase(o, "reading")
-	t.Loader.ForFormulas = t.Property.Kind != logic.Termination && t.Property.Kind != logic.Safety
+	t.Loader.ForFormulas = t.Property.Kind != logic.Termination && t.Property.Kind != logic.Safety || len(t.Property.Fairness) > 0
 	t.Loader.ForErrors = t.Property.Kind == logic.Safety && t.Property.Text == "error"
 	source, err := t.Loader.Load(ctx, o.File)
 	if stop(); err != nil {

@@ -97,23 +97,32 @@ func (t Task) Run(ctx context.Context, file, path string, data []byte) (*Outcome
 	return o, nil
 }
 
-// purpose reports whether a certificate's property is a temporal formula, and whether it is the safety of the location
-// error. Parsing it in full takes the program.
-func purpose(data []byte) (isFormula, isError bool) {
+// purpose reports whether a certificate's property has a temporal formula or a fairness pair that is not the
+// scheduler's, and whether it is the safety of the location error. Parsing it in full takes the program.
+func purpose(data []byte) (hasFormula, isError bool) {
+	type state struct{ Operator, Condition string }
+	type thread struct{ Served string }
 	var file struct {
 		Property struct {
-			Kind     string    `json:"kind"`
-			Location int       `json:"location"`
-			Formula  *struct{} `json:"formula"`
-		} `json:"property"`
+			Kind     string
+			Location int
+			Formula  *struct{}
+			Fairness []struct{ Request, Response state }
+		}
 		Program struct {
-			Locations []string `json:"locations"`
-		} `json:"program"`
+			Locations []string
+			Threads   []thread
+		}
 	}
 	if json.Unmarshal(data, &file) != nil {
 		return false, false
 	}
-	return file.Property.Formula != nil, file.Property.Kind == "safety" && slices.Index(file.Program.Locations, "error") == file.Property.Location
+	hasFormula = file.Property.Formula != nil
+	for _, pair := range file.Property.Fairness {
+		serves := func(t thread) bool { return pair.Response == state{"holds", cmp.Or(t.Served, "true")} }
+		hasFormula = hasFormula || pair.Request != state{"holds", "true"} || !slices.ContainsFunc(file.Program.Threads, serves)
+	}
+	return hasFormula, file.Property.Kind == "safety" && slices.Index(file.Program.Locations, "error") == file.Property.Location
 }
 
 func (t Task) load(ctx context.Context, file string) (*problem.Source, error) {
@@ -191,7 +200,7 @@ func refuted(o *Outcome) error {
 func (t Task) try(ctx context.Context, o *Outcome, c *proof.Certificate) error {
 	trial, cancel := problem.Limit(ctx, t.Trial)
 	defer cancel()
-	t.Loader.Translation, t.Loader.ForFormulas = "", c.Property().Formula != nil
+	t.Loader.Translation, t.Loader.ForFormulas = "", c.Property().Formula != nil || len(c.Property().Fairness) > 0
 	var property logic.Property
 	var result *engine.Result
 	today, err := t.Loader.Reload(trial, o.Source)

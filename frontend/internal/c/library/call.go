@@ -63,7 +63,8 @@ func (l *linker) rewrite(b *llvm.Block, calls map[*llvm.Instruction]plan) {
 		last := len(code) - 1
 		*i, code[last] = *code[last], i
 		for _, added := range code {
-			added.Position, added.Flags, added.Declares = original.Position, added.Flags|original.Flags&llvm.Located, nil
+			added.Position, added.Scope = original.Position, original.Scope
+			added.Flags, added.Declares = added.Flags|original.Flags&llvm.Located, nil
 		}
 		code[0].Declares, i.Source = original.Declares, original.Source
 		rewritten = append(rewritten, code...)

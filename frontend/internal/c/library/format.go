@@ -227,7 +227,7 @@ func (d *draft) longest(c directive) (n int64) {
 			return math.MaxInt32
 		}
 	case 'p':
-		d.take(llvm.Pointer)
+		d.compute("i64", "ptrtoint "+d.pass(d.take(llvm.Pointer))+" to i64") // the text may be read back as a pointer
 		n = sign + prefix + 16
 	case 'd', 'i', 'u', 'c':
 		n = sign + int64(d.take(llvm.Integer).Type.Bits+2)*3/10
@@ -294,7 +294,8 @@ func (d *draft) scanField(c directive, result string, field int, pick string) {
 	case c.conversion == 'c':
 		bytes = max(c.width, 1)
 	case c.conversion == 'p':
-		bytes = int64(d.module.PointerBits / 8)
+		d.storeInteger(directive{length: "z"}, result, field, d.emit("i64", "__t2_abstract", wide(math.MinInt64), wide(math.MaxInt64)))
+		return
 	case c.counts():
 		bytes = int64(bits / 8)
 	default:

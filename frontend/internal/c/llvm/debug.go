@@ -62,6 +62,7 @@ type debugInfo struct {
 	stack      []*node
 	pending    []func()
 	types      map[*node]*SourceType
+	scopes     map[*node]*Scope
 	unfinished []*node // types that have been handed out and not yet filled in
 }
 
@@ -111,9 +112,40 @@ func (d *debugInfo) position(n *node) logic.Position {
 
 func (d *debugInfo) locate(instructions []*Instruction, location *node) {
 	for _, i := range instructions {
-		i.Position = d.position(location)
+		i.Position, i.Scope = d.position(location), d.scope(d.field(location, "scope"), 0)
 		i.Flags |= Located
 	}
+}
+
+// A Scope is a block of the source within a function. The function's outermost block is nil.
+type Scope struct{ outer *Scope }
+
+// Contains reports whether inner is s or lies within it.
+func (s *Scope) Contains(inner *Scope) bool {
+	for inner != s && inner != nil {
+		inner = inner.outer
+	}
+	return inner == s
+}
+
+// Around returns the innermost block that contains both.
+func (s *Scope) Around(other *Scope) *Scope {
+	for !s.Contains(other) {
+		s = s.outer
+	}
+	return s
+}
+
+func (d *debugInfo) scope(n *node, depth int) *Scope {
+	if s := d.scopes[n]; s != nil || depth > maxDepth || !strings.HasPrefix(n.text, "DILexicalBlock") {
+		return s
+	}
+	s := d.scope(d.field(n, "scope"), depth+1)
+	if n.text == "DILexicalBlock" { // the other kind only changes the file
+		s = &Scope{s}
+	}
+	d.scopes[n] = s
+	return s
 }
 
 // describe runs after locate. Lines of the IR would mislead among lines of the source, so it
@@ -187,6 +219,7 @@ type Variable struct {
 	Name        string
 	Function    string // empty at file scope
 	Position    logic.Position
+	Scope       *Scope
 	IsParameter bool
 	Type        *SourceType
 
@@ -200,7 +233,7 @@ func (d *debugInfo) variable(n *node) *Variable {
 		return nil
 	}
 	v := &Variable{Name: name, Position: d.position(n), IsParameter: d.number(n, "arg") > 0, debug: d, kind: d.field(n, "type")}
-	v.Type = d.sourceType(v.kind)
+	v.Type, v.Scope = d.sourceType(v.kind), d.scope(d.field(n, "scope"), 0)
 	for depth := 0; depth < maxDepth && v.Function == "" && len(d.resolve(n).items) > 0; depth++ {
 		if n = d.field(n, "scope"); n.text == "DISubprogram" {
 			v.Function = d.text(n, "name")

@@ -104,6 +104,7 @@ type Instruction struct {
 	Call     *Call
 	Flags    Flags
 	Position logic.Position
+	Scope    *Scope    // of the position
 	Source   *Variable // the variable that lives where the result points
 	// Declares are the addresses of the variables whose declarations come just before.
 	Declares []*Instruction

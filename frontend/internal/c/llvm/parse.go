@@ -46,7 +46,7 @@ func (d Dialect) Parse(ctx context.Context, name, text string) (*Module, error) 
 	p := &parser{
 		lexer: lexer{file: name, text: text, line: 1}, ctx: ctx, dialect: d, layout: defaultLayout(d),
 		scalars: map[scalarKey]*Type{}, namedTypes: map[string]*Type{}, globals: map[string]*Global{},
-		groups: map[string]Attributes{}, debug: debugInfo{nodes: map[string]*node{}, types: map[*node]*SourceType{}},
+		groups: map[string]Attributes{}, debug: debugInfo{nodes: map[string]*node{}, types: map[*node]*SourceType{}, scopes: map[*node]*Scope{}},
 	}
 	p.module.pointer = p.pointerType()
 	for p.next(); p.running(); {

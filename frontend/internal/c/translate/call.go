@@ -23,6 +23,7 @@ func (t *translator) program() {
 	t.declareMemory()
 	t.setUpMemory()
 	t.setUpThreads()
+	t.watchLocals()
 	if t.Entry.Variadic {
 		t.refuse("an entry function with a variable number of arguments")
 	}
@@ -59,7 +60,6 @@ func (t *translator) entryArguments() [][]value {
 			}
 			at := t.Argument(f, parameter, k)
 			p := t.outsider(name, at)
-			t.boundPointee(at.Class, p.object)
 			// The caller cannot know of the objects that the function will make.
 			t.guard(logic.Le(p.object, logic.Num(int64(len(t.Globals)))))
 			if parameter.Flags.Has(llvm.NotNull) || f.Name == "main" {
@@ -383,8 +383,7 @@ func (t *translator) callUnknown(i *llvm.Instruction, callee *llvm.Function) []v
 	if t.unknown = append(t.unknown, callee.SourceName); t.options.Fault == InvalidAccess {
 		t.note("Functions without a body make only valid accesses, and free nothing.")
 	}
-	// What has escaped may be seen through any pointer from outside.
-	if slices.ContainsFunc(t.Classes, func(c *alias.Class) bool { return c.Is(alias.Escaped) && !c.IsReadOnly() }) {
+	if t.hasEscaped {
 		t.clobber("memory that " + callee.SourceName + " may change")
 	}
 	// The callee may not be able to give every value.

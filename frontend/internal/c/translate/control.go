@@ -22,6 +22,7 @@ type frame struct {
 	waiting []*llvm.Block // reached, and still to be translated
 	block   *llvm.Block
 	index   int // of the current instruction in its block
+	scope   *llvm.Scope
 
 	exit    *steps.Node
 	result  []variable
@@ -117,6 +118,7 @@ func (t *translator) addLabels() {
 
 func (t *translator) translateBlock() {
 	f := t.frame
+	f.scope = f.Scopes[f.block]
 	for n, i := range f.block.Instructions {
 		if f.index = n; t.dead || !t.running() {
 			break
@@ -139,6 +141,7 @@ func (t *translator) begin(i *llvm.Instruction) {
 		t.cut()
 	}
 	if i.Position.Line > 0 && !t.frame.Library {
+		t.enterScope(i)
 		if t.position = i.Position; t.from.Position.Line == 0 {
 			t.from.Position, t.from.Function = i.Position, t.frame.name
 		}
@@ -185,6 +188,7 @@ func (t *translator) branch(i *llvm.Instruction) {
 		if changes, found := moves[to]; found && !t.dead {
 			delete(moves, to)
 			e := t.fork(guards[to], t.nodeOf(to))
+			t.leaveBlocks(e, t.frame.Scopes[to])
 			for v, x := range changes {
 				e.Set(v, steps.Update{Value: x})
 			}

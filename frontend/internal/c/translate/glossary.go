@@ -144,8 +144,11 @@ func (g *glossary) add(p place, l lvalue) {
 	if !isPointer {
 		meaning = g.as(v, formOf(kind, alias.SignsOf(l.kind.Sign)).signs)
 	}
+	if l.kind.Sign == llvm.Boolean && s.isMap { // as the program reads it
+		meaning = meaning.Mod(logic.Num(2))
+	}
 	text := l.String()
-	if !s.isMap && strings.TrimSuffix(g.graph.Variables[s.cells[(p.At-s.Phase)/s.Unit].term].Name, ".offset") == text {
+	if !s.isMap && strings.TrimSuffix(g.graph.Variables[s.cellAt(p.Pointer).term].Name, ".offset") == text {
 		return
 	}
 	if g.meanings[text] == nil {

@@ -156,15 +156,7 @@ func (t *translator) access(i *llvm.Instruction) []value {
 		}
 		return []value{t.allocate(t.frame.Objects[i], size)}
 	case "load":
-		from := t.reach(t.placeOf(i.Operands[0]), i)
-		if i.Flags.Has(llvm.Volatile) && t.changesUnseen(from) {
-			values := t.abstractAll("a volatile value", i.Type)
-			if o := from.Class.Sole(); o != nil && o.Kind != alias.Constant { // a formula sees what was read
-				t.store(from, i.Type, values)
-			}
-			return values
-		}
-		return t.load(from, i.Type)
+		return t.fetch(t.reach(t.placeOf(i.Operands[0]), i), i)
 	case "store":
 		values := t.operand(i.Operands[0])
 		t.store(t.reach(t.placeOf(i.Operands[1]), i), i.Operands[0].Type, values)
@@ -175,7 +167,7 @@ func (t *translator) access(i *llvm.Instruction) []value {
 		t.refuse("an atomic comparison of pointers")
 		return nil
 	}
-	old := t.load(at, kind)[0]
+	old := t.fetch(at, i)[0]
 	if i.Opcode == "atomicrmw" {
 		t.store(at, kind, []value{t.modify(i.Predicate, old, given)})
 		return []value{old}
@@ -186,6 +178,18 @@ func (t *translator) access(i *llvm.Instruction) []value {
 	}
 	t.store(at, kind, []value{t.choose(succeeds, t.shaped(t.operand(i.Operands[2]), kind)[0], old)})
 	return []value{old, truth(succeeds)}
+}
+
+// fetch returns what an instruction finds in memory.
+func (t *translator) fetch(from place, i *llvm.Instruction) []value {
+	if !i.Flags.Has(llvm.Volatile) || !t.changesUnseen(from) {
+		return t.load(from, i.Accessed())
+	}
+	values := t.abstractAll("a volatile value", i.Accessed())
+	if o := from.Class.Sole(); o != nil && o.Kind != alias.Constant { // a formula sees what was read
+		t.store(from, i.Accessed(), values)
+	}
+	return values
 }
 
 // modify returns what an atomicrmw stores.

@@ -13,8 +13,8 @@ import (
 	"github.com/t2verify/t2verify/logic"
 )
 
-// compilers are one with typed pointers and one with opaque pointers, where clang is Debian 12's.
-var compilers = []string{"clang", "clang-19"}
+// compilers are one with typed pointers, where clang is Debian 12's, and two with opaque pointers.
+var compilers = []string{"clang", "clang-19", "clang-22"}
 
 func compile(t *testing.T, compiler string, language clang.Language, text string, arguments ...string) *llvm.Module {
 	t.Helper()
@@ -154,6 +154,8 @@ func TestMemory(t *testing.T) {
 		{"int a[99], i = 5; a[5] = 1; a[i] = 258; out = a[5]; ((char *)a)[i * 4] = 0; out = a[5];", "258 256 end"},
 		{"int a[3] = {1, 2, 3}, n = 8; memmove(a + 1, a, n); out = a[1]; out = a[2];", "1 2 end"},
 		{"int a[3] = {1, 2, 3}, n = 6; memset(a, 255, n); out = a[0]; out = a[1]; out = a[2];", "-1 ? 3 end"},
+		{"struct { char a[4]; int x; } s = {{0}, 257}; long k = 1; memset(s.a + 1, 0, 4 * k); out = s.x == 257 ? 1 : s.x;", "? end"},
+		{"int n = 3; char *p = alloca(n + counter()); if (n > 5) free(p); else if (n < 4) out = *p = 1;", "1 end"},
 		{"int x = 0x101; memset(&x, 0, 1); out = x;", "256 end"},
 		{"int x = 1; struct two t = {&x, 4}; t = bump(t); out = x; out = t.n;", "2 5 end"},
 		{"union { long l; short s[4]; } u = {-2}; u.s[3] = 0; out = u.l; out = u.s[0];", "281474976710654 -2 end"},
@@ -234,6 +236,31 @@ func TestLifetimes(t *testing.T) {
 			}
 		}
 	}
+}
+
+func TestNoCounterexampleUsesALocalAfterItsBlock(t *testing.T) {
+	checkRuns(t, clang.C, translate.Options{}, `
+		static int *kept;
+		int get(int *p) { return *p; }
+		void keep(int *p) { kept = p; }
+		char *blocks(void) { char *p = 0, *q; for (int i = 0; i < 2; i++) q = p, p = __builtin_alloca(1); return q; }`, []behaviour{
+		{"int *p; { int x = 1; p = &x; out = *p; } out = *p + 1;", "1 unsure"},
+		{"{ int x = 1; keep(&x); out = get(kept); } out = get(kept) + 1;", "1 unsure"},
+		{"int *a[2], i = 1; { int x = 1; a[i] = &x; out = *a[i]; } out = *a[i] + 1;", "1 unsure"},
+		{"int *p = 0; for (int i = 1; i < 3; i++) { int x = i; if (p) *p = 2; p = &x; out = *p; }", "1 unsure"},
+		{"int *p = 0; while (1) { if (p) { out = *p + 1; break; } int x = 1; p = &x; out = x; continue; }", "1 unsure"},
+		{"int *p; { int x = 1; p = &x; goto done; } done: out = *p;", "unsure"},
+		{"int *p; { p = &(int){1}; out = *p; } out = *p + 1;", "1 unsure"},
+		{"int *p, n = 2; { int v[n]; p = v; out = *p = 1; } out = *p + 1;", "1 unsure"},
+		{"int *p = ({ int x = 1; &x; }); out = *p;", "unsure"},
+		{"out = *blocks() = 1;", "unsure"},
+
+		{"int *p; for (int i = 1; i < 3; i++) { int x = i; p = &x; out = *p; }", "1 2 end"},
+		{"for (int i = 1; i < 3; i++) { int x = i, *a[2]; a[i - 1] = &x; out = get(a[i - 1]); }", "1 2 end"},
+		{"int y = 2, *p, *q = &y; { int x = 1; p = &x; p = q; } out = *p;", "2 end"},
+		{"int *p; { int x = 1; p = &x; for (int i = 0; i < 2; i++) { if (i) continue; ++*p; } out = *p; }", "2 end"},
+		{"int *p; { p = __builtin_alloca(4); } out = *p = 1;", "1 end"},
+	})
 }
 
 func TestThirtyTwoBits(t *testing.T) {

@@ -21,46 +21,66 @@ func (t *translator) storageAt(p alias.Pointer) *storage {
 	return nil
 }
 
-func (t *translator) cell(s *storage, p place) value {
-	if !s.isMap {
-		c := s.cells[(p.At-s.Phase)/s.Unit]
-		v := t.read(variable{c.term, c.object, s.form})
-		if s.IsMixed() {
-			v.object = t.get(c.object)
-		}
-		return v
+func (t *translator) cell(s *storage, p place) (v value) {
+	c := s.cellAt(p.Pointer)
+	if s.isMap {
+		v = t.lookUpCell(s, p.object, p.term)
+		v.term = t.bound(s, p, v.term)
+	} else if v = t.read(variable{c.term, c.object, s.form}); s.IsMixed() {
+		v.object = t.get(c.object)
 	}
-	v := value{term: t.get(s.cells[0].term).Read(p.object, p.term), form: s.form}
+	t.avoidDangling(c, v.object)
+	return v
+}
+
+// lookUpCell reads a map. A formula has no guard, so for formulas a cell that starts out of its range counts as 0.
+func (t *translator) lookUpCell(s *storage, object, offset logic.Term) value {
+	v := value{term: t.get(s.cells[0].term).Read(object, offset), form: s.form}
 	if s.Pointers {
-		v.object = t.get(s.cells[0].object).Read(p.object, p.term)
+		v.object = t.get(s.cells[0].object).Read(object, offset)
 	}
-	// What a map holds before it is written is any integer.
-	switch {
-	case s.form == pointer:
-	case t.isUnbounded(s.form) && s.first != nil: // only an overflow may take the cell out of its range
-		t.sure(logic.Or(s.form.contains(v.term), s.form.contains(t.get(*s.first).Read(p.object, p.term))))
-	case t.isUnbounded(s.form):
-	case s.class.Is(alias.Escaped) && t.Entry.Name == "main": // a guard on an abstracted cell would stop every counterexample
-		v.term = s.form.wrap(v.term)
-	case t.options.ForFormulas && (s.class.Is(alias.External) || s.class.Has(alias.Stack) || s.class.Has(alias.Heap)): // a formula has no guard
-		v.term = s.form.wrap(v.term)
-	default:
-		t.assume(s.form.contains(v.term))
+	if start := v.term; t.options.ForFormulas && s.isArbitrary && s.form != pointer {
+		if s.first != nil {
+			start = t.get(*s.first).Read(object, offset)
+		}
+		v.term = logic.If(s.form.contains(start), v.term, zero)
 	}
 	return v
 }
 
+// bound keeps a number that is read from a map in its range, unless an overflow has taken it out.
+func (t *translator) bound(s *storage, p place, x logic.Term) logic.Term {
+	switch {
+	case s.form == pointer || t.options.ForFormulas && s.isArbitrary:
+	case s.first != nil:
+		t.sure(logic.Or(s.form.contains(x), s.form.contains(t.get(*s.first).Read(p.object, p.term))))
+	case s.isUnbounded:
+	case s.class.Is(alias.Escaped) && t.Entry.Name == "main": // a guard on an abstracted cell would stop every counterexample
+		return s.form.wrap(x)
+	default:
+		t.assume(s.form.contains(x))
+	}
+	return x
+}
+
+// markWritten lets formulas see the cells of a map as they are, whatever they were at the start.
+func (t *translator) markWritten(s *storage, object, offset, count logic.Term) {
+	if t.options.ForFormulas && s.first != nil {
+		t.set(*s.first, t.get(*s.first).Fill(object, offset, count, zero))
+	}
+}
+
 // setCell is given a value in the form of s.
 func (t *translator) setCell(s *storage, p place, v value) {
-	c := s.cells[0]
-	if !s.isMap {
-		c = s.cells[(p.At-s.Phase)/s.Unit]
-	} else if v.term = t.get(c.term).Store(p.object, p.term, v.term); s.Pointers {
-		v.object = t.get(c.object).Store(p.object, p.term, v.object)
+	if s.isMap {
+		t.fill(s, p.object, p.term, one, func() value { return v })
+		return
 	}
+	c := s.cellAt(p.Pointer)
 	if t.set(c.term, v.term); s.Pointers {
 		t.set(c.object, v.object)
 	}
+	t.lowerFlags(c)
 }
 
 // split returns the cells of s that hold a scalar, the lowest first.
@@ -161,6 +181,7 @@ func (t *translator) disturb(p place, length logic.Term, except ...*storage) {
 func (t *translator) fill(s *storage, object, offset, count logic.Term, content func() value) {
 	if s.isMap {
 		c, v := s.cells[0], content()
+		t.markWritten(s, object, offset, count)
 		if t.set(c.term, t.get(c.term).Fill(object, offset, count, v.term)); s.Pointers {
 			t.set(c.object, t.get(c.object).Fill(object, offset, count, v.object))
 		}
@@ -187,7 +208,7 @@ func (t *translator) anything(s *storage, object logic.Term, role logic.Role, na
 		}
 		return t.arbitrary(role, name, f).term
 	}
-	if v.term = next(s.form); s.isMap && s.form != pointer && (role == logic.Chosen) == t.isUnbounded(s.form) {
+	if v.term = next(s.form); s.isMap && s.form != pointer && ((role == logic.Chosen) == s.isUnbounded || t.options.ForFormulas) {
 		v.term = logic.If(s.form.contains(v.term), v.term, zero) // since the guard of a read will not do it
 	}
 	if s.Pointers && role == logic.Abstracted {
@@ -217,7 +238,7 @@ func (t *translator) overwrite(p place, length value, constant int64, content fu
 		s, whole := t.storages[f], count.Sub(logic.Num(f.Unit-1))
 		if constant == alias.ToTheEnd {
 			whole = count
-		} else if constant < 0 && !logic.Divides(logic.NewInt(f.Unit), length.term).IsTrue() {
+		} else if end := length.term.Add(logic.Num(p.At - f.Phase)); constant < 0 && !logic.Divides(logic.NewInt(f.Unit), end).IsTrue() {
 			t.abstractCells(s, p.object, p.term.Add(whole), logic.Num(f.Unit-1), "a value of which only some bytes were written")
 		}
 		t.fill(s, p.object, p.term, whole, contents[n])
@@ -294,10 +315,7 @@ func (t *translator) copyWithinClass(to, from place, length value, constant int6
 	}
 	origin := logic.AnyOffset.Term().Sub(to.term).Add(from.term)
 	t.overwrite(to, length, constant, func(s *storage) func() value {
-		v := value{term: t.get(s.cells[0].term).Read(from.object, origin)}
-		if s.Pointers {
-			v.object = t.get(s.cells[0].object).Read(from.object, origin)
-		}
+		v := t.lookUpCell(s, from.object, origin)
 		if s.Pointers && s.class.Is(alias.External) { // a pointer from outside stays one
 			t.set(s.found, t.get(s.found).Fill(to.object, to.term, t.as(length, unsigned), t.get(s.found).Read(from.object, origin)))
 		}
@@ -315,6 +333,9 @@ func (t *translator) clobber(what string) {
 			t.abstractCells(s, t.numbers[s.class.Sole()], logic.Num(s.cellOffset(0)), logic.Num(s.Size), what)
 		} else if t.set(s.cells[0].term, t.table(logic.Abstracted, what)); s.Pointers {
 			t.set(s.cells[0].object, t.table(logic.Abstracted, what))
+		}
+		if t.options.ForFormulas && s.first != nil { // all its cells are written
+			t.set(*s.first, zero)
 		}
 	}
 }

@@ -39,9 +39,7 @@ func (t *translator) sizeOf(p place) logic.Term {
 // setSize is given an object that stands for the class, and the number of the one that is meant.
 func (t *translator) setSize(o *alias.Object, object, size logic.Term) {
 	if v, found := t.ownSizes[o]; found {
-		if t.set(v, size); size.IsConstant() && !t.isMortal(o) {
-			t.fixed[v] = size
-		}
+		t.set(v, size)
 	} else if !t.hasFixedSize(o) {
 		t.set(t.sizes, t.get(t.sizes).Store(object, zero, size))
 	}
@@ -59,7 +57,6 @@ func (t *translator) allocate(o *alias.Object, size logic.Term) value {
 	if o.Many {
 		object = t.get(t.newest).Add(one)
 		t.set(t.newest, object)
-		t.boundPointee(o.Start.Class, object)
 		// A new object has no pointers, even in a map whose other cells come from outside.
 		for _, f := range o.Start.Class.Fields {
 			if s := t.storages[f]; s.Pointers && s.class.Is(alias.External) {
@@ -70,6 +67,9 @@ func (t *translator) allocate(o *alias.Object, size logic.Term) value {
 		}
 	}
 	t.setSize(o, object, size)
+	if v, found := t.ownSizes[o]; found && size.IsConstant() && !t.isMortal(o) {
+		t.fixed[v] = size
+	}
 	if v, found := t.frame.mortals[o]; found {
 		t.set(v, object)
 	}
@@ -92,6 +92,7 @@ func (t *translator) forget(o *alias.Object, size logic.Term, role logic.Role) {
 			case t.from == t.graph.Start && t.get(c.term).Compare(c.term.Term()) != 0 && (o.Confined || t.isShownUnset(s, c)):
 				continue
 			case !s.isMap:
+				t.lowerFlags(c)
 				if values = t.uninitialised(s, n, role); s.Pointers && role == logic.Abstracted {
 					objects = t.abstract("an uninitialised pointer", pointer).object
 				}
@@ -99,6 +100,7 @@ func (t *translator) forget(o *alias.Object, size logic.Term, role logic.Role) {
 				continue
 			default:
 				v := t.anything(s, t.numbers[o], role, "uninitialised memory")
+				t.markWritten(s, t.numbers[o], zero, size)
 				if values = t.get(c.term).Fill(t.numbers[o], zero, size, v.term); s.Pointers {
 					objects = t.get(c.object).Fill(t.numbers[o], zero, size, v.object)
 				}
@@ -170,9 +172,13 @@ func (t *translator) noteLateDeath(o *alias.Object) {
 
 func (t *translator) closeScope() {
 	for _, o := range t.frame.Locals {
-		if t.isMortal(o) {
-			t.setSize(o, t.latest(o), logic.Num(-1))
+		if !t.isMortal(o) {
+			continue
 		}
+		if o.InLoop && o.Block == nil && o.Site.Opcode == "alloca" && t.options.Fault != InvalidAccess { // a counterexample might use an earlier one
+			t.sure(logic.Eq(t.latest(o), zero))
+		}
+		t.setSize(o, t.latest(o), logic.Num(-1))
 	}
 }
 

@@ -144,14 +144,15 @@ func (t *translator) comparePointers(predicate string, p, q place) logic.Formula
 }
 
 // mayCoincide returns a condition that holds where pointers into two objects can have one address. That
-// takes one that is not within its object, as when it points just past the end, or two string literals,
-// which a linker may overlap.
+// takes one that is not within its object, as when it points just past the end or the object is empty, or two
+// string literals, which a linker may overlap.
 func (t *translator) mayCoincide(p, q place) logic.Formula {
 	if p.isNull() || q.isNull() || p.Class == q.Class && p.Class.Sole() != nil {
 		return logic.False()
 	}
 	outside := func(p place) logic.Formula {
-		if !p.Class.Is(alias.Moved | alias.Forged) {
+		mayBeEmpty := slices.ContainsFunc(p.Class.Objects, func(o *alias.Object) bool { return o.Size <= 0 && o.Kind != alias.Heap && o.Kind != alias.Code })
+		if !p.Class.Is(alias.Moved|alias.Forged) && !mayBeEmpty {
 			if !t.frame.Library && (p.Class.Is(alias.Freed) || slices.ContainsFunc(p.Class.Objects, t.isMortalLocal)) {
 				t.note("A pointer to a dead object equals no pointer to another object.")
 			}

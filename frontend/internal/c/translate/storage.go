@@ -17,6 +17,8 @@ type memory struct {
 	storages map[*alias.Field]*storage
 	all      []*storage
 	shared   []*storage // those that a write elsewhere may change
+	// hasEscaped is set if functions without a body may change some memory, which any pointer from outside may see.
+	hasEscaped bool
 
 	numbers      map[*alias.Object]logic.Term // of the objects that are not Many; constants come first
 	lastConstant logic.Term
@@ -28,6 +30,7 @@ type memory struct {
 	addresses    logic.Var
 	qualified    map[*llvm.Variable]string // the names of the source's variables
 	outsiders    map[*alias.Class]int64    // numbers the external classes
+	innerLocals  map[*alias.Frame][]innerLocal
 }
 
 // A storage holds the cells of a field: in a variable each, if the field is at one place in one object,
@@ -39,11 +42,25 @@ type storage struct {
 	form  form
 	cells []cell // one, if it is a map
 	isMap bool
-	found logic.Var  // in external memory, the objects that the cells had at the start
-	first *logic.Var // the numbers that they had, if those are arbitrary and no guard bounds them
+
+	// A map cannot be told to hold only numbers of a range, so reads see to that.
+	isArbitrary bool       // its cells start as any integers
+	isUnbounded bool       // one may rightly be out of range later
+	first       *logic.Var // with both, the numbers that the cells had at the start
+	found       logic.Var  // in external memory, the objects that they had
 }
 
-type cell struct{ term, object logic.Var }
+type cell struct {
+	term, object logic.Var
+	watches      []watch
+}
+
+func (s *storage) cellAt(p alias.Pointer) cell {
+	if s.isMap {
+		return s.cells[0]
+	}
+	return s.cells[(p.At-s.Phase)/s.Unit]
+}
 
 // cellOffset returns the offset of the n'th variable of s in its object.
 func (s *storage) cellOffset(n int) int64 {
@@ -71,6 +88,7 @@ func (t *translator) declareMemory() {
 	t.sizes = t.graph.NewVariable(steps.Variable{Name: "$size", IsMap: true})
 	t.blocks = t.graph.NewVariable(steps.Variable{Name: "$heap", IsMap: true})
 	t.addresses = t.graph.NewVariable(steps.Variable{Name: "$address", IsMap: true})
+	t.hasEscaped = slices.ContainsFunc(t.Classes, func(c *alias.Class) bool { return c.Is(alias.Escaped) && !c.IsReadOnly() })
 	names := t.newNamer()
 	for _, c := range t.Classes {
 		if c.Is(alias.External) {
@@ -81,6 +99,7 @@ func (t *translator) declareMemory() {
 			if t.storages[f], t.all = s, append(t.all, s); c.Is(alias.Shared) && !c.IsReadOnly() {
 				t.shared = append(t.shared, s)
 			}
+			s.isUnbounded = t.isUnbounded(s.form) && (f.Computed || c.Is(alias.Shared) && t.hasEscaped)
 			names.count(s)
 		}
 	}
@@ -113,7 +132,7 @@ func (t *translator) formFor(c *alias.Class, f *alias.Field) form {
 
 func (t *translator) declareCell(s *storage, v steps.Variable) (c cell) {
 	declared := t.declare(v, s.form)
-	if c = (cell{declared.term, declared.object}); s.IsMixed() {
+	if c = (cell{term: declared.term, object: declared.object}); s.IsMixed() {
 		v.Name += ".object"
 		c.object = t.graph.NewVariable(v)
 	}
@@ -173,8 +192,8 @@ func (t *translator) setUpStorage(s *storage) {
 		}
 		return
 	}
-	if !values.IsConstant() && t.isUnbounded(s.form) {
-		s.first = new(t.graph.NewVariable(steps.Variable{Name: "$first", IsMap: true}))
+	if s.isArbitrary = !values.IsConstant(); s.isArbitrary && s.isUnbounded {
+		s.first = new(t.graph.NewVariable(steps.Variable{Name: "$first", IsMap: true, Visible: t.options.ForFormulas}))
 		t.set(*s.first, values)
 	}
 	for n, c := range s.cells {
@@ -184,33 +203,11 @@ func (t *translator) setUpStorage(s *storage) {
 			t.edge.Set(c.object, steps.Update{Value: objects, Optional: !s.isMap})
 		}
 	}
-	for _, o := range s.class.Objects {
-		if !o.Many && o.Global == nil {
-			t.boundUnset(s, t.numbers[o])
-		}
-	}
 }
 
 // isShownUnset reports whether a formula may read a variable of s before the program has set it.
 func (t *translator) isShownUnset(s *storage, c cell) bool {
 	return t.options.ForFormulas && !s.isMap && !s.Pointers && s.class.Sole().Global == nil && t.graph.Variables[c.term].Visible
-}
-
-// boundUnset puts the cells of an object in their range before the program writes them. A formula's read
-// cannot do that, since it would hide an overflow.
-func (t *translator) boundUnset(s *storage, object logic.Term) {
-	if t.options.ForFormulas && s.first != nil {
-		cells := t.get(s.cells[0].term)
-		x := cells.Read(object, logic.AnyOffset.Term())
-		t.set(s.cells[0].term, cells.Fill(object, zero, t.word(unsigned).high(), logic.If(s.form.contains(x), x, zero)))
-	}
-}
-
-// boundPointee is boundUnset for all that a new pointer points into.
-func (t *translator) boundPointee(c *alias.Class, object logic.Term) {
-	for _, f := range c.Fields {
-		t.boundUnset(t.storages[f], object)
-	}
 }
 
 // externalName is the name by which package harness lays the cells of s out.
@@ -286,6 +283,7 @@ func (t *translator) initialiseField(o *alias.Object, s *storage, contents map[i
 		}
 		t.set(v, t.get(v).Fill(start.object, zero, logic.Num(o.Size), x))
 	}
+	t.markWritten(s, start.object, zero, logic.Num(o.Size))
 	if fill(s.cells[0].term, func(v value) logic.Term { return v.term }); s.Pointers {
 		fill(s.cells[0].object, func(v value) logic.Term { return v.object })
 	}

@@ -151,7 +151,7 @@ func (t *translator) sentences() []string {
 		sentences = slices.Insert(sentences, 0, "Globals have their initial values when "+t.Entry.SourceName+" is called.")
 	}
 	if len(t.unknown) > 0 {
-		sentences = append(sentences, "Functions without a body return, and change only memory that the program has handed out or does not define: "+enumerate(t.unknown)+".")
+		sentences = append(sentences, "Functions without a body return, and change only what the program has handed out, what they have returned, and globals that it does not define: "+enumerate(t.unknown)+".")
 	}
 	return sentences
 }

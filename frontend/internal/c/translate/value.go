@@ -252,6 +252,9 @@ func (t *translator) operand(v llvm.Value) (values []value) {
 		if g.MayBeAbsent || !g.IsDefinition() && (strings.HasPrefix(g.Name, "__start_") || strings.HasPrefix(g.Name, "__stop_") || t.module.HasAssembly) {
 			t.refuse("the symbol " + g.Name + ", which is weak or comes from the linker or from assembly,")
 		}
+		if name := g.Attributes.Unknown(); name != "" {
+			t.refuse("the attribute " + name)
+		}
 		values = []value{{object: t.numbers[t.Globals[g]]}}
 	case llvm.Expression:
 		values = t.compute(nil, v.Instruction)

@@ -93,7 +93,7 @@ func TestProgramsInC(t *testing.T) {
 		{"safety with bits", `void f(void) { unsigned x = 6; for (int i = 0; i < 9; i++) x ^= x << i % 3 + 1; if (!(x & 2)) reach_error(); }`, "holds"},
 	} {
 		t.Run(c.name, func(t *testing.T) {
-			p, err := frontend.Read(t.Context(), "test.c", strings.NewReader(heading+c.text), frontend.Options{Entry: "f", Ints: frontend.MachineInts})
+			p, err := frontend.Read(t.Context(), "test.c", strings.NewReader(heading+c.text), frontend.Options{Entry: "f", Ints: frontend.MachineInts, WithoutFormulas: true})
 			if err != nil {
 				t.Fatal(err)
 			}

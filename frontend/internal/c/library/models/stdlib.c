@@ -75,6 +75,7 @@ char *secure_getenv(const char *name) { return getenv(name); }
 
 char *strerror(int number) {
   static char message[128];
+  __t2_assumption("The program does not compare the pointers that strerror returns.");
   __t2_abstract_bytes(message, sizeof message - 1);
   return message;
 }

@@ -41,6 +41,7 @@ type Analysis struct {
 	taken        map[*llvm.Global]bool // see addressTaken
 	equal        [][2]Pointer          // waiting to be unified
 	rules        []func()              // to be applied until nothing changes
+	computed     []span                // see Field.Computed
 	changed      bool
 	unfolded     int  // how many instructions the frames have
 	unknownCalls bool // there is a call of a function of which nothing is known
@@ -64,6 +65,12 @@ type Frame struct {
 	result    []Pointer
 	extra     Pointer // to the arguments that have no parameter
 	depth     int
+}
+
+// A span is so many bytes from a pointer on.
+type span struct {
+	Pointer
+	size int64
 }
 
 // A Site is a call and one of the functions that it may call.
@@ -96,6 +103,7 @@ type Object struct {
 	Many   bool  // the program may have pointers into two of them at once
 	// Confined is set for a local if no pointer into it outlives its frame or enters a recursive call.
 	Confined bool
+	Block    *llvm.Scope // of a local that the source lets die before its function returns
 
 	Scoped bool // it is a local that is made anew in each pass through its block, and a pointer may outlive that
 	Late   bool // its frame may run without making it
@@ -341,7 +349,7 @@ func (a *Analysis) allocate(f *Frame, b *llvm.Block, site *llvm.Instruction, kin
 	if f.Objects[site] == nil {
 		f.Objects[site] = a.add(&Object{Kind: kind, Site: site, Frame: f, Source: site.Source, Size: size, Late: b != f.Blocks[0], InLoop: f.Cyclic[b]})
 		if kind == Stack {
-			f.Locals = append(f.Locals, f.Objects[site])
+			f.Locals, f.Objects[site].Block = append(f.Locals, f.Objects[site]), f.blockOf(site)
 		}
 	}
 	o := f.Objects[site]
@@ -359,6 +367,11 @@ func (a *Analysis) finish() {
 		for _, f := range c.Fields {
 			f.Target = f.Target.resolved()
 			a.mark(f.Target, Stored)
+		}
+	}
+	for _, s := range a.computed {
+		for _, f := range s.resolved().Overlapping(s.size) {
+			f.Computed = true
 		}
 	}
 	a.findHolders()

@@ -118,6 +118,7 @@ type Field struct {
 	Target                  Pointer // of its pointers
 	Signs                   Signs
 	Split                   bool // some access takes more than one cell
+	Computed                bool // it may get the result of an overflow
 
 	low, high int64
 }

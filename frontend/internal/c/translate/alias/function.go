@@ -21,7 +21,10 @@ type Function struct {
 	Signs       map[*llvm.Instruction]Signs
 	ResultSigns Signs
 	HasLabels   bool
+	// Scopes has for each block the innermost scope that all jumps to it come from.
+	Scopes map[*llvm.Block]*llvm.Scope
 
+	firstUse  map[*llvm.Instruction]*llvm.Scope
 	order     []*llvm.Block              // the reachable blocks, each after those that dominate it
 	kept      map[*llvm.Instruction]bool // the pointers that serve more than to access what they point to
 	numeric   map[*llvm.Instruction]bool // the values that serve more than to be subtracted from an address
@@ -47,6 +50,7 @@ func newFunction(f *llvm.Function) *Function {
 	fn := &Function{Function: f, Heads: map[*llvm.Block]bool{}, Cyclic: map[*llvm.Block]bool{}, LastUse: map[*llvm.Instruction]int{},
 		Signs: map[*llvm.Instruction]Signs{}, kept: map[*llvm.Instruction]bool{}, numeric: map[*llvm.Instruction]bool{}}
 	fn.findCycles()
+	fn.findScopes()
 	home := map[*llvm.Instruction]*llvm.Block{}
 	for _, parameter := range f.Parameters {
 		home[parameter] = f.Blocks[0]
@@ -118,6 +122,45 @@ func (fn *Function) findCycles() {
 	}
 	visit(fn.Blocks[0])
 	slices.Reverse(fn.order)
+}
+
+func (fn *Function) findScopes() {
+	fn.Scopes, fn.firstUse = map[*llvm.Block]*llvm.Scope{}, map[*llvm.Instruction]*llvm.Scope{}
+	for _, b := range fn.order {
+		scope := fn.Scopes[b]
+		for _, i := range b.Instructions {
+			if i.Position.Line > 0 {
+				scope = i.Scope
+			}
+			for _, v := range i.Operands {
+				if used := v.Instruction; used != nil && used.Opcode == "alloca" {
+					if _, seen := fn.firstUse[used]; !seen {
+						fn.firstUse[used] = scope
+					}
+				}
+			}
+		}
+		for _, to := range b.Terminator().Targets {
+			if earlier, seen := fn.Scopes[to]; seen {
+				fn.Scopes[to] = earlier.Around(scope)
+			} else {
+				fn.Scopes[to] = scope
+			}
+		}
+	}
+}
+
+// blockOf returns the scope at whose end the source lets an object on the stack die, or one within that.
+func (fn *Function) blockOf(site *llvm.Instruction) *llvm.Scope {
+	switch {
+	case site.Source != nil:
+		return site.Source.Scope
+	case site.Opcode == "call": // its variable arguments
+		return site.Scope
+	case len(site.Operands) == 0: // a compound literal or a temporary
+		return fn.firstUse[site]
+	}
+	return nil
 }
 
 // onlyAccesses reports whether i uses its n'th operand just to access it, or a member of it.

@@ -28,16 +28,12 @@ func (a *Analysis) instruction(f *Frame, b *llvm.Block, i *llvm.Instruction) {
 		a.define(f, i, a.allocate(f, b, i, Stack, size))
 	case "load":
 		a.transfer(pointer(0), i.Type, a.register(f, i), f.Signs[i])
-		if i.Align < i.Type.Bytes() {
-			a.mark(pointer(0), Unaligned)
-		}
-		if i.Flags.Has(llvm.Volatile) {
-			a.readVolatile(pointer(0), i.Type.Size)
-		}
+		a.read(pointer(0), i)
 	case "store":
-		a.transfer(pointer(1), i.Operands[0].Type, operands[0], f.Signs[i.Operands[0].Instruction])
+		a.write(f, pointer(1), i.Operands[0], f.Signs[i.Operands[0].Instruction])
 	case "atomicrmw", "cmpxchg":
-		a.transfer(pointer(0), i.Accessed(), operands[len(operands)-1], 0)
+		a.write(f, pointer(0), i.Operands[len(operands)-1], 0)
+		a.read(pointer(0), i)
 		a.define(f, i, operands[len(operands)-1]...)
 	case "getelementptr":
 		a.define(f, i, a.element(f, i, pointer(0)))
@@ -85,6 +81,22 @@ func (a *Analysis) transfer(p Pointer, t *llvm.Type, contents []Pointer, signs S
 	}
 }
 
+func (a *Analysis) read(p Pointer, i *llvm.Instruction) {
+	if i.Align < i.Accessed().Bytes() {
+		a.mark(p, Unaligned)
+	}
+	if i.Flags.Has(llvm.Volatile) {
+		a.readVolatile(p, i.Accessed().Size)
+	}
+}
+
+func (a *Analysis) write(f *Frame, p Pointer, v llvm.Value, signs Signs) {
+	a.transfer(p, v.Type, a.value(f, v), signs)
+	if v.Kind == llvm.Register && v.Instruction.Opcode != "trunc" && v.Instruction.Opcode != "zext" {
+		a.computed = append(a.computed, span{p, v.Type.Size})
+	}
+}
+
 func (a *Analysis) element(f *Frame, i *llvm.Instruction, p Pointer) Pointer {
 	constant, indices, _ := a.Indices(f, i)
 	for _, index := range indices {
@@ -98,7 +110,7 @@ func (a *Analysis) element(f *Frame, i *llvm.Instruction, p Pointer) Pointer {
 			p.step, p.extent = gcd(p.step, index.Scale), min(p.extent+(index.Limit-1)*index.Scale, 2*far)
 		}
 	}
-	selectsField := len(i.Operands) == 3 && IsZero(i.Operands[1]) && i.Element.Kind == llvm.Struct
+	selectsField := len(i.Operands) == 3 && IsZero(i.Operands[1]) && i.Element.Kind == llvm.Struct && constant < i.Element.Size
 	if (f == nil || f.kept[i]) && !selectsField && (constant != 0 || len(indices) > 0) {
 		a.mark(p, Moved)
 	}
@@ -168,9 +180,12 @@ func (a *Analysis) callFunction(f *Frame, b *llvm.Block, i *llvm.Instruction, ca
 	case "llvm.memmove":
 		a.copy(pointer(0), pointer(1), Length(arguments[2]))
 		a.define(f, i, pointer(0))
-		if i.Call.Arguments[1].Get("align").Number < 4 {
-			a.mark(pointer(1), Unaligned)
-		}
+		a.rules = append(a.rules, func() {
+			from, align := pointer(1), i.Call.Arguments[1].Get("align").Number
+			if slices.ContainsFunc(from.Overlapping(Length(arguments[2])), func(f *Field) bool { return f.Unit > align }) {
+				a.mark(from, Unaligned)
+			}
+		})
 		if len(arguments) > 3 && !IsZero(arguments[3]) {
 			a.readVolatile(pointer(1), Length(arguments[2]))
 		}
@@ -255,7 +270,7 @@ func (a *Analysis) enter(f *Frame, b *llvm.Block, i *llvm.Instruction, function 
 			if v := i.Arguments()[slot.Argument]; slot.ByValue != nil {
 				a.copy(block.Plus(slot.Offset), a.Of(f, v, 0), slot.ByValue.Size)
 			} else {
-				a.transfer(block.Plus(slot.Offset), v.Type, a.value(f, v), 0)
+				a.write(f, block.Plus(slot.Offset), v, 0)
 			}
 		}
 	}
@@ -288,6 +303,7 @@ func (a *Analysis) copy(to, from Pointer, length int64) {
 		return
 	}
 	a.cover(from, length)
+	a.computed = append(a.computed, span{to, length})
 	a.rules = append(a.rules, func() {
 		for _, cell := range to.resolved().Cells(length) {
 			a.touch(from.Plus(cell.Offset), cell.Field.Unit, *cell.Field)

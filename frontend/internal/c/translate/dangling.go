@@ -1,0 +1,128 @@
+// This file keeps counterexamples from using a local after its block has ended. For proofs it lives on
+// until its function returns, which only adds runs, and spares them a new object in each round of a loop.
+//
+// Unoptimised code keeps a pointer in memory from one statement to the next. So each cell that may hold a
+// pointer to such a local, and may outlive it, has a flag. The end of the block raises it, a store to the
+// cell lowers it, and a counterexample does not load the pointer while it is raised.
+
+package translate
+
+import (
+	"slices"
+
+	"github.com/t2verify/t2verify/frontend/internal/c/llvm"
+	"github.com/t2verify/t2verify/frontend/internal/c/translate/alias"
+	"github.com/t2verify/t2verify/frontend/internal/c/translate/steps"
+	"github.com/t2verify/t2verify/logic"
+)
+
+// A watch is the flag of one local at one cell. All cells of a map share one, which is never lowered.
+type watch struct {
+	local *alias.Object
+	flag  logic.Var
+}
+
+// An innerLocal belongs to a block within its function, and a pointer to it may outlive that.
+type innerLocal struct {
+	*alias.Object
+	flags []logic.Var
+	// Another thread may have the pointer in a register, so no counterexample leaves the block.
+	isPublic bool
+}
+
+// watchLocals has nothing to do where an invalid access is the very fault.
+func (t *translator) watchLocals() {
+	if t.innerLocals = map[*alias.Frame][]innerLocal{}; t.options.Fault == InvalidAccess || !t.module.InSourceOrder {
+		return
+	}
+	holders := map[*alias.Class][]*storage{}
+	for _, s := range t.all {
+		holders[s.Target.Class] = append(holders[s.Target.Class], s)
+	}
+	for _, o := range t.Objects {
+		if o.Block == nil || o.Site.Opcode != "alloca" {
+			continue
+		}
+		local := innerLocal{Object: o, isPublic: t.isConcurrent() && !o.Confined}
+		for _, s := range holders[o.Start.Class] {
+			if !s.class.Is(alias.External) && !slices.ContainsFunc(s.class.Objects, func(holder *alias.Object) bool { return mayOutlive(holder, o) }) {
+				continue
+			}
+			for n, c := range s.cells {
+				flag := t.graph.NewVariable(steps.Variable{Name: "$dangling", Private: t.graph.Variables[c.term].Private})
+				t.set(flag, zero)
+				local.flags, s.cells[n].watches = append(local.flags, flag), append(slices.Clip(c.watches), watch{o, flag})
+			}
+		}
+		if len(local.flags) > 0 || local.isPublic {
+			t.innerLocals[o.Frame] = append(t.innerLocals[o.Frame], local)
+		}
+	}
+}
+
+// mayOutlive reports whether the holder may be alive both before and after the block of a local ends.
+func mayOutlive(holder, local *alias.Object) bool {
+	if holder.Kind != alias.Stack || !holder.Confined && local.Frame.InRecursion {
+		return true
+	}
+	if holder.Frame == local.Frame { // a temporary may carry a value out of the block where it is first used
+		return !local.Block.Contains(holder.Block) || holder.Source == nil && holder.Site.Opcode == "alloca"
+	}
+	for f := local.Frame; f != nil; f = f.Caller {
+		if f == holder.Frame {
+			return true
+		}
+	}
+	return false
+}
+
+// enterScope precedes an instruction that has a position.
+func (t *translator) enterScope(i *llvm.Instruction) {
+	t.leaveBlocks(t.edge, i.Scope)
+	t.frame.scope = i.Scope
+	// A statement expression hands its value out of its block in a register.
+	for _, local := range t.innerLocals[t.frame.Frame] {
+		for _, v := range i.Operands {
+			if v.Kind == llvm.Register && v.Type.Kind == llvm.Pointer && local.Block.Contains(v.Instruction.Scope) && !local.Block.Contains(i.Scope) {
+				t.sure(t.missesLocal(t.scalar(v).object, local.Object))
+			}
+		}
+	}
+}
+
+// leaveBlocks raises the flags of the blocks that an edge leaves on its way to the given one.
+func (t *translator) leaveBlocks(e *steps.Edge, to *llvm.Scope) {
+	for _, local := range t.innerLocals[t.frame.Frame] {
+		if !local.Block.Contains(t.frame.scope) || local.Block.Contains(to) {
+			continue
+		}
+		for _, flag := range local.flags {
+			e.Set(flag, steps.Update{Value: one})
+		}
+		if local.isPublic {
+			e.Sure = logic.False()
+		}
+	}
+}
+
+// avoidDangling is given the object of a pointer that is loaded from c.
+func (t *translator) avoidDangling(c cell, object logic.Term) {
+	for _, w := range c.watches {
+		t.sure(logic.Or(logic.Eq(t.get(w.flag), zero), t.missesLocal(object, w.local)))
+	}
+}
+
+// missesLocal returns a condition under which an object is surely not the local.
+func (t *translator) missesLocal(object logic.Term, local *alias.Object) logic.Formula {
+	if local.Many {
+		return logic.Eq(object, zero)
+	}
+	return logic.Ne(object, t.numbers[local])
+}
+
+// lowerFlags follows a store to the variable c.
+func (t *translator) lowerFlags(c cell) {
+	for _, w := range c.watches {
+		t.set(w.flag, zero)
+	}
+}
