@@ -157,17 +157,18 @@ func (c *check) extend(ctx context.Context, e *temporal.Evaluation, truth questi
 // conditionText writes a condition on the initial states, with their locations if those matter.
 func conditionText(p *logic.Program, condition question.Condition) string {
 	locations := question.InitialLocations(p)
+	text := func(f logic.Formula) string { return (&logic.Temporal{Condition: f}).Text(p) }
 	var cases []string
 	for _, l := range locations {
 		switch f, at := condition(l), "at("+p.Locations()[l].Name+")"; {
 		case !slices.ContainsFunc(locations, func(other logic.Location) bool { return !lia.Same(f, condition(other)) }):
-			return f.Text(p.Name)
+			return text(f)
 		case f.IsTrue():
 			cases = append(cases, at)
 		case f.Kind() != logic.Disjunction:
-			cases = append(cases, "("+at+" && "+f.Text(p.Name)+")")
+			cases = append(cases, "("+at+" && "+text(f)+")")
 		case !f.IsFalse():
-			cases = append(cases, "("+at+" && ("+f.Text(p.Name)+"))")
+			cases = append(cases, "("+at+" && ("+text(f)+"))")
 		}
 	}
 	return cmp.Or(strings.Join(cases, " || "), "false")

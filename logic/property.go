@@ -77,7 +77,7 @@ func (t *Temporal) Text(p *Program) string {
 	operand := func(i int) string { return "(" + t.Operands[i].Text(p) + ")" }
 	switch t.Connective {
 	case Holds:
-		return p.withNames(t.Condition.Text(p.Name))
+		return p.withNames(t.Condition.Text(p.sourceName))
 	case At:
 		return "at(" + p.Locations()[t.Location].Name + ")"
 	case All, Exists:
@@ -88,6 +88,19 @@ func (t *Temporal) Text(p *Program) string {
 		return operand(0) + " " + symbols[t.Connective] + " " + operand(1)
 	}
 	return symbols[t.Connective] + operand(0)
+}
+
+// sourceName is like Name, but gives a variable that the translation made up its text in the source, if it has one.
+func (p *Program) sourceName(v Var) string {
+	if name := p.Name(v); !strings.HasPrefix(name, "$") {
+		return name
+	}
+	for _, name := range p.Names() {
+		if name.Value.Compare(v.Term()) == 0 {
+			return name.Text
+		}
+	}
+	return p.Name(v)
 }
 
 // withNames replaces the reads in a text by the source's names for them, the outer reads first.

@@ -146,7 +146,7 @@ func (w *writer) argument(s logic.Symbol) string {
 	}
 	var content []byte
 	for i := int64(0); i < mostBytes && left.Cmp(logic.NewInt(i)) > 0; i++ {
-		cell, known := w.opening(p.Elements.Read(p.Object, s.Value.Add(logic.Num(i))))
+		cell, known := w.opening(w.byteAt(s, i))
 		if !known {
 			return objectText(object, offset)
 		}
@@ -154,6 +154,18 @@ func (w *writer) argument(s logic.Symbol) string {
 		content = append(content, byte(b))
 	}
 	return literal(content, left)
+}
+
+// byteAt returns an element of a string. One that the program reads at a fixed index may have a map of its own.
+func (w *writer) byteAt(s logic.Symbol, index int64) logic.Term {
+	offset := s.Value.Add(logic.Num(index))
+	if own := w.find(func(c logic.Symbol) bool {
+		reads := c.Value.Operations()
+		return c.IsByte && len(reads) == 1 && reads[0].Operator == logic.Read && same(reads[0].Left, s.Pointer.Object) && same(reads[0].Right, offset)
+	}); own != nil {
+		return own.Value
+	}
+	return s.Pointer.Elements.Read(s.Pointer.Object, offset)
 }
 
 // literal writes the first bytes of a buffer as a string, with the buffer's size unless the string has that too.
@@ -203,7 +215,10 @@ func (w *writer) call() {
 		isInput := isVariable && w.isRead(v, w.States[min(2, len(w.States)):]) && !w.isInitialised(v) ||
 			!isVariable && !lia.Mentions(s.Value, func(v logic.Var) bool { return !isArgument(v) }) &&
 				lia.Mentions(s.Value, func(v logic.Var) bool { return !w.whole.Program.IsMap(v) })
-		isInString := strings.HasPrefix(s.Text, "*") && slices.ContainsFunc(arguments, func(a string) bool { return strings.HasPrefix(a, w.local(s.Text[1:])+` = "`) })
+		pointer, _, _ := strings.Cut(strings.TrimPrefix(s.Text, "*"), "[")
+		isInString := pointer != s.Text && slices.ContainsFunc(arguments, func(a string) bool {
+			return strings.HasPrefix(a, w.local(pointer)+` = "`) && !strings.Contains(a, `"... (`)
+		})
 		if text := w.argument(s); isInput && !isInString && text != "" && !slices.Contains(w.legend.Parameters, s.Text) && len(others) < 2*fewVariables {
 			others = append(others, w.local(s.Text)+" = "+text)
 		}

@@ -21,7 +21,7 @@ func (w *writer) run(q *question.Question, answer argument.Answer) {
 	w.tabulate(e, e.grounds())
 	switch e.ending {
 	case arrived:
-		w.stem("path to "+w.place(q.Target)+":", w.States)
+		w.arrival(w.States)
 		w.note(q.Target, "reached")
 	case looping:
 		start := e.loop
@@ -54,6 +54,17 @@ const (
 	toTheLoop = "path to the loop:"
 	tooLong   = "the run is too long to follow to its end; it begins:"
 )
+
+// arrival prints a path to the location that safety forbids. In C that is error, which stands for many lines.
+func (w *writer) arrival(states []State) {
+	target := w.place(w.property.Location)
+	if last := states[len(states)-1]; w.legend != nil && target == "error" && last.edge != none {
+		if at := w.program.Transitions()[last.edge].Position; at.Line > 0 {
+			target = "the error at " + w.line(at)
+		}
+	}
+	w.stem("path to "+target+":", states)
+}
 
 // stem prints a path from the start.
 func (w *writer) stem(heading string, states []State) {

@@ -72,7 +72,7 @@ func (w *writer) executed(answer argument.Answer) {
 			w.note(loop.Location, claim)
 		}
 	case loop == nil:
-		w.stem("path to "+w.place(w.property.Location)+":", w.follow(r, c.transitions))
+		w.arrival(w.follow(r, c.transitions))
 		w.note(w.property.Location, "reached")
 	default:
 		stem := slices.Clone(w.follow(r, c.transitions[:c.loop]))

@@ -6,6 +6,7 @@ package explain
 import (
 	"context"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -40,18 +41,20 @@ func (w *writer) temporal(c *argument.Certificate) {
 	}
 }
 
-// subformula names one by its text, in which it replaces a view's names for cells. The verdict has given the whole formula.
+// subformula names one by its text, in which it replaces the model's names for cells. The verdict has given the whole formula.
 func (w *writer) subformula(text string) string {
 	if text == w.property.Formula.Text(w.program) {
 		return "the formula"
 	}
-	for v, meaning := range w.whole.Meanings {
-		if name := w.program.Name(logic.Var(v)); w.legend != nil && strings.HasPrefix(name, "$") && len(meaning.Operations()) > 0 {
-			text = strings.ReplaceAll(text, name, w.termText(logic.Var(v).Term()))
+	return modelName.ReplaceAllStringFunc(text, func(name string) string {
+		if v := slices.Index(w.program.Variables(), name); v >= 0 && w.legend != nil {
+			return w.termText(logic.Var(v).Term())
 		}
-	}
-	return text
+		return name
+	})
 }
+
+var modelName = regexp.MustCompile(`\$[\w.]+`)
 
 // conclusion says where the whole formula has its value, with the run that shows it if there is one.
 func (w *writer) conclusion(c *argument.Certificate, plan *question.Plan, claims *question.Claims, verdict question.Truth) {

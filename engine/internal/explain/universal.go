@@ -86,6 +86,8 @@ func (w *writer) invariants(u *argument.Universal) {
 	}
 	if target := w.place(w.property.Location); len(w.Lines) == 0 && len(w.whole.Certificate.Invariants) > 0 {
 		w.printf("no path to %s can be taken, given the bounds and the facts about memory that the certificate proves", target)
+	} else if r := w.whole.Certificate.Recursion; len(w.Lines) == 0 && r != nil && len(r.Summaries) > 0 {
+		w.printf("no path to %s can be taken, given what the recursive calls return", target)
 	} else if len(w.Lines) == 0 {
 		w.printf("no path to %s can be taken, whatever the values", target)
 	} else {
