@@ -192,20 +192,13 @@ func (p *parser) modifier(i *Instruction) {
 	switch word {
 	case "nsw":
 		i.Flags |= NoSignedWrap
-	case "nuw":
-		i.Flags |= NoUnsignedWrap
+	case "nuw", "disjoint", "nneg", "samesign": // promises, without which the result is the same or less undefined
 	case "exact":
 		i.Flags |= Exact
 	case "volatile":
 		i.Flags |= Volatile
-	case "disjoint":
-		i.Flags |= Disjoint
 	case "inbounds", "nusw":
 		i.Flags |= InBounds
-	case "nneg":
-		i.Flags |= NonNegative
-	case "samesign":
-		i.Flags |= SameSign
 	case "atomic":
 		i.Flags |= Atomic
 	case "weak":

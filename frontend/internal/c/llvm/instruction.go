@@ -381,14 +381,14 @@ func (p *parser) call(i *Instruction) {
 	}
 	written := p.parseType()
 	callee := p.value(p.pointerType())
-	i.Type, i.Call = written, &Call{Invoke: i.Opcode == "invoke"}
+	i.Type, i.Call = written, &Call{}
 	p.expect("(")
 	p.list(")", func() {
 		argument, attributes := p.argument()
 		i.Operands, i.Call.Arguments = append(i.Operands, argument), append(i.Call.Arguments, attributes)
 	})
 	if i.Call.Fixed = len(i.Operands); written.Kind == signature {
-		i.Type, i.Call.Fixed, i.Call.Variadic = written.Element, min(int(written.Count), i.Call.Fixed), written.variadic
+		i.Type, i.Call.Fixed = written.Element, min(int(written.Count), i.Call.Fixed)
 	}
 	i.Operands = append(i.Operands, callee)
 	if i.Opcode == "invoke" {

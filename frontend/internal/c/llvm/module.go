@@ -114,8 +114,6 @@ type Instruction struct {
 type Call struct {
 	Arguments []Attributes // of each argument
 	Fixed     int          // how many arguments the type of the call names
-	Variadic  bool
-	Invoke    bool // there is a handler for exceptions
 }
 
 // Flags are the markers of an instruction that change its meaning.
@@ -126,14 +124,10 @@ const (
 	NoSignedWrap Flags = 1 << iota
 	Exact
 	Volatile
-	NotNull         // of a parameter, such as a reference
-	Instrumentation // a sanitizer added the instruction
-	Located         // the position comes from debug information
-	NoUnsignedWrap
-	Disjoint
-	InBounds // also nusw
-	NonNegative
-	SameSign
+	NotNull           // of a parameter, such as a reference
+	Instrumentation   // a sanitizer added the instruction
+	Located           // the position comes from debug information
+	InBounds          // also nusw
 	FastMath          // any of the flags that loosen the arithmetic of floats
 	Atomic            // of any ordering
 	MayFailSpuriously // a weak cmpxchg

@@ -22,7 +22,7 @@ const (
 	Array
 	Vector
 	Struct
-	signature
+	signature // its Count is that of its parameters
 )
 
 // A Type is a type of IR. Pointers do not say what they point to.
@@ -36,11 +36,9 @@ type Type struct {
 	Size         int64   // in bytes, with the padding that an array would give it
 	Align        int64   // in bytes; 0 until the type is laid out
 	AddressSpace int     // of a pointer
-	Opaque       bool    // a struct whose fields are not given
 
-	padding  int64 // at the end of a vector
-	packed   bool
-	variadic bool // of a signature, whose Count is that of its parameters
+	padding int64 // at the end of a vector
+	packed  bool
 }
 
 // IsScalar reports whether t is an integer or a pointer.
@@ -177,7 +175,7 @@ func (p *parser) parseType() *Type {
 		case p.accept("("):
 			t = &Type{Kind: signature, Element: t}
 			p.list(")", func() {
-				if t.variadic = p.accept("..."); !t.variadic {
+				if !p.accept("...") {
 					p.parseType()
 					t.Count++
 				}
@@ -199,7 +197,7 @@ func (p *parser) baseType() *Type {
 	case t.text == "ptr":
 		return p.pointerType()
 	case t.text == "opaque" && p.dialect == Current:
-		return p.newType(Type{Kind: Struct, Opaque: true})
+		return p.newType(Type{Kind: Struct})
 	case t.text == "[":
 		return p.sequenceType(Array, "]")
 	case t.text == "{":

@@ -18,7 +18,7 @@ import (
 
 // A watch is the flag of one local at one cell. All cells of a map share one, which is never lowered.
 type watch struct {
-	local *alias.Object
+	local *alias.Object // nil if it stands for several
 	flag  logic.Var
 }
 
@@ -48,16 +48,27 @@ func (t *translator) watchLocals() {
 			if !s.class.Is(alias.External) && !slices.ContainsFunc(s.class.Objects, func(holder *alias.Object) bool { return mayOutlive(holder, o) }) {
 				continue
 			}
-			for n, c := range s.cells {
-				flag := t.graph.NewVariable(steps.Variable{Name: "$dangling", Private: t.graph.Variables[c.term].Private})
-				t.set(flag, zero)
-				local.flags, s.cells[n].watches = append(local.flags, flag), append(slices.Clip(c.watches), watch{o, flag})
+			for n := range s.cells {
+				local.flags = append(local.flags, t.watch(&s.cells[n], o))
 			}
 		}
 		if len(local.flags) > 0 || local.isPublic {
 			t.innerLocals[o.Frame] = append(t.innerLocals[o.Frame], local)
 		}
 	}
+}
+
+// watch returns the flag of a local at a cell. A load tests all of them, so beyond a few the locals share one.
+func (t *translator) watch(c *cell, local *alias.Object) logic.Var {
+	const mostWatches = 8
+	if len(c.watches) == mostWatches {
+		c.watches[mostWatches-1].local = nil
+		return c.watches[mostWatches-1].flag
+	}
+	flag := t.graph.NewVariable(steps.Variable{Name: "$dangling", Private: t.graph.Variables[c.term].Private})
+	t.set(flag, zero)
+	c.watches = append(c.watches, watch{local, flag})
+	return flag
 }
 
 // mayOutlive reports whether the holder may be alive both before and after the block of a local ends.
@@ -114,7 +125,7 @@ func (t *translator) avoidDangling(c cell, object logic.Term) {
 
 // missesLocal returns a condition under which an object is surely not the local.
 func (t *translator) missesLocal(object logic.Term, local *alias.Object) logic.Formula {
-	if local.Many {
+	if local == nil || local.Many {
 		return logic.Eq(object, zero)
 	}
 	return logic.Ne(object, t.numbers[local])

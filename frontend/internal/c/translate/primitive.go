@@ -62,7 +62,7 @@ func (t *translator) primitive(name string, i *llvm.Instruction, callee *llvm.Fu
 			return zeros(i.Type)
 		}
 		return []value{number(t.arbitraryInput(service+"()", bit).term, i.Type.Bits, signed|unsigned)}
-	case "alloca", "__t2_allocate":
+	case "__t2_allocate":
 		return []value{t.allocate(t.frame.Objects[i], t.as(argument(0), unsigned))}
 	case "__t2_allocate_zeroed":
 		o, size := t.frame.Objects[i], argument(0)

@@ -166,8 +166,6 @@ func (a *Analysis) callFunction(f *Frame, b *llvm.Block, i *llvm.Instruction, ca
 		a.callUnknown(f, i)
 	case "nondet", "__t2_external":
 		a.arrive(a.register(f, i), External)
-	case "alloca":
-		a.define(f, i, a.allocate(f, b, i, Stack, Length(arguments[0])))
 	case "__t2_allocate", "__t2_allocate_zeroed":
 		a.define(f, i, a.allocate(f, b, i, Heap, -1))
 	case "__t2_reallocate":
