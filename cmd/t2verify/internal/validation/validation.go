@@ -99,6 +99,7 @@ func (t Task) Run(ctx context.Context, file, path string, data []byte) (*Outcome
 
 // purpose reports whether a certificate's property has a temporal formula or a fairness pair that is not the
 // scheduler's, and whether it is the safety of the location error. Parsing it in full takes the program.
+// A forger can mislead this glance, so the translation is later held against the property as parsed.
 func purpose(data []byte) (hasFormula, isError bool) {
 	type state struct{ Operator, Condition string }
 	type thread struct{ Served string }
@@ -125,6 +126,15 @@ func purpose(data []byte) (hasFormula, isError bool) {
 	return hasFormula, file.Property.Kind == "safety" && slices.Index(file.Program.Locations, "error") == file.Property.Location
 }
 
+// readsValues reports whether a property of p has a formula, or a fairness pair that is not the scheduler's.
+func readsValues(p *logic.Program, property logic.Property) bool {
+	var scheduling []logic.Fairness
+	for _, thread := range p.Threads() {
+		scheduling = append(scheduling, logic.Fairness{Request: &logic.Temporal{}, Response: &logic.Temporal{Condition: thread.Served}})
+	}
+	return property.Formula != nil || !isAmong(property.Fairness, scheduling)
+}
+
 func (t Task) load(ctx context.Context, file string) (*problem.Source, error) {
 	source, err := t.Loader.Load(ctx, file)
 	if _, idle := errors.AsType[*problem.IdleFlagError](err); idle && t.Claim == nil && t.Loader.Clang == "" && t.Loader.CFlags == nil {
@@ -140,6 +150,10 @@ func (t Task) load(ctx context.Context, file string) (*problem.Source, error) {
 func (t Task) check(ctx context.Context, o *Outcome, c *proof.Certificate, property logic.Property) error {
 	if o.Property, o.Verdict = property, engine.Fails; c.Holds() {
 		o.Verdict = engine.Holds
+	}
+	isSimpler := t.Loader.Translation == "" && !t.Loader.ForFormulas && problem.IsCode(o.Source.Format)
+	if isSimpler && readsValues(o.Source.Program, property) {
+		return reject("it is about a translation that does not suit its property")
 	}
 	_, err := problem.Await(ctx, func() (struct{}, error) {
 		if t.Claim != nil {
