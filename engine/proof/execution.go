@@ -58,9 +58,6 @@ func executable(p *logic.Program, c *argument.Certificate) error {
 	isSafety := c.Property.Kind == logic.Safety
 	s.require(isSafety || c.Property.Kind == logic.Termination && (c.Holds || len(c.Property.Fairness) == 0),
 		"execution settles only safety and termination, and shows no run to be fair")
-	if isSafety {
-		s.location(c.Property.Location)
-	}
 	if a.Run == nil {
 		return s.err
 	}

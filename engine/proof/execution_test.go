@@ -131,7 +131,10 @@ func TestForgedExecutionsAreRejected(t *testing.T) {
 		{"the run is unfair", endlessScan, func(e *execution) {
 			e.Property.Fairness = []logic.Fairness{{Request: &logic.Temporal{}, Response: &logic.Temporal{Condition: logic.False()}}}
 		}, "fair"},
-		{"the property is temporal", endlessScan, func(e *execution) { e.Property.Kind = logic.CTL }, "only safety and termination"},
+		{"the property is temporal", endlessScan, func(e *execution) {
+			e.Property = logic.Property{Kind: logic.CTL, Formula: &logic.Temporal{}}
+		}, "only safety and termination"},
+		{"the target is nowhere", terminatedScan, func(e *execution) { e.Property = logic.Property{Kind: logic.Safety, Location: 9} }, "program lacks"},
 		{"a run is called a proof", endlessScan, func(e *execution) { e.Holds = true }, "opposite verdict"},
 		{"there are two arguments", endlessScan, func(e *execution) { e.Answer.Universal = &argument.Universal{} }, "exactly one"},
 		{"the target is missed", scanToTheEnd, func(e *execution) { e.Answer.Run.Stem = choosing(logic.Num(7)) }, "more than 20 steps"},
@@ -156,6 +159,15 @@ func TestForgedExecutionsAreRejected(t *testing.T) {
 		if _, rejected := errors.AsType[*proof.RejectedError](err); !rejected || !strings.Contains(err.Error(), c.complaint) {
 			t.Errorf("%s: got %v, want a rejection with %q", c.name, err, c.complaint)
 		}
+	}
+}
+
+func TestExecutionProvesNoOtherPropertyOfAProgramThatIsOnlyForErrors(t *testing.T) {
+	e := terminatedScan()
+	_, p := e.certificate(t)
+	err := proof.New(p.WithOrigin(logic.Origin{IsForErrors: true}), &e.Certificate).Validate(t.Context(), fixture.Pool(t, solver.Z3))
+	if _, rejected := errors.AsType[*proof.RejectedError](err); !rejected {
+		t.Errorf("got %v", err)
 	}
 }
 

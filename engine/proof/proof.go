@@ -78,6 +78,9 @@ func (c *Certificate) Validate(ctx context.Context, pool *solver.Pool) error {
 	if c.isEmpty() {
 		return reject("it is empty")
 	}
+	if err := question.CheckProperty(c.program, c.body.Property); err != nil {
+		return reject("%v", err)
+	}
 	if pool == nil {
 		own, err := solver.NewPool(solver.Config{})
 		if err != nil {
@@ -121,9 +124,6 @@ func interrupted(ctx context.Context) error {
 }
 
 func (o *obligations) certificate(ctx context.Context, p *logic.Program, c *argument.Certificate) error {
-	if err := question.CheckProperty(p, c.Property); err != nil {
-		return reject("%v", err)
-	}
 	if c.Recursion != nil && question.IsTemporal(c.Property) {
 		// All the rest, invariants too, is about the program that stands for p.
 		subject, err := question.Subject(p, c)
