@@ -81,7 +81,7 @@ func (w *Walk) successor(s *State, transition int) (*State, error) {
 // add puts b among the pending branches, which are in the order of their locations' ranks.
 func (m *Machine) add(pending []branch, b branch, rank []int) []branch {
 	i, found := slices.BinarySearchFunc(pending, rank[b.Location], func(other branch, r int) int { return rank[other.Location] - r })
-	if !found || pending[i].stack != b.stack {
+	if !found || pending[i].Location != b.Location || pending[i].stack != b.stack {
 		return slices.Insert(pending, i, b)
 	}
 	pending[i] = branch{State: m.join(pending[i].State, b.State), steps: max(pending[i].steps, b.steps)}

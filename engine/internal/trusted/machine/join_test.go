@@ -78,3 +78,17 @@ func TestJoinsCountTheLongestExecution(t *testing.T) {
 		}
 	}
 }
+
+// The schedule gives one rank to all the locations that the start does not lead to.
+func TestStatesAtDifferentLocationsAreNotJoined(t *testing.T) {
+	const fork, harmless, target logic.Location = 1, 2, 3
+	p, err := logic.NewProgram(logic.Draft{Locations: make([]logic.Label, 4),
+		Transitions: []logic.Transition{{From: fork, To: harmless}, {From: fork, To: target}}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	w := &machine.Walk{Machine: machine.New(p), Solver: fixture.Pool(t, solver.Z3)}
+	if _, violated := errors.AsType[*machine.Violation](w.ExhaustJoined(t.Context(), w.Unknown(fork), target, 5)); !violated {
+		t.Error("the target is missed")
+	}
+}
