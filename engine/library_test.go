@@ -5,6 +5,7 @@ package engine_test
 
 import (
 	"fmt"
+	"strings"
 	"testing"
 
 	"github.com/t2verify/t2verify/frontend"
@@ -78,6 +79,8 @@ func TestCSharesFunctionsThatAreTooManyToInline(t *testing.T) {
 	runC(t, solver.Z3, []cCase{
 		{name: "ends", want: "holds", text: text + "int main() { f16(a); }"},
 		{name: "counts", claim: "safe", want: "fails", text: text + "int main() { f16(a); assert(a[1] != 65535); }"},
+		{name: "input keeps its range", claim: "safe", want: "never fails",
+			text: "int nondet(void);" + strings.Replace(text, "++*p;", "assert(nondet() <= 2147483647);", 1) + "int main() { if (nondet()) f0(a); else if (a[0]) f16(a); }"},
 	})
 }
 

@@ -197,7 +197,7 @@ func (t *translator) arbitraryInput(name string, f form) value {
 // input is like arbitraryInput, but boundInputs may free the value from its range.
 func (t *translator) input(name string, f form) value {
 	v := t.arbitraryInput(name, f)
-	if local, _ := v.term.Variable(); t.options.Ints == Math && t.isUnbounded(f) && t.frame.inLoop() {
+	if local, _ := v.term.Variable(); t.options.Ints == Math && t.isUnbounded(f) && (t.frame.InCycle || t.frame.Cyclic[t.frame.block]) {
 		t.inputs = append(t.inputs, local)
 	}
 	return v

@@ -56,6 +56,7 @@ type Frame struct {
 	Recursive   bool
 	InRecursion bool // it is a recursive function or inlined in one
 	Repeats     bool // it may run more than once
+	InCycle     bool // it is known to lie in a loop or a recursion, and is not just shared between calls
 	Callees     map[Site]*Frame
 	Locals      []*Object                     // those of Objects that are on the stack, in order
 	Objects     map[*llvm.Instruction]*Object // by the instruction or parameter that allocates them
@@ -166,8 +167,10 @@ func (a *Analysis) frame(caller *Frame, from *llvm.Block, f *llvm.Function) *Fra
 		pointers: map[*llvm.Instruction][]Pointer{}, result: a.leaves(f.Result), extra: a.fresh(), depth: 1}
 	if fn.recursive {
 		frame.Recursive, frame.InRecursion, frame.Repeats, a.procedures[fn] = true, true, true, frame
+		frame.InCycle = !fn.isShared
 	} else if caller != nil {
 		frame.Caller, frame.InRecursion, frame.Repeats, frame.depth = caller, caller.InRecursion, caller.Repeats || caller.Cyclic[from], caller.depth+1
+		frame.InCycle = caller.InCycle || caller.Cyclic[from]
 		a.restart = a.restart || !startsThread(f) && a.findRecursion(caller, fn)
 	}
 	a.Frames = append(a.Frames, frame)
@@ -195,7 +198,7 @@ func (a *Analysis) shareFrames() bool {
 	copies := map[*Function]int{}
 	for _, f := range a.Frames {
 		if copies[f.Function]++; !f.Library && !f.Variadic && (copies[f.Function]-1)*len(f.LastUse) > maxUnfolded/1000 {
-			f.recursive, a.restart = true, true
+			f.recursive, f.isShared, a.restart = true, true, true
 		}
 	}
 	return a.restart

@@ -29,6 +29,7 @@ type Function struct {
 	kept      map[*llvm.Instruction]bool // the pointers that serve more than to access what they point to
 	numeric   map[*llvm.Instruction]bool // the values that serve more than to be subtracted from an address
 	recursive bool
+	isShared  bool // it is only treated as recursive
 }
 
 // Signs are the ways in which the bits of a value are read. IR has no signedness, so this is the only
