@@ -16,7 +16,7 @@ import (
 	"github.com/t2verify/t2verify/solver"
 )
 
-func load(t *testing.T, options Options, paths ...string) *Project {
+func load(t testing.TB, options Options, paths ...string) *Project {
 	t.Helper()
 	pool, err := solver.NewPool(solver.Config{})
 	if err != nil {

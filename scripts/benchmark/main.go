@@ -19,6 +19,8 @@ const usage = `usage:
   scripts/bench termination [-timeout 10s] [-every N] FOLDER [FLAG OF CHECK...]
   scripts/bench safety [-timeout 10s] [-every N] -location LOC[,LOC...] FOLDER [FLAG FOR READING...]
   scripts/bench scale [-timeout 10s]
+  scripts/bench project [-timeout 10s] [-functions 10000]
+  scripts/bench cache [-timeout 10s] PATH FILE OLD NEW
   @FILE, in place of a FOLDER, takes the programs that the file lists, one a line`
 
 // A bench is the settings of one measurement.
@@ -45,7 +47,11 @@ func measure(arguments []string, out io.Writer) error {
 	flags := flag.NewFlagSet(mode, flag.ContinueOnError)
 	flags.DurationVar(&b.timeout, "timeout", 10*time.Second, "time for one problem")
 	var locations string
-	if mode != "scale" {
+	functions := 10000
+	if mode == "project" {
+		flags.IntVar(&functions, "functions", functions, "the size of the larger project")
+	}
+	if mode == "termination" || mode == "safety" {
 		flags.IntVar(&b.every, "every", 1, "take every Nth problem")
 	}
 	if mode == "safety" {
@@ -67,6 +73,10 @@ func measure(arguments []string, out io.Writer) error {
 		return b.safety(rest[0], locations, rest[1:])
 	case mode == "scale" && len(rest) == 0:
 		return b.scale(100, 1000, 10000)
+	case mode == "project" && len(rest) == 0 && functions >= 10:
+		return b.project(functions/10, functions)
+	case mode == "cache" && len(rest) == 4:
+		return b.cache(rest[0], rest[1], rest[2], rest[3])
 	}
 	return errors.New(usage)
 }

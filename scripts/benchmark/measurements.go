@@ -153,11 +153,7 @@ FROM: loop%[1]d; assume(i%[1]d >= n%[1]d); TO: before%[2]d;
 			times, memories = append(times, r.seconds), append(memories, r.mebibytes)
 		}
 		r := run{seconds: median(times), mebibytes: median(memories)}
-		fmt.Fprintf(b.out, "%5d loops: %.3f s = %.1f z3 starts, %.0f MiB", size, r.seconds, r.seconds/start, r.mebibytes)
-		if previous.seconds > 0 {
-			fmt.Fprintf(b.out, " (%.1f times the time, %.1f times the memory)", r.seconds/previous.seconds, r.mebibytes/max(1, previous.mebibytes))
-		}
-		fmt.Fprintln(b.out)
+		fmt.Fprintf(b.out, "%5d loops: %.3f s = %.1f z3 starts, %.0f MiB%s\n", size, r.seconds, r.seconds/start, r.mebibytes, r.against(previous))
 		previous = r
 	}
 	return nil

@@ -22,6 +22,14 @@ type run struct {
 	mebibytes float64
 }
 
+// against compares r with a smaller run, if there has been one.
+func (r run) against(smaller run) string {
+	if smaller.seconds == 0 {
+		return ""
+	}
+	return fmt.Sprintf(" (%.1f times the time, %.1f times the memory)", r.seconds/smaller.seconds, r.mebibytes/max(1, smaller.mebibytes))
+}
+
 // execute runs a command. Its exit code is a verdict, so only a failure to start is an error.
 func execute(name string, arguments ...string) (run, error) {
 	var output bytes.Buffer

@@ -1,12 +1,14 @@
 package finding
 
 import (
+	"encoding/json"
 	"reflect"
 	"strings"
 	"testing"
 
 	"github.com/owenrumney/go-sarif/v3/pkg/report/v210/sarif"
 
+	"github.com/t2verify/t2verify/cmd/t2verify/internal/console"
 	"github.com/t2verify/t2verify/frontend/scan"
 )
 
@@ -14,7 +16,7 @@ func examples() []*Finding {
 	at := Place{File: "my src/a.c", Line: 2, Column: 10, Source: "/* é */ while (n) {}"}
 	return []*Finding{
 		{File: at.File, Function: "f", Line: 1, Verdict: scan.Fails, Accepted: "baseline", Conditions: []scan.Condition{},
-			Hang:  &Hang{at, "g(p = &{0})", []Step{{Place{File: "/b.c", Line: 7}, "g"}, {at, "f"}}},
+			Hang:  &Hang{Place: at, Call: "g(p = &{0})", Text: "it spins", Path: []Step{{Place{File: "/b.c", Line: 7}, "g"}, {at, "f"}}},
 			Loops: []Loop{{Place: at, Verdict: scan.Fails}}},
 		{File: "c.c", Verdict: Error, Reason: "<script>", Conditions: []scan.Condition{}},
 		{File: at.File, Function: "h", Line: 9, Verdict: scan.Conditional, Conditions: []scan.Condition{{Kind: "acyclic", Text: "it ends"}}},
@@ -66,4 +68,26 @@ func TestTheSiteShowsVerdictsAtTheirLines(t *testing.T) {
 	if index := string(pages["index.html"]); strings.Count(index, "<script>") != 1 {
 		t.Errorf("a reason is not escaped in %s", index)
 	}
+}
+
+// What is read must be fit for every format, since --merge writes it again.
+func FuzzRead(f *testing.F) {
+	for _, example := range examples() {
+		f.Add(example.JSON())
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		findings, err := Read([]byte(text))
+		if err != nil {
+			return
+		}
+		for _, finding := range Sort(findings) {
+			if again, err := Read([]byte(finding.JSON())); err != nil || again[0].Fingerprint() != finding.Fingerprint() {
+				t.Fatalf("%s is not read back: %v", finding.JSON(), err)
+			}
+			finding.Text(&console.Console{})
+		}
+		if _, err := Site(findings, func(string) string { return "" }); err != nil || !json.Valid([]byte(SARIF(findings, ""))) {
+			t.Fatal(err)
+		}
+	})
 }
