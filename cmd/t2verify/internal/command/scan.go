@@ -31,12 +31,13 @@ func judgingFlags() []flag {
 	limits[slices.IndexFunc(limits, func(f flag) bool { return f.name == "timeout" })].usage = "give up on a function after this `TIME`, such as 10 or 2m; 0 for never (default: 10s)"
 	return slices.Concat(
 		grouped(outputGroup,
+			flag{name: "proof", usage: "explain each verdict with the source's own names"},
 			flag{name: "reproducer", usage: "write a program that shows each hang into `DIR`"},
 			flag{name: "certificate", usage: "write a certificate for each verdict into `DIR`, for validate"},
 			flag{name: "log", usage: "show each step of the search on standard error"}),
 		grouped(limitGroup, limits...),
 		grouped(searchGroup,
-			flag{name: "cache", usage: "keep the search's answers in `DIR` (default: t2verify/scan in the user's cache folder)"},
+			flag{name: "cache", usage: "keep compiled files and verdicts in `DIR` (default: t2verify/scan in the user's cache folder)"},
 			flag{name: "no-cache", usage: "neither read nor write the cache"}),
 		grouped(inputGroup, slices.Concat(
 			slices.DeleteFunc(readingFlags(), func(f flag) bool { return f.name != "I" && f.name != "D" }), compilerFlags(),
@@ -73,7 +74,7 @@ Examples:
 // A scanner is one run of scan.
 type scanner struct {
 	*call
-	known []string // the fingerprints of the baseline
+	known map[string]bool // the fingerprints of the baseline
 
 	mutex    sync.Mutex
 	findings []*finding.Finding
@@ -90,8 +91,9 @@ func (s *scanner) run() (int, error) {
 		if err != nil {
 			return 0, fmt.Errorf("--baseline: %w", err)
 		}
+		s.known = map[string]bool{}
 		for _, f := range earlier {
-			s.known = append(s.known, f.Fingerprint())
+			s.known[f.Fingerprint()] = true
 		}
 	}
 	for _, name := range []string{"report", "certificate", "reproducer"} {
@@ -165,6 +167,9 @@ func (s *scanner) judge() (err error) {
 	limit, shard := value(s.call, "timeout", 10*time.Second, parseTime, &err), value(s.call, "shard", batch.Shard{Index: 1, Count: 1}, batch.ParseShard, &err)
 	if s.IsSet("cache") && s.Bool("no-cache") {
 		err = errors.New("--cache and --no-cache contradict each other")
+	}
+	if s.Bool("proof") && s.String("format") == "sarif" && !s.IsSet("report") {
+		err = errors.New("--format sarif has no place for --proof")
 	}
 	if err != nil {
 		return err
@@ -242,6 +247,11 @@ func (s *scanner) judgeOne(p *scan.Project, function scan.Function, limit time.D
 		r = &scan.Result{Function: function, Verdict: scan.Unknown, Reason: problem.Stopped(ctx, err)}
 	}
 	f := finding.Of(p, r)
+	if s.Bool("proof") {
+		ctx, cancel := problem.Limit(s.Context.Context, limit)
+		defer cancel()
+		f.Proof, _ = problem.Await(ctx, func() ([]string, error) { return p.Explain(ctx, r), nil }) // the verdict stands without
+	}
 	err = s.writeEvidence(f, r)
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
@@ -275,7 +285,7 @@ func (s *scanner) writeEvidence(f *finding.Finding, r *scan.Result) (err error) 
 
 // add prints at once what need not wait for the others.
 func (s *scanner) add(f *finding.Finding) {
-	if (f.Verdict == scan.Fails || f.Verdict == scan.Unknown) && f.Accepted == "" && slices.Contains(s.known, f.Fingerprint()) {
+	if (f.Verdict == scan.Fails || f.Verdict == scan.Unknown) && f.Accepted == "" && s.known[f.Fingerprint()] {
 		f.Accepted = "baseline"
 	}
 	s.mutex.Lock()
@@ -295,16 +305,11 @@ func (s *scanner) conclude() {
 	case "sarif":
 		s.Console.Print(finding.SARIF(s.findings, s.Version))
 	default:
-		gap := ""
-		for _, f := range s.findings {
-			if f.Verdict != scan.Holds {
-				gap = "\n"
-			}
-			if f.Verdict != scan.Holds && f.Verdict != scan.Fails {
-				s.Console.Print(f.Text(s.Console))
-			}
+		text := finding.Rest(s.Console, s.findings)
+		if text != "" || len(s.findings) > 0 && s.findings[0].Verdict == scan.Fails {
+			text += "\n"
 		}
-		s.Console.Print(gap + finding.Totals(s.findings))
+		s.Console.Print(text + finding.Totals(s.findings))
 	}
 }
 

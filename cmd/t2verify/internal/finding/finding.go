@@ -40,6 +40,7 @@ type Finding struct {
 	Hang         *Hang            `json:"hang,omitempty"`
 	Loops        []Loop           `json:"loops,omitempty"`
 	Assumptions  []string         `json:"assumptions,omitempty"`
+	Proof        []string         `json:"proof,omitempty"`
 	Reproducer   string           `json:"reproducer,omitempty"`
 	NoReproducer string           `json:"no_reproducer,omitempty"`
 	Certificate  string           `json:"certificate,omitempty"`
@@ -63,6 +64,7 @@ func (p Place) String() string {
 type Loop struct {
 	Place
 	IsRecursion bool             `json:"recursion,omitempty"`
+	Members     int              `json:"members,omitempty"` // of the recursion
 	IsEndless   bool             `json:"endless,omitempty"`
 	Verdict     scan.Verdict     `json:"verdict"`
 	Conditions  []scan.Condition `json:"conditions,omitempty"`
@@ -93,7 +95,7 @@ func Of(p *scan.Project, r *scan.Result) *Finding {
 	f := &Finding{File: r.Position.File, Function: r.Name, Line: r.Position.Line, Verdict: r.Verdict, Seconds: math.Round(r.Time.Seconds()*1000) / 1000,
 		Conditions: r.Conditions, Reason: r.Reason, Assumptions: r.Assumptions}
 	for _, l := range r.Loops {
-		f.Loops = append(f.Loops, Loop{place(l.Position), l.IsRecursion, l.IsEndless, l.Verdict, l.Conditions, l.Reason})
+		f.Loops = append(f.Loops, Loop{place(l.Position), l.IsRecursion, l.Members, l.IsEndless, l.Verdict, l.Conditions, l.Reason})
 	}
 	if r.Hang != nil {
 		f.Hang = &Hang{Place: place(r.Hang.Position), Call: r.Hang.Call, SetUp: r.Hang.SetUp, Text: r.Hang.Text}

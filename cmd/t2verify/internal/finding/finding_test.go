@@ -91,3 +91,19 @@ func FuzzRead(f *testing.F) {
 		}
 	})
 }
+
+func TestALargeRecursionIsToldOnce(t *testing.T) {
+	nesting, chain := []scan.Condition{{Kind: "environment", Text: "calls do not nest"}}, []scan.Condition{{Kind: "acyclic", Text: "the chain ends"}}
+	member := func(name string, loops ...Loop) *Finding {
+		recursion := Loop{Place: Place{File: "a.c", Line: 1}, IsRecursion: true, Members: 40, Verdict: scan.Conditional, Conditions: nesting}
+		return &Finding{File: "a.c", Function: name, Verdict: scan.Conditional, Conditions: nesting, Loops: append(loops, recursion)}
+	}
+	got := Rest(&console.Console{}, []*Finding{member("f"), member("g", Loop{Verdict: scan.Holds}),
+		member("h", Loop{Place: Place{File: "a.c", Line: 9}, Verdict: scan.Conditional, Conditions: chain})})
+	if want := `a.c:9: h, but for its recursion, returns if the chain ends
+a.c:1: f returns if calls do not nest
+      so it is with 3 of the 40 functions in its recursion; 2 of those have loops, and in 1 these all end
+`; got != want {
+		t.Errorf("got\n%swant\n%s", got, want)
+	}
+}

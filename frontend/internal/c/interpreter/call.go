@@ -6,6 +6,7 @@ import (
 	"math"
 	"math/bits"
 	"slices"
+	"strings"
 
 	"github.com/t2verify/t2verify/frontend/internal/c/llvm"
 )
@@ -28,7 +29,7 @@ func IsCallable(f *llvm.Function) bool {
 func (m *Machine) begin() {
 	n := m.started - len(m.constructors)
 	if m.started++; n < 0 {
-		m.enter(m.constructors[m.started-1], nil)
+		m.enter(m.constructors[m.started-1], nil, nil)
 		return
 	}
 	if n == len(m.input.Calls) {
@@ -55,11 +56,11 @@ func (m *Machine) begin() {
 		}
 	}
 	if m.results = append(m.results, anything(64)); m.stop == running {
-		m.enter(m.symbol(callee.Global), arguments)
+		m.enter(m.symbol(callee.Global), arguments, nil)
 	}
 }
 
-func (m *Machine) enter(s *symbol, arguments []Value) {
+func (m *Machine) enter(s *symbol, arguments []Value, from *Site) {
 	c, base := m.prepare(s).code, 0
 	if c == nil || len(arguments) < c.parameters || len(m.frames) >= deepest || s.Function.Attributes.Has("naked") {
 		m.stop = Unsupported
@@ -85,13 +86,54 @@ func (m *Machine) enter(s *symbol, arguments []Value) {
 		}
 		r = r[max(len(parameter.Type.Fields), 1):]
 	}
-	if c.function != nil {
-		m.observer.Enter(c.index)
+	if m.observer.Enter(c.index, from); s.Function.Variadic && from != nil {
+		m.frames[len(m.frames)-1].further = m.spill(arguments[c.parameters:], from)
 	}
 	if c.function == m.watched && m.stop == running {
 		m.nesting++
 		m.count(c, Recursion, m.nesting)
 	}
+}
+
+// spill lays the further arguments of a call out as on a stack, if each takes one word there. Otherwise it gives no object.
+func (m *Machine) spill(further []Value, from *Site) Value {
+	word := int(m.pointerBits / 8)
+	for n, v := range from.Arguments() {
+		if n >= len(from.Arguments())-len(further) && (v.Type.Bits == 0 || v.Type.Bits > 8*word || from.Call.Arguments[n].Has("byval")) {
+			return Value{}
+		}
+	}
+	area := m.local(Value{Bits: uint64(len(further))}, uint64(word), 16)
+	for n, v := range further {
+		size := from.Arguments()[len(from.Arguments())-len(further)+n].Type.Bytes()
+		m.store(Value{Bits: uint64(n * word), object: area.object}, v, int(size), 1)
+	}
+	return area
+}
+
+// startArguments fills a va_list. On x86-64 it says that the registers are used up.
+func (m *Machine) startArguments(list Value) {
+	further := m.frames[len(m.frames)-1].further
+	if m.listSize() == 0 || further.object == 0 {
+		m.stop = Unsupported
+	} else if m.listSize() > Slot {
+		m.store(list, Value{Bits: 176<<32 | 48}, Slot, 1)
+		list.Bits += Slot
+	}
+	if m.stop == running {
+		m.store(list, further, int(m.pointerBits/8), 1)
+	}
+}
+
+// listSize returns that of a va_list, or 0 on a target whose layout is not known.
+func (p *Program) listSize() uint64 {
+	switch architecture, _, _ := strings.Cut(p.Module.Triple, "-"); {
+	case architecture == "x86_64" && p.pointerBits == 64 && !strings.Contains(p.Module.Triple, "windows"):
+		return 24
+	case architecture == "i386" || architecture == "i686":
+		return 4
+	}
+	return 0
 }
 
 // leave returns from the innermost frame.
@@ -158,7 +200,7 @@ func (m *Machine) call(f *frame, r []Value, o *op) {
 	case callee == nil || callee.Function == nil:
 		m.stop = Undefined
 	case callee.IsDefinition() && (fits(o.Instruction, callee.Function) || callee == m.comparison && o.Type.Equal(callee.Function.Result)):
-		m.enter(callee, arguments)
+		m.enter(callee, arguments, o.Site)
 	case callee.IsDefinition():
 		m.stop = Undefined
 	case m.primitive(o, append(arguments, Value{}, Value{}, Value{}), r[o.to:]):
@@ -216,12 +258,21 @@ func (m *Machine) primitive(o *op, a, result []Value) bool {
 		content := m.number(a[1])
 		m.fill(a[0], a[2], cell{bits: uint8(content.Bits), unknown: uint8(content.Unknown)})
 		result[0] = a[0]
+	case "llvm.va_start":
+		m.startArguments(a[0])
+	case "llvm.va_copy":
+		m.copy(a[0], a[1], Value{Bits: m.listSize()})
+	case "snprintf", "vsnprintf":
+		if m.reach(a[2], 1); a[1].highest() != 0 {
+			m.fill(a[0], a[1], unset)
+		}
+		result[0] = anything(uint8(o.Type.Bits))
 	case "llvm.expect", "llvm.threadlocal.address":
 		result[0] = a[0]
 	case "llvm.stacksave", "llvm.objectsize", "llvm.is.constant", "__t2_external":
 		result[0] = anything(uint8(o.Type.Bits))
 	case "llvm.stackrestore", "llvm.prefetch", "llvm.donothing", "llvm.experimental.noalias.scope.decl", "__t2_assumption",
-		"__t2_allocation_fails", "__cxa_atexit", "_ZNSt8ios_base4InitC1Ev":
+		"llvm.va_end", "setjmp", "_setjmp", "__sigsetjmp", "__t2_allocation_fails", "__cxa_atexit", "_ZNSt8ios_base4InitC1Ev":
 		result[0] = Value{}
 	case "llvm.assume", "__t2_assume", "__t2_sure", "__t2_valid":
 		if a[0].Bits == 0 {

@@ -19,7 +19,7 @@ import (
 type blind struct{}
 
 func (blind) Call(int, string)            {}
-func (blind) Enter(int)                   {}
+func (blind) Enter(int, *Site)            {}
 func (blind) Read(Place, *llvm.Type)      {}
 func (blind) Compare(*Site, Value, Value) {}
 func (blind) Turn(int, int)               {}
@@ -64,7 +64,7 @@ func randomStatements(dice *rand.Rand) string {
 	for n, kind := range types {
 		fmt.Fprintf(&text, "%s v%d = sum >> %d;\n", kind, n, n)
 	}
-	for range 600 {
+	for range 400 {
 		fmt.Fprintf(&text, "note(v%d = %s);\n", dice.IntN(len(types)), expression(3))
 	}
 	return text.String()

@@ -37,8 +37,9 @@ func (s Stop) Error() string { return "the run " + string(s) }
 type Observer interface {
 	// Call says that the input's call with that index begins.
 	Call(n int, function string)
-	// Enter says that a function begins, by its index among the project's Globals.
-	Enter(global int)
+	// Enter says that a function begins, by its index among the project's Globals, beyond which are the library's.
+	// The site is nil for a call from outside.
+	Enter(global int, from *Site)
 	// Read says that a value has been read from the input.
 	Read(p Place, t *llvm.Type)
 	// Compare gives the operands of a comparison, of a mask, or of a difference of pointers. For a switch, b is the
@@ -89,6 +90,7 @@ type run struct {
 type frame struct {
 	*code
 	pc, base, locals int
+	further          Value // the arguments beyond the parameters
 }
 
 // NewMachine returns one for p.
@@ -129,6 +131,9 @@ func (m *Machine) Run(turns, fuel int) (Stop, int) {
 	}
 	return m.stop, fuel - m.fuel
 }
+
+// Depth returns how many functions are running.
+func (m *Machine) Depth() int { return len(m.frames) }
 
 // Culprit returns the pointer that has made a run stop with Null or Before.
 func (m *Machine) Culprit() Value { return m.culprit }

@@ -2,7 +2,7 @@
 //
 // It is trusted, and does no search. Bits may be unknown: those that were never set, those of addresses, and those
 // that differ from one turn of a loop to the next. A run stops where it would branch on one, where its behaviour
-// may be undefined, and at what is not modelled: vectors, wide numbers, variable arguments, assembly, exceptions,
+// may be undefined, and at what is not modelled: vectors, wide numbers, longjmp, assembly, exceptions,
 // and the functions of the library that are listed neither here nor in standins.c.txt.
 package interpreter
 

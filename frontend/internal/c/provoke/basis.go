@@ -21,6 +21,7 @@ func (s *Searcher) Basis(goal Goal, ran []string) string {
 	for _, f := range all {
 		fmt.Fprintf(digest, "%s %v %x\n", f.Global.Name, isEntry(f), s.digest(f.Function))
 	}
+	fmt.Fprintf(digest, "%q\n", findWords(all))
 	for _, f := range entries {
 		for _, offer := range h.offers(f.Global.Name) {
 			fmt.Fprintln(digest, offer.Global.Name, offer.from, offer.to)

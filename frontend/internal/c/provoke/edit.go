@@ -237,12 +237,46 @@ func (h *search) scramble(s *specimen) *interpreter.Input {
 			input = edit{kind: fresh, at: r.at}.apply(input)
 		case r.isPointer:
 			input = edit{at: r.at}.apply(input)
+		case throw >= 12 && r.at.Size() == 1 && len(h.words) > 0:
+			input = withWord(input, r.at, h.words[h.dice.IntN(len(h.words))])
+		case throw == 5 || throw == 6 && r.at.Size() == 1:
+			input = h.splice(input, r.at)
 		case throw == 4:
 			input = h.lengthen(input, s.reads, r.at)
 		default:
 			input = edit{at: r.at, value: h.vary(numberAt(input.Objects[r.at.Object()], r.at.Offset(), r.at.Size()), 8*r.at.Size())}.apply(input)
 		}
 	}
+	return input
+}
+
+// splice takes a few bytes out of a text, or puts some in: a copy of others, or one letter.
+func (h *search) splice(input *interpreter.Input, at interpreter.Place) *interpreter.Input {
+	o, start := input.Objects[at.Object()], at.Offset()
+	if len(o.Pointers) > 0 || len(o.Bytes) == 0 || start > len(o.Bytes) || len(o.Bytes) > largestObject {
+		return nil
+	}
+	count, from := at.Size()*(1+h.dice.IntN(8)), h.dice.IntN(start+1)
+	switch o.Bytes = slices.Clone(o.Bytes); h.dice.IntN(4) {
+	case 0:
+		o.Bytes = slices.Delete(o.Bytes, start, min(start+count, len(o.Bytes)))
+	case 1:
+		o.Bytes = slices.Insert(o.Bytes, start, slices.Clone(o.Bytes[from:start])...)
+	default:
+		o.Bytes = slices.Insert(o.Bytes, start, slices.Repeat([]byte{byte(h.vary(0, 8))}, count)...)
+	}
+	input = clone(input)
+	input.Objects[at.Object()] = o
+	return input
+}
+
+func withWord(input *interpreter.Input, at interpreter.Place, word string) *interpreter.Input {
+	if at.Offset() > largestObject {
+		return nil
+	}
+	input = clone(input)
+	input.Objects[at.Object()] = cleared(input.Objects[at.Object()], at.Offset(), at.Offset()+len(word))
+	copy(input.Objects[at.Object()].Bytes[at.Offset():], word)
 	return input
 }
 

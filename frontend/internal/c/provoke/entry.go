@@ -49,7 +49,11 @@ func (h *search) approach() (all, entries []*project.Function) {
 // findEntries also measures how far each block on the way is from a suspect.
 func (h *search) findEntries() []*project.Function {
 	all, entries := h.approach()
-	sources := map[*llvm.Block][]*llvm.Block{}
+	h.terrain, h.words = &terrain{map[*llvm.Block]int{}, map[*llvm.Block]int{}, map[*llvm.Function]bool{}}, findWords(all)
+	for _, f := range all {
+		h.isOnWay[f.Function] = true
+	}
+	sources, calls := map[*llvm.Block][]*llvm.Block{}, map[*llvm.Block]int{}
 	for _, f := range all {
 		for _, b := range f.Order {
 			for _, next := range b.Terminator().Targets {
@@ -58,20 +62,23 @@ func (h *search) findEntries() []*project.Function {
 			for _, i := range b.Instructions {
 				if i.Opcode == "call" {
 					for _, callee := range h.Searcher.Targets(i) {
-						sources[callee.Blocks[0]] = append(sources[callee.Blocks[0]], b)
+						if h.isOnWay[callee.Function] {
+							sources[callee.Blocks[0]], calls[b] = append(sources[callee.Blocks[0]], b), calls[b]+1
+						}
 					}
 				}
 			}
 		}
 	}
 	var queue []*llvm.Block
-	h.distances = map[*llvm.Block]int{}
 	for _, n := range h.Suspects {
 		head := h.Function.Blocks[0]
 		if n != interpreter.Recursion {
 			head = h.Function.Loops[n].Head
 		}
-		h.distances[head], queue = 1, append(queue, head)
+		for _, source := range sources[head] {
+			h.distances[source], queue = 1, append(queue, source)
+		}
 	}
 	for ; len(queue) > 0; queue = queue[1:] {
 		for _, source := range sources[queue[0]] {
@@ -80,20 +87,32 @@ func (h *search) findEntries() []*project.Function {
 			}
 		}
 	}
+	for b, count := range calls {
+		if count > 1 || slices.ContainsFunc(b.Terminator().Targets, func(next *llvm.Block) bool { return h.distances[next] > 0 }) {
+			h.onward[b] = h.distances[b]
+		}
+	}
 	return entries
 }
 
-func (h *search) distanceOfRun() int {
-	if h.mostTurns > 0 {
-		return 0
+// findWords returns the short string literals of some functions and of their callees.
+func findWords(functions []*project.Function) (words []string) {
+	const longest, most = 24, 100
+	for _, f := range functions[:min(len(functions), most)] {
+		functions = append(slices.Clip(functions), f.Callees()[:min(len(f.Callees()), most)]...)
 	}
-	distance := far
-	for _, f := range h.hit {
-		if f.call == h.call {
-			distance = min(distance, cmp.Or(h.distances[f.block], far))
-		}
+	for _, f := range functions[:min(len(functions), 2*most)] {
+		f.Each(func(i *llvm.Instruction) {
+			for _, v := range i.Operands {
+				if g := project.Root(v).Global(); g != nil && g.Constant && g.Initializer != nil && len(words) < most {
+					if word := g.Initializer.Bytes; len(word) > 2 && len(word) <= longest && !slices.Contains(words, word) {
+						words = append(words, word)
+					}
+				}
+			}
+		})
 	}
-	return distance
+	return words
 }
 
 func parameterType(f *project.Function, n int) *llvm.SourceType {
@@ -270,10 +289,16 @@ func (h *search) offers(name string) []setUp {
 // prepared returns the input with a set-up just before its last call, or nil.
 func prepared(input *interpreter.Input, s setUp, word int) *interpreter.Input {
 	index := len(input.Calls) - 1
-	if index+1 >= mostCalls || len(input.Objects)+len(s.Parameters)+2 >= interpreter.MostObjects {
+	if index+1 >= mostCalls || len(input.Objects)+2*len(s.Parameters)+2 >= interpreter.MostObjects {
 		return nil
 	}
+	// What builds data seldom does so for a null pointer.
 	input = withCall(input, index, s.Function)
+	for n, parameter := range s.Parameters {
+		if arguments := input.Calls[index].Arguments; parameter.Type.Kind == llvm.Pointer && n != s.from && !sketch.IsComparison(parameterType(s.Function, n)) {
+			input = edit{kind: fresh, at: interpreter.PlaceAt(arguments, n*interpreter.Slot, word)}.apply(input)
+		}
+	}
 	if s.to == none {
 		return input
 	}
@@ -293,8 +318,12 @@ func lastCall(input *interpreter.Input) string { return input.Calls[len(input.Ca
 
 // seedSetUps tries each set-up before the best input for each entry, and reports whether there is any.
 func (h *search) seedSetUps() (exists bool) {
-	best := slices.SortedStableFunc(slices.Values(h.corpus), func(s, t *specimen) int { return s.distance - t.distance })
+	best := slices.SortedStableFunc(slices.Values(h.corpus), func(s, t *specimen) int {
+		return cmp.Or(t.turns-s.turns, s.distance-t.distance, len(s.Objects)-len(t.Objects))
+	})
 	var done []string
+	h.isSeeding = true
+	defer func() { h.isSeeding = false }()
 	for _, s := range best {
 		if entry := lastCall(s.Input); !slices.Contains(done, entry) && len(done) < 3 {
 			done = append(done, entry)

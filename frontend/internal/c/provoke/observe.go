@@ -3,6 +3,7 @@
 package provoke
 
 import (
+	"cmp"
 	"math/bits"
 	"slices"
 
@@ -10,34 +11,48 @@ import (
 	"github.com/t2verify/t2verify/frontend/internal/c/llvm"
 )
 
+// A feature is an outcome of a comparison in a context. They are hashed to so many numbers.
 const features = 1 << 16
 
 // A runner is a machine with its observer.
 type runner struct {
 	*interpreter.Machine
-	seen   [features]uint8  // in the search: a bit for each order of magnitude of a feature's count
-	counts [features]uint16 // in the run
-	hit    []feature
+	seen     [features]uint8  // in the search: a bit for each order of magnitude of a feature's count
+	counts   [features]uint16 // in the run
+	hit      []uint16
+	inSetUps int            // how many of those came before the call that began last
+	isLost   [features]bool // in the run: no suspect could be reached from there
 	// ran has the functions of all runs in the search.
 	ran    []int
 	hasRun []bool
 
-	salt                uint32 // tells the calls of the input apart
-	call                int
-	comparisons         []comparison
-	last                [2]interpreter.Value
-	reads               []read
-	way, values         uint64 // sums of hashes over all comparisons
-	marks               []mark
-	mostTurns, allTurns int
-	cost                int
+	*terrain
+	salt        uint32    // tells the calls of the input apart
+	pending     int       // how many calls of the input are still to come
+	contexts    []setting // by depth
+	isAstray    bool      // at the last comparison
+	nearest     int
+	comparisons []comparison
+	last        [2]interpreter.Value
+	reads       []read
+	way, values uint64 // sums of hashes over all comparisons
+	marks       []mark
+	mostTurns   int
+	cost        int
 }
 
-// A feature is an outcome of a comparison.
-type feature struct {
-	index uint16
-	call  int
-	block *llvm.Block
+// A setting is that of a running function. Those off the way to the suspects are told apart by the call that has left it.
+type setting struct {
+	salt     uint32
+	distance int // of its callers, once it has returned
+	isOnWay  bool
+}
+
+// A terrain says how far the code is from the suspects.
+type terrain struct {
+	// distances has those from the start of a block, and onward those from its first call on the way, once that has returned.
+	distances, onward map[*llvm.Block]int
+	isOnWay           map[*llvm.Function]bool
 }
 
 type comparison struct {
@@ -59,11 +74,12 @@ type mark struct {
 
 const mostComparisons, mostReads, mostOfOneFeature = 1000, 400, 6
 
-func (r *runner) reset() {
-	for _, f := range r.hit {
-		r.counts[f.index] = 0
+func (r *runner) reset(calls int) {
+	for _, index := range r.hit {
+		r.counts[index] = 0
 	}
-	r.hit, r.comparisons, r.reads, r.marks, r.mostTurns, r.allTurns = r.hit[:0], r.comparisons[:0], r.reads[:0], r.marks[:0], 0, 0
+	r.pending, r.inSetUps, r.nearest, r.isAstray = calls, 0, far, false
+	r.hit, r.comparisons, r.reads, r.marks, r.mostTurns = r.hit[:0], r.comparisons[:0], r.reads[:0], r.marks[:0], 0
 }
 
 func mix(n uint64) uint64 {
@@ -71,17 +87,31 @@ func mix(n uint64) uint64 {
 	return high ^ low
 }
 
-func (r *runner) Call(n int, function string) {
-	r.call, r.salt = n, 0
+func (r *runner) Call(_ int, function string) {
+	r.pending, r.salt, r.inSetUps = r.pending-1, 0, len(r.hit)
 	for _, letter := range function {
 		r.salt = r.salt*33 + uint32(letter)
 	}
 }
 
-func (r *runner) Enter(global int) {
-	if !r.hasRun[global] {
-		r.hasRun[global], r.ran = true, append(r.ran, global)
+func (r *runner) Enter(global int, from *interpreter.Site) {
+	next := setting{salt: r.salt, distance: far}
+	if global < len(r.hasRun) {
+		if next.isOnWay = r.pending == 0 && r.isOnWay[r.Module.Globals[global].Function]; !r.hasRun[global] {
+			r.hasRun[global], r.ran = true, append(r.ran, global)
+		}
 	}
+	if r.contexts = r.contexts[:r.Depth()-1]; from != nil {
+		switch caller := r.contexts[r.Depth()-2]; {
+		case !caller.isOnWay:
+			next.salt, next.distance = caller.salt, caller.distance
+		case next.isOnWay:
+			next.distance = min(caller.distance, cmp.Or(r.onward[from.Block], far))
+		default:
+			next.salt, next.distance = r.salt+from.Hash, min(caller.distance, cmp.Or(r.distances[from.Block], far))
+		}
+	}
+	r.contexts, r.nearest = append(r.contexts, next), min(r.nearest, next.distance)
 }
 
 // forget begins a search.
@@ -96,7 +126,7 @@ func (r *runner) forget() {
 func (r *runner) Read(at interpreter.Place, t *llvm.Type) {
 	const recent = 24
 	next := read{at, t.Kind == llvm.Pointer}
-	if len(r.reads) < mostReads && !slices.Contains(r.reads[max(len(r.reads)-recent, 0):], next) {
+	if len(r.reads) < mostReads && !r.isAstray && !slices.Contains(r.reads[max(len(r.reads)-recent, 0):], next) {
 		r.reads = append(r.reads, next)
 	}
 }
@@ -135,41 +165,49 @@ func featureOf(s *interpreter.Site, salt uint32, outcome uint64) uint64 {
 }
 
 func (r *runner) Compare(s *interpreter.Site, a, b interpreter.Value) {
-	hash := featureOf(s, r.salt, outcomeOf(s, a, b))
+	context := &r.contexts[r.Depth()-1]
+	hash := featureOf(s, context.salt, outcomeOf(s, a, b))
 	index := uint16(hash)
 	if r.last = [2]interpreter.Value{a, b}; s.Opcode != "and" {
 		r.way, r.values = r.way+hash, r.values+mix(hash+a.Bits+b.Bits<<32)
 	}
 	if r.counts[index] == 0 {
-		r.hit = append(r.hit, feature{index, r.call, s.Block})
+		distance := context.distance
+		if context.isOnWay {
+			distance = min(distance, cmp.Or(r.distances[s.Block], far))
+		}
+		r.hit, r.nearest, r.isLost[index] = append(r.hit, index), min(r.nearest, distance), distance == far && r.pending == 0
 	}
+	r.isAstray = r.isLost[index]
 	if r.counts[index] < 1<<15 {
 		r.counts[index]++
 	}
 	// The later ones in a loop are about other places, of which the last is likeliest to matter.
-	if count := r.counts[index]; a.Place|b.Place != 0 && (count <= mostOfOneFeature || count&(count-1) == 0) && len(r.comparisons) < mostComparisons {
-		r.comparisons = append(r.comparisons, comparison{s, a, b, r.salt})
+	if count := r.counts[index]; a.Place|b.Place != 0 && !r.isAstray && (count <= mostOfOneFeature || count&(count-1) == 0) && len(r.comparisons) < mostComparisons {
+		r.comparisons = append(r.comparisons, comparison{s, a, b, context.salt})
 	}
 }
 
 func (r *runner) Turn(suspect, count int) {
 	r.marks = append(r.marks, mark{suspect, count, r.way, r.values})
-	r.mostTurns, r.allTurns = max(r.mostTurns, count), r.allTurns+1
+	if r.mostTurns == 0 { // from here on, what counts is how near the run comes to a second turn
+		r.nearest = far
+	}
+	r.mostTurns = max(r.mostTurns, count)
 }
 
-// learn reports whether the run had a feature, or so many of one, for the first time.
-func (r *runner) learn() (isNew bool) {
-	note := func(index, count uint16) {
+// learn reports whether the run had one of the features, or so many of one, for the first time.
+func (r *runner) learn(hit []uint16) (isNew bool) {
+	for _, index := range hit {
+		count := r.counts[index]
 		magnitude := uint8(1) << min(count-1, 2)
 		if count >= 8 {
 			magnitude = 1 << min(2+bits.Len16(count)/3, 7)
 		}
-		isNew, r.seen[index] = isNew || r.seen[index]&magnitude == 0, r.seen[index]|magnitude
+		if !r.isLost[index] {
+			isNew, r.seen[index] = isNew || r.seen[index]&magnitude == 0, r.seen[index]|magnitude
+		}
 	}
-	for _, f := range r.hit {
-		note(f.index, r.counts[f.index])
-	}
-	note(uint16(mix(uint64(r.salt))), uint16(1+r.mostTurns))
 	return isNew
 }
 

@@ -15,7 +15,6 @@ import (
 	"sync"
 
 	"github.com/t2verify/t2verify/frontend/internal/c/interpreter"
-	"github.com/t2verify/t2verify/frontend/internal/c/llvm"
 	"github.com/t2verify/t2verify/frontend/internal/c/project"
 )
 
@@ -74,7 +73,8 @@ func (t Tally) String() string {
 // A specimen is an input that is kept.
 type specimen struct {
 	*interpreter.Input
-	distance, turns int
+	distance, turns int    // of which more than 2 are no better
+	isSide          bool   // all that is new in it is in a set-up
 	cost, spent     int    // the steps of its own run, and of its offspring's
 	edits           []edit // that its comparisons suggest, the most promising first
 	tried           int    // of those
@@ -87,10 +87,11 @@ type search struct {
 	Goal
 	Tally
 	dice      *rand.Rand
-	distances map[*llvm.Block]int
+	words     []string
 	corpus    []*specimen
 	offered   map[string][]setUp // by entry
-	lastGain  int                // the steps when the search last got nearer or learnt something near the goal
+	isSeeding bool
+	lastGain  int // the steps when an input was last kept
 	found     *interpreter.Hang
 }
 
@@ -99,6 +100,8 @@ const (
 	overhead = 150
 	// A run is given up after so many steps in which it does nothing new, and no suspect turns.
 	stall = 20_000
+	// It is looked at after every so many.
+	slice = 200
 	// How many turns a run gets as a rule, if it is new, and if it is new by far.
 	fewTurns, moreTurns, mostTurns = 10, 80, 600
 	mostRepairs                    = 24
@@ -110,9 +113,11 @@ func (s *Searcher) Find(ctx context.Context, goal Goal) (*interpreter.Hang, Tall
 	defer s.machines.Put(r)
 	r.forget()
 	h := &search{Searcher: s, runner: r, Goal: goal, dice: rand.New(rand.NewPCG(1, 2)), offered: map[string][]setUp{}, Tally: Tally{Distance: far}}
+	h.isSeeding = true
 	for _, entry := range h.findEntries() {
 		h.try(withCall(&interpreter.Input{Objects: make([]interpreter.Object, interpreter.Results+1)}, 0, entry))
 	}
+	h.isSeeding = false
 	patience, isSetUp := goal.Effort/12, false
 	for h.found == nil && len(h.corpus) > 0 && h.Steps < goal.Effort && ctx.Err() == nil {
 		if !isSetUp && (goal.NeedsSetUp || h.Steps-h.lastGain > patience/4 || h.Steps > goal.Effort/4) {
@@ -120,7 +125,7 @@ func (s *Searcher) Find(ctx context.Context, goal Goal) (*interpreter.Hang, Tall
 				break
 			}
 		}
-		if h.Steps-h.lastGain > max(patience, h.lastGain) {
+		if h.Steps-h.lastGain > max(patience, h.lastGain/2) {
 			break
 		}
 		h.breed(h.choose(), isSetUp)
@@ -139,8 +144,16 @@ func (h *search) choose() (best *specimen) {
 	least := 0
 	for _, s := range h.corpus {
 		lag := min(s.distance-h.Distance, 8)
-		if s.turns < min(h.Turns, 2) {
-			lag++
+		switch {
+		case s.turns == 2:
+			lag = 0
+		case s.turns < min(h.Turns, 2):
+			lag = 8 - 6*s.turns
+		case s.turns == 1: // a hang may lie on any way through the loop
+			lag = min(lag, 3)
+		}
+		if s.isSide {
+			lag += 2
 		}
 		if score := (s.spent + 2*s.cost + 4*overhead) * (1 + lag*lag); best == nil || score <= least {
 			best, least = s, score
@@ -181,13 +194,17 @@ func (h *search) try(input *interpreter.Input) *interpreter.Input {
 	if input == nil {
 		return nil
 	}
-	cost, isNew := h.cost, h.learn()
-	if isNew {
-		s := &specimen{Input: input, cost: cost, turns: h.mostTurns, distance: h.distanceOfRun(), reads: slices.Clone(h.reads), edits: h.suggest(input)}
-		if s.distance <= h.Distance {
-			h.lastGain, h.Stop = h.Steps, stop
+	// A further set-up must bear on the last call, or they would multiply.
+	isNew, isSide := h.learn(h.hit[h.inSetUps:]) || h.mostTurns > h.Turns || h.isSeeding, h.pending > 0
+	if len(input.Calls) == 2 && h.learn(h.hit[:h.inSetUps]) && !isNew {
+		isNew, isSide = true, true
+	}
+	if isNew && (h.pending == 0 || len(input.Calls) <= 2) {
+		s := &specimen{Input: input, cost: h.cost, turns: min(h.mostTurns, 2), distance: h.nearest, isSide: isSide, reads: slices.Clone(h.reads), edits: h.suggest(input)}
+		if s.turns > min(h.Turns, 2) || s.turns == min(h.Turns, 2) && s.distance <= h.Distance {
+			h.Stop, h.Distance = stop, s.distance
 		}
-		h.corpus, h.Distance, h.Turns = append(h.corpus, s), min(h.Distance, s.distance), max(h.Turns, s.turns)
+		h.corpus, h.Turns, h.lastGain = append(h.corpus, s), max(h.Turns, h.mostTurns), h.Steps
 	}
 	if stop != interpreter.Turned && !isNew {
 		return input
@@ -232,16 +249,22 @@ func (h *search) mend(input *interpreter.Input) (*interpreter.Input, interpreter
 }
 
 func (h *search) run(input *interpreter.Input, turns int) interpreter.Stop {
-	h.reset()
+	h.reset(len(input.Calls))
 	h.Start(input, h.Function, h.Suspects, h.runner)
 	h.cost = overhead + 8*len(input.Objects)
 	for _, o := range input.Objects {
 		h.cost += len(o.Bytes) / 4
 	}
-	for {
-		before := len(h.hit) + h.allTurns
-		stop, steps := h.Run(turns, stall)
-		if h.cost += steps; stop != interpreter.OutOfFuel || len(h.hit)+h.allTurns == before || h.cost > h.Effort/16 {
+	for idle := 0; ; {
+		before := len(h.hit) + h.mostTurns
+		stop, steps := h.Run(turns, slice)
+		if h.cost, idle = h.cost+steps, idle+steps; len(h.hit)+h.mostTurns > before {
+			idle = 0
+		}
+		if stop == interpreter.OutOfFuel && h.isAstray {
+			stop = interpreter.Left
+		}
+		if stop != interpreter.OutOfFuel || idle > stall || h.cost > h.Effort/16 {
 			h.Runs, h.Steps = h.Runs+1, h.Steps+h.cost
 			return stop
 		}

@@ -1,5 +1,6 @@
 // What random expressions leave out. The test adds those, as mixed().
 #include <ctype.h>
+#include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -17,6 +18,12 @@ static struct large table[3] = {{{1, 2}, {-5, text + 2}}, [2] = {.p = {1LL << 63
 static struct pair swapped(struct pair p) { return (struct pair){*p.b, p.b + 1}; }
 static int spoils(struct large l) { return l.n[1]++ + l.n[8]; }
 static int fibonacci(int n) { return n < 2 ? n : fibonacci(n - 1) + fibonacci(n - 2); }
+static void note_all(const char *kinds, ...) {
+  va_list list, copy;
+  va_start(list, kinds), va_copy(copy, list);
+  for (; *kinds; kinds++) note(*kinds == 'i' ? va_arg(copy, int) : *kinds == 'f' ? (long)va_arg(copy, double) : *va_arg(copy, char *));
+  va_end(copy), va_end(list);
+}
 static int (*const pointers[])(int) = {fibonacci, abs, toupper};
 
 u64 compute(void) {
@@ -43,6 +50,6 @@ u64 compute(void) {
   double x = -(double)(long)sum / 7;
   note((long)(x / 1e9)), note(x < pun.f), note((unsigned char)(0.5 + lengths[1] * 2.25));
   note(__builtin_popcountll(sum)), note(__builtin_clz((unsigned)sum | 1)), note(__builtin_ctzll(sum | 1 << 20)), note(__builtin_bswap32(sum));
-  mixed();
+  note_all("ifsi", -3, 2e10, text, (char)7), mixed();
   return sum;
 }
