@@ -65,10 +65,19 @@ func (t *trial) explain(ctx context.Context) []string {
 	if t.proof.view.Callers > 0 {
 		subject += ", as the project calls it"
 	}
-	switch len(reasons) {
-	case 0:
-		return []string{subject + ": no turn can follow another for ever"}
-	case 1:
+	if len(t.proof.sketches) == 0 {
+		reasons = []string{"each of its cycles passes a call through a pointer"}
+	} else if len(reasons) == 0 {
+		reasons = []string{"it cannot go round"}
+	}
+	var summarised []string
+	for _, l := range t.proof.lemmas {
+		summarised = include(summarised, l.summary.Function.SourceName)
+	}
+	if len(summarised) > 0 {
+		reasons = append(reasons, "that relies on proved summaries of "+strings.Join(summarised, ", "))
+	}
+	if len(reasons) == 1 {
 		return []string{subject + ": " + reasons[0]}
 	}
 	lines := []string{subject + ":"}
@@ -91,13 +100,13 @@ var (
 
 // reasons has the engine prove a sketch again, since it can retell only a proof that it has just found.
 func (t *trial) reasons(ctx context.Context, s *sketch.Sketch) (reasons []string) {
-	program, err := s.Program(ctx)
+	program, property, err := s.Program(ctx)
 	if err != nil {
 		return []string{"the certificate has the proof"}
 	}
 	limited, cancel := t.options.Pool.WithAllowance(ctx, 2*t.share())
 	defer cancel()
-	result, err := engine.Check(limited, program, termination, engine.Options{Pool: t.options.Pool})
+	result, err := engine.Check(limited, program, property, engine.Options{Pool: t.options.Pool})
 	if err != nil || result.Verdict != engine.Holds {
 		return []string{"the certificate has the proof"}
 	}

@@ -208,7 +208,7 @@ func (p *Project) sumUp(r *Result, trials []*trial, w *witness) {
 	}
 	switch {
 	case w != nil:
-		r.Verdict, r.Conditions, r.Reason, r.Assumptions, r.Hang = Fails, nil, "", nil, &w.Hang
+		r.Verdict, r.Conditions, r.Reason, r.Hang = Fails, nil, "", &w.Hang
 	case r.Reason != "":
 		r.Verdict, r.Conditions, r.evidence = Unknown, nil, nil
 	}

@@ -121,13 +121,12 @@ type Hang struct {
 // A Result is the verdict on a function.
 type Result struct {
 	Function
-	Verdict     Verdict
-	Conditions  []Condition
-	Reason      string // why the verdict is Unknown
-	Hang        *Hang
-	Loops       []Loop
-	Assumptions []string // beyond those of every verdict
-	Time        time.Duration
+	Verdict    Verdict
+	Conditions []Condition
+	Reason     string // why the verdict is Unknown
+	Hang       *Hang
+	Loops      []Loop
+	Time       time.Duration
 
 	evidence *certificate
 	recalled []byte // the certificate, if the result is from the cache

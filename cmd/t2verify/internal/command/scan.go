@@ -8,6 +8,7 @@ import (
 	"maps"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"sync"
@@ -261,8 +262,11 @@ func (s *scanner) judgeOne(p *scan.Project, function scan.Function, limit time.D
 	return f
 }
 
+// C++ has functions such as operator/ and max<unsigned int>.
+var unfitForAPath = regexp.MustCompile(`[^\pL\pN_]+`)
+
 func (s *scanner) writeEvidence(f *finding.Finding, r *scan.Result) (err error) {
-	name := fmt.Sprintf("%s/%s.%d", f.File, strings.NewReplacer("/", "_", `\`, "_").Replace(f.Function), f.Line)
+	name := fmt.Sprintf("%s/%s.%d", f.File, unfitForAPath.ReplaceAllString(f.Function, "_"), f.Line)
 	if s.IsSet("certificate") {
 		data, err := r.Certificate()
 		if err == nil {

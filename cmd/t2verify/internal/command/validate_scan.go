@@ -16,7 +16,6 @@ import (
 	"github.com/t2verify/t2verify/cmd/t2verify/internal/batch"
 	"github.com/t2verify/t2verify/cmd/t2verify/internal/console"
 	"github.com/t2verify/t2verify/cmd/t2verify/internal/finding"
-	"github.com/t2verify/t2verify/cmd/t2verify/internal/output"
 	"github.com/t2verify/t2verify/cmd/t2verify/internal/problem"
 	"github.com/t2verify/t2verify/engine/proof"
 	"github.com/t2verify/t2verify/frontend/scan"
@@ -94,8 +93,8 @@ func validateScan(c *call) (code int, err error) {
 }
 
 func (c *call) tellValidity(path string, p *scan.Project, r *scan.Result, err error, stopped string) int {
-	say := func(colour console.Colour, verdict, rest string, details ...string) {
-		c.Console.Print(console.Printable(path) + ": " + c.Console.Paint(colour, verdict) + ": " + console.Printable(rest) + "\n" + output.Indented(details))
+	say := func(colour console.Colour, verdict, rest string) {
+		c.Console.Print(console.Printable(path) + ": " + c.Console.Paint(colour, verdict) + ": " + console.Printable(rest) + "\n")
 	}
 	rejection, isRejected := errors.AsType[*proof.RejectedError](err)
 	_, isUndecided := errors.AsType[*proof.UndecidedError](err)
@@ -113,6 +112,6 @@ func (c *call) tellValidity(path string, p *scan.Project, r *scan.Result, err er
 		say(console.Red, "certificate rejected", "its verdict is "+string(r.Verdict))
 		return rejected
 	}
-	say(console.Green, "certificate accepted", finding.Of(p, r).Statement(), r.Assumptions...)
+	say(console.Green, "certificate accepted", finding.Of(p, r).Statement())
 	return accepted
 }

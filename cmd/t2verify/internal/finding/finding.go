@@ -39,7 +39,6 @@ type Finding struct {
 	Reason       string           `json:"reason"`
 	Hang         *Hang            `json:"hang,omitempty"`
 	Loops        []Loop           `json:"loops,omitempty"`
-	Assumptions  []string         `json:"assumptions,omitempty"`
 	Proof        []string         `json:"proof,omitempty"`
 	Reproducer   string           `json:"reproducer,omitempty"`
 	NoReproducer string           `json:"no_reproducer,omitempty"`
@@ -93,7 +92,7 @@ func Of(p *scan.Project, r *scan.Result) *Finding {
 		return Place{at.File, at.Line, at.Column, fmt.Sprintf("%.*s", longest, p.Line(at))}
 	}
 	f := &Finding{File: r.Position.File, Function: r.Name, Line: r.Position.Line, Verdict: r.Verdict, Seconds: math.Round(r.Time.Seconds()*1000) / 1000,
-		Conditions: r.Conditions, Reason: r.Reason, Assumptions: r.Assumptions}
+		Conditions: r.Conditions, Reason: r.Reason}
 	for _, l := range r.Loops {
 		f.Loops = append(f.Loops, Loop{place(l.Position), l.IsRecursion, l.Members, l.IsEndless, l.Verdict, l.Conditions, l.Reason})
 	}

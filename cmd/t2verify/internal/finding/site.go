@@ -80,10 +80,7 @@ func annotate(findings []*Finding) map[string]map[int][]note {
 		files[at.File][max(at.Line, 1)] = append(files[at.File][max(at.Line, 1)], note{verdict, text})
 	}
 	for _, f := range findings {
-		add(Place{File: f.File, Line: f.Line}, f.Verdict, strings.Join(append([]string{f.Statement() + "."}, f.Assumptions...), " "))
-		for _, line := range f.Proof {
-			add(Place{File: f.File, Line: f.Line}, f.Verdict, line)
-		}
+		add(Place{File: f.File, Line: f.Line}, f.Verdict, strings.Join(append([]string{f.Statement() + "."}, f.Proof...), "\n"))
 		for _, l := range f.Loops {
 			subject := map[bool]string{true: "The recursion", false: "This loop"}[l.IsRecursion]
 			add(l.Place, l.Verdict, subject+map[scan.Verdict]string{scan.Holds: " ends.", scan.Conditional: " ends if " + conjunction(l.Conditions) + ".",

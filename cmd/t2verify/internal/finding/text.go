@@ -78,7 +78,12 @@ func Rest(c *console.Console, findings []*Finding) string {
 	}
 	var text strings.Builder
 	var groups []*group
+	interrupted := 0
 	for _, f := range findings {
+		if f.Reason == "interrupted" {
+			interrupted++
+			continue
+		}
 		n := slices.IndexFunc(f.Loops, func(l Loop) bool { return l.Members > largeRecursion })
 		if f.Verdict != scan.Fails && f.Verdict != scan.Holds && n >= 0 {
 			shared := f.about(f.Loops[n : n+1])
@@ -106,6 +111,9 @@ func Rest(c *console.Console, findings []*Finding) string {
 		fmt.Fprintf(&text, "%s%sso it is with %d of the %d functions in its recursion; %d of those have loops, and in %d these all end\n",
 			g.Text(c), margin, g.count, g.members, g.withLoops, g.holding)
 	}
+	if interrupted > 0 {
+		fmt.Fprintf(&text, "The scan was interrupted, which leaves %d more unknown.\n", interrupted)
+	}
 	return text.String()
 }
 
@@ -132,14 +140,10 @@ const Assumptions = "Each verdict is on a function's own loops and recursive cal
 // Totals returns a table of how many findings have each verdict.
 func Totals(findings []*Finding) string {
 	var text strings.Builder
-	tangled := 0
 	counts, accepted := map[scan.Verdict]int{}, map[scan.Verdict]int{}
 	for _, f := range findings {
 		if counts[f.Verdict]++; f.Accepted != "" {
 			accepted[f.Verdict]++
-		}
-		if len(f.Assumptions) > 0 && f.Verdict != scan.Unknown {
-			tangled++
 		}
 	}
 	for _, verdict := range Verdicts() {
@@ -151,8 +155,5 @@ func Totals(findings []*Finding) string {
 		}
 		text.WriteString("\n")
 	}
-	if text.WriteString(strings.Replace(Assumptions, " that memory", "\nthat memory", 1) + "\n"); tangled > 0 {
-		fmt.Fprintf(&text, "For %d of them that includes calls in a very large recursion, for which its hubs answer.\n", tangled)
-	}
-	return text.String()
+	return text.String() + strings.Replace(Assumptions, " that memory", "\nthat memory", 1) + "\n"
 }

@@ -269,7 +269,8 @@ func (t *teller) pointer(p interpreter.Pointer, kind *llvm.SourceType, name stri
 	}
 	// What follows a struct may be more of its kind, or the rest of a larger one.
 	parts := t.members(p.Object, p.Offset, kind, name+"->", depth+1)
-	for at := p.Offset + int(kind.Size); !t.isZero(p.Object, at, interpreter.MostBytes) && len(parts) <= mostParts; at += 4 {
+	// Debug information may leave the members of a class out.
+	for at := p.Offset + int(kind.Size)*min(len(kind.Fields), 1); !t.isZero(p.Object, at, interpreter.MostBytes) && len(parts) <= mostParts; at += 4 {
 		place := fmt.Sprint("at byte ", at-p.Offset)
 		if text := t.value(p.Object, at, &llvm.SourceType{Kind: llvm.SourceInteger, Size: 4}, name+" "+place, depth+1); text != "" {
 			parts = append(parts, place+": "+text)
