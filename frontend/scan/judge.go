@@ -132,6 +132,8 @@ func (p *Project) trials(f Function) (trials []*trial) {
 			t.problem = fmt.Errorf("%s is not modelled", s.Function.Obstacle)
 		case s.Loop == nil && s.Function.Recursion == nil:
 			t.proof = &argument{}
+		case s.Loop == nil:
+			t.problem = sketch.Obstacle(s.Function.Recursion)
 		}
 		if t.IsRecursion && s.Function.Tangle != nil {
 			t.Members = s.Function.Tangle.Size

@@ -19,11 +19,11 @@ import (
 func (p *Project) share() time.Duration { return cmp.Or(p.options.Timeout, time.Minute) / 10 }
 
 const (
-	mostStalls    = 3   // questions about one subject that may use up their time
-	largestSketch = 900 // beyond which the engine has no chance
-	smallSketch   = 100 // up to which it is worth all of the engine's techniques
-	mostMembers   = 8
-	mostGuesses   = 6
+	mostStalls  = 3   // questions about one subject that may use up their time
+	largeSketch = 260 // in instructions, beyond which a brief search hardly ever ends in time
+	smallSketch = 60  // up to which it is worth all of the engine's techniques
+	mostMembers = 8
+	mostGuesses = 6
 )
 
 var (
@@ -94,7 +94,7 @@ func (t *trial) prove(ctx context.Context, view sketch.View) *argument {
 	sketches, err := t.sketches(ctx, view)
 	// A loop without a cycle of values may still end, as by a flag, which takes all tests to see.
 	if err != nil || slices.ContainsFunc(sketches, func(s *sketch.Sketch) bool {
-		return s.Size > largestSketch || t.method == full && s.Size > smallSketch || !s.MayProgress && view.Breadth < sketch.AllTests
+		return s.Size > largeSketch || t.method == full && s.Size > smallSketch || !s.MayProgress && view.Breadth < sketch.AllTests
 	}) {
 		return nil
 	}
@@ -178,11 +178,20 @@ func (t *trial) search(ctx context.Context) {
 	// No sketch can show that a chain or an input ends, but a sharper one may do without the other conditions.
 	if t.proof != nil && len(t.proof.conditions()) > 0 && len(t.proof.lemmas) == 0 {
 		sharper := []sketch.View{stemmed, called(narrow, 1), called(narrow, 2), whole}
-		if slices.ContainsFunc(t.proof.conditions(), func(c sketch.Condition) bool { return c.Kind == sketch.Acyclic || c.Kind == sketch.Environment }) {
+		if t.proof.needs(sketch.Acyclic) || t.proof.needs(sketch.Environment) {
 			sharper = sharper[:1]
 		}
 		t.proof = cmp.Or(t.proveAny(ctx, sharper...), t.proof)
+		// A counter that wraps around may still come to the value that it is compared with.
+		if view := t.proof.view; !view.Stem && !view.Tallies && t.proof.needs(sketch.NoOverflow) && t.proof.sketches[0].Size <= smallSketch/2 {
+			t.method, t.patience = full, 1
+			t.proof, t.method = cmp.Or(t.prove(ctx, local), t.proof), brief
+		}
 	}
+}
+
+func (a *argument) needs(kind sketch.Kind) bool {
+	return slices.ContainsFunc(a.conditions(), func(c sketch.Condition) bool { return c.Kind == kind })
 }
 
 // byCounter tries to bound a recursion by a counter of its depth.
@@ -286,7 +295,11 @@ func (t *trial) minimise(ctx context.Context, a *argument) *argument {
 
 // canRun reports whether the conditions let the subject go round and then end.
 func (t *trial) canRun(ctx context.Context, a *argument) bool {
-	return len(a.view.Granted) == 0 || slices.ContainsFunc(a.sketches, func(s *sketch.Sketch) bool {
+	// An input may be as long as any run needs.
+	mayShutOff := func(c sketch.Condition) bool {
+		return c.Kind != sketch.Separate && (c.Kind != sketch.Environment || c.IsGuess)
+	}
+	return !slices.ContainsFunc(sketch.Conditions(a.sketches), mayShutOff) || slices.ContainsFunc(a.sketches, func(s *sketch.Sketch) bool {
 		start := time.Now()
 		probe, property, err := s.Probe(ctx)
 		if err != nil {

@@ -58,11 +58,7 @@ func (s *shared) once(ctx context.Context, t *trial, search func(context.Context
 		t.proof, t.problem = o.proof, o.problem
 		return
 	}
-	if _, t.problem = t.sketches(ctx, first); t.problem == nil {
-		search(ctx)
-	} else if ctx.Err() != nil {
-		t.problem = nil
-	}
+	search(ctx)
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	// The time of the next member may finish a search that was still finding lemmas.
@@ -189,7 +185,11 @@ func (t *trial) support(ctx context.Context, a *argument) bool {
 }
 
 func (t *trial) findLemma(ctx context.Context) *lemma {
+	const largestCallee = 2000 // in instructions
 	summary := t.Subject.Summary
+	if summary.Function.Size > largestCallee {
+		return nil
+	}
 	view := t.rely(ctx, apart(stemmed), ways[slices.IndexFunc(ways, func(way []sketch.Relation) bool { return slices.Contains(way, summary.Relation) })])
 	a := t.generously(ctx, view)
 	if a == nil {

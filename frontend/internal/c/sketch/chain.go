@@ -21,7 +21,7 @@ func (s *slice) offerChain(cycle []*node) {
 			if n.kind.Bits <= 8 {
 				return
 			}
-			if from := n.args[0].origin(); start == "" && from.op == load && !slices.Contains(cycle, from.args[0]) {
+			if from := n.args[0].origin(); start == "" && from.op == load && slices.Contains(cycle, from) && !slices.Contains(cycle, from.args[0]) {
 				start = from.describe().text
 			}
 			links = include(links, n.describe().String())

@@ -70,6 +70,13 @@ func (s *slice) sketch(wishes []*Summary) (*Sketch, error) {
 			s.offerChain(cycle)
 		}
 		s.offerArithmetic(slices.Concat(cycles...))
+		// The value that an earlier loop leaves may matter too.
+		before := slices.DeleteFunc(slices.Clone(s.order), func(n *node) bool {
+			return s.inside[n.block] || n.frame == nil || n.frame.Function != s.subject.Function
+		})
+		s.offerArithmetic(slices.DeleteFunc(slices.Concat(project.Cycles(before, func(n *node) []*node { return s.sources[n] })...), func(n *node) bool {
+			return n.op != compute || !n.source.Flags.Has(llvm.NoSignedWrap)
+		}))
 		s.offerFetches(inside)
 		s.offerEnvironment(inside)
 		s.offerRetries(inside)

@@ -138,12 +138,14 @@ func newGraph(p *plan, root *project.Function) (*graph, error) {
 	}
 	if p.subject.isRecursion() {
 		members = root.Recursion.Members
+		if err := Obstacle(root.Recursion); err != nil {
+			return nil, err
+		}
+	} else if root.Obstacle != "" {
+		return nil, fmt.Errorf("%s is not modelled", root.Obstacle)
 	}
 	inputs := map[role]*node{}
 	for _, member := range members {
-		if member.Obstacle != "" || p.subject.isRecursion() && callsFromHandler(member) {
-			return nil, fmt.Errorf("%s has %s, which is not modelled", member.SourceName, cmp.Or(member.Obstacle, "a handler for exceptions"))
-		}
 		f := g.newFrame(member, p.unfolded, around)
 		f.takeInputs(inputs)
 		g.roots = append(g.roots, f)
@@ -176,6 +178,16 @@ func newGraph(p *plan, root *project.Function) (*graph, error) {
 		return nil, ErrTooLarge
 	}
 	return g, nil
+}
+
+// Obstacle says why a recursion can have no sketch, or returns nil.
+func Obstacle(r *project.Recursion) error {
+	for _, f := range r.Members {
+		if f.Obstacle != "" || callsFromHandler(f) {
+			return fmt.Errorf("it is in a recursion with %s, which has %s", f.SourceName, cmp.Or(f.Obstacle, "a handler for exceptions"))
+		}
+	}
+	return nil
 }
 
 // A role is that of the n'th parameter of some type.

@@ -96,11 +96,12 @@ const (
 	smallCallee   = 80 // in instructions
 	largestCallee = 400
 	mostUnfolded  = 4000   // instructions of the callees that may be left folded
+	mostKept      = 900    // beyond which the engine has no chance
 	mostNodes     = 60_000 // in all
 )
 
-// ErrTooLarge is the error for a view that would unfold too much.
-var ErrTooLarge = errors.New("the code is too large to unfold")
+// ErrTooLarge is the error for a view that would unfold or keep too much.
+var ErrTooLarge = errors.New("the code is too large for the view")
 
 // Roots returns functions of which one is running whenever the subject's is, at most so many calls above it.
 // It also returns the functions in between, and reports false if there are too many or they cannot be unfolded.
@@ -161,6 +162,9 @@ func New(ctx context.Context, p *project.Project, subject Subject, root *project
 		s := newSlice(ctx, g, view)
 		if ctx.Err() != nil {
 			return nil, context.Cause(ctx)
+		}
+		if len(s.order) > mostKept { // the slice has stopped short
+			return nil, ErrTooLarge
 		}
 		if depth < view.Depth && s.deepen(&budget) {
 			depth++

@@ -14,8 +14,9 @@ import (
 type slice struct {
 	*graph
 	View
-	cells map[cellKey]*cell
-	stale map[*node]map[*block]bool
+	cells    map[cellKey]*cell
+	stale    map[*node]map[*block]bool
+	changers map[cellInBlock][]*node
 
 	entries []*block
 	// region has the blocks that a run may pass before it is at a head of the subject for the last time.
@@ -39,7 +40,7 @@ type slice struct {
 func newSlice(ctx context.Context, g *graph, view View) *slice {
 	s := &slice{graph: g, View: view, cells: map[cellKey]*cell{}, stale: map[*node]map[*block]bool{}, region: map[*block]bool{},
 		inside: map[*block]bool{}, assigned: map[*cell]bool{}, needed: map[*node]bool{}, sources: map[*node][]*node{}, valid: map[*node]bool{},
-		tested: map[*block]bool{}, kept: map[*block]bool{}, spoils: map[*node][]*cell{}, advances: map[*node]bool{}}
+		tested: map[*block]bool{}, kept: map[*block]bool{}, spoils: map[*node][]*cell{}, advances: map[*node]bool{}, changers: map[cellInBlock][]*node{}}
 	s.dropIdleStores()
 	if !view.Bits {
 		s.dropBits()
@@ -181,7 +182,7 @@ func (s *slice) depend(n *node, on ...*node) {
 }
 
 func (s *slice) need(n *node) {
-	if s.needed[n] {
+	if s.needed[n] || len(s.order) > mostKept {
 		return
 	}
 	if s.needed[n], s.order = true, append(s.order, n); !s.region[n.block] {
@@ -223,9 +224,9 @@ func (s *slice) need(n *node) {
 
 // define keeps the last changes of c before a place in a block, for a load.
 func (s *slice) define(loaded *node, c *cell, b *block, before int, seen map[*block]bool) {
-	for _, n := range slices.Backward(b.nodes[:before]) {
+	for _, n := range slices.Backward(s.changersOf(c, b)) {
 		switch {
-		case !s.changes(n, c, s.exactly):
+		case n.index >= before:
 			continue
 		case s.assigns(n, c):
 			s.depend(loaded, n)
@@ -244,6 +245,24 @@ func (s *slice) define(loaded *node, c *cell, b *block, before int, seen map[*bl
 			s.define(loaded, c, previous, len(previous.nodes), seen)
 		}
 	}
+}
+
+type cellInBlock struct {
+	*cell
+	*block
+}
+
+func (s *slice) changersOf(c *cell, b *block) []*node {
+	nodes, isKnown := s.changers[cellInBlock{c, b}]
+	if !isKnown {
+		for _, n := range b.nodes {
+			if s.changes(n, c, s.exactly) {
+				nodes = append(nodes, n)
+			}
+		}
+		s.changers[cellInBlock{c, b}] = nodes
+	}
+	return nodes
 }
 
 // advancing reports whether a value is computed from a cell that the subject assigns.
