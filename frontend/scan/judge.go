@@ -24,6 +24,7 @@ type trial struct {
 	Loop
 	proof    *argument // nil until there is one
 	stalls   []*answer // the questions that have used up their time
+	isMoot   bool      // another subject has no proof, so the function gains nothing by one
 	patience int       // how many more may
 	method   method
 	made     map[string][]*sketch.Sketch // by view, while a search lasts
@@ -110,14 +111,11 @@ func (p *Project) findProofs(ctx context.Context, trials []*trial) {
 		ctx, cancel = context.WithTimeout(ctx, p.options.Timeout*6/10)
 		defer cancel()
 	}
-	isHopeless := false
+	isMoot := slices.ContainsFunc(trials, func(t *trial) bool { return t.problem != nil })
 	for _, t := range trials {
-		if isHopeless { // the function's verdict cannot gain from it
-			t.patience = min(t.patience, 1)
-		}
-		if t.isOpen() {
+		if t.isMoot = isMoot; t.isOpen() {
 			t.proveThoroughly(ctx)
-			isHopeless = isHopeless || t.proof == nil
+			isMoot = isMoot || t.proof == nil
 		}
 	}
 }

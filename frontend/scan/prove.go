@@ -20,7 +20,7 @@ func (p *Project) share() time.Duration { return cmp.Or(p.options.Timeout, time.
 
 const (
 	mostStalls  = 3   // questions about one subject that may use up their time
-	largeSketch = 260 // in instructions, beyond which a brief search hardly ever ends in time
+	largeSketch = 200 // in instructions, beyond which a brief search hardly ever ends in time
 	smallSketch = 60  // up to which it is worth all of the engine's techniques
 	mostMembers = 8
 	mostGuesses = 6
@@ -86,6 +86,12 @@ func (t *trial) isOver(ctx context.Context) bool {
 	return ctx.Err() != nil || t.patience <= 0
 }
 
+func (t *trial) note(found *answer) {
+	if found.IsStalled && !slices.Contains(t.stalls, found) {
+		t.stalls, t.patience = append(t.stalls, found), t.patience-1
+	}
+}
+
 // prove returns nil unless the view shows the subject.
 func (t *trial) prove(ctx context.Context, view sketch.View) *argument {
 	if t.isOver(ctx) {
@@ -110,10 +116,7 @@ func (t *trial) prove(ctx context.Context, view sketch.View) *argument {
 		}
 		found := t.cache.ask(ctx, question{program, property, engine.Holds, t.work(), t.method})
 		t.log("%s, %v%s (%d instructions, %d ms): %s", t, view, map[method]string{full: ", thoroughly"}[t.method], s.Size, time.Since(start).Milliseconds(), found)
-		if found.IsStalled && !slices.Contains(t.stalls, found) {
-			t.stalls, t.patience = append(t.stalls, found), t.patience-1
-		}
-		if found.Verdict != engine.Holds {
+		if t.note(found); found.Verdict != engine.Holds {
 			return nil
 		}
 		a.certificates = append(a.certificates, found.certificate)
@@ -146,48 +149,62 @@ func (t *trial) proveThoroughly(ctx context.Context) {
 }
 
 func (t *trial) search(ctx context.Context) {
-	tallied := local
-	tallied.Tallies = true
-	for _, attempt := range []func() *argument{
-		func() *argument {
-			// Hardly any other measure falls in each of many functions.
-			if t.IsRecursion && len(t.Subject.Function.Recursion.Members) > mostMembers {
-				defer func() { t.patience = min(t.patience, 1) }()
-				return t.byCounter(ctx)
-			}
-			return nil
-		},
-		func() *argument { return t.settleAny(ctx, first, local) },
-		func() *argument { return t.byCounter(ctx) },
-		func() *argument {
-			return t.settleAny(ctx, apart(narrow), apart(stemmed), called(apart(narrow), 1), called(apart(narrow), 2))
-		},
-		func() *argument { return t.bySummaries(ctx, apart(stemmed), ways...) },
-		func() *argument { return t.settleAny(ctx, apart(whole), called(apart(stemmed), 1)) },
-		func() *argument {
-			t.method = full
-			defer func() { t.method = brief }()
-			return t.settleAny(ctx, local, apart(stemmed))
-		},
-		func() *argument { t.patience = 1; return t.settleAny(ctx, tallied) },
-	} {
-		if t.proof = attempt(); t.proof != nil {
-			break
-		}
+	views := func(views ...sketch.View) func(context.Context) *argument {
+		return func(ctx context.Context) *argument { return t.settleAny(ctx, views...) }
 	}
-	// No sketch can show that a chain or an input ends, but a sharper one may do without the other conditions.
-	if t.proof != nil && len(t.proof.conditions()) > 0 && len(t.proof.lemmas) == 0 {
-		sharper := []sketch.View{stemmed, called(narrow, 1), called(narrow, 2), whole}
-		if t.proof.needs(sketch.Acyclic) || t.proof.needs(sketch.Environment) {
-			sharper = sharper[:1]
-		}
-		t.proof = cmp.Or(t.proveAny(ctx, sharper...), t.proof)
-		// A counter that wraps around may still come to the value that it is compared with.
-		if view := t.proof.view; !view.Stem && !view.Tallies && t.proof.needs(sketch.NoOverflow) && t.proof.sketches[0].Size <= smallSketch/2 {
-			t.method, t.patience = full, 1
-			t.proof, t.method = cmp.Or(t.prove(ctx, local), t.proof), brief
-		}
+	summaries := func(view sketch.View) func(context.Context) *argument {
+		return func(ctx context.Context) *argument { return t.bySummaries(ctx, view, ways...) }
 	}
+	attempts := []func(context.Context) *argument{
+		views(first, local),
+		t.byCounter,
+		views(apart(narrow), apart(stemmed), called(apart(narrow), 1), called(apart(narrow), 2)),
+		summaries(apart(narrow)),
+		summaries(apart(stemmed)),
+		views(apart(whole), called(apart(stemmed), 1)),
+		func(ctx context.Context) *argument { return t.inFull(ctx, views(local, apart(stemmed))) },
+		t.byTallies,
+	}
+	// Hardly any measure but a counter falls in each of many functions.
+	if t.IsRecursion && len(t.Subject.Function.Recursion.Members) > mostMembers {
+		attempts = []func(context.Context) *argument{t.byCounter, views(first, local)}
+	}
+	if t.isMoot && !t.IsRecursion {
+		attempts = []func(context.Context) *argument{views(first, local, apart(narrow))}
+	}
+	for n := 0; n < len(attempts) && t.proof == nil; n++ {
+		t.proof = attempts[n](ctx)
+	}
+	if t.proof != nil && len(t.proof.conditions()) > 0 && len(t.proof.lemmas) == 0 && !t.isMoot {
+		t.proof = cmp.Or(t.withoutConditions(ctx), t.proof)
+	}
+}
+
+// inFull makes an attempt with all of the engine's techniques.
+func (t *trial) inFull(ctx context.Context, attempt func(context.Context) *argument) *argument {
+	t.method = full
+	defer func() { t.method = brief }()
+	return attempt(ctx)
+}
+
+func (t *trial) byTallies(ctx context.Context) *argument {
+	view := local
+	view.Tallies, t.patience = true, 1
+	return t.settleAny(ctx, view)
+}
+
+// withoutConditions tries the views that are sharper than that of a conditional proof.
+func (t *trial) withoutConditions(ctx context.Context) *argument {
+	if t.proof.needs(sketch.Acyclic) || t.proof.needs(sketch.Environment) { // no sketch can show that those end
+		return t.prove(ctx, stemmed)
+	}
+	a := t.proveAny(ctx, stemmed, called(narrow, 1), called(narrow, 2), whole)
+	// A counter that wraps around may still come to the value that it is compared with.
+	if view := t.proof.view; a == nil && !view.Stem && !view.Tallies && t.proof.sketches[0].Size <= smallSketch/2 {
+		t.patience = 1
+		return t.inFull(ctx, func(ctx context.Context) *argument { return t.prove(ctx, local) })
+	}
+	return a
 }
 
 func (a *argument) needs(kind sketch.Kind) bool {
@@ -270,7 +287,7 @@ func (t *trial) minimise(ctx context.Context, a *argument) *argument {
 		a = cmp.Or(fewer, a)
 		return fewer != nil
 	}
-	t.patience = mostStalls
+	t.patience = max(t.patience, 1)
 	for _, group := range []sketch.Condition{{Kind: sketch.NoOverflow, IsBold: true}, {Kind: sketch.Acyclic, IsBold: true},
 		{Kind: sketch.NoOverflow}, {Kind: sketch.Environment}, {Kind: sketch.Acyclic}} {
 		var texts []string
@@ -305,7 +322,8 @@ func (t *trial) canRun(ctx context.Context, a *argument) bool {
 		if err != nil {
 			return false
 		}
-		found := t.cache.ask(ctx, question{probe, property, engine.Unknown, t.share(), bounded})
+		found := t.cache.ask(ctx, question{probe, property, engine.Unknown, t.work(), bounded})
+		t.note(found)
 		t.log("%s, a run to its end is impossible (%d instructions, %d ms): %s", t, s.Size, time.Since(start).Milliseconds(), found)
 		return found.Verdict == engine.Fails
 	})

@@ -25,6 +25,7 @@ type lemma struct {
 type shared struct {
 	mutex      sync.Mutex
 	lemmas     map[string]*lemma // nil for a summary that is refuted
+	stalled    sync.Map          // the functions of which a summary has used up its time
 	recursions map[*project.Recursion]*outcome
 }
 
@@ -185,13 +186,16 @@ func (t *trial) support(ctx context.Context, a *argument) bool {
 }
 
 func (t *trial) findLemma(ctx context.Context) *lemma {
-	const largestCallee = 2000 // in instructions
+	const largestCallee = 1000 // in instructions
 	summary := t.Subject.Summary
-	if summary.Function.Size > largestCallee {
+	if _, hasStalled := t.shared.stalled.Load(summary.Function); hasStalled || summary.Function.Size > largestCallee {
 		return nil
 	}
 	view := t.rely(ctx, apart(stemmed), ways[slices.IndexFunc(ways, func(way []sketch.Relation) bool { return slices.Contains(way, summary.Relation) })])
 	a := t.generously(ctx, view)
+	if len(t.stalls) > 0 && ctx.Err() == nil {
+		t.shared.stalled.Store(summary.Function, true)
+	}
 	if a == nil {
 		return nil
 	}

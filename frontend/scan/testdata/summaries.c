@@ -40,6 +40,18 @@ void minds_a_failure(const char *s) { while (*s && step(&s, 9)) {} }
 void back(struct parser *p, unsigned n) { if (n > 0) back(p, n - 1); else p->depth--; }
 void lowers_its_depth(struct parser *p) { enter(p); back(p, 9); lowers_its_depth(p); p->depth--; }
 void changes_its_parser(struct parser *p, struct parser *q) { enter(p); p->depth--; changes_its_parser(q, p); }
+struct context { struct parser *parser; };
+// holds
+void visits(struct parser *p, unsigned n) { p->depth++; if (n > 0) visits(p, n - 1); p->depth--; }
+// holds
+void robs(struct parser *p, unsigned n) { p->depth--; if (n > 0) robs(p, n - 1); p->depth += 0; }
+// holds
+void asks(struct context *c) { for (int i = 0; i < 1; i++) visits(c->parser, 9); }
+// holds
+void takes(struct context *c) { for (int i = 0; i < 1; i++) robs(c->parser, 0); }
+// conditional; separate
+void is_restored(struct parser *p, struct context *c) { enter(p); asks(c); is_restored(p, c); p->depth--; }
+void is_robbed(struct parser *p, struct context *c) { enter(p); takes(c); is_robbed(p, c); p->depth--; }
 void only_complains(unsigned n) { while (n > 0) complain(0); }
 
 // conditional; environment

@@ -161,12 +161,16 @@ func (p *Project) findEffects() {
 }
 
 // narrowEffects takes out of Members what is written only on the way to an error, and what is behind a gate. A
-// function with an obstacle may catch an error, so it keeps all.
+// function that may catch an error keeps all.
 func (p *Project) narrowEffects() {
 	own, callees := map[*Function]Effect{}, map[*Function][]*Function{}
 	for _, f := range p.Functions {
 		e := newEffect()
-		for _, b := range f.returning {
+		blocks := f.returning
+		if f.Obstacle != "" {
+			blocks = f.Blocks
+		}
+		for _, b := range blocks {
 			for _, i := range b.Instructions {
 				if p.addOwn(&e, i); i.Opcode != "call" {
 					continue
@@ -180,10 +184,10 @@ func (p *Project) narrowEffects() {
 				}
 			}
 		}
-		if f.Obstacle != "" {
+		if f.mayCatch {
 			e.Members = f.Effect.allMembers
 		}
-		own[f] = e
+		own[f], f.ownMembers, f.effective = e, e.Members, callees[f]
 	}
 	for _, component := range Components(p.Functions, func(f *Function) []*Function { return callees[f] }) {
 		members, tangles := map[Member]bool{}, []*Tangle(nil)
@@ -202,6 +206,16 @@ func (p *Project) narrowEffects() {
 			own[f] = f.Effect
 		}
 	}
+}
+
+// Writers returns the functions whose own writes put m among the Members of f's effect.
+func (f *Function) Writers(m Member) (writers []*Function) {
+	for _, component := range Components([]*Function{f}, func(g *Function) []*Function {
+		return slices.DeleteFunc(slices.Clone(g.effective), func(callee *Function) bool { return !callee.Effect.Members[m] })
+	}) {
+		writers = append(writers, slices.DeleteFunc(component, func(g *Function) bool { return !g.ownMembers[m] })...)
+	}
+	return writers
 }
 
 func (p *Project) addOwn(e *Effect, i *llvm.Instruction) {

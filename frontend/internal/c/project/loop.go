@@ -99,7 +99,7 @@ func (f *Function) survey() {
 	for _, b := range f.Blocks {
 		for _, i := range b.Instructions {
 			if obstacle := obstacleOf(i); obstacle != "" && f.Name != "__clang_call_terminate" {
-				f.Obstacle = obstacle
+				f.Obstacle, f.mayCatch = obstacle, f.mayCatch || i.Opcode != "indirectbr"
 			}
 		}
 	}

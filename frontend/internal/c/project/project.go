@@ -42,6 +42,9 @@ type Function struct {
 	Tangle *Tangle
 
 	returning       []*llvm.Block // those of Order from which a run may come to return
+	ownMembers      map[Member]bool
+	effective       []*Function // the callees whose Members are its own too
+	mayCatch        bool        // an error that leaves its callees
 	innermost       map[*llvm.Block]*Loop
 	direct, through []*Function // what it calls by name, and what it may call through pointers
 }

@@ -76,16 +76,10 @@ func (g *graph) unfold(i *llvm.Instruction, callee *project.Function, arguments 
 	f := g.newFrame(callee, caller.calls.at(i), g.here.loop)
 	f.exit, f.result = g.newBlock(f.around), &node{op: object, kind: i.Type, isJoin: true}
 	for n, parameter := range f.Parameters {
-		local, stores := home(callee, parameter), 0
-		callee.Each(func(j *llvm.Instruction) {
-			if local != nil && j.Opcode == "store" && j.Operands[1].Instruction == local {
-				stores++
-			}
-		})
-		switch {
+		switch local := home(callee, parameter); {
 		case parameter.Element != nil: // the callee has a copy, whose contents are lost here
 			f.values[parameter] = g.add(&node{op: object, kind: parameter.Type, source: parameter})
-		case stores == 1:
+		case local != nil && storesTo(callee, local) == 1:
 			f.bound[local] = g.argument(parameter, arguments, n)
 		default:
 			f.values[parameter] = g.argument(parameter, arguments, n)
@@ -97,4 +91,13 @@ func (g *graph) unfold(i *llvm.Instruction, callee *project.Function, arguments 
 		return g.unknown(i, i.Type)
 	}
 	return g.read(f.result, i.Type, nil)
+}
+
+func storesTo(f *project.Function, local *llvm.Instruction) (count int) {
+	f.Each(func(i *llvm.Instruction) {
+		if i.Opcode == "store" && i.Operands[1].Instruction == local {
+			count++
+		}
+	})
+	return count
 }

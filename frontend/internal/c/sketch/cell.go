@@ -181,7 +181,9 @@ func (s *slice) reaches(n *node, c *cell) bool {
 	if c.isOwn() && c.node.global == nil {
 		return false
 	}
-	return writes(n.effect) || n.source.Opcode == "call" && slices.ContainsFunc(s.Targets(n.source), func(f *project.Function) bool { return writes(f.Effect) })
+	return writes(n.effect) || n.source.Opcode == "call" && slices.ContainsFunc(s.Targets(n.source), func(f *project.Function) bool {
+		return writes(f.Effect) && !s.isRestored(f, c)
+	})
 }
 
 // assigns reports whether n is a store after which c has the stored value.

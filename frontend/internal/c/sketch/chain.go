@@ -67,59 +67,55 @@ func (s *slice) offerFetches(inside []*node) {
 		if n.op != call || n.source.Opcode != "call" || n.describe().sign(n.kind) != llvm.Signed || s.Of(n.source) == nil || !s.Of(n.source).Effect.Outside {
 			continue
 		}
-		for k, link := range n.args {
-			at, name := n.source.Operands[k], ""
-			if link.op == load && link.source != nil && link.kind.Kind == llvm.Integer {
-				link, at = link.args[0], link.source.Operands[0]
+		for _, link := range n.args {
+			if link.op == load && link.kind.Kind == llvm.Integer {
+				link = link.args[0]
 			}
-			if link.op != address {
-				continue
-			}
-			p, isRelinked := s.pointee(link, n), false
-			if name = strings.TrimSuffix(target(at, 0).String(), "[0]"); p.size == 0 || !s.fetches(n, p, k, at) {
-				continue
-			}
-			c := &cell{cellKey{base: p.base, offset: p.offset}, &node{kind: byteType}}
-			isReset := slices.ContainsFunc(s.blocks, func(b *block) bool {
-				return s.inside[b] && slices.ContainsFunc(b.nodes, func(m *node) bool {
-					isRelinked = isRelinked || m != n && m.op == call && m.source.Opcode == "call" && s.writesWithin(m, at)
-					return m.op != call && (m == c.node || (m.op == store || m.op == smear) && s.isAt(m, c))
-				})
-			})
-			if text := fmt.Sprintf("the chain that %s follows through %s ends, at the latest with a negative result", s.Of(n.source).SourceName, name); !isReset {
-				if isRelinked {
-					text += howeverRelinked
-				}
-				s.offer(offer{Condition: Condition{Kind: Acyclic, Text: text, IsBold: true}, nodes: []*node{n}, relation: "sge"})
+			if link.op == address && s.mayWrite(n, link) {
+				s.offerFetch(n, link)
 			}
 		}
 	}
 }
 
-// fetches reports whether a call may overwrite the link that is its k'th argument through another argument.
-func (s *slice) fetches(n *node, link place, k int, at llvm.Value) bool {
-	return s.writesWithin(n, at) && slices.ContainsFunc(n.args, func(argument *node) bool {
-		if argument == n.args[k] || argument.kind.Kind != llvm.Pointer {
+func (s *slice) offerFetch(n, link *node) {
+	p, member := s.pointee(link, n), project.MemberAt(resultOf(link.source), 0)
+	if member.Struct == 0 { // an array decays
+		member = project.MemberAt(link.source.Operands[0], 0)
+	}
+	if p.size == 0 || member.Struct == 0 || !slices.ContainsFunc(n.args, func(argument *node) bool {
+		if argument == link || argument.kind.Kind != llvm.Pointer {
 			return false
 		}
-		p, whole := s.pointee(argument, n), memberAround(at).Struct
-		return p.base == link.base && p.size > 0 && link.offset-p.offset == memberAround(at).Offset && whole > 0
-	})
-}
-
-// memberAround returns the member of a struct that an address points to or into, with the size 0.
-func memberAround(at llvm.Value) project.Member {
-	m := project.MemberAt(at, 0)
-	if i := at.Instruction; m.Struct == 0 && i != nil && i.Opcode == "getelementptr" { // an array decays
-		return project.MemberAt(i.Operands[0], 0)
+		whole := s.pointee(argument, n)
+		return whole.base == p.base && whole.size > 0 && whole.offset+member.Offset == p.offset
+	}) {
+		return
 	}
-	return m
+	c, relinked := &cell{cellKey: cellKey{base: p.base, offset: p.offset}}, ""
+	for _, b := range s.blocks {
+		for _, m := range b.nodes {
+			switch {
+			case !s.inside[b] || m == n:
+			case m == c.node || (m.op == store || m.op == smear) && s.isAt(m, c):
+				return
+			case m.op == call && m.source.Opcode == "call" && s.mayWrite(m, link):
+				relinked = howeverRelinked
+			}
+		}
+	}
+	text := fmt.Sprintf("the chain that %s follows through %s ends, at the latest with a negative result%s",
+		s.Of(n.source).SourceName, strings.TrimSuffix(target(resultOf(link.source), 0).String(), "[0]"), relinked)
+	s.offer(offer{Condition: Condition{Kind: Acyclic, Text: text, IsBold: true}, nodes: []*node{n}, relation: "sge"})
 }
 
-func (s *slice) writesWithin(n *node, at llvm.Value) bool {
-	m := memberAround(at)
-	return slices.ContainsFunc(s.Targets(n.source), func(f *project.Function) bool {
-		return f.Effect.Members[project.Whole(m.Struct)] || slices.ContainsFunc([]int64{1, 2, 4, 8}, func(size int64) bool { m.Size = size; return f.Effect.Members[m] })
+// mayWrite reports whether a call appears to write a number at an address.
+func (s *slice) mayWrite(n, at *node) bool {
+	return at.source != nil && slices.ContainsFunc(s.Targets(n.source), func(f *project.Function) bool {
+		return slices.ContainsFunc([]int64{2, 4, 8}, func(size int64) bool {
+			m := project.MemberAt(resultOf(at.source), size)
+			return f.Effect.Members[m] || f.Effect.Members[project.Whole(m.Struct)]
+		})
 	})
 }
 

@@ -86,7 +86,7 @@ func (s *slice) offerGuesses(n *node, subject, does, doing string, compared []in
 	}
 }
 
-// offerRetries offers that a code which the subject tests for stops coming from outside, where functions of the
+// offerRetries offers that a negative code which the subject tests for stops coming from outside, where functions of the
 // project hand it on.
 func (s *slice) offerRetries(inside []*node) {
 	var codes []int64
@@ -97,7 +97,7 @@ func (s *slice) offerRetries(inside []*node) {
 		}
 		code, _ := n.args[1].number.Int64()
 		s.eachOrigin(n.args[0], func(m *node) {
-			if code != 0 && m.op == call && s.inside[m.block] && m.kind.Equal(n.args[1].kind) && m.source.Opcode == "call" && s.Of(m.source) != nil &&
+			if code < 0 && m.op == call && s.inside[m.block] && m.kind.Equal(n.args[1].kind) && m.source.Opcode == "call" && s.Of(m.source) != nil &&
 				s.relays(s.Of(m.source), map[*project.Function]bool{}) {
 				codes, calls[code] = include(codes, code), include(calls[code], m)
 			}

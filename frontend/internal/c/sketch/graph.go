@@ -112,6 +112,7 @@ type plan struct {
 	unfolded *calls
 	counter  *counter
 	relied   []*Summary
+	restored map[writeOf][]*Summary
 }
 
 type graph struct {

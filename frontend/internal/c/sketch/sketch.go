@@ -150,7 +150,7 @@ func New(ctx context.Context, p *project.Project, subject Subject, root *project
 		(view.Callers > 0 || subject.Summary != nil) && !view.Stem || view.Counter > 0 && view.Counter > subject.Counters(p) {
 		return nil, errors.New("there is no such view")
 	}
-	plan := &plan{Project: p, subject: subject, between: between, unfolded: &calls{}}
+	plan := &plan{Project: p, subject: subject, between: between, unfolded: &calls{}, restored: map[writeOf][]*Summary{}}
 	if view.Counter > 0 {
 		plan.counter = &subject.counters(p)[view.Counter-1]
 	}

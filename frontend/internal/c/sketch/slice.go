@@ -34,7 +34,8 @@ type slice struct {
 	initial  []*cell           // what is read as it was at the start
 	advances map[*node]bool
 
-	offers []*offer
+	offers        []*offer
+	restorersUsed []*Summary
 }
 
 func newSlice(ctx context.Context, g *graph, view View) *slice {
@@ -286,11 +287,11 @@ func (s *slice) isAssigned(c *cell) bool {
 	return s.assigned[c]
 }
 
-// insideCalls returns the subject's calls that could have summaries.
+// insideCalls returns the subject's calls of the project's functions by name.
 func (s *slice) insideCalls() (calls []*node) {
 	for _, b := range s.blocks {
 		for _, n := range b.nodes {
-			if s.inside[b] && n.op == call && n.source.Opcode == "call" && fitsCallee(n, s.Of(n.source)) {
+			if s.inside[b] && n.op == call && n.source.Opcode == "call" && s.Of(n.source) != nil {
 				calls = append(calls, n)
 			}
 		}
@@ -423,7 +424,7 @@ func (s *slice) deepen(budget *int) (found bool) {
 				// A callee that writes the place itself is worth a look. One that calls many others would spoil it anyway.
 				helps := slices.ContainsFunc(s.spoils[n], func(c *cell) bool { return s.Separate || c.isObject() }) ||
 					len(s.spoils[n]) > 0 && !callee.Effect.Outside && len(callee.Effect.Members) <= 2
-				helps = helps || s.Separate && fitsCallee(n, callee) && slices.ContainsFunc(s.wanted, func(c *cell) bool {
+				helps = helps || s.Separate && slices.ContainsFunc(s.wanted, func(c *cell) bool {
 					_, isHanded := s.summaryOf(n, c)
 					return isHanded
 				})

@@ -104,20 +104,28 @@ func (s *slice) wishes() (wishes []*Summary) {
 			}
 		}
 	}
-	wish := func(n *node, summary Summary, relations ...Relation) {
-		for _, variant := range summary.variants(s.guardsOf(n), relations...) {
-			if !seen[variant.Name] {
-				seen[variant.Name], wishes = true, append(wishes, variant)
+	add := func(summaries ...*Summary) {
+		for _, summary := range summaries {
+			if !seen[summary.Name] {
+				seen[summary.Name], wishes = true, append(wishes, summary)
 			}
 		}
 	}
+	wish := func(n *node, summary Summary, relations ...Relation) {
+		add(summary.variants(s.guardsOf(n), relations...)...)
+	}
 	for _, n := range s.insideCalls() {
 		for _, c := range s.wanted {
+			relations := []Relation{Same, Above, AtLeast, Below, AtMost}
+			if restorers := s.restorers(s.Of(n.source), c); s.Separate && len(restorers) > 0 && !slices.Contains(s.Of(n.source).Writers(c.first.member), s.Of(n.source)) {
+				relations = relations[1:]
+				add(restorers...)
+			}
 			if summary, found := s.summaryOf(n, c); found {
-				wish(n, summary, Same, Above, AtLeast, Below, AtMost)
+				wish(n, summary, relations...)
 			}
 		}
-		if s.needed[n] && (isOperand[n] || n.kind.Kind == llvm.Pointer) {
+		if s.needed[n] && fitsCallee(n, s.Of(n.source)) && (isOperand[n] || n.kind.Kind == llvm.Pointer) {
 			s.wishOfResult(n, wish)
 		}
 	}
@@ -189,7 +197,7 @@ func fitsCallee(n *node, callee *project.Function) bool {
 
 // summaryOf finds the way from an argument of a call to c, if the call may write there.
 func (s *slice) summaryOf(n *node, c *cell) (_ Summary, found bool) {
-	if !s.reaches(n, c) || s.moves(n, c, s.exactly) {
+	if !fitsCallee(n, s.Of(n.source)) || !s.reaches(n, c) || s.moves(n, c, s.exactly) {
 		return Summary{}, false
 	}
 	callee := s.Of(n.source)
@@ -219,11 +227,15 @@ func (s *slice) summaryOf(n *node, c *cell) (_ Summary, found bool) {
 // rely adds the wishes that have one of the names, and reports whether any is new.
 func (p *plan) rely(wishes []*Summary, names []string) (isNew bool) {
 	for _, wish := range wishes {
-		if slices.Contains(names, wish.Name) && !slices.ContainsFunc(p.relied, func(s *Summary) bool { return s.Name == wish.Name }) {
+		if slices.Contains(names, wish.Name) && !p.reliesOn(wish) {
 			p.relied, isNew = append(p.relied, wish), true
 		}
 	}
 	return isNew
+}
+
+func (p *plan) reliesOn(summary *Summary) bool {
+	return slices.ContainsFunc(p.relied, func(s *Summary) bool { return s.Name == summary.Name })
 }
 
 // reference returns the value at the call that a summary compares with.
@@ -288,6 +300,7 @@ func (s *slice) needPromises(n *node, c *cell) {
 
 // restoring returns the summaries by which a call in the region is taken to leave a place as it is.
 func (s *slice) restoring() (summaries []*Summary) {
+	summaries = s.restorersUsed
 	for _, b := range s.blocks {
 		for _, n := range b.nodes {
 			if n.op == promise && n != s.claim && n.summary.restores() && s.region[b] {
