@@ -180,7 +180,7 @@ func (p *Program) checkDeclarations() (err error) {
 	}
 	for _, thread := range p.draft.Threads {
 		inScope(thread.Position)
-		for _, v := range thread.Slots {
+		for _, v := range slices.Concat(thread.Private, slices.Concat(thread.Live...), thread.Slots) {
 			inScope(v)
 		}
 		thread.Served.Visit(inScope)

@@ -10,8 +10,11 @@ type Thread struct {
 	// Served is true just after a step of the thread, and wherever it cannot move. A fair scheduler makes
 	// it true again and again.
 	Served Formula
+	// Private are the variables that no other thread has, and Live, for each position, those of them that matter there.
+	Private []Var
+	Live    [][]Var
 	// Slots is empty unless this stands for any number of threads. Between its steps, each of those has its position
-	// at offset 0 of one object in the first of these maps, and its private variables in the others. Position 0 is
+	// at offset 0 of one object in the first of these maps, and its Private variables in the others. Position 0 is
 	// that of an object without a thread, and 1 that of a finished one.
 	Slots []Var
 }

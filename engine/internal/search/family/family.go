@@ -59,7 +59,14 @@ func New(p *logic.Program, slots int, order Order) (_ *Instance, err error) {
 		for _, m := range in.Thread.Slots {
 			variables, draft.Variables = append(variables, logic.Var(len(draft.Variables))), append(draft.Variables, p.Name(m)+strconv.Itoa(k+1))
 		}
-		thread := logic.Thread{Name: in.Thread.Name, Position: variables[0], Locations: in.Thread.Locations}
+		thread := logic.Thread{Name: in.Thread.Name, Position: variables[0], Locations: in.Thread.Locations, Private: variables[1:]}
+		for _, live := range in.Thread.Live {
+			var kept []logic.Var
+			for _, v := range live {
+				kept = append(kept, thread.Private[slices.Index(in.Thread.Private, v)])
+			}
+			thread.Live = append(thread.Live, kept)
+		}
 		if k > 0 {
 			thread.Name += "." + strconv.Itoa(k+1)
 		}

@@ -44,7 +44,7 @@ func ProveForAll(ctx context.Context, p *logic.Program, target logic.Location) (
 	for _, attempt := range []struct {
 		level int
 		grain
-	}{{1, byControl}, {1, byTests}, {1, byRelations}, {2, byControl}, {2, byTests}, {2, byRelations}} {
+	}{{1, byControl}, {2, byControl}, {2, byTests}, {2, byRelations}} {
 		m := levels[attempt.level-1]
 		if !m.refines(attempt.grain) {
 			continue
@@ -70,20 +70,9 @@ func newModular(ctx context.Context, p *logic.Program, target logic.Location, le
 		return nil, err
 	}
 	m := &modular{space: s, Instance: instance, level: level, isSilent: map[int64]bool{}}
-	copies := make([]renaming, level)
 	for i, origin := range m.Origins {
-		t := &instance.Transitions()[i]
-		if _, isLoad := t.Assigned(m.Thread.Position); !isLoad || origin.Slot < 0 || origin.Slot > level {
-			continue
-		} else if origin.Slot == level {
-			m.scheduler, m.loads = t.From, []int{i}
-			continue
-		}
-		copies[origin.Slot] = m.identity()
-		for _, u := range t.Updates {
-			if kept, isCopy := u.Value.Variable(); isCopy && kept >= 0 {
-				copies[origin.Slot][u.Var] = kept
-			}
+		if _, isLoad := m.Transitions()[i].Assigned(m.Thread.Position); isLoad && origin.Slot == level {
+			m.scheduler, m.loads = m.Transitions()[i].From, []int{i}
 		}
 	}
 	if m.loads == nil {
@@ -91,7 +80,11 @@ func newModular(ctx context.Context, p *logic.Program, target logic.Location, le
 	}
 	s.stops[m.scheduler], s.heads[m.scheduler] = true, true
 	s.isTracked = func(v logic.Var) bool { slot, _ := m.Place(v); return slot < level && s.IsLive(m.scheduler, v) }
-	for k, copied := range copies {
+	for k := range level {
+		copied := m.identity()
+		for i, v := range m.Thread.Private {
+			copied[v] = m.Slots[k][i+1]
+		}
 		s.copyForms(copied)
 		m.partners = append(m.partners, m.identity())
 		for i, v := range m.Slots[k] {
@@ -241,86 +234,4 @@ func (m *modular) changesNothing(outsider int64) bool {
 		m.isSilent[outsider] = err == nil && len(ends) == 0
 	}
 	return m.isSilent[outsider]
-}
-
-// invariant says of any slots what the nodes say of the tracked ones. What holds of two also has to be said of each alone,
-// for the case that they are the same. That is what holds beside a free slot.
-func (m *modular) invariant(c *cover) logic.Formula {
-	var all, alone [][]logic.Formula
-	for _, n := range c.nodes {
-		if n.location != m.scheduler {
-			continue
-		}
-		atoms := n.atoms(len(m.Variables()))
-		if all = append(all, atoms); m.positionsOf(n)[2] == family.Free {
-			alone = append(alone, slices.DeleteFunc(slices.Clone(atoms), func(f logic.Formula) bool {
-				return lia.Mentions(f, func(v logic.Var) bool { slot, _ := m.Place(v); return slot == 1 })
-			}))
-		}
-	}
-	objects := []logic.Term{logic.AnyObject.Term(), logic.AnyOffset.Term()}
-	f := m.factor(alone)
-	if m.level == 2 {
-		f = logic.And(f, logic.Or(logic.Eq(objects[0], objects[1]), m.factor(all)))
-	}
-	return f.Substitute(m.Meaning(func(slot int) logic.Term { return objects[slot] }))
-}
-
-// factor returns the disjunction of some conjunctions as a decision tree over the control variables, in which the
-// values that lead to the same share a branch. A solver is much faster on that.
-func (m *modular) factor(cases [][]logic.Formula) logic.Formula {
-	var control []logic.Var
-	for _, v := range m.layoutAt(m.scheduler).variables {
-		if m.isControl[v] {
-			control = append(control, v)
-		}
-	}
-	return tree(cases, control)
-}
-
-func tree(cases [][]logic.Formula, control []logic.Var) logic.Formula {
-	var branches []logic.Formula
-	if len(control) == 0 {
-		for _, atoms := range cases {
-			branches = append(branches, logic.And(atoms...))
-		}
-		return logic.Or(branches...)
-	}
-	var tests []logic.Formula
-	var groups [][][]logic.Formula
-	for _, atoms := range cases {
-		test := logic.True()
-		if i := slices.IndexFunc(atoms, func(f logic.Formula) bool {
-			return f.Kind() == logic.Zero && len(f.Term().Monomials()) == 1 && f.Term().Monomials()[0].Var == control[0]
-		}); i >= 0 {
-			test, atoms = atoms[i], slices.Delete(slices.Clone(atoms), i, i+1)
-		}
-		k := position(&tests, test)
-		if k == len(groups) {
-			groups = append(groups, nil)
-		}
-		groups[k] = append(groups[k], atoms)
-	}
-	var rests []logic.Formula
-	for k, group := range groups {
-		if i := position(&rests, tree(group, control[1:])); i == len(branches) {
-			branches = append(branches, tests[k])
-		} else {
-			branches[i] = logic.Or(branches[i], tests[k])
-		}
-	}
-	for i, rest := range rests {
-		branches[i] = logic.And(branches[i], rest)
-	}
-	slices.SortFunc(branches, logic.Formula.Compare)
-	return logic.Or(branches...)
-}
-
-// position returns where a formula is in a list, after adding it if it is new.
-func position(list *[]logic.Formula, f logic.Formula) int {
-	i := slices.IndexFunc(*list, func(g logic.Formula) bool { return lia.Same(f, g) })
-	if i < 0 {
-		i, *list = len(*list), append(*list, f)
-	}
-	return i
 }

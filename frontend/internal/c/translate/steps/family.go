@@ -5,7 +5,6 @@
 package steps
 
 import (
-	"maps"
 	"slices"
 
 	"github.com/t2verify/t2verify/logic"
@@ -20,12 +19,8 @@ type family struct {
 }
 
 func (in *interleaver) addFamily(i int) {
-	f := &family{thread: i, slot: in.declare("$slot"), variables: []logic.Var{in.threads[i].Position}, loaded: &Node{Name: "loaded"}, yielded: &Node{Name: "yielded"}}
-	for _, v := range slices.Sorted(maps.Values(in.Threading.threads[i].own)) {
-		if number, isUsed := in.variables[v]; isUsed {
-			f.variables = append(f.variables, number)
-		}
-	}
+	f := &family{thread: i, slot: in.declare("$slot"), loaded: &Node{Name: "loaded"}, yielded: &Node{Name: "yielded"},
+		variables: append([]logic.Var{in.threads[i].Position}, in.threads[i].Private...)}
 	for _, v := range f.variables {
 		kept := in.declare(in.draft.Variables[v] + "[]")
 		in.draft.Maps, in.threads[i].Slots = append(in.draft.Maps, kept), append(in.threads[i].Slots, kept)
@@ -78,10 +73,8 @@ func (p *product) store(t *logic.Transition, slot logic.Term, value func(logic.V
 func (p *product) enrol(t *logic.Transition, birth *Edge) {
 	slot, position := p.pick(t)
 	values := map[logic.Var]logic.Term{p.family.variables[0]: logic.Num(int64(p.position[birth.To]))}
-	for _, v := range p.Threading.threads[p.family.thread].own {
-		if p.liveness.isLive(birth.To, v) {
-			values[p.variables[v]] = p.variables[v].Term()
-		}
+	for _, v := range p.threads[p.family.thread].Live[p.position[birth.To]] {
+		values[v] = v.Term()
 	}
 	for _, u := range p.moves[birth].Updates {
 		if values[u.Var] = u.Value; !slices.Contains(p.family.variables, u.Var) {

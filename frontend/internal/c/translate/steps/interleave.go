@@ -110,6 +110,17 @@ func (in *interleaver) addThread(i int, t *thread) {
 			thread.Locations = append(thread.Locations, logic.Label{Name: name, Position: n.Position})
 		}
 	}
+	thread.Live = make([][]logic.Var, len(yields))
+	for _, v := range slices.Sorted(maps.Values(t.own)) {
+		if number, isUsed := in.variables[v]; isUsed {
+			thread.Private = append(thread.Private, number)
+			for k, n := range yields {
+				if n != nil && in.liveness.isLive(n, v) {
+					thread.Live[k] = append(thread.Live[k], number)
+				}
+			}
+		}
+	}
 	in.threads, in.yields = append(in.threads, thread), append(in.yields, yields)
 	in.threads[i].Served = logic.Or(is(in.moved, 0), is(in.moved, i+1), in.idle(i, nil))
 }
