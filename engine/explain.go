@@ -50,6 +50,12 @@ func (r *Result) Explain(ctx context.Context, pool *solver.Pool) *Explanation {
 	e := whole.Explain(solver.WithAccount(ctx, "explanation"), pool, r.found.program, r.found.body)
 	// The lines name the cells of a view too, but the caller knows only the program's own variables.
 	e.Variables = slices.DeleteFunc(e.Variables, func(v logic.Var) bool { return int(v) >= len(r.program.Variables()) })
+	if r.found.origins != nil {
+		for i, t := range e.Transitions {
+			e.Transitions[i] = r.found.origins[t].Transition
+		}
+		e.Transitions = slices.Compact(e.Transitions)
+	}
 	return e
 }
 

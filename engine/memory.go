@@ -9,6 +9,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/t2verify/t2verify/engine/internal/search/family"
 	"github.com/t2verify/t2verify/engine/internal/search/memory"
 	"github.com/t2verify/t2verify/engine/internal/search/portfolio"
 	"github.com/t2verify/t2verify/engine/internal/trusted/argument"
@@ -19,8 +20,10 @@ import (
 
 // views remembers what was searched in place of the program, since people are told about that.
 type views struct {
-	mutex   sync.Mutex
-	first   *check
+	mutex sync.Mutex
+	first *check
+	// few, if not nil, is the certificate for a family of threads as it was found for a few of them.
+	few     *source
 	sources map[*argument.Certificate]source // by the certificate that was carried back
 }
 
@@ -28,7 +31,8 @@ type views struct {
 type source struct {
 	program *logic.Program
 	body    *argument.Certificate
-	view    *memory.View // nil unless the program is one
+	view    *memory.View    // nil unless the program is one
+	origins []family.Origin // of the transitions, if it has a few threads of a family
 }
 
 // searched returns the check that the engines ran, or nil if they did not get that far.
@@ -67,7 +71,9 @@ func (v *views) record(back *argument.Certificate, found source) {
 func (v *views) sourceOf(s source) source {
 	v.mutex.Lock()
 	defer v.mutex.Unlock()
-	if found, has := v.sources[s.body]; has {
+	if v.few != nil {
+		return *v.few
+	} else if found, has := v.sources[s.body]; has {
 		return found
 	}
 	return s
@@ -77,7 +83,7 @@ func (v *views) sourceOf(s source) source {
 func (c *check) within(view *memory.View) *check {
 	inner := c.derived(view.Program, func(body *argument.Certificate) (*argument.Certificate, error) {
 		back, err := view.Back(body)
-		c.views.record(back, source{view.Program, body, view})
+		c.views.record(back, source{program: view.Program, body: body, view: view})
 		return back, err
 	})
 	inner.property, inner.meaning = view.Property, view.Formula

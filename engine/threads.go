@@ -18,6 +18,7 @@ import (
 	"github.com/t2verify/t2verify/engine/internal/trusted/gate"
 	"github.com/t2verify/t2verify/engine/internal/trusted/question"
 	"github.com/t2verify/t2verify/logic"
+	"github.com/t2verify/t2verify/solver"
 )
 
 // withThreads decides the property of any program, and gives the techniques for threads a head start if it has some.
@@ -27,7 +28,7 @@ func (c *check) withThreads(ctx context.Context) (*gate.Verdict, error) {
 	case len(c.program.Threads()) == 0 || !c.isAuto() || c.loopOnly():
 		return c.withExecution(ctx, general)
 	case family.In(c.program) && c.property.Kind == logic.Safety:
-		return portfolio.Race(ctx, technique{Name: "all threads", Run: c.allThreads}, technique{Name: "few threads", IsQuiet: true, Run: c.fewThreads})
+		return c.anyNumber(ctx)
 	}
 	general.Delay = headStart
 	own := technique{Name: "threads", IsQuiet: true, Run: c.interleavings}
@@ -41,24 +42,47 @@ func (c *check) withThreads(ctx context.Context) (*gate.Verdict, error) {
 		if err != nil {
 			return nil, err
 		}
+		c.views.begin(inner)
 		return inner.interleavings(ctx)
 	}
 	return c.withExecution(ctx, technique{Name: "main", Run: func(ctx context.Context) (*gate.Verdict, error) { return portfolio.Race(ctx, own, general) }})
 }
 
-// allThreads looks for a thread-modular proof.
-func (c *check) allThreads(ctx context.Context) (*gate.Verdict, error) {
-	invariant, err := relate.ProveForAll(ctx, c.program, c.property.Location)
-	if err != nil {
-		return nil, fmt.Errorf("the number of threads has no known bound, and no invariant of one or two of them was found: %w", err)
-	}
+// anyNumber decides the safety of a family of threads. A proof takes long to check, so the other search ends when one is found.
+func (c *check) anyNumber(ctx context.Context) (*gate.Verdict, error) {
+	doubt, dispel := context.WithCancel(solver.WithAccount(ctx, "few threads"))
+	defer dispel()
+	return portfolio.Race(ctx, technique{Name: "all threads", Run: func(ctx context.Context) (*gate.Verdict, error) {
+		modular, err := relate.ProveForAll(ctx, c.program, c.property.Location)
+		if err != nil {
+			return nil, fmt.Errorf("the number of threads has no known bound, and no invariant of one or two of them was found: %w", err)
+		}
+		dispel()
+		return c.concludeForAll(ctx, modular)
+	}}, technique{Name: "few threads", IsQuiet: true, Run: func(context.Context) (*gate.Verdict, error) { return c.fewThreads(doubt) }})
+}
+
+func (c *check) concludeForAll(ctx context.Context, modular *relate.Modular) (*gate.Verdict, error) {
 	u := &argument.Universal{}
 	for l, isHead := range explicit.Heads(c.program) {
 		if isHead || logic.Location(l) == c.program.Start() {
 			u.Nodes = append(u.Nodes, argument.UniversalNode{Location: logic.Location(l), Rank: argument.Rank{{IsPair: true}}})
 		}
 	}
-	return c.validate(ctx, &argument.Certificate{Property: c.property, Holds: true, Invariants: []argument.Invariant{invariant}, Answer: argument.Answer{Universal: u}})
+	instance, err := family.New(c.program, modular.Slots, family.Any)
+	if err != nil {
+		return nil, err
+	}
+	body := &argument.Certificate{Property: c.property, Holds: true, Invariants: []argument.Invariant{modular.Invariant}, Answer: argument.Answer{Universal: u}}
+	told := &argument.Certificate{Property: c.property, Holds: true, Answer: argument.Answer{Universal: &argument.Universal{Nodes: modular.Nodes}}}
+	c.views.foundAmongFew(instance, told)
+	return c.validate(ctx, body)
+}
+
+func (v *views) foundAmongFew(instance *family.Instance, body *argument.Certificate) {
+	v.mutex.Lock()
+	defer v.mutex.Unlock()
+	v.few = &source{program: instance.Program, body: body, origins: instance.Origins}
 }
 
 // fewThreads looks for a counterexample among more and more threads.
@@ -69,9 +93,8 @@ func (c *check) fewThreads(ctx context.Context) (verdict *gate.Verdict, err erro
 			return nil, failure
 		}
 		inner := c.derived(instance.Program, func(body *argument.Certificate) (*argument.Certificate, error) {
-			back, err := instance.Back(body)
-			c.views.record(back, source{program: instance.Program, body: body})
-			return back, err
+			c.views.foundAmongFew(instance, body)
+			return instance.Back(body)
 		})
 		search := explicit.Search{Question: question.Reachability(inner.program, c.property.Location), Goal: explicit.Counterexample, States: mostStates}
 		listing := technique{Name: "enumeration", Run: func(ctx context.Context) (*gate.Verdict, error) {
@@ -86,7 +109,7 @@ func (c *check) fewThreads(ctx context.Context) (verdict *gate.Verdict, err erro
 		} else {
 			verdict, err = inner.only(Fails).withExecution(ctx, listing)
 		}
-		if err == nil {
+		if err == nil || ctx.Err() != nil {
 			break
 		}
 	}
@@ -117,11 +140,17 @@ func (c *check) interleavings(ctx context.Context) (*gate.Verdict, error) {
 			return c.concludeWhole(ctx, whole, answer)
 		}
 	}
-	answer, err := portfolio.Race(ctx, portfolio.Technique[argument.Answer]{Name: "enumeration", Run: search.Run},
-		portfolio.Technique[argument.Answer]{Name: "relations", Run: func(ctx context.Context) (argument.Answer, error) {
-			u, err := relate.Prove(ctx, search.Question)
-			return argument.Answer{Universal: u}, err
-		}})
+	searches := []portfolio.Technique[argument.Answer]{{Name: "relations", Run: func(ctx context.Context) (argument.Answer, error) {
+		u, err := relate.Prove(ctx, search.Question)
+		return argument.Answer{Universal: u}, err
+	}}}
+	if c.property.Kind == logic.Safety {
+		// A rare schedule needs more than its turns among the covers.
+		runs := search
+		runs.Goal, search.Goal = explicit.Counterexample, explicit.Proof
+		searches = append(searches, portfolio.Technique[argument.Answer]{Name: "runs", Run: runs.Run})
+	}
+	answer, err := portfolio.Race(ctx, append(searches, portfolio.Technique[argument.Answer]{Name: "enumeration", Run: search.Run})...)
 	if err != nil {
 		return nil, err
 	}

@@ -11,6 +11,7 @@ import (
 
 const threadHeaders = `#define _GNU_SOURCE
 #include <assert.h>
+#include <errno.h>
 #include <pthread.h>
 #include <semaphore.h>
 #include <stdatomic.h>
@@ -94,6 +95,11 @@ func TestCThreads(t *testing.T) {
 
 		ends("a retry that fails only if the other gets on", "holds", "atomic_int c1; int n;",
 			"for (int i = 0; i < n; i++) for (int seen = c1; !atomic_compare_exchange_strong(&c1, &seen, seen + 1););", "n = __VERIFIER_nondet_int(); "+two),
+		safe("a spin lock", "holds", "pthread_spinlock_t l;", "pthread_spin_lock(&l); x++; pthread_spin_unlock(&l);", "pthread_spin_init(&l, 0); "+two+"assert(x == 2);"),
+		safe("a lock may time out", "fails", "struct timespec s;", "LOCKED()", "START(a) assert(pthread_mutex_timedlock(&m, &s) != ETIMEDOUT);"),
+		ends("a timed wait ends without a signal", "holds", "struct timespec s;", "", "LOCKED(while (pthread_cond_timedwait(&c, &m, &s) == 0);)"),
+		ends("a timed wait may take the signal of another", "fails", "struct timespec s; void *other(void *p) { LOCKED(pthread_cond_timedwait(&c, &m, &s)) return p; }",
+			"LOCKED(x = 1; pthread_cond_wait(&c, &m))", "pthread_t b; pthread_create(&b, 0, other, 0); START(a) while (!x); LOCKED(pthread_cond_signal(&c)) JOIN(a)"),
 		ends("a double lock", "fails", "", "", "LOCKED(LOCKED())"),
 		ends("main does not wait", "holds", "", "for (;;) x = 1;", "START(a)"),
 		ends("main exits alone", "fails", "", "for (;;) x = 1;", "START(a) pthread_exit(0);"),

@@ -18,6 +18,7 @@ import (
 const usage = `usage:
   scripts/bench termination [-timeout 10s] [-every N] FOLDER [FLAG OF CHECK...]
   scripts/bench safety [-timeout 10s] [-every N] -location LOC[,LOC...] FOLDER [FLAG FOR READING...]
+  scripts/bench spin [-timeout 10s] [-every N] FOLDER MODELS [FLAG FOR READING...]
   scripts/bench scale [-timeout 10s]
   scripts/bench project [-timeout 10s] [-functions 10000]
   scripts/bench cache [-timeout 10s] PATH FILE OLD NEW
@@ -71,6 +72,8 @@ func measure(arguments []string, out io.Writer) error {
 		return b.termination(rest[0], rest[1:])
 	case mode == "safety" && len(rest) > 0 && locations != "":
 		return b.safety(rest[0], locations, rest[1:])
+	case mode == "spin" && len(rest) > 1:
+		return b.spin(rest[0], rest[1], rest[2:])
 	case mode == "scale" && len(rest) == 0:
 		return b.scale(100, 1000, 10000)
 	case mode == "project" && len(rest) == 0 && functions >= 10:

@@ -24,11 +24,21 @@ func TestMeasurements(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
+	threads := t.TempDir()
+	for name, text := range map[string]string{
+		"twice.c":   "#include <pthread.h>\npthread_mutex_t m; int main(void) { pthread_mutex_lock(&m); pthread_mutex_lock(&m); }",
+		"twice.pml": "bit m; active proctype p() { atomic { m == 0 -> m = 1 }; m == 0 }",
+	} {
+		if err := os.WriteFile(filepath.Join(threads, name), []byte(text), 0o600); err != nil {
+			t.Fatal(err)
+		}
+	}
 	var out strings.Builder
 	for _, err := range []error{
 		measure([]string{binary, "termination", problems}, &out),
 		measure([]string{binary, "safety", "-location", "error,bad", problems}, &out),
 		measure([]string{binary, "safety", "-location", "bad", "@" + filepath.Join(problems, "list")}, &out),
+		measure([]string{binary, "spin", "-timeout", "1m", threads, threads}, &out),
 		bench{binary: binary, out: &out, timeout: time.Minute, scratch: t.TempDir()}.scale(3, 30),
 		bench{binary: binary, out: &out, timeout: time.Minute, scratch: t.TempDir()}.project(2, 6),
 		measure([]string{binary, "cache", filepath.Join(problems, "a.c"), filepath.Join(problems, "a.c"), "n--", "n -= 0"}, &out),
@@ -37,7 +47,7 @@ func TestMeasurements(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
-	for _, want := range []string{"3 of 3 solved (100.0%): 2 terminate, 1 do not", "z3 unsat", "all 1 problems: t2verify solves 1", "2 more have", "all 2 problems", "30 loops:", "6 functions,", "4 holds, 1 conditional", "nothing changed", "%; 1 fails", "times the time"} {
+	for _, want := range []string{"3 of 3 solved (100.0%): 2 terminate, 1 do not", "z3 unsat", "all 1 problems: t2verify solves 1", "2 more have", "all 2 problems", "1 claims, 0 with different verdicts", "30 loops:", "6 functions,", "4 holds, 1 conditional", "nothing changed", "%; 1 fails", "times the time"} {
 		if !strings.Contains(out.String(), want) {
 			t.Errorf("%q is not in\n%s", want, &out)
 		}

@@ -80,6 +80,8 @@ func (whole Whole) Explain(ctx context.Context, pool *solver.Pool, p *logic.Prog
 		w.run(question.Termination(w.program, c.Property.Fairness), c.Answer)
 	case c.Answer.Existential != nil && c.Property.Kind == logic.Safety:
 		w.run(question.Reachability(w.program, c.Property.Location), c.Answer)
+	case c.Answer.Universal != nil && len(p.Threads()) > 0 && !question.IsTemporal(c.Property):
+		w.interleaved(c.Answer.Universal)
 	case c.Answer.Universal != nil && c.Property.Kind == logic.Termination:
 		w.ranks(w.facts(c, thin(ctx, c.Answer.Universal, accepts)))
 	case c.Answer.Universal != nil && c.Property.Kind == logic.Safety:
@@ -145,7 +147,7 @@ func (w *writer) isGhost(v logic.Var) bool { return int(v) >= len(w.program.Vari
 
 func (w *writer) name(v logic.Var) string {
 	if !w.isGhost(v) {
-		return w.program.Name(v)
+		return w.nameAmongThreads(w.program.Name(v))
 	}
 	if name, named := w.ghosts[v]; named {
 		return name

@@ -32,7 +32,7 @@ func (w *writer) credit(s *State, transition int) {
 		return
 	}
 	t := &w.program.Transitions()[transition]
-	if n, found := assignedNumber(t, logic.Var(slices.Index(w.program.Variables(), "$moved"))); found && 0 < n && n <= len(w.program.Threads()) {
+	if n, found := assignedNumber(t, w.moved()); found && 0 < n && n <= len(w.program.Threads()) {
 		w.mover = w.program.Threads()[n-1].Name
 	} else if found && t.Position.Line == 0 {
 		return
@@ -79,15 +79,6 @@ func lineOf(p *logic.Program, at logic.Position) string {
 		return fmt.Sprintf("%s:%d", at.File, at.Line)
 	}
 	return fmt.Sprintf("line %d", at.Line)
-}
-
-// isScheduling reports whether v is no more than a part of the interleaving, which a schedule shows anyway.
-func (w *writer) isScheduling(v logic.Var) bool {
-	_, isC := deadlockOf(w.program)
-	name := w.name(v)
-	return isC && strings.HasPrefix(name, "$") && !slices.ContainsFunc(w.program.Threads(), func(t logic.Thread) bool {
-		return strings.HasPrefix(name, "$"+t.Name+".") && !slices.ContainsFunc(w.program.Threads(), func(u logic.Thread) bool { return u.Position == v })
-	})
 }
 
 // Deadlock says who waits where, if c refutes termination by a run into a deadlock. Otherwise it returns "".

@@ -26,7 +26,12 @@ func (w *writer) temporal(c *argument.Certificate) {
 		return
 	}
 	claims, verdict := plan.Claims(c), question.Truth(c.Holds)
-	w.conclusion(c, plan, claims, verdict)
+	if w.conclusion(c, plan, claims, verdict); len(w.program.Threads()) > 0 {
+		for _, s := range plan.Quantified {
+			w.amongThreads(w.subformula(s.Text(w.program)), c.Claims[s.Number].Universal, c.Claims[s.Number].Inevitable)
+		}
+		return
+	}
 	ctx, cancel := context.WithTimeout(w.ctx, simplifyingTime)
 	defer cancel()
 	for _, s := range plan.Quantified {

@@ -30,6 +30,9 @@ type runs struct {
 	// alike counts the states in each combination of cells. Those with few before them wait in the first queues.
 	alike  map[string]uint32
 	queues [33][]int
+	// pairs counts, by a hash, the states in each two cells. It is nil unless the program has threads, whose states
+	// are all unlike each other, though most only put together what others have had.
+	pairs []uint8
 	// newest is the stack of the deep search.
 	newest   []int
 	deepWork int
@@ -52,7 +55,9 @@ func (r *runs) advance(ctx context.Context, steps int) (*argument.Answer, error)
 		if r.Program.Start() == r.Target {
 			return nil, errors.New("the run has no steps to list")
 		}
-		r.follower = newFollower(r.space)
+		if r.follower = newFollower(r.space); len(r.Program.Threads()) > 0 {
+			r.pairs = make([]uint8, 1<<pairBits)
+		}
 		for _, b := range r.follower.starts() {
 			r.add(r.Program.Start(), b)
 		}
@@ -132,8 +137,29 @@ func (r *runs) add(l logic.Location, b box.Box) int {
 	r.numbers[string(r.key)], r.list = number, append(r.list, state{location: l, box: b, waits: true})
 	r.key = r.cells.appendKey(r.key[:0], l, b, func(box.Bound) bool { return false })
 	alike := r.alike[string(r.key)]
-	r.alike[string(r.key)], r.queues[bits.Len32(alike)] = alike+1, append(r.queues[bits.Len32(alike)], number)
+	queue := bits.Len32(max(alike, r.rarest(l, b)))
+	r.alike[string(r.key)], r.queues[queue] = alike+1, append(r.queues[queue], number)
 	return number
+}
+
+const pairBits = 20
+
+// rarest counts a new state for each two of its cells, and returns the least count before it.
+func (r *runs) rarest(l logic.Location, b box.Box) uint32 {
+	if r.pairs == nil || len(b) == 0 {
+		return 0
+	}
+	const golden = 0x9e3779b97f4a7c15
+	least, facts := uint8(255), make([]uint64, 0, len(b))
+	for _, x := range b {
+		fact := uint64(x.Var)<<12 + uint64(r.cells.number(x.Var, x.Low)) + 1
+		facts = append(facts, fact)
+		for _, other := range facts {
+			count := &r.pairs[(((fact<<24+other)*golden>>7)+uint64(l))*golden>>(64-pairBits)]
+			least, *count = min(least, *count), min(*count, 254)+1
+		}
+	}
+	return uint32(least)
 }
 
 // badRun returns a short run to the target, or else one whose steps from loop on form a fair cycle, or nil.

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/t2verify/t2verify/engine/internal/search/lia"
 	"github.com/t2verify/t2verify/engine/internal/trusted/argument"
@@ -55,20 +56,26 @@ func New(p *logic.Program, slots int, order Order) (_ *Instance, err error) {
 	draft.Threads, draft.Transitions = slices.Delete(draft.Threads, index, index+1), nil
 	draft.Maps = slices.DeleteFunc(draft.Maps, func(v logic.Var) bool { return slices.Contains(in.Thread.Slots, v) })
 	for k := range slots {
-		var variables []logic.Var
-		for _, m := range in.Thread.Slots {
-			variables, draft.Variables = append(variables, logic.Var(len(draft.Variables))), append(draft.Variables, p.Name(m)+strconv.Itoa(k+1))
+		thread := logic.Thread{Name: in.Thread.Name, Locations: in.Thread.Locations}
+		if k > 0 {
+			thread.Name += "." + strconv.Itoa(k+1)
 		}
-		thread := logic.Thread{Name: in.Thread.Name, Position: variables[0], Locations: in.Thread.Locations, Private: variables[1:]}
+		var variables []logic.Var
+		for _, v := range append([]logic.Var{in.Thread.Position}, in.Thread.Private...) {
+			name := p.Name(v) + "#" + strconv.Itoa(k+1)
+			if rest, isNamed := strings.CutPrefix(p.Name(v), "$"+in.Thread.Name+"."); isNamed {
+				name = "$" + thread.Name + "." + rest
+				draft.Variables[v] = "$running." + rest
+			}
+			variables, draft.Variables = append(variables, logic.Var(len(draft.Variables))), append(draft.Variables, name)
+		}
+		thread.Position, thread.Private = variables[0], variables[1:]
 		for _, live := range in.Thread.Live {
 			var kept []logic.Var
 			for _, v := range live {
 				kept = append(kept, thread.Private[slices.Index(in.Thread.Private, v)])
 			}
 			thread.Live = append(thread.Live, kept)
-		}
-		if k > 0 {
-			thread.Name += "." + strconv.Itoa(k+1)
 		}
 		in.Slots, draft.Threads = append(in.Slots, variables), append(draft.Threads, thread)
 	}
@@ -79,6 +86,11 @@ func New(p *logic.Program, slots int, order Order) (_ *Instance, err error) {
 			if !c.isUsed {
 				draft.Transitions, in.Origins = append(draft.Transitions, copied), append(in.Origins, Origin{i, -1})
 				break
+			}
+			if v, isVariable := c.index.Variable(); isVariable {
+				for i := range copied.Updates {
+					copied.Updates[i].Value = copied.Updates[i].Value.Substitute(lia.Replace(v, logic.Num(int64(k+1))))
+				}
 			}
 			if copied.Guard = logic.And(logic.Eq(c.index, logic.Num(int64(k+1))), copied.Guard); order == Lowest && c.isWritten && k > 0 {
 				copied.Guard = logic.And(logic.Ne(in.Slots[k-1][0].Term(), logic.Num(Free)), copied.Guard)

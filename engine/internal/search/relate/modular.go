@@ -31,8 +31,16 @@ type modular struct {
 	isSilent map[int64]bool // by the outsider's position: whether it changes nothing that is tracked
 }
 
-// ProveForAll returns an invariant that excludes the target of a program with a family of threads.
-func ProveForAll(ctx context.Context, p *logic.Program, target logic.Location) (argument.Invariant, error) {
+// A Modular proof has an invariant that excludes the target.
+type Modular struct {
+	Invariant argument.Invariant
+	// Nodes say the same for people, of the instance with so many Slots.
+	Nodes []argument.UniversalNode
+	Slots int
+}
+
+// ProveForAll proves the safety of a program with a family of threads.
+func ProveForAll(ctx context.Context, p *logic.Program, target logic.Location) (*Modular, error) {
 	defer journal.Phase(ctx, "relations")()
 	var levels [2]*modular
 	var err error
@@ -52,7 +60,7 @@ func ProveForAll(ctx context.Context, p *logic.Program, target logic.Location) (
 		c := newCover(m.space, attempt.grain)
 		err = m.settle(ctx, c)
 		if c.report(ctx, err); err == nil {
-			return argument.Invariant{m.scheduler: m.invariant(c), target: logic.False()}, nil
+			return m.proof(c), nil
 		} else if !errors.Is(err, errTarget) {
 			break
 		}

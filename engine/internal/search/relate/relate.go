@@ -100,7 +100,7 @@ func Prove(ctx context.Context, q *question.Question) (*argument.Universal, erro
 	}
 	isEntered, isLive := slices.Clone(s.heads), make([]bool, len(q.Program.Variables()))
 	for _, t := range q.Program.Transitions() {
-		s.stops[t.To], isEntered[t.To] = isEntered[t.To], true
+		s.stops[t.To], isEntered[t.To] = isEntered[t.To] || s.isCyclic[t.To] && len(q.Program.Outgoing(t.To)) > 1, true
 	}
 	s.stops[q.Program.Start()] = true
 	for l, isStop := range s.stops {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/t2verify/t2verify/engine/internal/search/family"
 	"github.com/t2verify/t2verify/engine/internal/search/lia"
+	"github.com/t2verify/t2verify/engine/internal/trusted/argument"
 	"github.com/t2verify/t2verify/engine/internal/trusted/box"
 	"github.com/t2verify/t2verify/logic"
 )
@@ -18,15 +19,18 @@ type leaf struct {
 	atoms []logic.Formula
 }
 
-// invariant says of any slots what the nodes say of the tracked ones. What holds of two also has to be said of each alone,
+// proof says of any slots what the nodes say of the tracked ones. What holds of two also has to be said of each alone,
 // for the case that they are the same. That is what holds beside a free slot.
-func (m *modular) invariant(c *cover) logic.Formula {
+func (m *modular) proof(c *cover) *Modular {
+	proof := &Modular{Slots: m.level}
 	var all, alone []leaf
 	for _, n := range c.nodes {
 		if n.location != m.scheduler {
 			continue
 		}
-		l := leaf{n, slices.DeleteFunc(n.atoms(len(m.Variables())), func(f logic.Formula) bool {
+		atoms := n.atoms(len(m.Variables()))
+		proof.Nodes = append(proof.Nodes, argument.UniversalNode{Location: n.location, Formula: logic.And(atoms...)})
+		l := leaf{n, slices.DeleteFunc(slices.Clone(atoms), func(f logic.Formula) bool {
 			return lia.Mentions(f, func(v logic.Var) bool { return m.isDead(n, v) || m.isControl[v] && n.rangeOf(v).IsPoint() })
 		})}
 		if all = append(all, l); m.positionsOf(n)[2] == family.Free {
@@ -38,7 +42,8 @@ func (m *modular) invariant(c *cover) logic.Formula {
 	if m.level == 2 {
 		f = logic.And(f, logic.Or(logic.Eq(objects[0], objects[1]), m.tree(all, m.control(2))))
 	}
-	return f.Substitute(m.Meaning(func(slot int) logic.Term { return objects[slot] }))
+	proof.Invariant = argument.Invariant{m.scheduler: f.Substitute(m.Meaning(func(slot int) logic.Term { return objects[slot] })), m.Target: logic.False()}
+	return proof
 }
 
 func (m *modular) isDead(n *node, v logic.Var) bool {

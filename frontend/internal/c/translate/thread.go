@@ -199,6 +199,8 @@ func (t *translator) threadPrimitive(name string, i *llvm.Instruction) []value {
 		return []value{number(t.lookUp(t.as(argument(0), unsigned), exitStatus), i.Type.Bits, signed)}
 	case "await":
 		return []value{t.awaitValue(t.placeOf(i.Arguments()[0]), i.Type, t.as(argument(1), signed), t.as(argument(2), signed), t.as(argument(3), signed))}
+	case "leave":
+		return []value{t.leaveQueue(self, i.Type.Bits)}
 	case "plain":
 		t.requirePlain(t.placeOf(i.Arguments()[0]), alias.Length(i.Arguments()[1]))
 	case "enqueue":
@@ -316,26 +318,54 @@ func (t *translator) awaitValue(p place, kind *llvm.Type, low, high, change logi
 	return number(old, kind.Bits, signed)
 }
 
+func (t *translator) waits(self logic.Term) logic.Formula {
+	return t.holdsOf(self, queue, func(x logic.Term) logic.Formula { return logic.Ne(x, zero) })
+}
+
 // sleep has a spurious wake-up beside the blocked state, since it never has to come.
 func (t *translator) sleep(self logic.Term) {
-	from, next, left := t.from, t.newNode(), t.get(t.wakings)
-	waits := t.holdsOf(self, queue, func(x logic.Term) logic.Formula { return logic.Ne(x, zero) })
+	from, next := t.from, t.newNode()
+	t.await(logic.Not(t.waits(self)))
+	t.jump(next)
+	t.wakeSpuriously(self, from, next)
+	t.resume(next)
+}
+
+// leaveQueue gives 1 if the thread was still in its queue, and did not just then wake spuriously.
+func (t *translator) leaveQueue(self logic.Term, bits int) value {
+	if t.model != steps.Complete {
+		timedOut := t.local(logic.Local{Role: logic.Chosen, Name: "whether the wait times out"}).Term()
+		t.guard(between(zero, timedOut, one))
+		return number(timedOut, bits, signed|unsigned)
+	}
+	timedOut, from, next := t.graph.NewVariable(steps.Variable{Name: "$temp", Private: true}), t.from, t.newNode()
+	t.set(timedOut, logic.If(t.waits(self), one, zero))
+	t.record(self, queue, zero)
+	t.jump(next)
+	woken := t.newNode()
+	t.wakeSpuriously(self, from, woken)
+	t.resume(woken)
+	t.set(timedOut, zero)
+	t.jump(next)
+	t.resume(next)
+	return number(t.get(timedOut), bits, signed|unsigned)
+}
+
+func (t *translator) wakeSpuriously(self logic.Term, from, to *steps.Node) {
+	left := t.wakings.Term()
 	wake := func(condition logic.Formula, remaining func() logic.Term) {
 		t.resume(from)
-		t.guard(logic.And(waits, condition))
+		t.guard(logic.And(t.waits(self), condition))
 		t.set(t.wakings, remaining())
 		t.record(self, queue, zero)
-		t.jump(next)
+		t.jump(to)
 	}
-	t.await(logic.Not(waits))
-	t.jump(next)
 	wake(logic.Gt(left, zero), func() logic.Term { return left.Sub(one) })
 	wake(logic.Lt(left, zero), func() logic.Term {
 		more := t.local(logic.Local{Role: logic.Chosen, Name: "further spurious wake-ups"}).Term()
 		t.guard(logic.Ge(more, zero))
 		return more
 	})
-	t.resume(next)
 }
 
 // signal wakes any one of the threads that wait.

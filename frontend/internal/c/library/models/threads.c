@@ -1,7 +1,7 @@
 // Threads and what synchronises them. A lock is the first int of its object, which is 0 while it is free.
 #include "base.h"
 
-enum { EAGAIN = 11, EBUSY = 16, EDEADLK = 35, MUTEX_SIZE = 24, RWLOCK_SIZE = sizeof(void *) == 8 ? 56 : 32 };
+enum { EAGAIN = 11, EBUSY = 16, EDEADLK = 35, ETIMEDOUT = 110, MUTEX_SIZE = 24, RWLOCK_SIZE = sizeof(void *) == 8 ? 56 : 32 };
 typedef unsigned long thread;
 
 // The primitives for threads.
@@ -14,6 +14,7 @@ int __t2_thread_status(thread);
 int __t2_thread_await(int *, int low, int high, int change); // waits for a value within bounds, and returns it
 void __t2_thread_enqueue(void *condition);
 void __t2_thread_sleep(void); // until the thread has left the queue
+int __t2_thread_leave(void);  // takes the thread out of the queue, and tells whether it was still there
 void __t2_thread_signal(void *condition);
 void __t2_thread_broadcast(void *condition);
 void __t2_thread_plain(void *lock, int size); // refuses a lock whose initialiser asks for a special kind
@@ -27,6 +28,17 @@ int pthread_attr_destroy(void *attributes) { return 0; }
 int pthread_attr_setdetachstate(void *attributes, int state) { return 0; }
 int pthread_mutexattr_init(void *attributes) { return 0; }
 int pthread_mutexattr_destroy(void *attributes) { return 0; }
+int pthread_condattr_init(void *attributes) { return 0; }
+int pthread_condattr_destroy(void *attributes) { return 0; }
+int pthread_rwlockattr_init(void *attributes) { return 0; }
+int pthread_rwlockattr_destroy(void *attributes) { return 0; }
+int pthread_attr_setstacksize(void *attributes, size_t size) { return size < 16384 ? EINVAL : 0; }
+int pthread_yield(void) { return 0; }
+
+int pthread_mutexattr_settype(void *attributes, int kind) {
+  if (kind != 0) __t2_refuse("a mutex that may be recursive or check for errors");
+  return 0;
+}
 
 int pthread_create(thread *handle, void *attributes, void *(*start)(void *), void *argument) {
   int child = __t2_thread_fork(argument);
@@ -89,18 +101,45 @@ int pthread_mutex_trylock(int *mutex) {
   return attempt(mutex, 0, 0, 1) ? 0 : EBUSY;
 }
 
+// Threads have no speeds, so any wait with a limit may take too long.
+static void may_time_out(void) { __t2_assumption("Each time limit of a wait is valid, and is reached at some time."); }
+
+int pthread_mutex_timedlock(int *mutex, void *limit) { return may_time_out(), pthread_mutex_trylock(mutex) ? ETIMEDOUT : 0; }
+
+int pthread_spin_init(int *lock, int shared) { return *lock = 0; }
+int pthread_spin_destroy(int *lock) { return 0; }
+int pthread_spin_unlock(int *lock) { return *lock = 0; }
+int pthread_spin_trylock(int *lock) { return attempt(lock, 0, 0, 1) ? 0 : EBUSY; }
+
+int pthread_spin_lock(int *lock) {
+  while (!attempt(lock, 0, 0, 1)) {}
+  return 0;
+}
+
 int pthread_cond_init(void *condition, void *attributes) { return 0; }
 int pthread_cond_destroy(void *condition) { return 0; }
 int pthread_cond_signal(void *condition) { return __t2_thread_signal(condition), 0; }
 int pthread_cond_broadcast(void *condition) { return __t2_thread_broadcast(condition), 0; }
 
-int pthread_cond_wait(void *condition, int *mutex) {
+static void begin_to_wait(void *condition, int *mutex) {
   __t2_atomic_begin();
   __t2_thread_enqueue(condition);
   *mutex = 0;
   __t2_atomic_end();
+}
+
+int pthread_cond_wait(void *condition, int *mutex) {
+  begin_to_wait(condition, mutex);
   __t2_thread_sleep();
   return pthread_mutex_lock(mutex);
+}
+
+int pthread_cond_timedwait(void *condition, int *mutex, void *limit) {
+  may_time_out();
+  begin_to_wait(condition, mutex);
+  int result = __t2_thread_leave() ? ETIMEDOUT : 0;
+  pthread_mutex_lock(mutex);
+  return result;
 }
 
 // A read-write lock counts its readers, and is -1 while a writer has it.
@@ -147,6 +186,7 @@ int sem_destroy(int *semaphore) { return 0; }
 int sem_wait(int *semaphore) { return __t2_thread_await(semaphore, 1, INT_MAX, -1), 0; }
 int sem_getvalue(int *semaphore, int *value) { return *value = *semaphore, 0; }
 int sem_trywait(int *semaphore) { return attempt(semaphore, 1, INT_MAX, -1) ? 0 : (set_errno(EAGAIN), -1); }
+int sem_timedwait(int *semaphore, void *limit) { return may_time_out(), attempt(semaphore, 1, INT_MAX, -1) ? 0 : (set_errno(ETIMEDOUT), -1); }
 int sem_post(int *semaphore) { return attempt(semaphore, 0, INT_MAX - 1, 1) ? 0 : (errno_tells_why(), -1); }
 
 int sem_init(int *semaphore, int shared, int value) {
@@ -155,7 +195,7 @@ int sem_init(int *semaphore, int shared, int value) {
 }
 
 // C11 has the same under other names.
-enum { THRD_BUSY = 1, THRD_ERROR = 2, MTX_RECURSIVE = 1 };
+enum { THRD_BUSY = 1, THRD_ERROR = 2, THRD_TIMEDOUT = 4, MTX_RECURSIVE = 1 };
 
 int thrd_create(thread *handle, int (*start)(void *), void *argument) {
   int child = __t2_thread_fork(argument);
@@ -193,6 +233,8 @@ void cnd_destroy(void *condition) {}
 int cnd_signal(void *condition) { return pthread_cond_signal(condition); }
 int cnd_broadcast(void *condition) { return pthread_cond_broadcast(condition); }
 int cnd_wait(void *condition, int *mutex) { return pthread_cond_wait(condition, mutex); }
+int cnd_timedwait(void *condition, int *mutex, void *limit) { return pthread_cond_timedwait(condition, mutex, limit) ? THRD_TIMEDOUT : 0; }
+int mtx_timedlock(int *mutex, void *limit) { return may_time_out(), attempt(mutex, 0, 0, 1) ? 0 : THRD_TIMEDOUT; }
 
 int mtx_trylock(int *mutex) {
   __t2_assumption("mtx_trylock fails only if the mutex is locked.");

@@ -12,7 +12,7 @@ import (
 // threadSignatures are like signatures.
 var threadSignatures = map[string]string{
 	"__t2_thread_fork": "ip", "__t2_thread_self": "i", "__t2_thread_exit": ".pi", "__t2_thread_join": ".i", "__t2_thread_result": "pi",
-	"__t2_thread_status": "ii", "__t2_thread_await": "ipiii", "__t2_thread_enqueue": ".p", "__t2_thread_sleep": ".",
+	"__t2_thread_status": "ii", "__t2_thread_await": "ipiii", "__t2_thread_enqueue": ".p", "__t2_thread_sleep": ".", "__t2_thread_leave": "i",
 	"__t2_thread_signal": ".p", "__t2_thread_broadcast": ".p", "__t2_thread_plain": ".pi",
 	"__t2_atomic_begin": ".", "__t2_atomic_end": ".", "__VERIFIER_atomic_begin": ".", "__VERIFIER_atomic_end": ".",
 }

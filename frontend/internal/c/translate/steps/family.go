@@ -28,6 +28,8 @@ func (in *interleaver) addFamily(i int) {
 	in.family = f
 }
 
+func (f *family) is(thread int) bool { return f != nil && thread == f.thread }
+
 func (f *family) switchesAt(n *Node) bool { return f != nil && (n == f.loaded || n == f.yielded) }
 
 // pick adds to t the choice of a slot, and returns that and the position in it.
@@ -41,7 +43,7 @@ func (p *product) pick(t *logic.Transition) (slot, position logic.Term) {
 func (p *product) load(l logic.Location) {
 	var t logic.Transition
 	slot, position := p.pick(&t)
-	t.Guard, t.Updates = logic.Gt(position, logic.Num(finished)), []logic.Update{{Var: p.family.slot, Value: slot}}
+	t.Guard, t.Updates = logic.Gt(position, logic.Num(finished)), []logic.Update{{Var: p.family.slot, Value: slot}, {Var: p.moved, Value: slot.Add(logic.Num(1))}}
 	for k, kept := range p.threads[p.family.thread].Slots {
 		t.Updates = append(t.Updates, logic.Update{Var: p.family.variables[k], Value: kept.Term().Read(slot, logic.Term{})})
 	}

@@ -237,7 +237,7 @@ func (p *product) add(from logic.Location, t logic.Transition, running *Node) {
 func (p *product) schedule(l logic.Location) {
 	var idle, absent []logic.Formula
 	for i := range p.threads {
-		if p.family != nil && i == p.family.thread {
+		if p.family.is(i) {
 			p.load(l)
 			continue
 		}
@@ -264,8 +264,9 @@ func (p *product) run(l logic.Location, n *Node) {
 		}
 		t, running := p.moves[e], e.To
 		if t.Updates = slices.Clone(t.Updates); n.yields {
-			t.Guard, t.Updates = logic.And(is(p.threads[i].Position, p.position[n]), t.Guard), append(t.Updates, assign(p.moved, i+1))
-			t.Position = n.Position
+			if t.Guard, t.Position = logic.And(is(p.threads[i].Position, p.position[n]), t.Guard), n.Position; !p.family.is(i) {
+				t.Updates = append(t.Updates, assign(p.moved, i+1))
+			}
 		}
 		if n.forks && p.family != nil {
 			p.enrol(&t, n.edges[1])
@@ -276,7 +277,7 @@ func (p *product) run(l logic.Location, n *Node) {
 		}
 		if k, yields := p.position[e.To]; yields {
 			t.Updates, running = append(t.Updates, assign(p.threads[i].Position, k)), nil
-			if p.family != nil && i == p.family.thread {
+			if p.family.is(i) {
 				running = p.family.yielded
 			}
 		}
