@@ -84,6 +84,20 @@ func TestCSharesFunctionsThatAreTooManyToInline(t *testing.T) {
 	})
 }
 
+func TestCArgumentsAreWhatACallerCanPass(t *testing.T) {
+	f := frontend.Options{Entry: "f"}
+	const heading = "#include <assert.h>\n#include <errno.h>\n"
+	runC(t, solver.Z3, []cCase{
+		{name: "errno", claim: "safe", want: "never holds", options: f, text: heading + "void f(int *p) { errno = 0; *p = 1; assert(!errno); }"},
+		{name: "an end that a walk meets", want: "never fails", options: f, text: "void f(int *p, int *e) { if (p < e) while (p != e) p++; }"},
+		{name: "whole elements", claim: "safe", want: "never fails", options: f, text: heading + "void f(int *p, int *e) { assert(p >= e || e - p >= 1); }"},
+		{name: "restrict", claim: "safe", want: "never fails", options: f,
+			text: heading + "void f(int *restrict a, int *restrict b, int c) { *(c ? a : b) = 0; *a = 1; *b = 2; assert(*a == 1); }"},
+		{name: "a redirected function", claim: "safe", want: "never fails", options: frontend.Options{ClangArgs: []string{"-D_FILE_OFFSET_BITS=64"}},
+			text: heading + "#include <sys/resource.h>\nint main() { struct rlimit r; assert(getrlimit(RLIMIT_NOFILE, &r) <= 0); }"},
+	})
+}
+
 func TestCLibrary(t *testing.T) {
 	calls := func(body string) string {
 		return "#include <assert.h>\n#include <errno.h>\n#include <stdio.h>\n#include <string.h>\n#include <unistd.h>" + inMain(body)

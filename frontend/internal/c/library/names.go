@@ -4,6 +4,7 @@ package library
 
 import (
 	_ "embed"
+	"regexp"
 	"slices"
 	"strings"
 	"sync"
@@ -63,6 +64,8 @@ func groupOf(name string) group {
 		return groups()[name]
 	case hasAnyPrefix(name, "pthread_", "_ZNSt6thread", "_ZNSt18condition_variable") && !isModelled(name):
 		return concurrent
+	case redirected(name) != name:
+		return groupOf(redirected(name))
 	case isStream(name):
 		return abstracted
 	case inNamespaceStd(name):
@@ -71,6 +74,19 @@ func groupOf(name string) group {
 		return abstracted
 	}
 	return foreign
+}
+
+// redirection matches the names to which glibc's headers redirect a function, for offsets or times of 64 bits.
+var redirection = regexp.MustCompile(`^(?:__)?([a-z_]+?)(?:_time)?64(_r|_time64)?$`)
+
+// redirected returns the function of the library that a name stands for, or the name itself.
+func redirected(name string) string {
+	if parts := redirection.FindStringSubmatch(name); parts != nil {
+		if plain := parts[1] + strings.TrimSuffix(parts[2], "_time64"); groupOf(plain) != foreign {
+			return plain
+		}
+	}
+	return name
 }
 
 func inNamespaceStd(name string) bool {

@@ -175,7 +175,12 @@ func (p *parser) data(name token) {
 	g.Section, g.Attributes = attached.section, append(before.attributes, attached.attributes...)
 	p.resolveGroups(&g.Attributes)
 	p.debug.later(func() { g.Align = cmp.Or(attached.align, g.Type.Align) })
-	p.debug.later(func() { g.Source = p.debug.variable(p.debug.field(attached.debug, "var")) })
+	p.debug.later(func() {
+		// An optimiser may leave only a part of a variable, or another value that stands for it.
+		if len(p.debug.field(attached.debug, "expr").items) == 0 {
+			g.Source = p.debug.variable(p.debug.field(attached.debug, "var"))
+		}
+	})
 }
 
 func (g *Global) takeLinkage(attributes Attributes) {

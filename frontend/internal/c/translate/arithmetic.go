@@ -59,6 +59,9 @@ func (t *translator) divide(i *llvm.Instruction, a, b value) value {
 		// On a dividend that is not negative, truncating and Euclidean division agree.
 		result.term = logic.If(logic.Ge(x, zero), result.term, operator(x.Neg(), y).Neg())
 	}
+	if i.Flags.Has(llvm.Exact) && y.IsConstant() && y.Constant().Sign() > 0 {
+		t.sure(logic.Divides(y.Constant(), x)) // as the distance between two elements of an array is
+	}
 	if overflows := logic.And(logic.Eq(x, f.low()), logic.Eq(y, logic.Num(-1))); f.signs == signed && !overflows.IsFalse() {
 		switch {
 		case t.wraps(f.bits) && i.Opcode == "sdiv":

@@ -72,6 +72,7 @@ func (t *translator) entryArguments() [][]value {
 			return p
 		})
 	}
+	t.keepRestrictedApart(arguments)
 	if f.Name == "main" && len(arguments) > 0 && f.Parameters[0].Type.Kind == llvm.Integer {
 		count := t.as(arguments[0][0], signed)
 		if t.guard(logic.Ge(count, zero)); len(arguments) > 1 && f.Parameters[1].Type.Kind == llvm.Pointer && arguments[1] != nil {
@@ -79,6 +80,20 @@ func (t *translator) entryArguments() [][]value {
 		}
 	}
 	return arguments
+}
+
+// keepRestrictedApart lets no counterexample pass the object of a restrict parameter for another parameter too.
+func (t *translator) keepRestrictedApart(arguments [][]value) {
+	for n, parameter := range t.Entry.Parameters {
+		if !parameter.Attributes.Has("noalias") || len(arguments[n]) != 1 {
+			continue
+		}
+		for _, other := range slices.Concat(slices.Concat(arguments[:n], arguments[n+1:])...) {
+			if p := arguments[n][0]; other.form == pointer {
+				t.sure(logic.Or(logic.Not(p.isSet()), logic.Ne(p.object, other.object)))
+			}
+		}
+	}
 }
 
 // promisedSize returns how many bytes the compiler sees to it that a parameter points to.

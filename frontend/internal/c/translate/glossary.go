@@ -23,6 +23,7 @@ type glossary struct {
 	*translator
 	texts    []string
 	meanings map[string][]logic.Term
+	isLost   map[string]bool // some access of that text has no term
 
 	described map[string][]logic.Term // the values of the legend's symbols
 	function  string                  // in which the texts at hand have their meaning
@@ -35,7 +36,8 @@ func (t *translator) nameMemory() {
 		return
 	}
 	hasMemory := slices.ContainsFunc(t.all, func(s *storage) bool { return s.Pointers || s.isMap })
-	g, assumed, converted := &glossary{translator: t, meanings: map[string][]logic.Term{}, described: map[string][]logic.Term{}}, t.assumed, t.converted
+	g, assumed, converted := &glossary{translator: t, meanings: map[string][]logic.Term{}, isLost: map[string]bool{},
+		described: map[string][]logic.Term{}}, t.assumed, t.converted
 	g.describeEntry()
 	calls := map[*llvm.Instruction]int{}
 	for _, o := range t.Objects {
@@ -52,7 +54,7 @@ func (t *translator) nameMemory() {
 		g.function, g.isHidden = f.SourceName, false
 		for _, b := range f.Blocks {
 			for _, i := range b.Instructions {
-				if hasMemory && (i.Opcode == "load" || i.Opcode == "store") && len(g.texts) < mostNames && f.Reaches(b) && !f.Library {
+				if hasMemory && (i.Opcode == "load" || i.Opcode == "store") && f.Reaches(b) && !f.Library {
 					g.access(f, i)
 				}
 			}
@@ -62,7 +64,7 @@ func (t *translator) nameMemory() {
 	for _, text := range g.texts {
 		for n, meaning := range g.meanings[text] {
 			name := logic.Name{Text: text, Value: meaning}
-			if len(g.meanings[text]) > 1 { // a formula must not silently mean only one of the inlined calls
+			if len(g.meanings[text]) > 1 || g.isLost[text] { // a formula must not silently mean only one of the inlined calls
 				name.Text += " (" + strconv.Itoa(n+1) + ")"
 			}
 			t.graph.Names = append(t.graph.Names, name)
@@ -125,12 +127,13 @@ func (g *glossary) members(p place, l lvalue, left *int) {
 	}
 }
 
-func (g *glossary) add(p place, l lvalue) {
+// add reports whether the place has a value that a term can give.
+func (g *glossary) add(p place, l lvalue) bool {
 	s, size := g.storageAt(p.Pointer), l.kind.Size
 	isPointer := l.kind.Kind == llvm.SourcePointer
 	if s == nil || s.IsMixed() || s.Pointers != isPointer || !isPointer && l.kind.Kind != llvm.SourceInteger || size == 0 || size > 16 ||
 		size%s.Unit != 0 || int64(len(p.Cells(size))) != size/s.Unit || len(p.Overlapping(size)) != 1 {
-		return
+		return false
 	}
 	kind := &llvm.Type{Kind: llvm.Integer, Bits: int(size) * 8}
 	if g.stop(); isPointer {
@@ -138,7 +141,7 @@ func (g *glossary) add(p place, l lvalue) {
 	}
 	v := g.loadScalar(p, kind)
 	if g.describe(l, s, v); g.isHidden {
-		return
+		return true
 	}
 	meaning := g.identity(v)
 	if !isPointer {
@@ -149,7 +152,7 @@ func (g *glossary) add(p place, l lvalue) {
 	}
 	text := l.String()
 	if !s.isMap && strings.TrimSuffix(g.graph.Variables[s.cellAt(p.Pointer).term].Name, ".offset") == text {
-		return
+		return true
 	}
 	if g.meanings[text] == nil {
 		g.texts = append(g.texts, text)
@@ -157,6 +160,7 @@ func (g *glossary) add(p place, l lvalue) {
 	if !slices.ContainsFunc(g.meanings[text], func(x logic.Term) bool { return x.Compare(meaning) == 0 }) {
 		g.meanings[text] = append(g.meanings[text], meaning)
 	}
+	return true
 }
 
 func (g *glossary) access(f *alias.Frame, i *llvm.Instruction) {
@@ -165,12 +169,16 @@ func (g *glossary) access(f *alias.Frame, i *llvm.Instruction) {
 		return
 	}
 	g.frame = g.newFrame(f)
-	if l, named := g.lvalue(address, i.Accessed().Bytes(), longestName); named {
-		if g.resume(g.newNode()); g.evaluate(address) {
-			_, p := g.readable(g.placeOf(address), zero)
-			g.add(p, l)
+	l, named := g.lvalue(address, i.Accessed().Bytes(), longestName)
+	if !named || len(g.texts) >= mostNames && g.meanings[l.String()] == nil {
+		return
+	}
+	if g.resume(g.newNode()); g.evaluate(address) {
+		if _, p := g.readable(g.placeOf(address), zero); g.add(p, l) {
+			return
 		}
 	}
+	g.isLost[l.String()] = true
 }
 
 // evaluate defines an operand that has a text, as of any state.

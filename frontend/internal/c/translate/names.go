@@ -3,6 +3,7 @@
 package translate
 
 import (
+	"slices"
 	"strconv"
 	"strings"
 
@@ -60,7 +61,23 @@ func (t *translator) newNamer() *namer {
 			}
 		}
 	}
+	n.numberTwins()
 	return n
+}
+
+// numberTwins tells apart the variables that still have one name, such as the statics on one line of two files.
+func (n *namer) numberTwins() {
+	twins := map[string][]*llvm.Variable{}
+	for _, o := range n.Objects {
+		if name := n.qualified[o.Source]; name != "" && !slices.Contains(twins[name], o.Source) {
+			twins[name] = append(twins[name], o.Source)
+		}
+	}
+	for name, variables := range twins {
+		for i := 0; i < len(variables) && len(variables) > 1; i++ {
+			n.qualified[variables[i]] = name + "." + strconv.Itoa(i+1)
+		}
+	}
 }
 
 func (s *storage) part(n int) part {

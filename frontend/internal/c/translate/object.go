@@ -294,7 +294,8 @@ func (t *translator) firstOutsider(c *alias.Class) logic.Term {
 // only its own class has, at the class's own place. Then no two maps hold the same bytes.
 func (t *translator) isSeparate(p place) logic.Formula {
 	if len(p.Class.Fields) == 0 {
-		return logic.Or(logic.Not(p.isSet()), logic.Lt(p.object, zero))
+		isAligned := logic.Divides(logic.NewInt(max(p.Class.Stride, 1)), p.term.Sub(logic.Num(p.At)))
+		return logic.Or(logic.Not(p.isSet()), logic.And(logic.Lt(p.object, zero), isAligned))
 	}
 	first := t.firstOutsider(p.Class)
 	return logic.Or(logic.Not(p.isSet()), logic.And(between(first.Sub(logic.Num(outsiderObjects-1)), p.object, first),

@@ -11,6 +11,7 @@
 package translate
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -160,23 +161,27 @@ func (t *translator) sentences() []string {
 func FindEntry(module *llvm.Module, options Options) (*llvm.Function, error) {
 	var defined []string
 	var matches []*llvm.Function
+	var shared *llvm.Function // under that very name, which no static function hides
 	for _, g := range module.Globals {
 		if runsOutsideMain(g) {
 			return nil, &source.UnsupportedError{Position: logic.Position{File: options.File}, Construct: "code that runs before or after main"}
 		}
 		if f := g.Function; f != nil && len(f.Blocks) > 0 && !f.Library {
 			defined = append(defined, f.SourceName)
-			if f.Name == options.Entry {
-				matches = []*llvm.Function{f}
-			} else if f.SourceName == options.Entry && (len(matches) == 0 || matches[0].Name != options.Entry) {
+			if f.Name == options.Entry || f.SourceName == options.Entry {
 				matches = append(matches, f)
+			}
+			if f.Name == options.Entry && g.Linkage != llvm.Internal {
+				shared = f
 			}
 		}
 	}
 	message := "the file defines no function"
 	switch {
-	case len(matches) == 1:
-		return matches[0], nil
+	case shared != nil || len(matches) == 1:
+		return cmp.Or(shared, matches[0]), nil
+	case len(matches) > 1 && matches[0].Name == matches[1].Name:
+		message = fmt.Sprintf("several files have a static function %s; give --entry another, or leave a file out", options.Entry)
 	case len(matches) > 1:
 		message = fmt.Sprintf("several functions are called %s; give --entry a linker's name, such as %s", options.Entry, matches[0].Name)
 	case len(defined) > 0:

@@ -4,6 +4,7 @@ package alias
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/t2verify/t2verify/frontend/internal/c/llvm"
 )
@@ -381,7 +382,8 @@ func (a *Analysis) shareGlobals() {
 		a.taken = addressTaken(a.module)
 	}
 	for _, o := range a.Objects {
-		if g := o.Global; o.Kind == Static && !g.Library && (g.Linkage != llvm.Internal || a.taken[g]) {
+		// Of the library's data a caller can name only errno.
+		if g := o.Global; o.Kind == Static && (g.Library && strings.HasSuffix(g.Name, "error_number") || !g.Library && (g.Linkage != llvm.Internal || a.taken[g])) {
 			a.mark(o.Start, Shared)
 		}
 	}
