@@ -5,6 +5,7 @@ package polynomial
 
 import (
 	"context"
+	"maps"
 	"math/bits"
 	"slices"
 
@@ -58,6 +59,18 @@ func (m monomial) divides(n monomial) bool {
 type row struct {
 	entries []uint64
 	pivot   int // a point where the value is 1, and that of later rows 0
+}
+
+// Vanishing returns polynomials of at most the degree that are 0 in all the states, which have the same variables.
+func Vanishing(ctx context.Context, states []logic.Valuation, degree int) []logic.Term {
+	if len(states) == 0 {
+		return nil
+	}
+	variables, points := slices.Sorted(maps.Keys(states[0])), make([]point, len(states))
+	for i, state := range states {
+		points[i], _ = moduli{}.point(variables, state)
+	}
+	return vanishing(ctx, variables, points, degree)
 }
 
 // vanishing returns polynomials of at most the degree that are 0 at all points, lowest first. None is

@@ -29,18 +29,26 @@ type belief struct {
 	condition logic.Formula
 	returns   bool
 	bounds    invariant.Bounds
+	laws      []logic.Formula // each is kept until a call breaks it
 }
 
 // cube leaves out the bounds that follow from simpler ones, which would only slow the ranking down.
 func (b *belief) cube() lia.Cube {
-	atoms := b.bounds.Atoms()
+	atoms := slices.Concat(b.laws, b.bounds.Atoms())
 	for i := len(atoms) - 1; i >= 0; i-- {
 		others := slices.Delete(slices.Clone(atoms), i, i+1)
-		if lia.Entails(lia.NewCube(others...).With(b.condition), atoms[i]) {
+		isImplied := atoms[i].Kind() == logic.Divisible && slices.ContainsFunc(others, func(f logic.Formula) bool {
+			return f.Kind() == logic.Zero && lia.Same(atoms[i].WithTerm(f.Term()), atoms[i])
+		})
+		if isImplied || lia.Entails(lia.NewCube(others...).With(b.condition), atoms[i]) {
 			atoms = others
 		}
 	}
 	return lia.NewCube(atoms...)
+}
+
+func (b *belief) hasProducts() bool {
+	return slices.ContainsFunc(b.laws, func(law logic.Formula) bool { return len(law.Term().Operations()) > 0 })
 }
 
 func summarise(beliefs []*belief) logic.Formula {
@@ -65,29 +73,46 @@ func summarise(beliefs []*belief) logic.Formula {
 func (b *belief) admit(call logic.Valuation, f logic.Procedure, thresholds []logic.Int) {
 	if !b.returns {
 		for _, form := range forms(f) {
-			b.bounds = append(b.bounds, invariant.Bound{Form: form, Limits: append([]logic.Int{form.Eval(call)}, thresholds...)})
+			b.bounds = append(b.bounds, boundAt(form, call, thresholds))
 		}
 	}
 	b.returns, b.bounds = true, b.bounds.Admit(call)
+	b.laws = slices.DeleteFunc(b.laws, func(law logic.Formula) bool { return !law.Eval(call) })
+}
+
+func boundAt(form logic.Term, call logic.Valuation, thresholds []logic.Int) invariant.Bound {
+	return invariant.Bound{Form: form, Limits: append([]logic.Int{form.Eval(call)}, thresholds...)}
 }
 
 // Guess returns a summary for each procedure of p.
 func Guess(ctx context.Context, pool *solver.Pool, p *logic.Program, split Split) ([]logic.Formula, error) {
-	beliefs, summaries := make([][]*belief, len(split)), make([]logic.Formula, len(split))
+	beliefs := make([][]*belief, len(split))
 	for i, condition := range split {
-		beliefs[i], summaries[i] = []*belief{{condition: condition}, {condition: logic.Not(condition)}}, logic.False()
+		beliefs[i] = []*belief{{condition: condition}, {condition: logic.Not(condition)}}
 	}
-	limits := thresholds(p)
+	return settle(ctx, pool, p, beliefs)
+}
+
+// settle weakens the beliefs about each procedure until the bodies keep them.
+func settle(ctx context.Context, pool *solver.Pool, p *logic.Program, beliefs [][]*belief) ([]logic.Formula, error) {
+	summaries, limits := make([]logic.Formula, len(beliefs)), thresholds(p)
+	for i := range beliefs {
+		summaries[i] = summarise(beliefs[i])
+	}
 	for changed := true; changed; {
 		changed = false
 		g, err := returns(ctx, p, summaries)
 		if err != nil {
 			return nil, err
 		}
-		g = g.Linear()
-		if loops, _ := flow.Loops(g.Rules); len(loops) > 0 || len(g.Vertices) > flow.Target+1+1+2*len(split) {
-			invariant.Intervals(ctx, g)
-			invariant.Search{Pool: pool, Templates: invariant.Octagons, Vertices: func(v int) bool { return !isExit(p, g, v) }}.Relations(ctx, g)
+		if !slices.ContainsFunc(slices.Concat(beliefs...), (*belief).hasProducts) {
+			g = g.Linear()
+		}
+		if loops, _ := flow.Loops(g.Rules); len(loops) > 0 || len(g.Vertices) > flow.Target+1+1+2*len(beliefs) {
+			g = invariant.Strengthen(g, func(linear *flow.Graph) {
+				invariant.Intervals(ctx, linear)
+				invariant.Search{Pool: pool, Templates: invariant.Octagons, Vertices: func(v int) bool { return !isExit(p, linear, v) }}.Relations(ctx, linear)
+			})
 		}
 		for i, f := range p.Procedures() {
 			for _, r := range g.Rules {
