@@ -134,6 +134,11 @@ func (c *check) reason(ctx context.Context) (*gate.Verdict, error) {
 	}
 	inner := c.within(view)
 	c.views.begin(inner)
+	if c.property.Kind == logic.Safety && model.IsPlainlySafe() {
+		if verdict, err := c.directly(ctx, model, nil); err == nil {
+			return verdict, nil
+		}
+	}
 	if question.IsTemporal(c.property) {
 		return inner.decide(ctx)
 	}
@@ -169,8 +174,8 @@ func (c *check) reason(ctx context.Context) (*gate.Verdict, error) {
 			return c.directly(ctx, model, nil)
 		}})
 	}
-	if c.property.Kind == logic.Safety {
-		techniques = append(techniques, c.arrays(model))
+	if c.property.Kind == logic.Safety && c.isAuto() {
+		techniques = append(techniques, c.backwards(model))
 	}
 	return portfolio.Race(ctx, techniques...)
 }

@@ -11,6 +11,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/t2verify/t2verify/engine/internal/search/flow"
 	"github.com/t2verify/t2verify/engine/internal/search/journal"
 	"github.com/t2verify/t2verify/engine/internal/search/lia"
 	"github.com/t2verify/t2verify/engine/internal/search/portfolio"
@@ -49,14 +50,16 @@ func (c *check) recursion(ctx context.Context) (*gate.Verdict, error) {
 	if err != nil {
 		return nil, err
 	}
-	techniques := []technique{
-		{Name: "recursion", Run: plain.decide},
-		{Name: "summaries", Run: c.guessSummaries},
-	}
-	if c.wanted != Holds && (c.property.Kind == logic.Safety || !c.NoNonterm) {
+	techniques := []technique{{Name: "recursion", Run: plain.decide}}
+	isSafety := c.property.Kind == logic.Safety
+	if c.wanted != Holds && (isSafety && !c.isFurther || !isSafety && !c.NoNonterm) {
 		techniques = append(techniques, c.stacked(4, 200*time.Millisecond), c.stacked(24, time.Second))
 	}
-	if c.property.Kind == logic.Safety && slices.Contains([]SafetyEngine{"", Auto, Spacer}, c.SafetyEngine) && safety.Available(ctx, c.Pool, safety.Spacer) == nil {
+	if c.wanted == Fails {
+		return portfolio.Race(ctx, techniques...)
+	}
+	techniques = slices.Insert(techniques, 1, technique{Name: "summaries", Run: c.guessSummaries})
+	if isSafety && slices.Contains([]SafetyEngine{"", Auto, Spacer}, c.SafetyEngine) && safety.Available(ctx, c.Pool, safety.Spacer) == nil {
 		techniques = append(techniques, technique{Name: "summaries by spacer", Run: func(ctx context.Context) (*gate.Verdict, error) {
 			formulas, err := summary.Horn(ctx, c.Pool, p, c.property.Location)
 			if err != nil {
@@ -65,8 +68,15 @@ func (c *check) recursion(ctx context.Context) (*gate.Verdict, error) {
 			return c.under(ctx, formulas)
 		}})
 	}
-	if c.property.Kind == logic.Safety {
-		techniques = append(techniques, technique{Name: "tables", Delay: 200 * time.Millisecond, IsQuiet: true, Run: c.tabulate})
+	if isSafety && !c.isFurther {
+		techniques = append(techniques, technique{Name: "tables", Delay: 200 * time.Millisecond, IsQuiet: true, Run: c.tabulate},
+			technique{Name: "laws", Delay: 100 * time.Millisecond, IsQuiet: true, Run: func(ctx context.Context) (*gate.Verdict, error) {
+				laws, err := summary.Laws(ctx, c.Pool, p)
+				if err != nil {
+					return nil, err
+				}
+				return c.under(ctx, laws)
+			}})
 	}
 	return portfolio.Race(ctx, techniques...)
 }
@@ -92,13 +102,14 @@ func (c *check) tabulate(ctx context.Context) (*gate.Verdict, error) {
 
 // stacked returns the search for a counterexample that returns from calls nested up to the depth.
 func (c *check) stacked(depth int, delay time.Duration) technique {
-	return technique{Name: "bounded stack", Delay: delay, Run: func(ctx context.Context) (*gate.Verdict, error) {
+	return technique{Name: "bounded stack", Delay: delay, IsMinor: c.property.Kind == logic.Safety, Run: func(ctx context.Context) (*gate.Verdict, error) {
 		inner, err := c.aside().unfolded(&argument.Recursion{Depth: depth})
 		if err != nil {
 			return nil, err
 		}
 		if c.property.Kind == logic.Safety {
-			return inner.safety(ctx)
+			inner.isFurther = true // execution does better than a listing of stacks
+			return inner.only(Fails).safety(ctx)
 		}
 		g, err := simplify(ctx, question.Termination(inner.program, nil))
 		if err != nil {
@@ -162,7 +173,14 @@ func (c *check) under(ctx context.Context, formulas []logic.Formula) (*gate.Verd
 	if err != nil {
 		return nil, err
 	}
-	g, err := simplify(ctx, bodies)
+	roots := []flow.Root{{Location: bodies.Program.Start()}}
+	if c.meaning != nil {
+		// A view relies on the bounds at each entry, which the checker assumes only where there is a node.
+		for _, f := range p.Procedures() {
+			roots = append(roots, flow.Root{Location: f.Entry, Condition: logic.False()})
+		}
+	}
+	g, err := simplify(ctx, bodies, roots...)
 	if err != nil {
 		return nil, err
 	}

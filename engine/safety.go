@@ -12,8 +12,10 @@ import (
 	"github.com/t2verify/t2verify/engine/internal/search/explicit"
 	"github.com/t2verify/t2verify/engine/internal/search/flow"
 	"github.com/t2verify/t2verify/engine/internal/search/invariant"
+	"github.com/t2verify/t2verify/engine/internal/search/memory"
 	"github.com/t2verify/t2verify/engine/internal/search/portfolio"
 	"github.com/t2verify/t2verify/engine/internal/search/safety"
+	"github.com/t2verify/t2verify/engine/internal/search/safety/backward"
 	"github.com/t2verify/t2verify/engine/internal/search/witness"
 	"github.com/t2verify/t2verify/engine/internal/trusted/argument"
 	"github.com/t2verify/t2verify/engine/internal/trusted/gate"
@@ -68,13 +70,18 @@ func (c *check) safety(ctx context.Context) (*gate.Verdict, error) {
 		} else if !c.isAuto() {
 			return c.reach(ctx, g)
 		}
+		wrapped := g
 		if invariant.HasWraps(g) {
 			g = invariant.Strengthen(g, func(linear *flow.Graph) { invariant.Intervals(ctx, linear) })
 			invariant.Unwrap(ctx, g)
 		}
-		return portfolio.Race(ctx, technique{Name: "safety", Run: func(ctx context.Context) (*gate.Verdict, error) { return c.reach(ctx, g) }}, c.analysis(g))
+		if c.wanted == Fails {
+			return c.reach(ctx, g)
+		}
+		return portfolio.Race(ctx, technique{Name: "safety", Run: func(ctx context.Context) (*gate.Verdict, error) { return c.reach(ctx, g) }}, c.analysis(wrapped, g))
 	}
-	if !c.isAuto() || c.isFurther {
+	// Execution finds the runs that a listing would, unless there are many branches or threads to choose among.
+	if !c.isAuto() || c.isFurther || c.wanted == Fails && !c.isLarge() && len(c.program.Threads()) == 0 {
 		return engines(ctx)
 	}
 	return portfolio.Race(ctx, technique{Name: "safety", Run: engines}, c.listing(q, explicit.Proof|explicit.Counterexample))
@@ -83,13 +90,39 @@ func (c *check) safety(ctx context.Context) (*gate.Verdict, error) {
 // analysisDelay is more than the safety engines need for most problems.
 const analysisDelay = 100 * time.Millisecond
 
-func (c *check) analysis(g *flow.Graph) technique {
+// analysis takes the graph before and after its wraps became cases.
+func (c *check) analysis(wrapped, g *flow.Graph) technique {
 	return technique{Name: "analysis", Delay: analysisDelay, IsQuiet: true, Run: func(ctx context.Context) (*gate.Verdict, error) {
-		u, err := safety.Analyse(ctx, c.Pool, g)
+		u, err := safety.AnalyseWraps(ctx, c.Pool, wrapped)
+		if err != nil {
+			u, err = safety.Analyse(ctx, c.Pool, g)
+		}
 		if err != nil {
 			return nil, err
 		}
 		return c.conclude(ctx, argument.Answer{Universal: u})
+	}}
+}
+
+// backwardWork is many times what going backwards needs where it comes to an end.
+const backwardWork = 2 * time.Second
+
+// backwards returns the search for a proof that may speak of every index of some arrays.
+func (c *check) backwards(model *memory.Model) technique {
+	return technique{Name: "backwards", Delay: 30 * time.Millisecond, IsQuiet: true, Run: func(ctx context.Context) (*gate.Verdict, error) {
+		search := func(grain backward.Grain) (*argument.Certificate, error) {
+			limited, cancel := c.Pool.WithAllowance(ctx, backwardWork)
+			defer cancel()
+			return model.Backwards(limited, c.Pool, grain)
+		}
+		body, err := search(backward.Coarse)
+		if err != nil && len(c.program.Maps()) > 0 {
+			body, err = search(backward.Fine)
+		}
+		if err != nil {
+			return nil, err
+		}
+		return c.validate(ctx, body)
 	}}
 }
 

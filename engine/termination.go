@@ -144,9 +144,9 @@ func (c *check) lassos(g *flow.Graph) technique {
 	}}
 }
 
-func simplify(ctx context.Context, q *question.Question) (*flow.Graph, error) {
+func simplify(ctx context.Context, q *question.Question, roots ...flow.Root) (*flow.Graph, error) {
 	defer journal.Phase(ctx, "simplification")()
-	g, err := flow.Build(ctx, q)
+	g, err := flow.Build(ctx, q, roots...)
 	if err == nil {
 		journal.Printf(ctx, "simplified %d locations and %d transitions to %d and %d",
 			len(q.Program.Locations()), len(q.Program.Transitions()), len(g.Vertices)-2, len(g.Rules))

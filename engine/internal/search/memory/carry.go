@@ -65,16 +65,12 @@ func (v *View) Back(c *argument.Certificate) (*argument.Certificate, error) {
 		if operations := meaning.Operations(); len(operations) > 0 {
 			meaning = operations[0].Map()
 		}
-		if y, _ := meaning.Variable(); y < logic.AnyObject && !v.program.IsMap(x) {
+		if y, _ := meaning.Variable(); !v.program.IsMap(x) {
 			back.Answer.Start[y] = c.Answer.Start[x]
 		}
 	}
-	facts := v.facts
-	if v.seeds != nil && back.Answer.Universal != nil {
-		facts, err = generalised(back.Answer.Universal, v.program)
-	}
-	back.Invariants = informative(v.bounds(*k.locations), facts)
-	return back, err
+	back.Invariants = informative(v.bounds(*k.locations), v.facts)
+	return back, nil
 }
 
 // informative returns the invariants that say something.

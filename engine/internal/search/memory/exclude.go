@@ -14,6 +14,9 @@ import (
 	"github.com/t2verify/t2verify/solver"
 )
 
+// IsPlainlySafe reports whether the bounds alone keep every run from the target.
+func (m *Model) IsPlainlySafe() bool { return m.analysis.At(m.property.Location) == nil }
+
 // Exclude returns a proof of safety that says nothing beyond the facts, which must be inductive where the bounds hold.
 func (m *Model) Exclude(ctx context.Context, pool *solver.Pool, facts argument.Invariant) (*argument.Certificate, error) {
 	m.mutex.Lock()
@@ -44,8 +47,8 @@ func (m *Model) Exclude(ctx context.Context, pool *solver.Pool, facts argument.I
 
 // Backwards returns a proof of safety from the states that lead to the target.
 func (m *Model) Backwards(ctx context.Context, pool *solver.Pool, grain backward.Grain) (*argument.Certificate, error) {
-	if len(m.induction.Procedures) > 0 || len(m.program.Maps()) == 0 {
-		return nil, ErrNoArrays
+	if len(m.induction.Procedures) > 0 {
+		return nil, errors.New("the program is recursive")
 	}
 	m.mutex.Lock()
 	bounds := m.analysis.Invariant(nil)

@@ -61,7 +61,6 @@ type demand struct {
 
 const (
 	mostFixed, mostMovable = 600, 24 // cells at one location
-	mostFollowed           = 10
 	largestCell            = 16
 )
 
@@ -79,11 +78,6 @@ func newNeeds(m *Model, plan plan) *needs {
 	for i, f := range m.induction.Procedures {
 		for _, call := range f.Calls {
 			n.returns[call.To] = append(n.returns[call.To], returning{&m.induction.Procedures[i], call})
-		}
-	}
-	for _, s := range plan.seeds {
-		if !lia.Mentions(s.term, lia.IsLocal) {
-			n.term(origin{s.at, noTransition, admitAll}, s.term)
 		}
 	}
 	for i, t := range transitions {
@@ -147,7 +141,7 @@ func isFixed(read logic.Operation) bool { return read.Left.IsConstant() && read.
 func (n *needs) read(o origin, read logic.Operation) {
 	t, here := read.Term(), &n.at[o.at]
 	if lia.Mentions(t, lia.IsLocal) || lia.Size(t) > largestCell || isForked(read.Left) || o.admission == admitFixed && !isFixed(read) ||
-		n.isLostAt(o.at, read) || n.seeds != nil && !n.isFollowed(o.at, read) {
+		n.isLostAt(o.at, read) {
 		return
 	}
 	key := smtlib.Term(t)
@@ -167,15 +161,6 @@ func (n *needs) read(o origin, read logic.Operation) {
 		here.movable++
 	}
 	here.cells[c], n.queue = isCarried, append(n.queue, demand{o.at, -1, c})
-}
-
-// isFollowed reports whether a view that follows an arbitrary index has a use for a cell. Within one turn of a
-// loop it keeps those at the counter too.
-func (n *needs) isFollowed(l logic.Location, read logic.Operation) bool {
-	if lia.Mentions(read.Right, func(v logic.Var) bool { return v >= logic.AnyObject }) {
-		return n.at[l].movable < mostFollowed
-	}
-	return !n.analysis.Heads[l] || !lia.Mentions(read.Right, func(v logic.Var) bool { return n.varies[v] })
 }
 
 // isLostAt reports whether a call that returns to l may change a cell whose address means something else
@@ -245,7 +230,7 @@ func (n *needs) image(i int, c cell) logic.Term {
 		return read
 	}
 	if _, known := n.images[crossing{i, c}]; !known {
-		n.images[crossing{i, c}], _ = n.analysis.Frames[i].Term(n.aligned(read.Substitute(t.Assigned)))
+		n.images[crossing{i, c}], _ = n.analysis.Frames[i].Term(read.Substitute(t.Assigned))
 	}
 	return n.images[crossing{i, c}]
 }

@@ -132,7 +132,7 @@ func (s *stepper) term(t logic.Term) logic.Term {
 	for _, m := range t.Monomials() {
 		value, isLocal := s.renamed[m.Var]
 		if !isLocal {
-			value = s.rename(m.Var).Term()
+			value = m.Var.Term()
 		}
 		sum = sum.AddScaled(value, m.Coefficient)
 	}

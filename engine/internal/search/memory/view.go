@@ -17,7 +17,7 @@ import (
 )
 
 // A View is a program over integers that stands for the model's. Its variables are those of the model's
-// program, then AnyObject and AnyOffset, and then the cells.
+// program, and then the cells.
 type View struct {
 	Program  *logic.Program
 	Property logic.Property
@@ -33,8 +33,6 @@ type View struct {
 type plan struct {
 	transitions []logic.Transition
 	facts       argument.Invariant // beyond the bounds; nil unless the guards are to repeat what is known
-	seeds       []seed             // nil unless the view follows an arbitrary index
-	varies      map[logic.Var]bool // with seeds, the variables that loops change
 }
 
 // View returns the view that serves proofs and counterexamples alike.
@@ -70,7 +68,6 @@ func (m *Model) view(ctx context.Context, p plan) (*View, error) {
 	}
 	d := m.program.Draft()
 	d.Maps, d.Names, d.Procedures = nil, nil, each(m.induction.Procedures, v.procedure)
-	d.Variables = append(d.Variables, "any object", "any index")
 	for _, read := range v.reads {
 		name, named := v.glossary[smtlib.Term(read.Term())]
 		if !named {
@@ -82,8 +79,8 @@ func (m *Model) view(ctx context.Context, p plan) (*View, error) {
 		if ctx.Err() != nil {
 			return nil, context.Cause(ctx)
 		}
-		if d.Transitions[i] = v.step(i); p.facts != nil || p.seeds != nil {
-			v.IsLoose = forProofs(&d.Transitions[i]) || v.IsLoose || p.seeds != nil || !m.analysis.Transitions[i].Sure.IsTrue()
+		if d.Transitions[i] = v.step(i); p.facts != nil {
+			v.IsLoose = forProofs(&d.Transitions[i]) || v.IsLoose || !m.analysis.Transitions[i].Sure.IsTrue()
 		}
 	}
 	m.restoreCalls(&d)
@@ -115,27 +112,16 @@ func (m *Model) keepStuck(d *logic.Draft) {
 	}
 }
 
-func (v *View) rename(x logic.Var) logic.Var {
-	if x >= logic.AnyObject {
-		return logic.Var(len(v.program.Variables())) + (x - logic.AnyObject)
-	}
-	return x
-}
-
 func (v *View) variableOf(c cell) logic.Var {
-	return logic.Var(len(v.program.Variables()) + 2 + int(c))
+	return logic.Var(len(v.program.Variables()) + int(c))
 }
 
 // meaning returns the term that one of the view's own variables stands for.
 func (v *View) meaning(x logic.Var) logic.Term {
-	switch i := int(x) - len(v.program.Variables()); {
-	case i < 0:
-		return x.Term()
-	case i < 2:
-		return (logic.AnyObject + logic.Var(i)).Term()
-	default:
-		return v.reads[i-2].Term()
+	if i := int(x) - len(v.program.Variables()); i >= 0 {
+		return v.reads[i].Term()
 	}
+	return x.Term()
 }
 
 // procedure keeps of f's inputs and outputs those that the view does, cells among them.

@@ -70,6 +70,22 @@ func Analyse(ctx context.Context, pool *solver.Pool, g *flow.Graph) (*argument.U
 	return a.argument(part), nil
 }
 
+// AnalyseWraps is like [Analyse] with congruences alone, for a graph whose wraps are not taken apart into cases.
+func AnalyseWraps(ctx context.Context, pool *solver.Pool, g *flow.Graph) (*argument.Universal, error) {
+	part, leads := focus(g)
+	if part.Slice(); invariant.Word(part).Sign() == 0 {
+		return nil, errors.New("no update wraps round")
+	}
+	part = invariant.Strengthen(part, func(linear *flow.Graph) {
+		invariant.Intervals(ctx, linear)
+		invariant.Modular(ctx, pool, linear)
+	})
+	if u := (&analysis{pool: pool, whole: g, leads: leads}).conclude(ctx, part); u != nil {
+		return u, nil
+	}
+	return nil, errors.New("congruences do not exclude the target")
+}
+
 type analysis struct {
 	pool      *solver.Pool
 	whole     *flow.Graph
@@ -105,27 +121,6 @@ func (a *analysis) argument(g *flow.Graph) *argument.Universal {
 	return Argument(a.whole, complete(byLocation(a.whole, g, a.equations), a.leads).Invariants)
 }
 
-// AnalyseAround is like [Analyse] for a graph in which the indices are fixed but arbitrary.
-func AnalyseAround(ctx context.Context, pool *solver.Pool, g *flow.Graph, indices []logic.Var) (Result, error) {
-	part, leads := focus(g)
-	part.Slice()
-	part = part.Linear()
-	invariant.Intervals(ctx, part)
-	invariant.Congruences(ctx, part)
-	invariant.Equations(ctx, part)
-	a := &analysis{pool: pool}
-	// The cases say most of what there is to say, so the dear analyses wait until the cheap ones have seen them all.
-	for _, analyse := range []func(context.Context, *flow.Graph){a.cheap, a.convex} {
-		for name, refined := range casesplit.AroundIndices(ctx, part, indices) {
-			if analyse(ctx, refined); isSafe(refined) {
-				journal.Printf(ctx, "invariants are found with cases by %s", name)
-				return complete(byLocation(g, refined, polynomial.Equations{}), leads), nil
-			}
-		}
-	}
-	return Result{}, errors.New("no invariant holds for every index")
-}
-
 // byLocation gives each vertex of g what is known of its cases in a refinement.
 func byLocation(g, refined *flow.Graph, equations polynomial.Equations) []logic.Formula {
 	cases := map[logic.Location][]logic.Formula{}
@@ -141,17 +136,6 @@ func byLocation(g, refined *flow.Graph, equations polynomial.Equations) []logic.
 
 func isSafe(g *flow.Graph) bool {
 	return !slices.ContainsFunc(g.Rules, func(r *flow.Rule) bool { return r.To == flow.Target })
-}
-
-// cheap bounds single variables and finds equations.
-func (a *analysis) cheap(ctx context.Context, g *flow.Graph) {
-	invariant.Intervals(ctx, g)
-	invariant.Equations(ctx, g)
-	// Only a rule out of a loop can be impossible by a remainder.
-	_, level := flow.Loops(g.Rules)
-	a.prune(ctx, g, slices.DeleteFunc(slices.Clone(g.Rules), func(r *flow.Rule) bool {
-		return r.To != flow.Target && (level[r.From] == level[r.To] || g.Vertices[r.From].Location == g.Vertices[r.To].Location)
-	}))
 }
 
 // convex runs the analyses that need no solver. Relations rule out wraps, and fewer wraps give more relations.

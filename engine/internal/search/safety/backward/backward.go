@@ -42,11 +42,13 @@ type Search struct {
 	Grain Grain
 }
 
-const (
-	// mostSets is how many sets one location may get, those that are merged later included.
-	mostSets   = 60
-	queryLimit = time.Second
-)
+// mostSets is how many sets one location may get, those that are merged later included, and mostInAll how many
+// all may get together.
+const mostSets = 60
+
+var mostInAll = [...]int{Coarse: 300, Fine: 50}
+
+const queryLimit = time.Second
 
 var (
 	errStart   = errors.New("the states that may lead to the target include the start")
@@ -80,6 +82,7 @@ type search struct {
 	// indices and turns are variables beyond the program's.
 	indices [2]logic.Var
 	turns   logic.Var
+	added   int
 }
 
 // Run returns an invariant that is inductive where the known one holds, and leaves no path to the target.
@@ -163,7 +166,7 @@ func (s *search) extend(ctx context.Context, into *set, from logic.Location) err
 		return errStart
 	}
 	for x := range s.preimages(into, steps[i], w) {
-		if source.added++; source.added > mostSets {
+		if source.added, s.added = source.added+1, s.added+1; source.added > mostSets || s.added > mostInAll[s.Grain] {
 			break
 		}
 		if s.add(x) {

@@ -13,18 +13,18 @@ import (
 	"github.com/t2verify/t2verify/solver"
 )
 
-// decideSafety checks the function f with cvc5 alone, and has z3 validate the certificate.
-func decideSafety(t *testing.T, source string, want engine.Verdict) {
+// decideSafety checks the function f with one solver, and has z3 validate the certificate.
+func decideSafety(t *testing.T, name solver.Name, source string, want engine.Verdict) {
 	t.Helper()
 	const prelude = "#include <assert.h>\n#include <stdlib.h>\nint __VERIFIER_nondet_int(void);\n#define any __VERIFIER_nondet_int\n"
 	p, err := frontend.Read(t.Context(), "test.c", strings.NewReader(prelude+source), frontend.Options{Entry: "f"})
 	if err != nil {
 		t.Fatal(err)
 	}
-	ctx, cancel := context.WithTimeout(t.Context(), 2*time.Minute)
+	ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
 	defer cancel()
 	property := fixture.Property(t, p, frontend.PropertySpec{Kind: logic.Safety, Text: "error"})
-	result, err := engine.Check(ctx, p, property, engine.Options{Pool: fixture.Pool(t, solver.CVC5)})
+	result, err := engine.Check(ctx, p, property, engine.Options{Pool: fixture.Pool(t, name)})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -56,7 +56,26 @@ func TestAssertionsAboutArrays(t *testing.T) {
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			t.Parallel()
-			decideSafety(t, arrays+c.body+"}", c.want)
+			decideSafety(t, solver.CVC5, arrays+c.body+"}", c.want)
+		})
+	}
+}
+
+func TestAssertionsAboutRecursionAndWrapping(t *testing.T) {
+	for _, c := range []struct{ name, source string }{
+		{"parity", `int flips(int n) { return n <= 0 ? 0 : 1 - flips(n - 1); }
+			void f(int n) { if (n >= 0) assert(flips(n) == n % 2); }`},
+		{"product", `int times(int a, int b) { return b <= 0 ? 0 : a + times(a, b - 1); }
+			void f(int a, int b) { if (a > 0 && b > 0) assert(times(a, b) == times(b, a)); }`},
+		{"results that wrap", `unsigned up(unsigned n, unsigned from) { return n ? up(n - 1, from + 1) : from; }
+			void f(unsigned a, unsigned b) { assert(up(a, b) == b + a); }`},
+		{"counters that wrap", `void f(unsigned n, unsigned from) { unsigned x = from, left = n;
+			for (; left; left--) x += 3;
+			assert(x - from == 3 * n); }`},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			t.Parallel()
+			decideSafety(t, solver.Z3, c.source, engine.Holds)
 		})
 	}
 }
