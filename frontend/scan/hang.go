@@ -61,7 +61,7 @@ func (t *trial) suspect() int {
 	return slices.Index(t.Subject.Function.Loops, t.Subject.Loop)
 }
 
-// effort returns how many steps a search may take: about a fifth of the time for a function.
+// effort returns how many steps a search may take: at most a fifth of the time for a function.
 func (p *Project) effort() int {
 	const stepsPerSecond = 40_000_000
 	return int(min(max(cmp.Or(p.options.Timeout, 10*time.Second), time.Second), time.Hour).Seconds() * stepsPerSecond / 5)

@@ -41,6 +41,11 @@ void doubles(double x) { while (x < 1) x *= 2; }
 // for argc = 2, argv = {"", "-"}, the loop repeats for ever with i == 1, argc == 2, argv[i][0] == '-'
 int main(int argc, char **argv) { for (int i = 1; i < argc;) if (argv[i][0] != '-') i++; }
 
+// for p = "", the loop repeats for ever with *p == 0
+void records(const unsigned char *p) { while (*p != 255) p += *p; }
+// for p = "a", the loop repeats for ever with p[at] == 0
+void fields(const unsigned char *p) { for (size_t at = 0; p[at] != 255;) at += p[at]; }
+
 static int stride = 1;
 void set_stride(int n) { stride = n; }
 // after set_stride(n = 0), for strides(n = 1), the loop repeats for ever with n == 1
@@ -51,6 +56,10 @@ void backwards(const struct node *n) { while (n) n = n->previous; }
 
 // none
 void ring(const struct pair *p) { while (p) p = (struct pair *)p->a; }
+// none
+void chain(const int *next) { for (int i = 0; i != -1;) i = next[i]; }
+// none
+void offsets(const struct pair *p) { while (p->a) p += p->a; }
 // none
 void input(void) { while (getchar() != EOF) {} }
 // none

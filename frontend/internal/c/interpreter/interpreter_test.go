@@ -18,11 +18,12 @@ import (
 
 type blind struct{}
 
-func (blind) Call(int, string)            {}
-func (blind) Enter(int, *Site)            {}
-func (blind) Read(Place, *llvm.Type)      {}
-func (blind) Compare(*Site, Value, Value) {}
-func (blind) Turn(int, int)               {}
+func (blind) Call(int, string)               {}
+func (blind) Enter(int, *Site)               {}
+func (blind) Read(Place, *llvm.Type)         {}
+func (blind) Compare(*Site, Value, Value)    {}
+func (blind) Index(*Site, Value, Value, int) {}
+func (blind) Turn(int, int)                  {}
 
 // hangs checks the claim that f's first loop goes on for ever when f is given the number.
 func hangs(t *testing.T, code string, numbers ...uint64) (faults []error) {

@@ -45,6 +45,8 @@ type Observer interface {
 	// Compare gives the operands of a comparison, of a mask, or of a difference of pointers. For a switch, b is the
 	// index of the target, and for a division a is the divisor.
 	Compare(s *Site, a, b Value)
+	// Index says that a value from the input has picked an element of the given size.
+	Index(s *Site, index, element Value, size int)
 	// Turn says that a suspect begins its count'th turn.
 	Turn(suspect, count int)
 }
@@ -205,7 +207,10 @@ func (m *Machine) execute() {
 		case store:
 			m.store(f.value(r, o.a), f.value(r, o.b), int(o.width+7)/8, uint64(o.n))
 		case advance:
-			r[o.to] = m.advance(f.value(r, o.a), m.number(f.value(r, o.b)).signExtended(o.from), o.n)
+			index := m.number(f.value(r, o.b)).signExtended(o.from)
+			if r[o.to] = m.advance(f.value(r, o.a), index, o.n); index.Place != 0 {
+				m.observer.Index(o.Site, index, r[o.to], int(o.n))
+			}
 		case bounded:
 			p := m.advance(f.value(r, o.a), Value{Bits: 1}, o.n)
 			if r[o.to] = p; p.object != 0 || p.highest() != 0 {

@@ -35,7 +35,9 @@ type runner struct {
 	comparisons []comparison
 	last        [2]interpreter.Value
 	reads       []read
-	way, values uint64 // sums of hashes over all comparisons
+	way, values uint64             // sums of hashes over all comparisons
+	recurring   *interpreter.Input // while its turns are being repeated
+	links       []link
 	marks       []mark
 	mostTurns   int
 	cost        int

@@ -47,7 +47,7 @@ type Goal struct {
 	Suspects []int
 	// NeedsSetUp says that only data which the project has built itself can make them hang.
 	NeedsSetUp bool
-	// Effort is the most steps to take. The search gives up sooner if it learns nothing new.
+	// Effort is the most steps to take. The search gives up sooner if it gets no nearer, or learns nothing new.
 	Effort int
 }
 
@@ -86,13 +86,14 @@ type search struct {
 	*runner
 	Goal
 	Tally
-	dice      *rand.Rand
-	words     []string
-	corpus    []*specimen
-	offered   map[string][]setUp // by entry
-	isSeeding bool
-	lastGain  int // the steps when an input was last kept
-	found     *interpreter.Hang
+	dice        *rand.Rand
+	words       []string
+	corpus      []*specimen
+	offered     map[string][]setUp // by entry
+	isSeeding   bool
+	lastGain    int // the steps when an input was last kept
+	lastAdvance int // and when one last got nearer to a second turn
+	found       *interpreter.Hang
 }
 
 const (
@@ -118,14 +119,14 @@ func (s *Searcher) Find(ctx context.Context, goal Goal) (*interpreter.Hang, Tall
 		h.try(withCall(&interpreter.Input{Objects: make([]interpreter.Object, interpreter.Results+1)}, 0, entry))
 	}
 	h.isSeeding = false
-	patience, isSetUp := goal.Effort/12, false
+	patience, isSetUp := goal.Effort/32, false
 	for h.found == nil && len(h.corpus) > 0 && h.Steps < goal.Effort && ctx.Err() == nil {
-		if !isSetUp && (goal.NeedsSetUp || h.Steps-h.lastGain > patience/4 || h.Steps > goal.Effort/4) {
+		if !isSetUp && (goal.NeedsSetUp || h.Steps-h.lastGain > patience/3 || h.Steps > goal.Effort/12) {
 			if isSetUp = true; !h.seedSetUps() && goal.NeedsSetUp {
 				break
 			}
 		}
-		if h.Steps-h.lastGain > max(patience, h.lastGain/2) {
+		if h.Steps-h.lastGain > max(patience, h.lastGain/2) || h.Steps > max(goal.Effort/4, 3*h.lastAdvance) {
 			break
 		}
 		h.breed(h.choose(), isSetUp)
@@ -201,6 +202,9 @@ func (h *search) try(input *interpreter.Input) *interpreter.Input {
 	}
 	if isNew && (h.pending == 0 || len(input.Calls) <= 2) {
 		s := &specimen{Input: input, cost: h.cost, turns: min(h.mostTurns, 2), distance: h.nearest, isSide: isSide, reads: slices.Clone(h.reads), edits: h.suggest(input)}
+		if s.turns > h.Turns || s.turns == h.Turns && s.turns < 2 && s.distance < h.Distance {
+			h.lastAdvance = h.Steps
+		}
 		if s.turns > min(h.Turns, 2) || s.turns == min(h.Turns, 2) && s.distance <= h.Distance {
 			h.Stop, h.Distance = stop, s.distance
 		}
@@ -280,8 +284,10 @@ func (h *search) recurs(input *interpreter.Input, turns int) bool {
 		if n > 0 && h.run(input, turns) != interpreter.Turned {
 			return false
 		}
+		h.recurring, h.links = input, h.links[:0]
 		stop, steps := h.Repeat(period, min(h.Effort/16, 200*h.cost))
-		if h.Steps += steps; stop == interpreter.Turned && (len(input.Calls) > 1 || !h.NeedsSetUp) {
+		h.recurring = nil
+		if h.Steps += steps; stop == interpreter.Turned && (len(input.Calls) > 1 || !h.NeedsSetUp) && !h.hasCycle() {
 			h.found = &interpreter.Hang{Input: *input, Suspect: suspect, Turns: turns, Period: period}
 			return true
 		}

@@ -37,9 +37,11 @@ type witness struct {
 	read   [interpreter.Results + 1]bool
 }
 
-func (w *witness) Call(int, string)             {}
-func (w *witness) Enter(int, *interpreter.Site) {}
-func (w *witness) Turn(_, count int)            { w.isLate = w.isLate || count >= w.from }
+func (w *witness) Call(int, string)                                                   {}
+func (w *witness) Enter(int, *interpreter.Site)                                       {}
+func (w *witness) Index(*interpreter.Site, interpreter.Value, interpreter.Value, int) {}
+
+func (w *witness) Turn(_, count int) { w.isLate = w.isLate || count >= w.from }
 
 func (w *witness) Read(at interpreter.Place, _ *llvm.Type) {
 	if at.Object() < len(w.read) {
