@@ -2,6 +2,7 @@ package scan
 
 import (
 	"bytes"
+	"context"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -130,5 +131,20 @@ func TestADamagedCacheIsNotBelieved(t *testing.T) {
 			w.edit(path, string(other))
 		}
 		w.expect(Fails)
+	}
+}
+
+func TestAProofIsSoughtAgainOnceACalleeChanges(t *testing.T) {
+	w := newWorkshop(t)
+	const loop = "\nvoid f(unsigned long n) { while (n != 0) n -= step(); }"
+	for _, step := range []struct {
+		code     string
+		isSought bool
+	}{{"static int step(void) { return 3; }", true}, {"int g(void) { return 0; }\nstatic int step(void) { return 3; }", false}, {"static int step(void) { return 1; }", true}} {
+		w.edit("a.c", step.code+loop)
+		p, isSought := load(t, w.options, "a.c"), false
+		if p.trials(p.Functions[0])[0].unlessInVain(t.Context(), func(context.Context) { isSought = true }); isSought != step.isSought {
+			t.Errorf("%s: a proof is sought: %v", step.code, isSought)
+		}
 	}
 }

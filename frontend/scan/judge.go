@@ -114,7 +114,7 @@ func (p *Project) findProofs(ctx context.Context, trials []*trial) {
 	isMoot := slices.ContainsFunc(trials, func(t *trial) bool { return t.problem != nil })
 	for _, t := range trials {
 		if t.isMoot = isMoot; t.isOpen() {
-			t.proveThoroughly(ctx)
+			t.unlessInVain(ctx, t.proveThoroughly)
 			isMoot = isMoot || t.proof == nil
 		}
 	}

@@ -56,6 +56,7 @@ type Project struct {
 	cache   *cache
 	memory  *memory
 	digest  string // of what all files compile to
+	digests llvm.Digests
 	runs    runs
 	shared  shared
 	lines   sync.Map // of each file that has been asked for

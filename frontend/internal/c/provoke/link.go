@@ -42,9 +42,10 @@ func movesACursor(s *interpreter.Site) bool {
 	return false
 }
 
-// hasCycle reports whether some links each lie in the element that the one before picks.
+// hasCycle reports whether some links each lie in the element that the one before picks. One that leads beyond all
+// places may do so.
 func (r *runner) hasCycle() bool {
-	return len(project.Cycles(r.links, func(l link) []link {
+	return slices.ContainsFunc(r.links, func(l link) bool { return l.start >= interpreter.MostBytes }) || len(project.Cycles(r.links, func(l link) []link {
 		return slices.DeleteFunc(slices.Clone(r.links), func(next link) bool {
 			return next.from.Object() != l.object || next.from.Offset() < l.start || next.from.Offset() >= l.end
 		})

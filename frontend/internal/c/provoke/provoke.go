@@ -15,6 +15,7 @@ import (
 	"sync"
 
 	"github.com/t2verify/t2verify/frontend/internal/c/interpreter"
+	"github.com/t2verify/t2verify/frontend/internal/c/llvm"
 	"github.com/t2verify/t2verify/frontend/internal/c/project"
 )
 
@@ -24,7 +25,7 @@ type Searcher struct {
 	word     int                                       // the size of a pointer
 	callers  map[*project.Function][]*project.Function // also through pointers
 	setUps   func() *setUps
-	digests  sync.Map // of functions
+	digests  llvm.Digests
 	machines sync.Pool
 }
 
