@@ -176,11 +176,20 @@ func Read(data []byte) (findings []*Finding, err error) {
 		switch err := decoder.Decode(f); {
 		case errors.Is(err, io.EOF):
 			return findings, nil
-		case err != nil || f.File == "" || !slices.Contains(Verdicts(), f.Verdict) || (f.Hang != nil) != (f.Verdict == scan.Fails) || f.Function == "" && f.Verdict != Error:
+		case err != nil:
+			return nil, fmt.Errorf("result %d is not one that scan --format json writes, an object a line: %s", len(findings)+1, cause(err))
+		case f.File == "" || !slices.Contains(Verdicts(), f.Verdict) || (f.Hang != nil) != (f.Verdict == scan.Fails) || f.Function == "" && f.Verdict != Error:
 			return nil, fmt.Errorf("result %d is not one that scan --format json writes", len(findings)+1)
 		}
 		findings = append(findings, f)
 	}
+}
+
+func cause(err error) string {
+	if mismatch, is := errors.AsType[*json.UnmarshalTypeError](err); is {
+		return cmp.Or(mismatch.Field, "it") + " cannot be a JSON " + mismatch.Value
+	}
+	return err.Error()
 }
 
 // Sort puts the findings in the order of their verdicts and places, and keeps the worst of each function.

@@ -4,6 +4,7 @@
 package interpreter
 
 import (
+	"cmp"
 	"math"
 	"math/bits"
 )
@@ -57,7 +58,7 @@ func (v Value) join(w Value) Value {
 	if v.object != w.object {
 		return anything(64)
 	}
-	v.Unknown |= w.Unknown | (v.Bits ^ w.Bits)
+	v.Unknown, v.Place = v.Unknown|w.Unknown|(v.Bits^w.Bits), cmp.Or(v.Place, w.Place)
 	return v.cut(64)
 }
 
