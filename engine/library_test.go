@@ -119,6 +119,14 @@ int main() { char *p = memset(malloc(4), 0, 4); assert(strlen(strcpy(p, "ab")) =
 		{name: "only the sign of strcmp", claim: "safe", want: "never holds", text: calls(`assert(strcmp("a", "c") == -1);`)},
 		{name: "errno", claim: "safe", want: "holds", text: calls(`strtol("99999999999999999999", 0, 10); assert(errno == ERANGE);`)},
 		{name: "errno after a function without a model", claim: "safe", want: "never holds", text: calls(`errno = 0; strtod("1e999", 0); assert(errno == 0);`)},
+		{name: "errno after opening", claim: "safe", want: "never holds", text: calls(`errno = 0; if (fopen("a", "a")) assert(errno == 0);`)},
+		{name: "comparing beyond an array", claim: "safe", want: "fails", options: accesses, text: calls(`char a[2] = "a"; memcmp(a, "bcd", 3);`)},
+		{name: "a word swallows a comma", claim: "safe", want: "never fails", text: calls(`int x; if (scanf("%*s") == 0) assert(scanf(",%d", &x) != 1);`)},
+		{name: "a header's copy of a function", want: "never holds", text: `extern struct { int flags; } *stdin;
+			extern inline __attribute__((gnu_inline)) int feof_unlocked(void *f) { return *(int *)f & 16; }
+			int main() { while (feof_unlocked(stdin)); }`},
+		{name: "the address of an array of varying size", claim: "safe", want: "never holds", text: "long at(int n) { char a[n]; return (long)a; }" +
+			inMain("long last = 0; for (int i = 1; i < 3; i++) { long u = at(64 * i); assert(!last || u == last); last = u; }")},
 		{name: "getopt moves optind", claim: "safe", want: "never holds", text: calls(`optind = 1; getopt(2, (char *[]){"x", "-a", 0}, "a"); assert(optind == 1);`)},
 		{name: "formatted text", claim: "safe", want: "holds",
 			text: calls(`char b[6]; int n, m = snprintf(b, 6, "%s%%%c%n-%s", "ab", 'c', &n, "de"); assert(m == 7 && n == 4 && !strcmp(b, "ab%c-"));`)},

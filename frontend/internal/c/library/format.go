@@ -60,11 +60,10 @@ func (l *linker) expand(name string, call *llvm.Instruction, result use) (string
 	format, known := literal(fixed[len(fixed)-1])
 	directives, understood := parseFormat(format, f.action)
 	known = known && understood
-	if l.ChecksAccesses {
-		if !known || f.action == printsList {
-			return "", nil
-		}
+	if known && f.action != printsList {
 		d.checkReads(f, fixed, directives)
+	} else if l.ChecksAccesses {
+		return "", nil
 	}
 	var value string
 	switch mayStore := (!known || slices.ContainsFunc(directives, directive.counts)) && slices.ContainsFunc(d.rest, isPointer); {
@@ -264,7 +263,11 @@ func (d *draft) scan(directives []directive, from action) (result string) {
 		if n := len(directives); n > 0 && strings.TrimRight(directives[n-1].text, spaces) != directives[n-1].text {
 			endsInSpace = 1
 		}
-		result = d.emit("i32", "scan_input", narrow(fields), narrow(endsInSpace))
+		startsWithText := 0
+		if len(directives) > 0 && directives[0].conversion == 0 && !strings.Contains(spaces, directives[0].text[:1]) {
+			startsWithText = 1
+		}
+		result = d.emit("i32", "scan_input", narrow(fields), narrow(startsWithText), narrow(endsInSpace))
 	}
 	field := 0
 	for _, c := range directives {

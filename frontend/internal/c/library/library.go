@@ -55,6 +55,9 @@ func Link(ctx context.Context, module *llvm.Module, options Options) error {
 	l := newLinker(module, options)
 	var declared, defined []*llvm.Global
 	for _, g := range module.Globals {
+		if g.Function != nil && g.Linkage == llvm.Inline && isModelled(g.Name) {
+			g.Function.Blocks = nil // a header's copy may read the insides of a stream, which the models do not keep
+		}
 		if isMissing(g) {
 			declared = append(declared, g)
 		} else if g.Function != nil {
@@ -135,6 +138,11 @@ func (l *linker) open() error {
 		return &source.UnsupportedError{Construct: fmt.Sprintf("a library call on a target with %d-bit pointers", l.module.PointerBits)}
 	}
 	l.catalogue = &catalogue{header: embedded().header, entries: maps.Clone(embedded().entries)}
+	for _, name := range []string{"access_bytes", "access_string"} {
+		if !l.ChecksAccesses {
+			l.catalogue.entries[name] = strings.Replace(l.catalogue.entries["lightly_"+name], "@lightly_", "@", 1)
+		}
+	}
 	end := "__t2_exit"
 	if l.catches {
 		end = l.refusal("an exception of the library in a program that catches exceptions")

@@ -4,6 +4,7 @@
 package translate
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/t2verify/t2verify/frontend/internal/c/llvm"
@@ -32,7 +33,12 @@ func (t *translator) arithmetic(i *llvm.Instruction, a, b value) value {
 
 // wraps reports whether a signed operation of the width wraps where C leaves it undefined.
 func (t *translator) wraps(bits int) bool {
-	return !t.isUnbounded(form{bits, signed}) && (t.options.Fault != SignedOverflow || t.frame.Library)
+	return !t.isUnbounded(form{bits, signed}) && (t.options.Fault != SignedOverflow || t.isInternal())
+}
+
+// isInternal tells the arithmetic that is only a model's own from that which the program has asked for.
+func (t *translator) isInternal() bool {
+	return t.frame.Library && !slices.Contains([]string{"abs", "labs", "llabs", "imaxabs", "div", "ldiv", "lldiv", "imaxdiv"}, t.frame.service)
 }
 
 // unlessOverflow returns the result of a signed operation, given its value among the integers.
@@ -42,7 +48,7 @@ func (t *translator) unlessOverflow(x logic.Term, bits int) value {
 		return number(x, bits, 0)
 	case t.options.Fault == SignedOverflow:
 		t.require(inRange, t.failure)
-	case !inRange.IsTrue() && !t.frame.Library:
+	case !inRange.IsTrue() && !t.isInternal():
 		t.note(noOverflow)
 	}
 	return number(x, bits, signed)

@@ -386,6 +386,9 @@ func (t *translator) callUnknown(i *llvm.Instruction, callee *llvm.Function) []v
 		t.refuse("catching an exception from " + callee.SourceName)
 	}
 	t.refuseCallbacks(alias.Escaped, nil)
+	if t.isStandard(callee) {
+		t.passOnlyLivePointers(i)
+	}
 	if has("noreturn") {
 		if !t.isStandard(callee) {
 			t.note(callee.SourceName + ", which has no body and is declared noreturn, ends the run.")

@@ -91,7 +91,8 @@ func TestOverflow(t *testing.T) {
 	t.Run("c", func(t *testing.T) { checkRuns(t, clang.C, translate.Options{Ints: translate.C}, "", unbounded) })
 	t.Run("machine", func(t *testing.T) { checkRuns(t, clang.C, translate.Options{Ints: translate.Machine}, "", wrapping) })
 	t.Run("checked", func(t *testing.T) {
-		checkRuns(t, clang.C, translate.Options{Fault: translate.SignedOverflow}, "", append(checked, behaviour{"out = 2147483647 + 1;", "error"}),
+		checkRuns(t, clang.C, translate.Options{Fault: translate.SignedOverflow}, "", append(checked, behaviour{"out = 2147483647 + 1;", "error"},
+			behaviour{"int abs(int), x = -2147483647; out = abs(x); abs(x - 1);", "2147483647 error"}),
 			"-fsanitize=signed-integer-overflow", "-fsanitize-trap=signed-integer-overflow")
 	})
 }
@@ -260,6 +261,19 @@ func TestNoCounterexampleUsesALocalAfterItsBlock(t *testing.T) {
 		{"int y = 2, *p, *q = &y; { int x = 1; p = &x; p = q; } out = *p;", "2 end"},
 		{"int *p; { int x = 1; p = &x; for (int i = 0; i < 2; i++) { if (i) continue; ++*p; } out = *p; }", "2 end"},
 		{"int *p; { p = __builtin_alloca(4); } out = *p = 1;", "1 end"},
+	})
+}
+
+func TestNoCounterexampleHandsTheLibraryABadPointer(t *testing.T) {
+	checkRuns(t, clang.C, translate.Options{}, "\n#include <stdio.h>\n#include <stdlib.h>\n#include <string.h>\nvoid err(int);", []behaviour{
+		{`char *s = strdup("a"); puts(s); printf("%d%s", 1, s); fputs(s, stderr); fclose(stdout); out = 1;`, "1 end"},
+		{"char *s = 0; out = 1; puts(s);", "1 unsure"},
+		{`char *s = strdup("a"); free(s); out = 1; printf("%s", s);`, "1 unsure"},
+		{"char b[2] = {0}; out = 1; fwrite(b, 1, 3, stdout);", "1 unsure"},
+		{`char b[2] = "a"; out = 1; memcmp(b, "bcd", 3);`, "1 unsure"},
+		{"FILE *f = 0; out = 1; fclose(f);", "1 invalid"},
+		{"char *s = calloc(1, 1); free(s); out = 1; atof(s);", "1 unsure"},
+		{"err(3); out = 1;", "1 end"}, // not the library's
 	})
 }
 

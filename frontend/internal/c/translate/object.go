@@ -282,6 +282,18 @@ func (t *translator) reach(p place, i *llvm.Instruction) place {
 	return p
 }
 
+// passOnlyLivePointers keeps a counterexample from handing a function a pointer into a dead object.
+func (t *translator) passOnlyLivePointers(call *llvm.Instruction) {
+	for _, v := range call.Arguments() {
+		if v.Type.Kind != llvm.Pointer {
+			continue
+		}
+		if p := t.placeOf(v); !p.Class.Is(alias.External) && slices.ContainsFunc(p.Class.Objects, t.isMortal) {
+			t.sure(logic.Or(logic.Eq(p.object, zero), logic.Ge(t.sizeOf(p), zero)))
+		}
+	}
+}
+
 // outsiderObjects is how many objects of each external class a counterexample may use.
 const outsiderObjects = 1 << 20
 

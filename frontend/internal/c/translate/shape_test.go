@@ -119,6 +119,21 @@ func TestOnlyNeededAssumptionsArePrinted(t *testing.T) {
 	})
 }
 
+func TestAGlobalThatAnotherFileMayPointToIsAnAssumption(t *testing.T) {
+	t.Parallel()
+	for text, want := range map[string]bool{
+		"int g; extern int *p; int main(void) { *p = 1; return g; }":                  true,
+		"int g, *get(void); int main(void) { *get() = 1; return g; }":                 true,
+		"static int g; extern int *p; int main(void) { *p = 1; return g++; }":         false,
+		"int g; int main(int argc, char **argv) { argv[0][0] = 1; return g + argc; }": false,
+	} {
+		p := mustTranslate(t, compile(t, "clang", clang.C, text), translate.Options{Entry: "main"})
+		if got := strings.Contains(strings.Join(p.Assumptions(), " "), "No pointer from outside"); got != want {
+			t.Errorf("%s assumes %q", text, p.Assumptions())
+		}
+	}
+}
+
 func TestUncheckedLifetimesArePrinted(t *testing.T) {
 	t.Parallel()
 	const text = `void marked(void) { int *p; { int x; p = &x; } }

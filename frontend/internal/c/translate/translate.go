@@ -151,10 +151,22 @@ func (t *translator) sentences() []string {
 	if t.Entry.Name != "main" {
 		sentences = slices.Insert(sentences, 0, "Globals have their initial values when "+t.Entry.SourceName+" is called.")
 	}
+	if t.mayMissGlobals() {
+		sentences = append(sentences, "No pointer from outside points to a global of the program that it has not handed out.")
+	}
 	if len(t.unknown) > 0 {
 		sentences = append(sentences, "Functions without a body return, and change only what the program has handed out, what they have returned, and globals that it does not define: "+enumerate(t.unknown)+".")
 	}
 	return sentences
+}
+
+// mayMissGlobals reports whether the program follows a pointer that another file made, which can name a
+// global that the analysis takes to be beyond reach.
+func (t *translator) mayMissGlobals() bool {
+	return slices.ContainsFunc(t.all, func(s *storage) bool { return s.class.Is(alias.External) && s.class.Is(alias.Escaped|alias.Picked) }) &&
+		slices.ContainsFunc(t.Objects, func(o *alias.Object) bool {
+			return o.Kind == alias.Static && o.Global.Linkage != llvm.Internal && !o.Start.Class.Is(alias.Shared)
+		})
 }
 
 // FindEntry returns the function that the options name.

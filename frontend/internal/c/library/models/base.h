@@ -53,6 +53,14 @@ int *__errno_location(void) { return &error_number; }
 int *__error(void) { return &error_number; }
 int *_errno(void) { return &error_number; }
 
+// These stand for reads that matter only if they are invalid. Unless such reads are looked for, the linker
+// puts in the lighter forms, which only counterexamples heed.
+size_t strlen(const char *);
+STEP void access_bytes(const void *p, size_t n) { __t2_valid(n == 0 || n <= __t2_remaining(p)); }
+STEP void access_string(const char *s) { strlen(s); }
+STEP void lightly_access_bytes(const void *p, size_t n) { __t2_sure((n == 0) | (n <= __t2_remaining(p))); }
+STEP void lightly_access_string(const char *s) { __t2_sure(__t2_remaining(s) > 0); }
+
 // with_sign gives a result of which the standard fixes only the sign.
 static int with_sign(int sign) {
   if (sign == 0) return 0;

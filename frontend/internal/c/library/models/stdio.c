@@ -66,7 +66,7 @@ void clearerr(FILE *f) { access_stream(f); }
 // does not count on a failure to write.
 static int opens(int writes) {
   if (writes) bind_input();
-  if (__t2_choose(0, 1)) return 1;
+  if (__t2_choose(0, 1)) return errno_may_change(), 1;
   __t2_sure(!input_is_bound);
   errno_tells_why();
   return 0;
@@ -194,10 +194,11 @@ STEP int print_end(char *to, size_t size, wide at) {
 // The steps of scanf. A step stores its field only if the result counts it.
 
 // A field that fails to match stays in the input, so a counterexample gives all fields or none.
-STEP int scan_input(int fields, int ends_in_space) {
+STEP int scan_input(int fields, int starts_with_text, int ends_in_space) {
   start_input();
   int result = __t2_choose(EOF, fields);
   __t2_sure(result == EOF || result == fields);
+  if (starts_with_text) __t2_sure(!follows_field); // which may have swallowed that text
   follows_field = NEWLINE_MAY_FOLLOW + ends_in_space;
   errno_may_change();
   return result;

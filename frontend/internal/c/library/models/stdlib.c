@@ -1,9 +1,7 @@
 // stdlib.h without its allocators, and the other ways to end a run.
 #include "base.h"
 
-// The linker drops the calls of these steps unless invalid accesses are looked for.
-STEP void access_string(const char *s) { strlen(s); }
-STEP void access_bytes(const void *p, size_t n) { __t2_valid(n == 0 || n <= __t2_remaining(p)); }
+// The linker drops the calls of this step unless invalid accesses are looked for.
 STEP void access_unknown(void) { __t2_valid(__t2_abstract(0, 1)); }
 
 // Old programs call these without a declaration, and with any arguments.
@@ -15,7 +13,7 @@ ENDS(__assert, __t2_fail) ENDS(__assert_perror_fail, __t2_fail) ENDS(__assert_rt
 ENDS(__assert_func, __t2_fail) ENDS(_assert, __t2_fail) ENDS(_wassert, __t2_fail)
 
 #define COMPLAINS_AND_ENDS(name) \
-  _Noreturn void name(int status, ...) { __t2_exit(); }
+  _Noreturn void name(int status, const char *format, ...) { __t2_exit(); }
 COMPLAINS_AND_ENDS(err) COMPLAINS_AND_ENDS(errx) COMPLAINS_AND_ENDS(verr) COMPLAINS_AND_ENDS(verrx)
 
 void error(int status, int number, const char *format, ...) {

@@ -68,8 +68,7 @@ char *strndup(const char *s, size_t limit) { return duplicate(s, strnlen(s, limi
 static int order(byte a, byte b) { return a < b ? -1 : a > b; }
 
 int SIGN_OF(memcmp)(const byte *a, const byte *b, size_t n) {
-  // A library may read all n bytes, or stop at the first difference.
-  if (n > 0) __t2_sure(n <= __t2_remaining(a) && n <= __t2_remaining(b));
+  access_bytes(a, n), access_bytes(b, n); // a library need not stop at the first difference
   for (ssize_t i = 0; i < n; i++)
     if (a[i] != b[i]) return order(a[i], b[i]);
   return 0;

@@ -378,6 +378,7 @@ func (a *Analysis) finish() {
 		}
 	}
 	a.findHolders()
+	stackMoves := slices.ContainsFunc(a.Objects, func(o *Object) bool { return o.Kind == Stack && o.Size < 0 })
 	slices.SortStableFunc(a.Objects, func(o, p *Object) int { return int(o.Kind) - int(p.Kind) })
 	for _, o := range a.Objects {
 		if o.Start = o.Start.resolved(); o.Frame == nil {
@@ -386,7 +387,8 @@ func (a *Analysis) finish() {
 		c := o.Start.Class
 		overlaps := o.Frame.InRecursion || a.overlapsItself(o.Frame)
 		// Calls that overlap have their locals at different addresses, which only different objects have.
-		o.Confined = o.Kind == Stack && c.holder >= o.Frame.depth && (!overlaps || !c.Is(Measured))
+		// So may calls that follow one another, if the stack has blocks of varying size.
+		o.Confined = o.Kind == Stack && c.holder >= o.Frame.depth && (!overlaps && (!o.Frame.Repeats || !stackMoves) || !c.Is(Measured))
 		// Each call of a recursive function has its own variables, but not its own maps.
 		fitsVariables := len(c.Objects) == 1 && !slices.ContainsFunc(c.Fields, func(f *Field) bool { return f.Step != 0 })
 		o.Many = o.InLoop || o.Frame.Repeats && !o.Confined || overlaps && !fitsVariables

@@ -37,6 +37,7 @@ const (
 	Moved                        // pointers into it may leave their object
 	Stored                       // memory may hold pointers into it
 	Unaligned                    // it may be read at any offset
+	Picked                       // a function of the verifier may return a pointer into it
 	Freed
 )
 

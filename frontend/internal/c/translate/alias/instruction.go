@@ -165,7 +165,9 @@ func (a *Analysis) callFunction(f *Frame, b *llvm.Block, i *llvm.Instruction, ca
 		a.enter(f, b, i, callee)
 	case "unknown":
 		a.callUnknown(f, i)
-	case "nondet", "__t2_external":
+	case "nondet":
+		a.arrive(a.register(f, i), External|Picked)
+	case "__t2_external":
 		a.arrive(a.register(f, i), External)
 	case "__t2_allocate", "__t2_allocate_zeroed":
 		a.define(f, i, a.allocate(f, b, i, Heap, -1))
