@@ -77,7 +77,7 @@ type Result struct {
 
 	program *logic.Program
 	body    *argument.Certificate // of the Certificate
-	found   source                // the same, before it was carried back from a view
+	found   source                // the same, before it was carried back from a few threads of a family
 }
 
 // Check proves or refutes the property of the program. When the context ends it returns at once,

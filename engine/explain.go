@@ -43,19 +43,16 @@ func (r *Result) Explain(ctx context.Context, pool *solver.Pool) *Explanation {
 		}
 		defer pool.Close()
 	}
-	whole := explain.Whole{Program: r.program, Certificate: r.body}
-	if r.found.view != nil {
-		whole.Meanings = r.found.view.Meanings()
+	if ctx = solver.WithAccount(ctx, "explanation"); r.found.origins == nil {
+		return explain.Certificate(ctx, pool, r.program, r.body)
 	}
-	e := whole.Explain(solver.WithAccount(ctx, "explanation"), pool, r.found.program, r.found.body)
-	// The lines name the cells of a view too, but the caller knows only the program's own variables.
+	e := explain.Family(ctx, pool, r.found.program, r.found.body)
+	// The lines name the variables of a few threads too, but the caller knows only the program's own.
 	e.Variables = slices.DeleteFunc(e.Variables, func(v logic.Var) bool { return int(v) >= len(r.program.Variables()) })
-	if r.found.origins != nil {
-		for i, t := range e.Transitions {
-			e.Transitions[i] = r.found.origins[t].Transition
-		}
-		e.Transitions = slices.Compact(e.Transitions)
+	for i, t := range e.Transitions {
+		e.Transitions[i] = r.found.origins[t].Transition
 	}
+	e.Transitions = slices.Compact(e.Transitions)
 	return e
 }
 

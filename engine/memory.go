@@ -23,16 +23,24 @@ type views struct {
 	mutex sync.Mutex
 	first *check
 	// few, if not nil, is the certificate for a family of threads as it was found for a few of them.
-	few     *source
-	sources map[*argument.Certificate]source // by the certificate that was carried back
+	few *source
 }
 
 // A source is a certificate and the program that it is about.
 type source struct {
 	program *logic.Program
 	body    *argument.Certificate
-	view    *memory.View    // nil unless the program is one
 	origins []family.Origin // of the transitions, if it has a few threads of a family
+}
+
+// sourceOf returns the form in which a certificate is easiest to explain.
+func (v *views) sourceOf(s source) source {
+	v.mutex.Lock()
+	defer v.mutex.Unlock()
+	if v.few != nil {
+		return *v.few
+	}
+	return s
 }
 
 // searched returns the check that the engines ran, or nil if they did not get that far.
@@ -48,44 +56,9 @@ func (v *views) begin(c *check) {
 	v.first = c
 }
 
-// adopt takes over what another search has remembered.
-func (v *views) adopt(other *views) {
-	other.mutex.Lock()
-	defer other.mutex.Unlock()
-	v.begin(other.first)
-	for back, found := range other.sources {
-		v.record(back, found)
-	}
-}
-
-func (v *views) record(back *argument.Certificate, found source) {
-	v.mutex.Lock()
-	defer v.mutex.Unlock()
-	if v.sources == nil {
-		v.sources = map[*argument.Certificate]source{}
-	}
-	v.sources[back] = found
-}
-
-// sourceOf returns the form in which a certificate was found.
-func (v *views) sourceOf(s source) source {
-	v.mutex.Lock()
-	defer v.mutex.Unlock()
-	if v.few != nil {
-		return *v.few
-	} else if found, has := v.sources[s.body]; has {
-		return found
-	}
-	return s
-}
-
 // within returns a check that searches in the view.
 func (c *check) within(view *memory.View) *check {
-	inner := c.derived(view.Program, func(body *argument.Certificate) (*argument.Certificate, error) {
-		back, err := view.Back(body)
-		c.views.record(back, source{program: view.Program, body: body, view: view})
-		return back, err
-	})
+	inner := c.derived(view.Program, view.Back)
 	inner.property, inner.meaning = view.Property, view.Formula
 	return inner
 }

@@ -52,7 +52,7 @@ func (c *check) withReturns(ctx context.Context) (*gate.Verdict, error) {
 		unfolding("bounded stack", 100*time.Millisecond, &argument.Recursion{Depth: 4}),
 		unfolding("bounded stack", time.Second, &argument.Recursion{Depth: 24}))
 	if err == nil {
-		c.views.adopt(found.views)
+		c.views.begin(found.views.searched())
 	}
 	return found.verdict, err
 }

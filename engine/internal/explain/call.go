@@ -4,6 +4,7 @@ package explain
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 	"strconv"
 	"strings"
@@ -14,7 +15,7 @@ import (
 	"github.com/t2verify/t2verify/logic"
 )
 
-// A reading gives the value in one state of a term of the whole program, if that is known.
+// A reading gives the value in one state of a term, if that is known.
 type reading func(logic.Term) (logic.Int, bool)
 
 const (
@@ -28,16 +29,12 @@ func (w *writer) chooseColumns(relevant []logic.Var) {
 		return
 	}
 	if w.property.Formula == nil {
-		w.opening = running.Opening(w.ctx, w.whole.Program, w.whole.Certificate.Answer)
+		w.opening = running.Opening(w.ctx, w.source, w.certificate.Answer)
 	}
 	w.findBases()
-	matters := map[logic.Var]bool{}
-	for _, v := range relevant {
-		v.Term().Substitute(w.meaning).Visit(func(x logic.Var) { matters[x] = true })
-	}
 	for _, s := range w.legend.Symbols {
 		isRepeated := slices.ContainsFunc(w.columns, func(c logic.Symbol) bool { return same(c.Value, s.Value) })
-		if len(w.columns) < mostColumns && !s.Value.IsConstant() && !isRepeated && !lia.Mentions(s.Value, func(v logic.Var) bool { return !matters[v] }) {
+		if len(w.columns) < mostColumns && !s.Value.IsConstant() && !isRepeated && !lia.Mentions(s.Value, func(v logic.Var) bool { return !slices.Contains(relevant, v) }) {
 			w.columns = append(w.columns, s)
 		}
 	}
@@ -48,7 +45,7 @@ func (w *writer) isNamed(v logic.Var) bool {
 	if w.legend == nil {
 		return !w.program.IsMap(v) && !strings.HasPrefix(w.program.Name(v), "$")
 	}
-	return int(v) < len(w.whole.Program.Variables()) && !strings.HasPrefix(w.program.Name(v), "$") &&
+	return int(v) < len(w.source.Variables()) && !strings.HasPrefix(w.program.Name(v), "$") &&
 		slices.ContainsFunc(w.legend.Symbols, func(s logic.Symbol) bool { return s.Pointer == nil && same(s.Value, v.Term()) })
 }
 
@@ -199,7 +196,7 @@ func (w *writer) call() {
 	w.function = w.legend.Entry
 	var arguments, others []string
 	isArgument := func(v logic.Var) bool {
-		return w.whole.Program.IsMap(v) || w.find(func(s logic.Symbol) bool {
+		return w.source.IsMap(v) || w.find(func(s logic.Symbol) bool {
 			return s.Pointer != nil && slices.Contains(w.legend.Parameters, s.Text) && (same(s.Value, v.Term()) || same(s.Pointer.Object, v.Term()))
 		}) != nil
 	}
@@ -214,7 +211,7 @@ func (w *writer) call() {
 		v, isVariable := s.Value.Variable()
 		isInput := isVariable && w.isRead(v, w.States[min(2, len(w.States)):]) && !w.isInitialised(v) ||
 			!isVariable && !lia.Mentions(s.Value, func(v logic.Var) bool { return !isArgument(v) }) &&
-				lia.Mentions(s.Value, func(v logic.Var) bool { return !w.whole.Program.IsMap(v) })
+				lia.Mentions(s.Value, func(v logic.Var) bool { return !w.source.IsMap(v) })
 		pointer, _, _ := strings.Cut(strings.TrimPrefix(s.Text, "*"), "[")
 		isInString := pointer != s.Text && slices.ContainsFunc(arguments, func(a string) bool {
 			return strings.HasPrefix(a, w.local(pointer)+` = "`) && !strings.Contains(a, `"... (`)
@@ -231,7 +228,7 @@ func (w *writer) call() {
 
 // isInitialised reports whether the source says what v is at the call.
 func (w *writer) isInitialised(v logic.Var) bool {
-	p := w.whole.Program
+	p := w.source
 	value, isAssigned := p.Transitions()[p.Outgoing(p.Start())[0]].Assigned(v)
 	return isAssigned && value.IsConstant()
 }
@@ -240,7 +237,7 @@ func (w *writer) isInitialised(v logic.Var) bool {
 func (w *writer) isRead(v logic.Var, states []State) (isRead bool) {
 	see := func(x logic.Var) { isRead = isRead || x == v }
 	for _, s := range states {
-		t := w.wholeEdge(s)
+		t := w.sourceEdge(s)
 		t.Guard.Visit(see)
 		for _, local := range t.Locals {
 			local.Value.Visit(see)
@@ -255,9 +252,9 @@ func (w *writer) isRead(v logic.Var, states []State) (isRead bool) {
 	return isRead
 }
 
-// wholeEdge returns the whole program's form of the transition that led to s. It is empty if there is none.
-func (w *writer) wholeEdge(s State) *logic.Transition {
-	if all := w.whole.Program.Transitions(); s.edge >= 0 && s.edge < len(all) && all[s.edge].To == s.Location {
+// sourceEdge returns the source's form of the transition that led to s. It is empty if there is none.
+func (w *writer) sourceEdge(s State) *logic.Transition {
+	if all := w.source.Transitions(); s.edge >= 0 && s.edge < len(all) && all[s.edge].To == s.Location {
 		return &all[s.edge]
 	}
 	return &logic.Transition{}
@@ -306,7 +303,7 @@ func (w *writer) sourceSteps(states []State) (lines []string) {
 		var changes []int
 		for i, c := range w.columns {
 			v, isVariable := c.Value.Variable()
-			_, assigned := w.wholeEdge(s).Assigned(v)
+			_, assigned := w.sourceEdge(s).Assigned(v)
 			if s.shown[i] != "" && (s.shown[i] != before.shown[i] || isVariable && assigned && s.shown[i] != told[i]) {
 				changes, told[i] = append(changes, i), s.shown[i]
 			}
@@ -354,23 +351,16 @@ func (w *writer) printSteps(steps []string) {
 	w.entry("  ", "  ", lines)
 }
 
-// trusted returns which of a view's variables have the real program's value after a step. The view does not
-// update one that no longer matters, and an abstracted value is only a sample.
+// trusted returns which variables have the real program's value after a step. An abstracted value is only a sample.
 func (w *writer) trusted(before map[logic.Var]bool, s State) map[logic.Var]bool {
 	if s.edge == none {
 		return before
 	}
-	t, after := &w.program.Transitions()[s.edge], map[logic.Var]bool{}
+	t, after := &w.program.Transitions()[s.edge], maps.Clone(before)
 	isRight := map[logic.Var]bool{}
 	isDoubtful := func(v logic.Var) bool { return !before[v] && !isRight[v] }
 	for i, local := range t.Locals {
 		isRight[logic.LocalVar(i)] = local.Role == logic.Chosen || local.Role == logic.Defined && !lia.Mentions(local.Value, isDoubtful)
-	}
-	for v, was := range before {
-		after[v] = was && !lia.Mentions(v.Term().Substitute(w.meaning), func(x logic.Var) bool {
-			_, assigned := w.wholeEdge(s).Assigned(x)
-			return assigned
-		})
 	}
 	for _, u := range t.Updates {
 		after[u.Var] = !lia.Mentions(u.Value, isDoubtful)
@@ -381,7 +371,7 @@ func (w *writer) trusted(before map[logic.Var]bool, s State) map[logic.Var]bool 
 // sourceCondition words the states from which a loop repeats. Where they fix values it uses the source's names.
 // It leaves out the conditions on the numbers of objects and on what has no name, and then says that it is not whole.
 func (w *writer) sourceCondition(f logic.Formula) (condition string, isWhole bool) {
-	rest := ground.Conjuncts(f.Substitute(w.meaning))
+	rest := ground.Conjuncts(f)
 	fixed := map[string]logic.Int{}
 	key := func(c logic.Formula) string {
 		if x := summands(c.Term()); c.Kind() == logic.Zero && len(x) == 1 && x[0].coefficient.Is(1) {

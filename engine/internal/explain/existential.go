@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/t2verify/t2verify/engine/internal/trusted/argument"
+	"github.com/t2verify/t2verify/engine/internal/trusted/ground"
 	"github.com/t2verify/t2verify/engine/internal/trusted/question"
 	"github.com/t2verify/t2verify/logic"
 	"github.com/t2verify/t2verify/solver"
@@ -92,7 +93,7 @@ func (w *writer) withoutUnread(states []State) []State {
 	}
 	first := states[0]
 	first.Values = maps.Clone(first.Values)
-	for _, u := range w.wholeEdge(states[1]).Updates {
+	for _, u := range w.sourceEdge(states[1]).Updates {
 		if !w.isRead(u.Var, states[1:2]) {
 			delete(first.Values, u.Var)
 		}
@@ -114,10 +115,7 @@ func (w *writer) tabulate(e *execution, grounds []logic.Formula) {
 	w.Variables = slices.DeleteFunc(slices.Clone(relevant), func(v logic.Var) bool {
 		return w.program.IsMap(v) || w.isScheduling(v) || w.legend != nil && !w.isNamed(v)
 	})
-	variables, isTrusted := map[string]logic.Var{}, map[logic.Var]bool{}
-	for _, v := range relevant {
-		variables[v.Term().Substitute(w.meaning).String()] = v
-	}
+	isTrusted := map[logic.Var]bool{}
 	for _, v := range e.visits {
 		state := State{Location: v.location, Values: logic.Valuation{}, Skipped: v.skipped, edge: v.transition}
 		if w.credit(&state, v.transition); w.legend != nil {
@@ -132,7 +130,7 @@ func (w *writer) tabulate(e *execution, grounds []logic.Formula) {
 			}
 		}
 		state.shown = w.show(func(t logic.Term) (logic.Int, bool) {
-			if variable, has := variables[t.String()]; has {
+			if variable, is := t.Variable(); is && slices.Contains(relevant, variable) {
 				return read(variable)
 			}
 			return t.Constant(), t.IsConstant()
@@ -190,7 +188,7 @@ func (w *writer) relevant(grounds []logic.Formula) []logic.Var {
 			}
 		}
 	}
-	return slices.DeleteFunc(slices.Sorted(maps.Keys(needed)), func(v logic.Var) bool { return int(v) >= w.own })
+	return slices.DeleteFunc(slices.Sorted(maps.Keys(needed)), func(v logic.Var) bool { return int(v) >= len(w.source.Variables()) })
 }
 
 // recurrence words the loop of a run that never ends.
@@ -209,8 +207,8 @@ const fromEveryState = "can repeat for ever from every state"
 // repeats words a recurrent set at l. Of a part of its condition, it claims only that it stays true.
 func (w *writer) repeats(l logic.Location, set logic.Formula, where string) string {
 	if _, hasThreads := deadlockOf(w.program); hasThreads {
-		named := slices.DeleteFunc(slices.Clone(conjuncts(set)), func(f logic.Formula) bool { return strings.Contains(w.formulaText(f), "$") })
-		if len(named) < len(conjuncts(set)) {
+		named := slices.DeleteFunc(slices.Clone(ground.Conjuncts(set)), func(f logic.Formula) bool { return strings.Contains(w.formulaText(f), "$") })
+		if len(named) < len(ground.Conjuncts(set)) {
 			return fromEveryState + w.clause(" with ", logic.And(named...)) + " that meets some conditions on the threads and on memory"
 		}
 	}

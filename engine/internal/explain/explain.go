@@ -49,20 +49,22 @@ type State struct {
 	shown []string // the values of the writer's columns
 }
 
-// A Whole is the program that the user asked about, and the certificate for it.
-type Whole struct {
-	Program     *logic.Program
-	Certificate *argument.Certificate
-	// Meanings has, if the certificate was found in a view, the term that each variable of that stands for.
-	Meanings []logic.Term
+// Certificate explains c, which must have passed the checker. Once the context has ended it gives
+// what it can without a solver.
+func Certificate(ctx context.Context, pool *solver.Pool, p *logic.Program, c *argument.Certificate) *Explanation {
+	return (&writer{ctx: ctx, pool: pool}).explain(p, c)
 }
 
-// Explain retells the form c in which the whole's certificate was found, about p. It must have passed the checker.
-// Once the context has ended it gives what it can without a solver.
-func (whole Whole) Explain(ctx context.Context, pool *solver.Pool, p *logic.Program, c *argument.Certificate) *Explanation {
-	w := &writer{ctx: ctx, pool: pool, program: p, property: c.Property, whole: whole, sorted: map[string][]logic.Symbol{}}
-	if legend := whole.Program.Legend(); legend != nil && len(legend.Sites) == len(whole.Program.Locations()) && len(p.Threads()) == 0 {
-		w.legend = legend
+// Family is like [Certificate] for a program whose few threads stand for any number.
+func Family(ctx context.Context, pool *solver.Pool, p *logic.Program, c *argument.Certificate) *Explanation {
+	return (&writer{ctx: ctx, pool: pool, isFamily: true}).explain(p, c)
+}
+
+func (w *writer) explain(p *logic.Program, c *argument.Certificate) *Explanation {
+	ctx, pool := w.ctx, w.pool
+	w.source, w.certificate, w.property, w.sorted = p, c, c.Property, map[string][]logic.Symbol{}
+	if len(p.Threads()) == 0 {
+		w.legend = legendOf(p)
 	}
 	w.Notes = map[logic.Location][]string{}
 	accepts := func(ctx context.Context, u *argument.Universal) bool {
@@ -70,7 +72,7 @@ func (whole Whole) Explain(ctx context.Context, pool *solver.Pool, p *logic.Prog
 		changed.Answer.Universal = u
 		return proof.New(p, &changed).Validate(ctx, pool) == nil
 	}
-	w.program, w.own = subject(p, c), len(p.Variables())
+	w.program = subject(p, c)
 	switch {
 	case c.Answer.Exhaustion != nil:
 		w.exhaustion(c.Answer.Exhaustion)
@@ -94,6 +96,14 @@ func (whole Whole) Explain(ctx context.Context, pool *solver.Pool, p *logic.Prog
 	return &w.Explanation
 }
 
+// legendOf returns nil unless p has a legend that covers all its locations.
+func legendOf(p *logic.Program) *logic.Legend {
+	if legend := p.Legend(); legend != nil && len(legend.Sites) == len(p.Locations()) {
+		return legend
+	}
+	return nil
+}
+
 func (w *writer) finish() {
 	if w.legend != nil {
 		renumber(w.Lines)
@@ -113,17 +123,18 @@ func (w *writer) finish() {
 // A writer puts an explanation together.
 type writer struct {
 	Explanation
-	ctx      context.Context
-	pool     *solver.Pool
-	program  *logic.Program
-	own      int // how many variables are the source's, before those of a stack
-	property logic.Property
-	mover    string               // the thread that took the last step of the run
-	lemmas   []argument.Lemma     // of the argument at hand
-	ghosts   map[logic.Var]string // names for those that have a better one than their number
-	changing map[logic.Var]bool   // the variables that the loop at hand assigns; nil if any may be
+	ctx         context.Context
+	pool        *solver.Pool
+	source      *logic.Program
+	certificate *argument.Certificate
+	program     *logic.Program // that the answer is about: the source, or a form of it for recursion
+	property    logic.Property
+	isFamily    bool
+	mover       string               // the thread that took the last step of the run
+	lemmas      []argument.Lemma     // of the argument at hand
+	ghosts      map[logic.Var]string // names for those that have a better one than their number
+	changing    map[logic.Var]bool   // the variables that the loop at hand assigns; nil if any may be
 
-	whole           Whole
 	legend          *logic.Legend             // nil unless the explanation speaks C
 	function        string                    // whose names are at hand
 	sorted          map[string][]logic.Symbol // by function

@@ -20,7 +20,7 @@ func explained(ctx context.Context, t *testing.T, p *logic.Program, c *argument.
 	if err := proof.New(p, c).Validate(t.Context(), pool); err != nil {
 		t.Fatal(err)
 	}
-	return Whole{Program: p, Certificate: c}.Explain(ctx, pool, p, c)
+	return Certificate(ctx, pool, p, c)
 }
 
 func wantLines(t *testing.T, e *Explanation, want ...string) {

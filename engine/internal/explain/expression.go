@@ -19,22 +19,14 @@ func (w *writer) formulaText(f logic.Formula) string {
 	if w.legend == nil {
 		return f.Text(w.name)
 	}
-	return w.inC(f.Substitute(w.meaning))
+	return w.inC(f)
 }
 
 func (w *writer) termText(t logic.Term) string {
 	if w.legend == nil {
 		return t.Text(w.name)
 	}
-	return w.words.text(w.spell(t.Substitute(w.meaning)))
-}
-
-// meaning makes a term of a view speak of the whole program.
-func (w *writer) meaning(v logic.Var) (logic.Term, bool) {
-	if v < 0 || int(v) >= len(w.whole.Meanings) {
-		return logic.Term{}, false
-	}
-	return w.whole.Meanings[v], true
+	return w.words.text(w.spell(t))
 }
 
 // A vocabulary has a variable for each text, so that package logic can lay out sums of them.
@@ -50,7 +42,7 @@ func (v *vocabulary) word(text string) logic.Term {
 func (v *vocabulary) name(x logic.Var) string  { return (*v)[x] }
 func (v *vocabulary) text(t logic.Term) string { return t.Text(v.name) }
 
-// inC writes a formula about the whole program.
+// inC writes a formula in C.
 func (w *writer) inC(f logic.Formula) string {
 	if f.IsTrue() || f.IsFalse() {
 		return f.String()

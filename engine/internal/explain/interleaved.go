@@ -11,10 +11,10 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/t2verify/t2verify/engine/internal/search/family"
 	"github.com/t2verify/t2verify/engine/internal/search/lia"
 	"github.com/t2verify/t2verify/engine/internal/trusted/argument"
 	"github.com/t2verify/t2verify/engine/internal/trusted/box"
+	"github.com/t2verify/t2verify/engine/internal/trusted/ground"
 	"github.com/t2verify/t2verify/logic"
 )
 
@@ -101,7 +101,7 @@ func (w *writer) moments(u *argument.Universal) (moments []moment) {
 				for k, thread := range p.Threads() {
 					m.positions = append(m.positions, positions[l][k].Meet(around.Of(thread.Position)).Meet(box.Range{Low: 0, High: int64(len(thread.Locations) - 1)}))
 				}
-				m.facts = lia.NewCube(slices.DeleteFunc(slices.Clone(conjuncts(n.Formula)), func(f logic.Formula) bool {
+				m.facts = lia.NewCube(slices.DeleteFunc(slices.Clone(ground.Conjuncts(n.Formula)), func(f logic.Formula) bool {
 					return !f.IsAtom() || lia.Mentions(f, func(v logic.Var) bool { return w.isHidden(v) || w.isDead(m, v) })
 				})...)
 				moments = append(moments, m)
@@ -183,7 +183,7 @@ func common(moments []moment, known lia.Cube) (facts lia.Cube) {
 func (w *writer) interleaved(u *argument.Universal) {
 	moments, threads := w.moments(u), w.program.Threads()
 	different := len(threads)
-	if family.In(w.whole.Program) {
+	if w.isFamily {
 		different = 2
 		names := []string{threads[1].Name + " stands for any one of them", threads[1].Name + " and " + threads[len(threads)-1].Name + " stand for any two"}
 		w.printf("however many threads there are (%s):", names[len(threads)-2])

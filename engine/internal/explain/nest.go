@@ -23,7 +23,7 @@ func (w *writer) enter(l logic.Location) {
 		return
 	}
 	w.function = w.site(l).Function
-	for _, f := range w.whole.Program.Procedures() {
+	for _, f := range w.source.Procedures() {
 		if f.Entry == l || f.Exit == l {
 			w.function = f.Name
 		}
@@ -40,7 +40,7 @@ func (w *writer) line(p logic.Position) string {
 }
 
 func (w *writer) isHead(l logic.Location) bool {
-	return w.site(l).Loop.Line > 0 || slices.ContainsFunc(w.whole.Program.Procedures(), func(f logic.Procedure) bool { return f.Entry == l })
+	return w.site(l).Loop.Line > 0 || slices.ContainsFunc(w.source.Procedures(), func(f logic.Procedure) bool { return f.Entry == l })
 }
 
 // isLandmark reports whether the source shows where l is.
@@ -142,7 +142,7 @@ func (w *writer) title(head logic.Location) string {
 	if w.legend == nil {
 		return "loop at " + w.place(head)
 	}
-	for _, f := range w.whole.Program.Procedures() {
+	for _, f := range w.source.Procedures() {
 		if f.Entry == head {
 			return "recursion of " + f.Name + " (" + w.line(w.program.Locations()[head].Position) + ")"
 		}
@@ -225,7 +225,7 @@ func (w *writer) movement(m measure) string {
 	if w.legend == nil {
 		return ""
 	}
-	form := m.form.Substitute(w.meaning)
+	form := m.form
 	for _, s := range w.symbols() {
 		switch p := s.Pointer; {
 		case p == nil:

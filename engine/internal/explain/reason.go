@@ -16,11 +16,7 @@ type Namer struct{ w *writer }
 
 // NewNamer returns the namer for p.
 func NewNamer(p *logic.Program) Namer {
-	w := &writer{program: p, whole: Whole{Program: p}}
-	if legend := p.Legend(); legend != nil && len(legend.Sites) == len(p.Locations()) {
-		w.legend = legend
-	}
-	return Namer{w}
+	return Namer{&writer{program: p, source: p, legend: legendOf(p)}}
 }
 
 // Loops lists the loops that some locations are on, each once and in the order of the source.

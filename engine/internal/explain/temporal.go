@@ -74,7 +74,7 @@ func (w *writer) conclusion(c *argument.Certificate, plan *question.Plan, claims
 	}
 	initial := e.visits[1]
 	initial.transition = w.program.Outgoing(w.program.Start())[initial.transition]
-	t := &tale{writer: w, certificate: c, claims: claims, visits: []visit{initial}}
+	t := &tale{writer: w, claims: claims, visits: []visit{initial}}
 	t.follow(plan.Root, verdict)
 	t.tell(verdict)
 }
@@ -157,11 +157,10 @@ func (w *writer) progress(claims ...*argument.Universal) (lines []string) {
 // A tale is one run of the program, put together from the runs that show nested subformulas.
 type tale struct {
 	*writer
-	certificate *argument.Certificate
-	claims      *question.Claims
-	visits      []visit
-	chapters    []chapter
-	grounds     []logic.Formula // the claims that the run relies on
+	claims   *question.Claims
+	visits   []visit
+	chapters []chapter
+	grounds  []logic.Formula // the claims that the run relies on
 }
 
 // A chapter is the part of a run that gives one subformula its value.

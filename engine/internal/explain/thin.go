@@ -10,6 +10,7 @@ import (
 
 	"github.com/t2verify/t2verify/engine/internal/search/lia"
 	"github.com/t2verify/t2verify/engine/internal/trusted/argument"
+	"github.com/t2verify/t2verify/engine/internal/trusted/ground"
 	"github.com/t2verify/t2verify/logic"
 )
 
@@ -70,8 +71,8 @@ func (t *thinner) findCases() {
 			}
 			cube := lia.NewCube(other.Formula)
 			excludes := func(f logic.Formula) bool { return cube.With(f).IsFalse() }
-			if k := slices.IndexFunc(conjuncts(n.Formula), excludes); k >= 0 && !slices.ContainsFunc(t.cases[i], excludes) {
-				t.cases[i] = append(t.cases[i], conjuncts(n.Formula)[k])
+			if k := slices.IndexFunc(ground.Conjuncts(n.Formula), excludes); k >= 0 && !slices.ContainsFunc(t.cases[i], excludes) {
+				t.cases[i] = append(t.cases[i], ground.Conjuncts(n.Formula)[k])
 			}
 		}
 	}
@@ -79,7 +80,7 @@ func (t *thinner) findCases() {
 
 // droppable returns the conjuncts of a node that may go.
 func (t *thinner) droppable(node int) []logic.Formula {
-	return slices.DeleteFunc(slices.Clone(conjuncts(t.nodes[node].Formula)), func(f logic.Formula) bool {
+	return slices.DeleteFunc(slices.Clone(ground.Conjuncts(t.nodes[node].Formula)), func(f logic.Formula) bool {
 		return f.IsFalse() || among(t.cases[node], f)
 	})
 }
@@ -104,13 +105,6 @@ func (t *thinner) attempt(edits []edit) bool {
 	return t.attempt(edits[len(edits)/2:]) || first
 }
 
-func conjuncts(f logic.Formula) []logic.Formula {
-	if f.Kind() == logic.Conjunction {
-		return f.Operands()
-	}
-	return []logic.Formula{f}
-}
-
 func among(list []logic.Formula, f logic.Formula) bool {
 	return slices.ContainsFunc(list, func(g logic.Formula) bool { return lia.Same(f, g) })
 }
@@ -118,7 +112,7 @@ func among(list []logic.Formula, f logic.Formula) bool {
 func drop(fact logic.Formula, from ...int) edit {
 	return func(nodes []argument.UniversalNode) {
 		for _, i := range from {
-			kept := slices.DeleteFunc(slices.Clone(conjuncts(nodes[i].Formula)), func(f logic.Formula) bool { return lia.Same(f, fact) })
+			kept := slices.DeleteFunc(slices.Clone(ground.Conjuncts(nodes[i].Formula)), func(f logic.Formula) bool { return lia.Same(f, fact) })
 			nodes[i].Formula = logic.And(kept...)
 		}
 	}

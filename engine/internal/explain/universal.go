@@ -15,6 +15,7 @@ import (
 	"github.com/t2verify/t2verify/engine/internal/search/lia"
 	"github.com/t2verify/t2verify/engine/internal/trusted/argument"
 	"github.com/t2verify/t2verify/engine/internal/trusted/digraph"
+	"github.com/t2verify/t2verify/engine/internal/trusted/ground"
 	"github.com/t2verify/t2verify/logic"
 )
 
@@ -44,13 +45,13 @@ func (w *writer) byLocation(u *argument.Universal) ([]logic.Location, map[logic.
 func factor(nodes []argument.UniversalNode) (shared logic.Formula, rests []logic.Formula) {
 	var common []logic.Formula
 	if len(nodes) > 0 {
-		common = slices.Clone(conjuncts(nodes[0].Formula))
+		common = slices.Clone(ground.Conjuncts(nodes[0].Formula))
 	}
 	for _, n := range nodes {
-		common = slices.DeleteFunc(common, func(f logic.Formula) bool { return !among(conjuncts(n.Formula), f) })
+		common = slices.DeleteFunc(common, func(f logic.Formula) bool { return !among(ground.Conjuncts(n.Formula), f) })
 	}
 	for _, n := range nodes {
-		rest := slices.DeleteFunc(slices.Clone(conjuncts(n.Formula)), func(f logic.Formula) bool { return among(common, f) })
+		rest := slices.DeleteFunc(slices.Clone(ground.Conjuncts(n.Formula)), func(f logic.Formula) bool { return among(common, f) })
 		rests = append(rests, lia.NewCube(rest...).Formula())
 	}
 	return lia.NewCube(common...).Formula(), rests
@@ -84,9 +85,9 @@ func (w *writer) invariants(u *argument.Universal) {
 	for _, l := range locations {
 		w.invariant(l, nodes[l])
 	}
-	if target := w.place(w.property.Location); len(w.Lines) == 0 && len(w.whole.Certificate.Invariants) > 0 {
+	if target := w.place(w.property.Location); len(w.Lines) == 0 && len(w.certificate.Invariants) > 0 {
 		w.printf("no path to %s can be taken, given the bounds and the facts about memory that the certificate proves", target)
-	} else if r := w.whole.Certificate.Recursion; len(w.Lines) == 0 && r != nil && len(r.Summaries) > 0 {
+	} else if r := w.certificate.Recursion; len(w.Lines) == 0 && r != nil && len(r.Summaries) > 0 {
 		w.printf("no path to %s can be taken, given what the recursive calls return", target)
 	} else if len(w.Lines) == 0 {
 		w.printf("no path to %s can be taken, whatever the values", target)

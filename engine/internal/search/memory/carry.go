@@ -31,15 +31,6 @@ func (v *View) substitution(x logic.Var) (logic.Term, bool) {
 // Formula returns what a formula over the view's variables says of the program.
 func (v *View) Formula(f logic.Formula) logic.Formula { return f.Substitute(v.substitution) }
 
-// Meanings returns what each of the view's variables stands for in the program.
-func (v *View) Meanings() []logic.Term {
-	terms := make([]logic.Term, len(v.Program.Variables()))
-	for x := range terms {
-		terms[x] = v.meaning(logic.Var(x))
-	}
-	return terms
-}
-
 // Back returns the certificate for the program that says what c says of the view.
 func (v *View) Back(c *argument.Certificate) (*argument.Certificate, error) {
 	k := carrier{v, func(logic.Location) logic.Substitution { return v.substitution }, new([]logic.Location)}
