@@ -43,8 +43,8 @@ func (m *Machine) begin() {
 		return
 	}
 	m.observer.Call(n, c.Function)
-	arguments := make([]Value, len(callee.Function.Parameters))
-	for k, parameter := range callee.Function.Parameters {
+	arguments := make([]Value, len(callee.Parameters))
+	for k, parameter := range callee.Parameters {
 		arguments[k] = m.fetch(Value{Bits: uint64(k * Slot), object: int32(c.Arguments + 1)}, uint8(parameter.Type.Bits), 1, parameter.Type)
 		for _, p := range m.input.Objects[c.Arguments].Pointers {
 			if p.Object < 0 && p.At == k*Slot && parameter.Type.Kind == llvm.Pointer {

@@ -156,10 +156,10 @@ func (c *compiler) literal(v Value) int32 {
 func (c *compiler) operands(v llvm.Value) (places []int32) {
 	types, _ := members(v.Type)
 	for n, t := range types {
-		switch {
-		case v.Kind == llvm.Register:
+		switch v.Kind {
+		case llvm.Register:
 			places = append(places, c.register(v.Instruction)+int32(n))
-		case v.Kind == llvm.Aggregate:
+		case llvm.Aggregate:
 			places = append(places, c.literal(c.constant(v.Elements[n])))
 		default:
 			member := v

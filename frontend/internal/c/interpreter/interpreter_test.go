@@ -2,6 +2,7 @@ package interpreter
 
 import (
 	"encoding/binary"
+	"errors"
 	"fmt"
 	"math/rand/v2"
 	"os"
@@ -88,7 +89,7 @@ func TestItComputesWhatTheCompiledProgramDoes(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if faults := hangs(t, code+"void f(u64 n) { if (compute() == n) for (;;) {} }", sum, sum+1); faults[0] != nil || faults[1] != error(Ended) {
+	if faults := hangs(t, code+"void f(u64 n) { if (compute() == n) for (;;) {} }", sum, sum+1); faults[0] != nil || !errors.Is(faults[1], Ended) {
 		t.Error(faults)
 	}
 }

@@ -107,7 +107,7 @@ func (m *Machine) Start(input *Input, f *project.Function, suspects []int, obser
 	}
 	m.touched = m.touched[:0]
 	m.run = run{input: input, observer: observer, watched: f, suspects: suspects,
-		objects: m.objects[:0], locals: m.locals[:0], frames: m.frames[:0], registers: m.registers, results: m.results[:0]}
+		objects: m.objects[:0], locals: m.locals[:0], frames: m.frames[:0], registers: m.registers[:0], results: m.results[:0]}
 	for n, source := range input.Objects {
 		_, o := m.allocate(min(farthest, mask(m.pointerBits)/4), 16, given, cell{isGiven: true})
 		for _, b := range source.Bytes {

@@ -61,7 +61,7 @@ func (h *search) findEntries() []*project.Function {
 			}
 			for _, i := range b.Instructions {
 				if i.Opcode == "call" {
-					for _, callee := range h.Searcher.Targets(i) {
+					for _, callee := range h.Targets(i) {
 						if h.isOnWay[callee.Function] {
 							sources[callee.Blocks[0]], calls[b] = append(sources[callee.Blocks[0]], b), calls[b]+1
 						}

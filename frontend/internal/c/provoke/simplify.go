@@ -53,7 +53,7 @@ func (h *search) simplify(ctx context.Context) {
 			serves(input)
 		}
 	}
-	h.run(current(), h.found.Turns)
+	_ = h.run(current(), h.found.Turns) // for what it reads
 	for _, r := range slices.Clone(h.reads) {
 		now := numberAt(current().Objects[r.at.Object()], r.at.Offset(), r.at.Size())
 		plain := []uint64{0, 1, 2, 3, 1 << 8, 1 << 16, 1 << 32, 1<<32 + 1, ^uint64(0)}
