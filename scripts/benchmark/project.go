@@ -66,13 +66,13 @@ var bodies = slices.Concat(slices.Repeat([]string{`
     else high = middle;
   }
   return low + CALL;`, `
-  unsigned lines = CALL;
+  unsigned lines = 0;
   while (b->text[b->at] == '#') {
     if (n == K)
       continue;
     b->at++, lines += M;
   }
-  return lines;`})
+  return lines + CALL;`})
 
 // generate writes a project with so many functions, and returns how many lines it has.
 func generate(folder string, functions int) (lines int, err error) {
