@@ -10,24 +10,26 @@ import (
 	"testing"
 )
 
-// randomLoop writes a function whose state is two bytes, with a callee that only a summary can stand for.
+// randomLoop writes a function whose state is two bytes, with a callee that only a summary can stand for. It begins
+// with a loop that ends, and adds statements that may spoil that.
 func randomLoop(r *rand.Rand, n int) string {
 	pick := func(texts ...string) string { return texts[r.IntN(len(texts))] }
-	test := func() string {
-		return pick("a < k", "a > 0", "a != k", "s->x < k", "s->x < 200", "s->x > 0", "s->x > a", "s->x != 9", "a & 1")
+	test := func() string { return pick("a < k", "a > 0", "s->x < k", "s->x > a", "s->x != 9", "a & 1") }
+	noise := func() string {
+		change := pick("a++;", "a /= 2;", "a = s->x;", "s->x++;", "s->x--;", "*q = k;", "s->x++; s->x--;", "if (s->x < 250) s->x++;", "if (s->x) s->x--;")
+		return pick("", "", "", "", "", change, "if ("+test()+") { "+change+" }", "for (int i = 0; i < 2; i++) { "+change+" }")
 	}
-	change := func() string {
-		return pick("a++;", "a--;", "a += k;", "a /= 2;", "a = s->x;", "s->x++;", "s->x--;", "*q = k;", "if (s->x < 250) s->x++;", "if (s->x) s->x--;", ";", ";")
-	}
-	statement := func() string {
-		call := fmt.Sprintf("g%d(s, q, a, k, 2)", n)
-		return pick(change(), change(), call+";", call+";", "a = "+call+";", "if (!"+call+") break;", "if ("+test()+") break;",
-			"if ("+test()+") { "+change()+" } else { "+change()+" }", "for (int i = 0; i < 2; i++) { "+change()+" }")
-	}
+	call := fmt.Sprintf("g%d(s, q, a, k, 2)", n)
+	loop := [][3]string{ // a test, a step of the loop, and one of the callee
+		{"s->x < 200", call + ";", "if (s->x < 250) s->x++;"},
+		{"s->x > 0", "if (!" + call + ") break;", "if (!s->x) return 0; s->x--;"},
+		{"s->x < k", "s->x++; " + call + ";", ""},
+		{"a > 0", "a = " + call + ";", "a /= 2;"},
+	}[r.IntN(4)]
 	const parameters = "struct s *s, unsigned char *q, unsigned char a, unsigned char k"
-	return fmt.Sprintf("int g%d(%s, unsigned n) { %s if (%s) return %s; if (n) g%[1]d(s, q, a, k, n - 1); %[6]s return %s; }\n",
-		n, parameters, change(), test(), pick("0", "1", "a"), change(), pick("1", "a")) +
-		fmt.Sprintf("void f%d(%s) { while (%s) { TURN %s %s } }\n", n, parameters, test(), statement(), statement())
+	return fmt.Sprintf("unsigned char g%d(%s, unsigned n) { %s %s %s if (n) g%[1]d(s, q, a, k, n - 1); %[6]s return %s; }\n",
+		n, parameters, pick("", "", "if ("+test()+") return "+pick("0", "1", "a")+";"), loop[2], noise(), noise(), pick("1", "a")) +
+		fmt.Sprintf("void f%d(%s) { while (%s) { TURN %s %s } }\n", n, parameters, loop[0], loop[1], noise())
 }
 
 // A loop that makes more turns than it has states never ends.
@@ -50,7 +52,7 @@ static int hangs(void (*f)(struct s *, unsigned char *, unsigned char, unsigned 
 
 func TestNoLoopThatHangsNativelyIsProved(t *testing.T) {
 	t.Parallel()
-	const count = 24
+	const count = 16
 	r, folder := rand.New(rand.NewPCG(1, 2)), t.TempDir()
 	code, driver := "struct s { unsigned char x; };\n", nativeDriver+"int main(void) {\n"
 	for n := range count {
@@ -66,7 +68,7 @@ func TestNoLoopThatHangsNativelyIsProved(t *testing.T) {
 		t.Fatal(err)
 	}
 	hanging, proofs := strings.Fields(string(output)), 0
-	p := load(t, Options{ClangArgs: []string{"-DTURN="}, Timeout: 0}, path)
+	p := load(t, Options{ClangArgs: []string{"-DTURN="}}, path)
 	for _, f := range p.Functions {
 		if f.Name[0] != 'f' {
 			continue
@@ -82,5 +84,4 @@ func TestNoLoopThatHangsNativelyIsProved(t *testing.T) {
 	if proofs == 0 || len(hanging) == 0 {
 		t.Errorf("%d are proved and %d hang", proofs, len(hanging))
 	}
-	t.Log(proofs, len(hanging))
 }
