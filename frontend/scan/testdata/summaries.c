@@ -54,6 +54,13 @@ void is_restored(struct parser *p, struct context *c) { enter(p); asks(c); is_re
 void is_robbed(struct parser *p, struct context *c) { enter(p); takes(c); is_robbed(p, c); p->depth--; }
 void only_complains(unsigned n) { while (n > 0) complain(0); }
 
+struct iterator { const int *at; };
+static const int *const *base(const struct iterator *i) { return &i->at; }
+static const int *current(const struct iterator *i) { return i->at; }
+static int differ(const struct iterator *i, const struct iterator *j) { return *base(i) != *base(j); }
+// holds
+int sums(const int *from, const int *to) { struct iterator i = {from}, end = {to}; int sum = 0; for (; differ(&i, &end); i.at++) sum ^= *current(&i); return sum; }
+
 // conditional; environment
 void skips(void) { while (isspace(getchar())) {} }
 void skips_the_end(void) { while (!isspace(getchar())) {} }

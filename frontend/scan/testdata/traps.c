@@ -74,3 +74,6 @@ void trap_other_role(int, int);
 void trap_one_role(int a, int b) { if (a > 0) trap_other_role(b, a - 1); }
 void trap_other_role(int a, int b) { trap_one_role(b + 1, a); }
 void trap_distance(char *a, char *b) { while ((unsigned long)(a - b) > 0) a += 0; }
+static int *place_of(struct cursor *c) { return &c->at; }
+void trap_through_an_accessor(void) { struct cursor c = {5}; while (c.at > 0) { c.at--; ++*place_of(&c); } }
+void trap_accessor_gives_away(void) { struct cursor c = {5}; outside(place_of(&c)); while (c.at > 0) { c.at--; input(); } }

@@ -88,7 +88,13 @@ func (g *graph) unfold(i *llvm.Instruction, callee *project.Function, arguments 
 	g.here.lead(f.blocks[f.Order[0]])
 	g.run(f)
 	if g.frame, g.here = caller, f.exit; !i.Type.Equal(callee.Result) {
+		if f.returned != nil {
+			release(f.returned)
+		}
 		return g.unknown(i, i.Type)
+	}
+	if f.returned != nil {
+		return f.returned
 	}
 	return g.read(f.result, i.Type, nil)
 }

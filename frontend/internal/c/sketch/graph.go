@@ -102,6 +102,8 @@ type frame struct {
 	loops  map[*project.Loop]*loop
 	exit   *block
 	result *node
+	// returned is the value itself, if the function is a single block.
+	returned *node
 }
 
 // A plan says what goes into a graph. It grows from one round to the next.
@@ -298,7 +300,11 @@ func (g *graph) run(f *frame) {
 
 func (g *graph) leave(b *llvm.Block) {
 	f, end := g.frame, b.Terminator()
-	if end.Opcode == "ret" && len(end.Operands) > 0 && f.exit != nil {
+	switch {
+	case end.Opcode != "ret" || len(end.Operands) == 0 || f.exit == nil:
+	case f.caller != nil && len(f.Order) == 1: // so that an address stays one of its object
+		f.returned = g.value(end.Operands[0])
+	default:
 		g.write(f.result, g.value(end.Operands[0]), nil)
 	}
 	if end.Opcode == "ret" && f.exit != nil {

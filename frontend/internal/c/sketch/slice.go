@@ -428,6 +428,10 @@ func (s *slice) deepen(budget *int) (found bool) {
 					_, isHanded := s.summaryOf(n, c)
 					return isHanded
 				})
+				// An accessor, as of an iterator, may give the address that bounds a cursor.
+				helps = helps || len(callee.Order) == 1 && n.kind.Kind == llvm.Pointer && slices.ContainsFunc(n.args, func(argument *node) bool {
+					return argument.op == object && slices.ContainsFunc(s.wanted, func(c *cell) bool { return c.node == argument })
+				})
 				fits := callee.Size <= min(largestCallee, *budget) && (s.Large && isInside || callee.Size <= smallCallee && len(callee.Loops) == 0)
 				// A summary serves better for a callee that soon calls itself.
 				fits = fits && (callee.Recursion == nil || len(callee.Recursion.Members) > project.LargestRecursion)
