@@ -122,9 +122,10 @@ func (s *slice) relays(f *project.Function, seen map[*project.Function]bool) (fo
 	stored, visited := map[*llvm.Instruction][]llvm.Value{}, map[*llvm.Instruction]bool{}
 	var returned []llvm.Value
 	f.Each(func(i *llvm.Instruction) {
-		if i.Opcode == "ret" {
+		switch i.Opcode {
+		case "ret":
 			returned = append(returned, i.Operands...)
-		} else if i.Opcode == "store" {
+		case "store":
 			stored[i.Operands[1].Instruction] = append(stored[i.Operands[1].Instruction], i.Operands[0])
 		}
 	})
