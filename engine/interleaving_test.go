@@ -181,6 +181,9 @@ func TestRandomThreadsAgreeWithAnInterpreter(t *testing.T) {
 		outcomes[[3]bool{safe, ends, endsIfFair}] = true
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			t.Parallel()
+			if seed%2 == 0 {
+				checkAmongIdleThreads(t, pool, random.text.String(), safe)
+			}
 			specs := []frontend.PropertySpec{{Kind: logic.Safety, Text: "error"}, {Scheduler: frontend.AnyScheduler}, {}}
 			for i, holds := range []bool{safe, ends, endsIfFair} {
 				p, err := frontend.Read(t.Context(), "random.c", strings.NewReader(random.text.String()), frontend.Options{WithoutFormulas: true, ForErrors: i == 0})
@@ -202,4 +205,14 @@ func TestRandomThreadsAgreeWithAnInterpreter(t *testing.T) {
 			t.Errorf("no program has the outcome %v", kind)
 		}
 	}
+}
+
+// checkAmongIdleThreads adds any number of threads that do nothing, so that all threads become one family. The
+// thread-modular proof may not exist.
+func checkAmongIdleThreads(t *testing.T, pool *solver.Pool, text string, safe bool) {
+	before, after, _ := strings.Cut(text, "int main(void) {")
+	text = before + "int __VERIFIER_nondet_int(void); void *idle(void *p) { return p; }\n" +
+		"int main(void) { for (pthread_t u; __VERIFIER_nondet_int();) pthread_create(&u, 0, idle, 0);" + after
+	want := map[bool]string{true: "never fails", false: "fails"}[safe]
+	cCase{claim: "safe", want: want, text: text, options: frontend.Options{ForErrors: true}}.run(t, pool)
 }

@@ -32,7 +32,7 @@ func (c *check) withThreads(ctx context.Context) (*gate.Verdict, error) {
 	}
 	general.Delay = headStart
 	own := technique{Name: "threads", IsQuiet: true, Run: c.interleavings}
-	if len(c.program.Maps()) == 0 {
+	if !readsMemory(c.program) {
 		return portfolio.Race(ctx, own, technique{Name: "main", Delay: headStart, Run: func(ctx context.Context) (*gate.Verdict, error) {
 			return c.withExecution(ctx, technique{Name: "main", Run: c.withReturns})
 		}})
@@ -46,6 +46,23 @@ func (c *check) withThreads(ctx context.Context) (*gate.Verdict, error) {
 		return inner.interleavings(ctx)
 	}
 	return c.withExecution(ctx, technique{Name: "main", Run: func(ctx context.Context) (*gate.Verdict, error) { return portfolio.Race(ctx, own, general) }})
+}
+
+// readsMemory reports whether a value that is read from a map may matter.
+func readsMemory(p *logic.Program) (reads bool) {
+	visit := func(v logic.Var) { reads = reads || v >= 0 && int(v) < len(p.Variables()) && p.IsMap(v) }
+	for _, t := range p.Transitions() {
+		t.Guard.Visit(visit)
+		for _, local := range t.Locals {
+			local.Value.Visit(visit)
+		}
+		for _, u := range t.Updates {
+			if !p.IsMap(u.Var) {
+				u.Value.Visit(visit)
+			}
+		}
+	}
+	return reads
 }
 
 // anyNumber decides the safety of a family of threads. A proof takes long to check, so the other search ends when one is found.
@@ -104,7 +121,7 @@ func (c *check) fewThreads(ctx context.Context) (verdict *gate.Verdict, err erro
 			}
 			return inner.conclude(ctx, answer)
 		}}
-		if len(inner.program.Maps()) == 0 {
+		if !readsMemory(inner.program) {
 			verdict, err = listing.Run(ctx)
 		} else {
 			verdict, err = inner.only(Fails).withExecution(ctx, listing)

@@ -17,6 +17,8 @@ type form struct {
 	cuts []int64
 	// thresholds are, in order, where a bound may stop as it gives way.
 	thresholds []int64
+	// modulus, unless it is 0, is one by which the program tests the remainder of this variable or its kin.
+	modulus int64
 }
 
 // forms begins with a form for each variable.
@@ -33,8 +35,9 @@ const (
 	// far is a little less than the range of an int. A bound beyond it comes from a type.
 	far = 1<<31 - 1<<20
 	// Among fewVariables every difference gets a bound, and among more only those of kin.
-	fewVariables = 12
-	mostForms    = 400
+	fewVariables   = 12
+	mostForms      = 400
+	largestModulus = 8
 )
 
 func newForms(m *box.Machine) *forms {
@@ -113,8 +116,11 @@ func (fs *forms) formula(f logic.Formula) {
 	for _, operand := range f.Operands() {
 		fs.formula(operand)
 	}
-	if fs.term(f.Term()); f.Kind() == logic.NonZero {
+	switch fs.term(f.Term()); f.Kind() {
+	case logic.NonZero:
 		f = logic.Not(f)
+	case logic.Divisible, logic.Indivisible:
+		fs.divide(f.Term(), f.Modulus())
 	}
 	if !lia.IsLinear(f) || lia.Mentions(f, func(v logic.Var) bool { return !fs.isVariable(v) }) {
 		return
@@ -156,7 +162,17 @@ func (fs *forms) term(t logic.Term) {
 		fs.formula(o.Condition)
 		fs.term(o.Left)
 		if fs.term(o.Right); o.Operator == logic.Remainder && o.Right.IsConstant() {
+			fs.divide(o.Left, o.Right.Constant())
 			fs.formula(logic.And(logic.Ge(o.Left, logic.Term{}), logic.Lt(o.Left, o.Right)))
+		}
+	}
+}
+
+// divide notes that the program takes a remainder.
+func (fs *forms) divide(t logic.Term, modulus logic.Int) {
+	for _, v := range lia.Variables(t) {
+		if k, fits := modulus.Int64(); fits && 1 < k && k <= largestModulus && fs.isVariable(v) {
+			fs.list[v].modulus = k
 		}
 	}
 }
@@ -176,9 +192,9 @@ func (fs *forms) complete(isTracked func(logic.Var) bool) {
 			}
 		}
 	}
-	inherited := map[int][]int64{}
+	inherited, moduli := map[int][]int64{}, map[int]int64{}
 	for v, kin := range fs.kin {
-		inherited[kin] = append(inherited[kin], fs.list[v].cuts...)
+		inherited[kin], moduli[kin] = append(inherited[kin], fs.list[v].cuts...), max(moduli[kin], fs.list[v].modulus)
 	}
 	for i := range fs.list {
 		f := &fs.list[i]
@@ -187,6 +203,7 @@ func (fs *forms) complete(isTracked func(logic.Var) bool) {
 			f.thresholds = append(f.thresholds, n-2, n-1, n, n+1)
 		}
 		if i < len(fs.kin) {
+			f.modulus = moduli[fs.kin[i]]
 			for _, n := range inherited[fs.kin[i]] {
 				f.thresholds = append(f.thresholds, n-1, n)
 			}

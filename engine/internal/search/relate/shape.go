@@ -1,7 +1,7 @@
 package relate
 
-// This file is what a node knows: linear equations, joined as in Karr's analysis, and a range for each form
-// (Sankaranarayanan, Sipma and Manna, 2005).
+// This file is what a node knows: linear equations, joined as in Karr's analysis, a range for each form
+// (Sankaranarayanan, Sipma and Manna, 2005), and the remainders that the program tests.
 
 import (
 	"slices"
@@ -22,8 +22,9 @@ type shape struct {
 	*layout
 	ranges []box.Range // by form
 	// equations are zero. They have a constant and then an entry for each variable, which is 0 if that is fixed.
-	equations []span.Vector
-	growths   []uint8 // by form, for the lower and the upper bound
+	equations  []span.Vector
+	remainders []int8  // by variable, for its form's modulus; -1 if not known
+	growths    []uint8 // by form, for the lower and the upper bound
 }
 
 // A measured is a set with the ranges of some forms, each worked out once.
@@ -41,7 +42,7 @@ func (l *layout) measure(s *span.Set) *measured {
 	return &measured{s, l, make([]box.Range, len(l.forms)), make([]bool, len(l.forms))}
 }
 
-// of returns the range of a form. That of the variables serves if at most one of them varies.
+// of returns the range of a form.
 func (m *measured) of(i int) box.Range {
 	if m.isKnown[i] {
 		return m.ranges[i]
@@ -64,6 +65,15 @@ func (m *measured) of(i int) box.Range {
 	return r
 }
 
+// remainder returns that of a variable by its form's modulus, or -1.
+func (m *measured) remainder(i int) int8 {
+	v, k := m.Values[m.variables[i]], m.forms[i].modulus
+	if k == 0 || span.Divisor(v[1:]...)%k != 0 {
+		return -1
+	}
+	return int8((v[0]%k + k) % k)
+}
+
 func newShape(m *measured) shape {
 	h := shape{layout: m.layout, growths: make([]uint8, 2*len(m.forms))}
 	equations := []span.Vector{{1}}
@@ -71,6 +81,9 @@ func newShape(m *measured) shape {
 		if m.of(i); i < len(m.variables) && !m.ranges[i].IsPoint() {
 			equations = append(equations, fixing(i, 0))
 		}
+	}
+	for i := range m.variables {
+		h.remainders = append(h.remainders, m.remainder(i))
 	}
 	h.ranges, h.equations = m.ranges, m.surviving(equations)
 	return h
@@ -130,6 +143,9 @@ func (h *shape) join(m *measured, patience uint8) (changed bool) {
 	for i, r := range h.ranges[:len(h.variables)] {
 		if r.IsPoint() && m.of(i) != r {
 			equations = append(equations, fixing(i, r.Low))
+		}
+		if h.remainders[i] >= 0 && h.remainders[i] != m.remainder(i) {
+			h.remainders[i], changed = -1, true
 		}
 	}
 	h.equations = m.surviving(equations)
@@ -195,8 +211,15 @@ func (h *shape) impose(s *span.Set, rename renaming, note func(logic.Formula)) b
 			note(logic.Eq(t, logic.Term{}))
 		}
 	}
-	for _, v := range h.variables {
-		s.Value(int(rename.of(v)))
+	for i, v := range h.variables {
+		value, k, r := s.Value(int(rename.of(v))), h.forms[i].modulus, int64(h.remainders[i])
+		if r < 0 || span.Divisor(value[1:]...)%k == 0 && (value[0]-r)%k == 0 {
+			continue
+		} else if !s.Equate(value.Plus(s.Fresh(), k).Plus(span.Constant(r), -1)) {
+			return false
+		} else if note != nil {
+			note(logic.Divides(logic.NewInt(k), v.Term().Sub(logic.Num(r))))
+		}
 	}
 	s.Compact()
 	for i, r := range h.ranges {

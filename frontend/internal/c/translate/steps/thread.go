@@ -156,6 +156,7 @@ func (g *Graph) separate(ctx context.Context) error {
 	}
 	g.Start = start
 	g.nameThreads()
+	g.nameCells()
 	g.fold()
 	g.prune(ctx)
 	return cmp.Or(ctx.Err(), g.findYields())
