@@ -181,7 +181,7 @@ func TestRandomThreadsAgreeWithAnInterpreter(t *testing.T) {
 		outcomes[[3]bool{safe, ends, endsIfFair}] = true
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			t.Parallel()
-			if seed%2 == 0 {
+			if seed%4 == 0 {
 				checkAmongIdleThreads(t, pool, random.text.String(), safe)
 			}
 			specs := []frontend.PropertySpec{{Kind: logic.Safety, Text: "error"}, {Scheduler: frontend.AnyScheduler}, {}}

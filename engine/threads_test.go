@@ -105,7 +105,7 @@ func TestCThreads(t *testing.T) {
 			"pthread_t t; for (long i = 0; i < 2; i++) pthread_create(&t, 0, worker, (void *)i); assert(own[0] + own[2] != 11 || own[1] != 5);"),
 		safe("an array that is read at any place", "holds", "int own[3] = {4, 5, 6};", "own[(long)arg]++;",
 			"START(a) JOIN(a) unsigned k = __VERIFIER_nondet_int(); assert(k > 2 || own[k] == 5 + (k == 2));"),
-		{name: "a formula about a cell", claim: "F own[1] == 1 && G own[2] == 6", want: "holds", options: frontend.Options{ForFormulas: true},
+		{name: "a formula about a cell", claim: "F own[1] == 1 && G own[2] == 6", want: "holds",
 			text: withWorker("int own[3] = {0, 0, 6};", "own[(long)arg + 1] = 1;", "START(a) JOIN(a)")},
 		ends("a double lock", "fails", "", "", "LOCKED(LOCKED())"),
 		ends("main does not wait", "holds", "", "for (;;) x = 1;", "START(a)"),

@@ -39,6 +39,7 @@ type Order uint8
 // The orders.
 const (
 	Lowest Order = iota
+	// Any lets it take each. The last slot then forgets what it is given, and so stands for all further ones.
 	Any
 )
 
@@ -86,6 +87,9 @@ func New(p *logic.Program, slots int, order Order) (_ *Instance, err error) {
 			if !c.isUsed {
 				draft.Transitions, in.Origins = append(draft.Transitions, copied), append(in.Origins, Origin{i, -1})
 				break
+			}
+			if order == Any && k == slots-1 {
+				copied.Updates = slices.DeleteFunc(copied.Updates, func(u logic.Update) bool { return slices.Contains(in.Slots[k], u.Var) })
 			}
 			if v, isVariable := c.index.Variable(); isVariable {
 				for i := range copied.Updates {
