@@ -86,7 +86,7 @@ func (c *check) concludeForAll(ctx context.Context, modular *relate.Modular) (*g
 			u.Nodes = append(u.Nodes, argument.UniversalNode{Location: logic.Location(l), Rank: argument.Rank{{IsPair: true}}})
 		}
 	}
-	instance, err := family.New(c.program, modular.Slots, family.Any)
+	instance, err := family.New(c.program, modular.Slots, family.Lowest)
 	if err != nil {
 		return nil, err
 	}
