@@ -35,8 +35,6 @@ type Options struct {
 	NoPreprocess bool
 	// NoNonterm switches the search for infinite runs off.
 	NoNonterm bool
-	// ExpectsInfiniteRun gives the time for termination to the search for infinite runs. A proof is then less likely.
-	ExpectsInfiniteRun bool
 	// Brief looks only for a simple proof of termination or safety, and gives up as soon as it is stuck.
 	Brief bool
 	// Precondition asks from which initial states the property holds, and from which it fails.

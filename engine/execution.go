@@ -35,11 +35,8 @@ func (c *check) withExecution(ctx context.Context, main technique) (*gate.Verdic
 			delay = 250 * time.Millisecond
 		}
 	}
-	if c.expectsInfiniteRun() {
-		delay, main.Delay = 0, delay
-	}
 	// The main technique for termination is a dozen, which would otherwise all share half of the time.
-	isMinor := c.property.Kind == logic.Termination && !c.expectsInfiniteRun()
+	isMinor := c.property.Kind == logic.Termination
 	return portfolio.Race(ctx, main, technique{Name: "execution", Delay: delay, IsQuiet: true, IsMinor: isMinor, Run: func(ctx context.Context) (*gate.Verdict, error) {
 		c.standing.giveWay(ctx)
 		answer, err := search.Run(ctx)
@@ -48,10 +45,6 @@ func (c *check) withExecution(ctx context.Context, main technique) (*gate.Verdic
 		}
 		return c.conclude(ctx, answer)
 	}})
-}
-
-func (c *check) expectsInfiniteRun() bool {
-	return c.ExpectsInfiniteRun && !c.NoNonterm && c.property.Kind == logic.Termination
 }
 
 // isBeyondIntegers reports whether the program reads memory or has bit operations.

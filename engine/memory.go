@@ -115,9 +115,6 @@ func (c *check) reason(ctx context.Context) (*gate.Verdict, error) {
 	if question.IsTemporal(c.property) {
 		return inner.decide(ctx)
 	}
-	if c.expectsInfiniteRun() {
-		return c.within(view.ForCounterexamples()).only(Fails).decide(ctx)
-	}
 	techniques := []technique{{Name: "view", Run: inner.decide}}
 	if !view.IsSure() {
 		// One program for both would double its paths at each step that a counterexample must take care over.
