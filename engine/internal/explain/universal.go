@@ -85,6 +85,12 @@ func (w *writer) invariants(u *argument.Universal) {
 	for _, l := range locations {
 		w.invariant(l, nodes[l])
 	}
+	// A proof about arrays has it all in its last invariant, after the bounds.
+	if all := w.certificate.Invariants; len(w.Lines) == 0 && len(all) > 1 {
+		for _, l := range locations {
+			w.invariant(l, []argument.UniversalNode{{Formula: all[len(all)-1][l]}})
+		}
+	}
 	if target := w.place(w.property.Location); len(w.Lines) == 0 && len(w.certificate.Invariants) > 0 {
 		w.printf("no path to %s can be taken, given the bounds and the facts about memory that the certificate proves", target)
 	} else if r := w.certificate.Recursion; len(w.Lines) == 0 && r != nil && len(r.Summaries) > 0 {
