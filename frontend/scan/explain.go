@@ -93,6 +93,7 @@ var (
 	nowhere   = regexp.MustCompile(`,? (at|of|on|in) (\w+ steps? of )?lines? 0\b`)
 	temporary = regexp.MustCompile(`\$\w+(\.\d+)*`)
 	numbered  = regexp.MustCompile(`([A-Za-z_\])]\w*)(\.\d+)+\b`)
+	huge      = regexp.MustCompile(`\d{30,}`)
 	// These are its own, unless the function has a variable of that name.
 	ghost  = regexp.MustCompile(`(?:->|\.)?\b(?:depth|fuel)\b`)
 	ghosts = map[string]string{"depth": "the length of the rest of the chain", "fuel": "the number of turns left to other loops"}
@@ -114,7 +115,12 @@ func (t *trial) reasons(ctx context.Context, s *sketch.Sketch) (reasons []string
 	for line := range strings.Lines(text) {
 		line = nowhere.ReplaceAllString(heading.ReplaceAllString(line, ""), "")
 		line = numbered.ReplaceAllString(temporary.ReplaceAllString(line, "an intermediate value"), "$1")
-		if line = strings.TrimSpace(ghost.ReplaceAllStringFunc(line, t.reword)); line != "" {
+		// The ranges of its own variables say nothing about the source.
+		if claim, given, _ := strings.Cut(line, ", given "); ghost.ReplaceAllStringFunc(given, t.reword) != given {
+			line = claim
+		}
+		line = huge.ReplaceAllString(ghost.ReplaceAllStringFunc(line, t.reword), "a huge number")
+		if line = strings.Join(strings.Fields(line), " "); line != "" {
 			reasons = append(reasons, line)
 		}
 	}

@@ -56,6 +56,9 @@ void backwards(const struct node *n) { while (n) n = n->previous; }
 
 // none
 void ring(const struct pair *p) { while (p) p = (struct pair *)p->a; }
+void append(struct node *list, struct node *item) { if (list->next != item) item->next = list->next, list->next = item; else item->next = item; }
+// none
+void forwards(const struct node *n) { while (n) n = n->next; }
 // none
 void chain(const int *next) { for (int i = 0; i != -1;) i = next[i]; }
 // none

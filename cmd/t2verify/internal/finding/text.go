@@ -19,7 +19,10 @@ func (f *Finding) Text(c *console.Console) string {
 	}
 	lines := []string{console.Printable(at.String()) + ": " + statement}
 	if len(f.Proof) > 0 {
-		lines, at.Source = wrap(lines[0]), fmt.Sprintf("%.*s", widest-len(margin)-2, at.Source)
+		lines = wrap(lines[0])
+	}
+	if room := widest - len(margin) - 2; len([]rune(at.Source)) > room {
+		at.Source = fmt.Sprintf("%.*s…", room-1, at.Source)
 	}
 	colour := map[scan.Verdict]console.Colour{scan.Fails: console.Red, Error: console.Red, scan.Unknown: console.Yellow}[f.Verdict]
 	if place, rest, found := strings.Cut(lines[0], ": "); found && colour != "" && f.Accepted == "" {

@@ -314,6 +314,25 @@ func prepared(input *interpreter.Input, s setUp, word int) *interpreter.Input {
 	return edit{kind: into, at: interpreter.PlaceAt(input.Calls[index].Arguments, s.from*interpreter.Slot, word), object: int32(p.Object), value: uint64(p.Offset)}.apply(input)
 }
 
+// isBuilt reports whether an input has set-ups, and they share no data but what the last call is given. An item that is
+// added to a list twice makes a ring, which is the caller's fault.
+func isBuilt(input *interpreter.Input) bool {
+	given := func(c interpreter.Call) []interpreter.Pointer { return input.Objects[c.Arguments].Pointers }
+	last, used := input.Calls[len(input.Calls)-1], map[int]bool{}
+	owners, _ := input.Owners()
+	for _, c := range input.Calls[:len(input.Calls)-1] {
+		own := map[int]bool{}
+		for _, p := range given(c) {
+			isSubject := slices.ContainsFunc(given(last), func(q interpreter.Pointer) bool { return q.Object == p.Object })
+			if own[p.Object] || used[p.Object] && !isSubject || p.Object >= 0 && owners[p.Object] > 1 {
+				return false
+			}
+			own[p.Object], used[p.Object] = true, true
+		}
+	}
+	return len(input.Calls) > 1
+}
+
 func lastCall(input *interpreter.Input) string { return input.Calls[len(input.Calls)-1].Function }
 
 // seedSetUps tries each set-up before the best input for each entry, and reports whether there is any.

@@ -288,7 +288,7 @@ func (h *search) recurs(input *interpreter.Input, turns int) bool {
 		h.recurring, h.links = input, h.links[:0]
 		stop, steps := h.Repeat(period, min(h.Effort/16, 200*h.cost))
 		h.recurring = nil
-		if h.Steps += steps; stop == interpreter.Turned && (len(input.Calls) > 1 || !h.NeedsSetUp) && !h.hasCycle() {
+		if h.Steps += steps; stop == interpreter.Turned && (isBuilt(input) || !h.NeedsSetUp && len(input.Calls) == 1) && !h.hasCycle() {
 			h.found = &interpreter.Hang{Input: *input, Suspect: suspect, Turns: turns, Period: period}
 			return true
 		}
