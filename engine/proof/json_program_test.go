@@ -11,7 +11,7 @@ import (
 
 // ignored lists the fields that no verdict depends on, and that a certificate therefore leaves out.
 var ignored = []string{"Draft.File", "Draft.Assumptions", "Draft.Legend", "Label.Position", "Transition.Position", "Local.Name", "Local.Position",
-	"Thread.Slots"}
+	"Thread.Slots", "Thread.Private", "Thread.Live"}
 
 // fullDraft sets every other field somewhere.
 func fullDraft() logic.Draft {

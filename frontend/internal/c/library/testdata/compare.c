@@ -28,7 +28,7 @@ void __t2_assumption(const char *sentence) {}
 UNUSED(__t2_choose) UNUSED(__t2_choose_bytes) UNUSED(__t2_abstract_bytes) UNUSED(__t2_external)
 UNUSED(__t2_thread_fork) UNUSED(__t2_thread_self) UNUSED(__t2_thread_exit) UNUSED(__t2_thread_join) UNUSED(__t2_thread_result)
 UNUSED(__t2_thread_status) UNUSED(__t2_thread_await) UNUSED(__t2_thread_enqueue) UNUSED(__t2_thread_sleep) UNUSED(__t2_thread_signal)
-UNUSED(__t2_thread_broadcast) UNUSED(__t2_thread_plain) UNUSED(__t2_atomic_begin) UNUSED(__t2_atomic_end) UNUSED(__t2_refuse)
+UNUSED(__t2_thread_leave) UNUSED(__t2_thread_broadcast) UNUSED(__t2_thread_plain) UNUSED(__t2_atomic_begin) UNUSED(__t2_atomic_end) UNUSED(__t2_refuse)
 UNUSED(__t2_exit) UNUSED(__t2_fail) UNUSED(throw_exception)
 
 #define MODEL(f) ({ extern __typeof__(f) model_##f; model_##f; })
