@@ -19,7 +19,8 @@ type Prover struct {
 	Report func(*rank.Progress)
 }
 
-// Begin starts a proof about g with all that needs no solver.
+// Begin starts a proof about g with all that needs no solver. The later stages would find the same, but take
+// some twenty times as long on a program of many simple loops.
 func Begin(ctx context.Context, g *flow.Graph) *rank.Progress {
 	p := rank.NewProgress(g.Linear())
 	rank.Synthesis{}.Remove(ctx, p, 0)
@@ -34,12 +35,14 @@ func Begin(ctx context.Context, g *flow.Graph) *rank.Progress {
 // A Stage takes a proof further. It may change the one it is given.
 type Stage func(context.Context, *rank.Progress) *rank.Progress
 
-// Plain returns the stages that leave the vertices as they are.
+// Plain returns the stages that leave the vertices as they are. The invariants are for such loops as one that counts
+// a multiple of 3 down to 0 in threes.
 func (t Prover) Plain() []Stage {
 	return []Stage{t.ranking(1), t.invariants, t.ranking(2)}
 }
 
-// Thorough returns the stages for what the plain ones leave.
+// Thorough returns the stages for what the plain ones leave: refinement for while (x % 5 != 0) x += 2, and many
+// phases. Finer refinements, and octagons, are left out because they prove nothing more.
 func (t Prover) Thorough() []Stage {
 	return []Stage{
 		t.refining(effort{partitions: 6, vertices: 40, slice: time.Second}),
