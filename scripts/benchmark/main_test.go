@@ -17,19 +17,19 @@ func TestMeasurements(t *testing.T) {
 	for name, text := range map[string]string{
 		"down.t2": "START: a; FROM: a; assume(x > 0); x := x - 1; TO: a; FROM: a; assume(x == 3); TO: bad;",
 		"up.t2":   "START: a; FROM: a; assume(x > 0); x := x + 1; TO: a;",
-		"a.c":     "void f(int n) { while (n > 0) n--; }",
 		"list":    filepath.Join(problems, "down.t2") + "\n" + filepath.Join(problems, "down.t2") + "\n",
 	} {
 		if err := os.WriteFile(filepath.Join(problems, name), []byte(text), 0o600); err != nil {
 			t.Fatal(err)
 		}
 	}
-	threads := t.TempDir()
+	code := t.TempDir()
 	for name, text := range map[string]string{
+		"a.c":       "void f(int n) { while (n > 0) n--; }",
 		"twice.c":   "#include <pthread.h>\npthread_mutex_t m; int main(void) { pthread_mutex_lock(&m); pthread_mutex_lock(&m); }",
 		"twice.pml": "bit m; active proctype p() { atomic { m == 0 -> m = 1 }; m == 0 }",
 	} {
-		if err := os.WriteFile(filepath.Join(threads, name), []byte(text), 0o600); err != nil {
+		if err := os.WriteFile(filepath.Join(code, name), []byte(text), 0o600); err != nil {
 			t.Fatal(err)
 		}
 	}
@@ -38,16 +38,16 @@ func TestMeasurements(t *testing.T) {
 		measure([]string{binary, "termination", problems}, &out),
 		measure([]string{binary, "safety", "-location", "error,bad", problems}, &out),
 		measure([]string{binary, "safety", "-location", "bad", "@" + filepath.Join(problems, "list")}, &out),
-		measure([]string{binary, "spin", "-timeout", "1m", threads, threads}, &out),
+		measure([]string{binary, "spin", "-timeout", "1m", code, code}, &out),
 		bench{binary: binary, out: &out, timeout: time.Minute, scratch: t.TempDir()}.scale(3, 30),
 		bench{binary: binary, out: &out, timeout: time.Minute, scratch: t.TempDir()}.project(2, 6),
-		measure([]string{binary, "cache", filepath.Join(problems, "a.c"), filepath.Join(problems, "a.c"), "n--", "n -= 0"}, &out),
+		measure([]string{binary, "cache", filepath.Join(code, "a.c"), filepath.Join(code, "a.c"), "n--", "n -= 0"}, &out),
 	} {
 		if err != nil {
 			t.Fatal(err)
 		}
 	}
-	for _, want := range []string{"3 of 3 solved (100.0%): 2 terminate, 1 do not", "z3 unsat", "all 1 problems: t2verify solves 1", "2 more have", "all 2 problems", "1 claims, 0 with different verdicts", "30 loops:", "6 functions,", "4 holds, 1 conditional", "nothing changed", "%; 1 fails", "times the time"} {
+	for _, want := range []string{"2 of 2 solved (100.0%): 1 terminate, 1 do not", "z3 unsat", "all 1 problems: t2verify solves 1", "1 more have", "all 2 problems", "1 claims, 0 with different verdicts", "30 loops:", "6 functions,", "4 holds, 1 conditional", "nothing changed", "%; 1 fails", "times the time"} {
 		if !strings.Contains(out.String(), want) {
 			t.Errorf("%q is not in\n%s", want, &out)
 		}
