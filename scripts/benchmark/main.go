@@ -18,7 +18,7 @@ import (
 const usage = `usage:
   scripts/bench termination [-timeout 10s] [-every N] FOLDER [FLAG OF CHECK...]
   scripts/bench safety [-timeout 10s] [-every N] -location LOC[,LOC...] FOLDER [FLAG FOR READING...]
-  scripts/bench spin [-timeout 10s] [-every N] FOLDER MODELS [FLAG FOR READING...]
+  scripts/bench spin [-timeout 10s] FOLDER MODELS [FLAG FOR READING...]
   scripts/bench scale [-timeout 10s]
   scripts/bench project [-timeout 10s] [-functions 10000]
   scripts/bench cache [-timeout 10s] PATH FILE OLD NEW
