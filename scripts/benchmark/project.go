@@ -59,13 +59,13 @@ var bodies = slices.Concat(slices.Repeat([]string{`
     return 0;
   }
   return b->at + n;`}, 3), []string{`
-  unsigned low = K, high = b->size;
-  while (low < high) {
-    unsigned middle = low + (high - low) / 2;
-    if (b->text[middle] < M % 100) low = middle + 1;
-    else high = middle;
+  unsigned digits = 0, rest = b->size;
+  while (rest > K) {
+    b->text[digits++] = '0' + rest % M;
+    rest /= 10;
   }
-  return low + CALL;`, `
+  b->at = digits;
+  return digits + CALL;`, `
   unsigned lines = 0;
   while (b->text[b->at] == '#') {
     if (n == K)
