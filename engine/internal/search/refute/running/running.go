@@ -85,11 +85,17 @@ func (options Search) Run(ctx context.Context) (argument.Answer, error) {
 			return s.proof(ctx)
 		case s.effort-s.progress > s.Patience*closedPatience || s.hasForks && (s.effort-s.progress > s.Patience || s.effort > 4*s.Patience+s.marathonEffort),
 			s.branches.count == 0 && (!s.hasChoices || s.ProofOnly):
+			if answer = s.joined(ctx); answer != nil {
+				return *answer, nil
+			}
 			journal.Printf(ctx, "execution made %d runs with dice, and left %d branches", s.throws, s.branches.count)
 			return argument.Answer{}, errors.New("running the program settled nothing")
 		case !s.ProofOnly && s.prefersDice(len(m.Symbols())):
 			answer = s.throw(ctx)
 			s.thrown += s.effort - before
+		case s.seeksLoop():
+			// A loop that has no rank is seldom bounded, so joins come last, and leave the time to endless runs.
+			answer = s.branch(ctx)
 		default:
 			if answer = s.joined(ctx); answer == nil {
 				answer = s.branch(ctx)
