@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/t2verify/t2verify/engine/internal/search/lia"
 	"github.com/t2verify/t2verify/engine/internal/trusted/argument"
 	"github.com/t2verify/t2verify/engine/internal/trusted/ground"
 	"github.com/t2verify/t2verify/engine/internal/trusted/question"
@@ -207,7 +208,9 @@ const fromEveryState = "can repeat for ever from every state"
 // repeats words a recurrent set at l. Of a part of its condition, it claims only that it stays true.
 func (w *writer) repeats(l logic.Location, set logic.Formula, where string) string {
 	if _, hasThreads := deadlockOf(w.program); hasThreads {
-		named := slices.DeleteFunc(slices.Clone(ground.Conjuncts(set)), func(f logic.Formula) bool { return strings.Contains(w.formulaText(f), "$") })
+		named := slices.DeleteFunc(slices.Clone(ground.Conjuncts(set)), func(f logic.Formula) bool {
+			return lia.Mentions(f, w.isScheduling) || strings.Contains(w.formulaText(f), "$")
+		})
 		if len(named) < len(ground.Conjuncts(set)) {
 			return fromEveryState + w.clause(" with ", logic.And(named...)) + " that meets some conditions on the threads and on memory"
 		}
@@ -254,10 +257,18 @@ func (w *writer) repetition(turns []State, sets map[logic.Location]logic.Formula
 		if len(w.Notes[head]) == 0 {
 			w.note(head, claim)
 		}
-		w.printf("%s: %s:", w.title(head), claim)
+		w.printf("%s: %s:", w.cycleTitle(head), claim)
 		return
 	}
-	w.printf("%s: can repeat for ever:", w.title(head))
+	w.printf("%s: can repeat for ever:", w.cycleTitle(head))
+}
+
+// cycleTitle names no location of an interleaving, since the steps that follow say where each thread is.
+func (w *writer) cycleTitle(head logic.Location) string {
+	if _, hasThreads := deadlockOf(w.program); hasThreads {
+		return "cycle of the schedule"
+	}
+	return w.title(head)
 }
 
 // mostLines bounds a path as text. Its middle is left out.
