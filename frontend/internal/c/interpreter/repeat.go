@@ -88,7 +88,9 @@ func (m *Machine) Repeat(period, fuel int) (stop Stop, steps int) {
 // live returns the registers that the next turn may depend on. Those of the callers cannot change.
 func (m *Machine) live() []Value {
 	f := m.frames[len(m.frames)-1]
-	if m.suspect == Recursion {
+	if m.suspect == Recursion && f.further.object != 0 {
+		return append(m.registers[f.base+f.loops:][:f.parameters:f.parameters], f.further)
+	} else if m.suspect == Recursion {
 		return m.registers[f.base+f.loops:][:f.parameters]
 	}
 	return m.registers[f.base+f.loops : f.base+f.registers]

@@ -125,7 +125,8 @@ func (p *Project) Unseen(i *llvm.Instruction) Effect {
 	case isPure(g.Name) || i.Attributes.Has("readnone") || g.Function.Attributes.Has("readnone"):
 		return Effect{}
 	case strings.HasPrefix(g.Name, "llvm."),
-		library.Standard(g.Name) && !slices.Contains([]string{"qsort", "qsort_r", "bsearch", "lfind", "lsearch", "raise", "pthread_once", "call_once"}, g.Name) &&
+		library.Standard(g.Name) && !slices.Contains([]string{"qsort", "qsort_r", "bsearch", "lfind", "lsearch", "raise", "pthread_once", "call_once",
+			"twalk", "twalk_r", "tdestroy", "tsearch", "tfind", "tdelete", "ftw", "nftw", "ftw64", "nftw64", "scandir", "scandir64", "glob", "glob64"}, g.Name) &&
 			!strings.HasPrefix(g.Name, "pthread_") && !strings.HasPrefix(g.Name, "_Z") && len(p.handedOver(i)) == 0:
 		return Effect{Writes: true}
 	}

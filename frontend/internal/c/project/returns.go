@@ -9,7 +9,9 @@ import (
 )
 
 // MayReturn is false only if no call of f returns.
-func (f *Function) MayReturn() bool { return len(f.returning) > 0 || f.Obstacle != "" }
+func (f *Function) MayReturn() bool {
+	return len(f.returning) > 0 || f.Obstacle != "" || f.Attributes.Has("naked") // whose assembly returns
+}
 
 // findReturns begins with none that returns, and adds those that have a path through calls of such.
 func (p *Project) findReturns() {

@@ -126,8 +126,11 @@ func (w *writer) head(l *loop) {
 		w.set(w.turns, w.choose(w.compare("eq", w.get(w.turns), number(w.turns.Element, 0)), number(w.turns.Element, 1), number(w.turns.Element, 2)))
 	}
 	for _, inner := range w.loops {
-		if inner.outer == l && !inner.isSubject && w.kept[inner.heads[0]] {
-			w.set(w.slot(part{loop: inner}), w.anyWide())
+		// A jump may enter a loop past its head, so the loops at every depth get new fuel.
+		for outer := inner.outer; outer != nil; outer = outer.outer {
+			if outer == l && !inner.isSubject && w.kept[inner.heads[0]] {
+				w.set(w.slot(part{loop: inner}), w.anyWide())
+			}
 		}
 	}
 }
