@@ -17,15 +17,20 @@ import (
 //
 // Its Lines are the whole of it as text. Its Notes say what is claimed at each location, such as
 // an invariant or a rank. If it exhibits a run, States are that run, Variables those that matter to
-// it, and Transitions the indices of those that it takes.
+// it, and Transitions the indices of those that it takes. For termination and safety, Facts has
+// some of the claims as formulas, by location.
 type Explanation = explain.Explanation
 
 // A State is one state of a run: a Location and the Values of the variables there. Skipped counts
 // the turns of a loop that are left out just before it, after which a value that no guard depends
-// on may be missing. Forever is true within the loop that the run never leaves.
+// on may be missing. Forever is true within the loop that the run never leaves. In a C program with
+// threads, Thread names the one that took the step to this state, and Step is that step's position.
 type State = explain.State
 
-// A Fact says what Holds at every visit to a location, and may have a Rank that falls from visit to visit.
+// A Fact is what an [Explanation] claims of one location. The formula Holds is true at every visit, which
+// for a counterexample means every visit of its run. Rank, unless it is empty, is a list of terms that
+// falls from each visit to any later one: some term was not negative and is smaller, and none before it
+// is greater.
 type Fact = explain.Fact
 
 // Explain retells the certificate of a result from [Check], and returns nil if there is none. It

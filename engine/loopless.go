@@ -19,16 +19,12 @@ func (c *check) loopless(ctx context.Context) (_ *gate.Verdict, err error) {
 	if c.property.Kind != logic.Termination || len(c.property.Fairness) > 0 || !c.isLarge() {
 		return nil, errLoops
 	}
-	if count := len(c.program.Procedures()); count > 0 {
-		if c, err = c.unfolded(&argument.Recursion{Summaries: make([]logic.Formula, count)}); err != nil {
+	if len(c.program.Procedures()) > 0 {
+		if c, err = c.steppedOver(); err != nil {
 			return nil, err
 		}
 	}
-	graph := make(digraph.Graph, len(c.program.Locations()))
-	for _, t := range c.program.Transitions() {
-		graph.Add(int(t.From), int(t.To))
-	}
-	order, heads := graph.Order(int(c.program.Start()))
+	order, heads := digraph.Of(c.program).Order(int(c.program.Start()))
 	if slices.Contains(heads, true) {
 		return nil, errLoops
 	}

@@ -37,6 +37,11 @@ func (c *check) unfolded(recursion *argument.Recursion) (*check, error) {
 	}), nil
 }
 
+// steppedOver returns a check of c's program that knows nothing of what its calls return.
+func (c *check) steppedOver() (*check, error) {
+	return c.unfolded(&argument.Recursion{Summaries: make([]logic.Formula, len(c.program.Procedures()))})
+}
+
 // aside returns a check like c whose progress counts for no other.
 func (c *check) aside() *check {
 	own := *c
@@ -46,7 +51,7 @@ func (c *check) aside() *check {
 
 func (c *check) recursion(ctx context.Context) (*gate.Verdict, error) {
 	p := c.program
-	plain, err := c.unfolded(&argument.Recursion{Summaries: make([]logic.Formula, len(p.Procedures()))})
+	plain, err := c.steppedOver()
 	if err != nil {
 		return nil, err
 	}

@@ -18,7 +18,9 @@ import (
 	"github.com/t2verify/t2verify/logic"
 )
 
-// A Harness stands for a C program as it is when compiled, with a driver to supply its input.
+// A Harness turns a counterexample into a program that shows it when compiled. Check a property of its
+// Program, and give the counterexample's choices to [Harness.Driver] for the files to build. To be sure that
+// they work, check the property again on what [Driver.Close] makes of the Program.
 type Harness struct {
 	// Program has machine integers, and what no driver can choose is abstracted in it.
 	Program *logic.Program
@@ -96,7 +98,7 @@ func holdsFile(in input) bool {
 	return err == nil && info.Mode().IsRegular() && info.Size() == int64(len(in.data))
 }
 
-// A Driver makes certain choices for the compiled program.
+// A Driver is C code that calls the compiled program and supplies its input.
 type Driver struct {
 	// Files has the text of a Makefile and of what that needs, by name. There make builds ./reproduce.
 	Files map[string]string
@@ -104,8 +106,8 @@ type Driver struct {
 	plan *harness.Plan
 }
 
-// Driver returns one that makes those of a run's choices which a driver can. Where the list ends, each
-// source of input goes on as it did towards the end.
+// Driver returns a driver that makes a run's choices, as far as they can be made from outside. Where
+// the list ends, each source of input goes on as it did towards the end.
 func (h *Harness) Driver(choices []logic.Choice) (*Driver, error) {
 	if h == nil || h.harness == nil {
 		return nil, errors.New("there is no harness")

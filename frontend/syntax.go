@@ -9,8 +9,9 @@ import (
 	"github.com/t2verify/t2verify/frontend/internal/source"
 )
 
-// SyntaxTree returns clang's JSON for a C file with the given contents, and the code that clang read. The tree's
-// offsets count some bytes that come before that code. Of the options it uses the compiler's.
+// SyntaxTree serves tools that must point at statements of a C file, as witnesses do. It returns what clang's
+// -ast-dump=json prints for a file with the given contents, and those contents in UTF-8, as clang read them. To
+// get an offset in that code, subtract before from one in the tree. Of the options, only Clang and ClangArgs count.
 func SyntaxTree(ctx context.Context, name string, data []byte, options Options) (tree, code []byte, before int, err error) {
 	if code, err = source.Narrow(data); err != nil {
 		return nil, nil, 0, fileError(name, err.Error())

@@ -29,9 +29,8 @@ func BitAnd(a, b Term, width int) Term {
 	if b.IsConstant() {
 		return Const(mask.and(b.constant.Mod(modulus)))
 	}
-	// Each run of ones costs a copy of the operand, so a mask with many stays an operation.
-	if runs := Runs(mask); len(runs) <= 2 {
-		return Masked(b, runs)
+	if masked, isShort := Masked(b, mask, 2); isShort {
+		return masked
 	}
 	return Conjoin.term(True(), Const(mask), b, Num(int64(width)))
 }
@@ -44,32 +43,29 @@ func (a Int) and(b Int) Int {
 	return adopt(new(big.Int).And(a.view(), b.view()))
 }
 
-// A Run is the bits of a number from Low up to, but not including, High.
-type Run struct{ Low, High int }
-
-// Runs returns the runs of ones in a mask that is not negative, lowest first.
-func Runs(mask Int) (runs []Run) {
+// Masked returns t & mask, for a mask that is not negative, as a sum of quotients and remainders. Each run of
+// ones in the mask costs a copy of t, so Masked reports false if there are more runs than the limit.
+func Masked(t Term, mask Int, limit int) (Term, bool) {
+	var runs [][2]int // the lowest bit, and the number of bits
 	bits := mask.view()
 	for i := range bits.BitLen() {
-		switch last := len(runs) - 1; {
+		switch {
 		case bits.Bit(i) == 0:
-		case last >= 0 && runs[last].High == i:
-			runs[last].High++
+		case i > 0 && bits.Bit(i-1) == 1:
+			runs[len(runs)-1][1]++
 		default:
-			runs = append(runs, Run{i, i + 1})
+			runs = append(runs, [2]int{i, 1})
 		}
 	}
-	return runs
-}
-
-// Masked returns t with all bits outside the runs cleared.
-func Masked(t Term, runs []Run) Term {
-	parts := make([]Term, len(runs))
-	for i, r := range runs {
-		unit := PowerOfTwo(r.Low)
-		parts[i] = t.Div(Const(unit)).Mod(Const(PowerOfTwo(r.High - r.Low))).Scale(unit)
+	if len(runs) > limit {
+		return Term{}, false
 	}
-	return Sum(parts...)
+	parts := make([]Term, len(runs))
+	for i, run := range runs {
+		unit := PowerOfTwo(run[0])
+		parts[i] = t.Div(Const(unit)).Mod(Const(PowerOfTwo(run[1]))).Scale(unit)
+	}
+	return Sum(parts...), true
 }
 
 // ShiftLeft returns t * 2^count, which does not wrap, if 0 <= count < width. Otherwise it is t.

@@ -78,6 +78,15 @@ func (f Formula) Modulus() Int { return f.get().modulus }
 // same kind as f.
 func (f Formula) Operands() []Formula { return f.get().operands }
 
+// Conjuncts returns the operands of a conjunction, and any other formula by itself. True has none. The
+// caller must not change the list.
+func (f Formula) Conjuncts() []Formula {
+	if f.Kind() == Conjunction {
+		return f.Operands()
+	}
+	return []Formula{f}
+}
+
 // Ge returns a >= b.
 func Ge(a, b Term) Formula {
 	t := a.Sub(b)
@@ -186,6 +195,11 @@ func (f Formula) MapAtoms(image func(atom Formula) Formula) Formula {
 		mapped[i] = operand.MapAtoms(image)
 	}
 	return connect(f.Kind(), mapped)
+}
+
+// MapTerms replaces the term of every outermost atom of f by its image.
+func (f Formula) MapTerms(image func(Term) Term) Formula {
+	return f.MapAtoms(func(atom Formula) Formula { return atom.WithTerm(image(atom.Term())) })
 }
 
 // WithTerm returns what the atom f says of its own term, said of t.

@@ -17,7 +17,8 @@ const (
 	AnyOffset Var = math.MaxInt32
 )
 
-// Store returns the map t with one cell changed.
+// Store returns the map t with one cell changed. A map is a table with a number for each object and offset.
+// As a term it is a variable of [Program.Maps], a constant that fills every cell, or the result of Store or Fill.
 func (t Term) Store(object, offset, value Term) Term { return t.Fill(object, offset, Num(1), value) }
 
 // Fill returns the map t with count cells of an object changed, from the offset upwards. In the value,
@@ -133,8 +134,8 @@ func (s Sorts) IsFormula(f Formula) bool {
 	return s.IsNumber(f.Term())
 }
 
-// Fits reports whether t is a well-formed value for v.
-func (s Sorts) Fits(v Var, t Term) bool {
+// fits reports whether t is a well-formed value for v.
+func (s Sorts) fits(v Var, t Term) bool {
 	if s(v) {
 		return s.IsMap(t)
 	}

@@ -59,6 +59,18 @@ func (o Operation) Term() Term {
 	}
 }
 
+// MapOperations replaces each outermost operation of t by its image, and keeps the coefficients.
+func (t Term) MapOperations(image func(Operation) Term) Term {
+	if len(t.operations) == 0 {
+		return t
+	}
+	summands := append(make([]Term, 0, 1+len(t.operations)), Linear(t.constant, slices.Clone(t.Monomials())))
+	for _, o := range t.operations {
+		summands = append(summands, image(o).Scale(o.Coefficient))
+	}
+	return Sum(summands...)
+}
+
 func (o Operation) visit(visit func(Var)) {
 	o.Condition.Visit(visit)
 	o.Left.Visit(visit)

@@ -226,21 +226,21 @@ func (p *Program) checkTransition(t *Transition) (err error) {
 }
 
 func (p *Program) isWellSorted(t *Transition) bool {
-	sorts := p.Sorts(t)
+	sorts := p.sorts(t)
 	for i, local := range t.Locals {
-		if !sorts.Fits(LocalVar(i), local.Value) || !sorts.IsFormula(local.Given) || local.IsMap && !local.Given.IsTrue() {
+		if !sorts.fits(LocalVar(i), local.Value) || !sorts.IsFormula(local.Given) || local.IsMap && !local.Given.IsTrue() {
 			return false
 		}
 	}
 	return sorts.IsFormula(t.Guard) && sorts.IsFormula(t.Sure) &&
-		!slices.ContainsFunc(t.Updates, func(u Update) bool { return !sorts.Fits(u.Var, u.Value) })
+		!slices.ContainsFunc(t.Updates, func(u Update) bool { return !sorts.fits(u.Var, u.Value) })
 }
 
 // IsMap reports whether v is one of the program's maps.
 func (p *Program) IsMap(v Var) bool { return v >= 0 && int(v) < len(p.isMap) && p.isMap[v] }
 
-// Sorts says which of the variables and locals of one of p's transitions are maps.
-func (p *Program) Sorts(t *Transition) Sorts {
+// sorts says which of the variables and locals of one of p's transitions are maps.
+func (p *Program) sorts(t *Transition) Sorts {
 	return func(v Var) bool {
 		if i, local := v.Local(); local {
 			return t.Locals[i].IsMap

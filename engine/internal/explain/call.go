@@ -371,7 +371,7 @@ func (w *writer) trusted(before map[logic.Var]bool, s State) map[logic.Var]bool 
 // sourceCondition words the states from which a loop repeats. Where they fix values it uses the source's names.
 // It leaves out the conditions on the numbers of objects and on what has no name, and then says that it is not whole.
 func (w *writer) sourceCondition(f logic.Formula) (condition string, isWhole bool) {
-	rest := ground.Conjuncts(f)
+	rest := f.Conjuncts()
 	fixed := map[string]logic.Int{}
 	key := func(c logic.Formula) string {
 		if x := summands(c.Term()); c.Kind() == logic.Zero && len(x) == 1 && x[0].coefficient.Is(1) {
@@ -428,9 +428,9 @@ func resolve(t logic.Term, fixed map[string]logic.Int) logic.Term {
 	if _, has := fixed[t.String()]; has {
 		return t
 	}
-	return ground.Rewrite(t, func(o logic.Operation) logic.Term {
+	return t.MapOperations(func(o logic.Operation) logic.Term {
 		o.Left, o.Right = value(o.Left), value(o.Right)
-		o.Condition = o.Condition.MapAtoms(func(atom logic.Formula) logic.Formula { return atom.WithTerm(value(atom.Term())) })
+		o.Condition = o.Condition.MapTerms(value)
 		return o.Term()
 	})
 }

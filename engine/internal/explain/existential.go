@@ -11,7 +11,6 @@ import (
 
 	"github.com/t2verify/t2verify/engine/internal/search/lia"
 	"github.com/t2verify/t2verify/engine/internal/trusted/argument"
-	"github.com/t2verify/t2verify/engine/internal/trusted/ground"
 	"github.com/t2verify/t2verify/engine/internal/trusted/question"
 	"github.com/t2verify/t2verify/logic"
 	"github.com/t2verify/t2verify/solver"
@@ -208,10 +207,10 @@ const fromEveryState = "can repeat for ever from every state"
 // repeats words a recurrent set at l. Of a part of its condition, it claims only that it stays true.
 func (w *writer) repeats(l logic.Location, set logic.Formula, where string) string {
 	if _, hasThreads := deadlockOf(w.program); hasThreads {
-		named := slices.DeleteFunc(slices.Clone(ground.Conjuncts(set)), func(f logic.Formula) bool {
+		named := slices.DeleteFunc(slices.Clone(set.Conjuncts()), func(f logic.Formula) bool {
 			return lia.Mentions(f, w.isScheduling) || strings.Contains(w.formulaText(f), "$")
 		})
-		if len(named) < len(ground.Conjuncts(set)) {
+		if len(named) < len(set.Conjuncts()) {
 			return fromEveryState + w.clause(" with ", logic.And(named...)) + " that meets some conditions on the threads and on memory"
 		}
 	}

@@ -222,7 +222,7 @@ func (w *writer) spellFactor(t logic.Term) logic.Term {
 		return w.words.word("abs(" + w.words.text(w.spell(o.Left)) + ")")
 	}
 	o.Left, o.Right = w.spell(o.Left), w.spell(o.Right)
-	o.Condition = o.Condition.MapAtoms(func(atom logic.Formula) logic.Formula { return atom.WithTerm(w.spellEach(atom.Term())) })
+	o.Condition = o.Condition.MapTerms(w.spellEach)
 	return o.Term()
 }
 

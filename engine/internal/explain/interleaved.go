@@ -14,7 +14,6 @@ import (
 	"github.com/t2verify/t2verify/engine/internal/search/lia"
 	"github.com/t2verify/t2verify/engine/internal/trusted/argument"
 	"github.com/t2verify/t2verify/engine/internal/trusted/box"
-	"github.com/t2verify/t2verify/engine/internal/trusted/ground"
 	"github.com/t2verify/t2verify/logic"
 )
 
@@ -101,7 +100,7 @@ func (w *writer) moments(u *argument.Universal) (moments []moment) {
 				for k, thread := range p.Threads() {
 					m.positions = append(m.positions, positions[l][k].Meet(around.Of(thread.Position)).Meet(box.Range{Low: 0, High: int64(len(thread.Locations) - 1)}))
 				}
-				m.facts = lia.NewCube(slices.DeleteFunc(slices.Clone(ground.Conjuncts(n.Formula)), func(f logic.Formula) bool {
+				m.facts = lia.NewCube(slices.DeleteFunc(slices.Clone(n.Formula.Conjuncts()), func(f logic.Formula) bool {
 					return !f.IsAtom() || lia.Mentions(f, func(v logic.Var) bool { return w.isHidden(v) || w.isDead(m, v) })
 				})...)
 				moments = append(moments, m)

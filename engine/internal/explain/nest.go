@@ -82,11 +82,7 @@ func lastIndex(sites []logic.Site, site logic.Site) int {
 }
 
 func (w *writer) distances() []int {
-	graph := make(digraph.Graph, len(w.program.Locations()))
-	for _, t := range w.program.Transitions() {
-		graph.Add(int(t.From), int(t.To))
-	}
-	return graph.Distances(int(w.program.Start()))
+	return digraph.Of(w.program).Distances(int(w.program.Start()))
 }
 
 // A sourceLoop has a head. A cycle without one, as of returns from a recursion, has its first location for that.

@@ -7,7 +7,6 @@ import (
 	"strings"
 
 	"github.com/t2verify/t2verify/engine/internal/trusted/argument"
-	"github.com/t2verify/t2verify/engine/internal/trusted/ground"
 	"github.com/t2verify/t2verify/engine/internal/trusted/question"
 	"github.com/t2verify/t2verify/logic"
 )
@@ -27,7 +26,7 @@ func (w *writer) summaries(p *logic.Program, r *argument.Recursion) {
 	for i, summary := range r.Summaries {
 		f := p.Procedures()[i]
 		// What a summary says of the model's own variables is left out, which only weakens it.
-		summary = logic.And(slices.DeleteFunc(slices.Clone(ground.Conjuncts(summary)), func(c logic.Formula) bool {
+		summary = logic.And(slices.DeleteFunc(slices.Clone(summary.Conjuncts()), func(c logic.Formula) bool {
 			return w.legend != nil && strings.Contains(question.SummaryText(p, f, c), "$")
 		})...)
 		if !summary.IsTrue() {

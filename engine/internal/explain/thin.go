@@ -10,7 +10,6 @@ import (
 
 	"github.com/t2verify/t2verify/engine/internal/search/lia"
 	"github.com/t2verify/t2verify/engine/internal/trusted/argument"
-	"github.com/t2verify/t2verify/engine/internal/trusted/ground"
 	"github.com/t2verify/t2verify/logic"
 )
 
@@ -71,8 +70,8 @@ func (t *thinner) findCases() {
 			}
 			cube := lia.NewCube(other.Formula)
 			excludes := func(f logic.Formula) bool { return cube.With(f).IsFalse() }
-			if k := slices.IndexFunc(ground.Conjuncts(n.Formula), excludes); k >= 0 && !slices.ContainsFunc(t.cases[i], excludes) {
-				t.cases[i] = append(t.cases[i], ground.Conjuncts(n.Formula)[k])
+			if k := slices.IndexFunc(n.Formula.Conjuncts(), excludes); k >= 0 && !slices.ContainsFunc(t.cases[i], excludes) {
+				t.cases[i] = append(t.cases[i], n.Formula.Conjuncts()[k])
 			}
 		}
 	}
@@ -80,7 +79,7 @@ func (t *thinner) findCases() {
 
 // droppable returns the conjuncts of a node that may go.
 func (t *thinner) droppable(node int) []logic.Formula {
-	return slices.DeleteFunc(slices.Clone(ground.Conjuncts(t.nodes[node].Formula)), func(f logic.Formula) bool {
+	return slices.DeleteFunc(slices.Clone(t.nodes[node].Formula.Conjuncts()), func(f logic.Formula) bool {
 		return f.IsFalse() || among(t.cases[node], f)
 	})
 }
@@ -112,7 +111,7 @@ func among(list []logic.Formula, f logic.Formula) bool {
 func drop(fact logic.Formula, from ...int) edit {
 	return func(nodes []argument.UniversalNode) {
 		for _, i := range from {
-			kept := slices.DeleteFunc(slices.Clone(ground.Conjuncts(nodes[i].Formula)), func(f logic.Formula) bool { return lia.Same(f, fact) })
+			kept := slices.DeleteFunc(slices.Clone(nodes[i].Formula.Conjuncts()), func(f logic.Formula) bool { return lia.Same(f, fact) })
 			nodes[i].Formula = logic.And(kept...)
 		}
 	}

@@ -15,7 +15,6 @@ import (
 	"github.com/t2verify/t2verify/engine/internal/search/lia"
 	"github.com/t2verify/t2verify/engine/internal/trusted/argument"
 	"github.com/t2verify/t2verify/engine/internal/trusted/digraph"
-	"github.com/t2verify/t2verify/engine/internal/trusted/ground"
 	"github.com/t2verify/t2verify/logic"
 )
 
@@ -45,13 +44,13 @@ func (w *writer) byLocation(u *argument.Universal) ([]logic.Location, map[logic.
 func factor(nodes []argument.UniversalNode) (shared logic.Formula, rests []logic.Formula) {
 	var common []logic.Formula
 	if len(nodes) > 0 {
-		common = slices.Clone(ground.Conjuncts(nodes[0].Formula))
+		common = slices.Clone(nodes[0].Formula.Conjuncts())
 	}
 	for _, n := range nodes {
-		common = slices.DeleteFunc(common, func(f logic.Formula) bool { return !among(ground.Conjuncts(n.Formula), f) })
+		common = slices.DeleteFunc(common, func(f logic.Formula) bool { return !among(n.Formula.Conjuncts(), f) })
 	}
 	for _, n := range nodes {
-		rest := slices.DeleteFunc(slices.Clone(ground.Conjuncts(n.Formula)), func(f logic.Formula) bool { return among(common, f) })
+		rest := slices.DeleteFunc(slices.Clone(n.Formula.Conjuncts()), func(f logic.Formula) bool { return among(common, f) })
 		rests = append(rests, lia.NewCube(rest...).Formula())
 	}
 	return lia.NewCube(common...).Formula(), rests
@@ -140,10 +139,7 @@ func (w *writer) ranks(u *argument.Universal) {
 }
 
 func onCycle(p *logic.Program) []bool {
-	graph := make(digraph.Graph, len(p.Locations()))
-	for _, t := range p.Transitions() {
-		graph.Add(int(t.From), int(t.To))
-	}
+	graph := digraph.Of(p)
 	component, _ := graph.Components()
 	cyclic := make([]bool, len(graph))
 	for _, t := range p.Transitions() {

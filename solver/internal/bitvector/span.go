@@ -118,13 +118,9 @@ func (l limits) operation(o logic.Operation) (span, bool) {
 // and the tightest of those that are plain numbers.
 func limitsOf(f logic.Formula) limits {
 	l := limits{map[logic.Var]logic.Int{}, map[logic.Var]logic.Int{}}
-	conjuncts := []logic.Formula{f}
-	if f.Kind() == logic.Conjunction {
-		conjuncts = f.Operands()
-	}
 	var pending []logic.Formula
 	readers := map[logic.Var][]logic.Formula{}
-	for _, atom := range conjuncts {
+	for _, atom := range f.Conjuncts() {
 		switch t := atom.Term(); {
 		case atom.Kind() != logic.NonNegative && atom.Kind() != logic.Zero:
 		case len(t.Monomials()) == 1 && len(t.Operations()) == 0:

@@ -115,11 +115,7 @@ func (s Search) Run(ctx context.Context) (argument.Answer, error) {
 
 // Heads marks locations of p of which every cycle passes one, if the start leads to it.
 func Heads(p *logic.Program) []bool {
-	edges := make(digraph.Graph, len(p.Locations()))
-	for _, t := range p.Transitions() {
-		edges.Add(int(t.From), int(t.To))
-	}
-	_, heads := edges.Order(int(p.Start()))
+	_, heads := digraph.Of(p).Order(int(p.Start()))
 	return heads
 }
 

@@ -131,12 +131,12 @@ func (c *copier) transition(t logic.Transition) logic.Transition {
 			}
 		}
 	}
-	t.Guard = t.Guard.MapAtoms(func(atom logic.Formula) logic.Formula { return atom.WithTerm(c.term(atom.Term())) })
+	t.Guard = t.Guard.MapTerms(c.term)
 	return t
 }
 
 func (c *copier) term(t logic.Term) logic.Term {
-	return lia.MapOperations(t, func(o logic.Operation) logic.Term {
+	return t.MapOperations(func(o logic.Operation) logic.Term {
 		if o.Operator != logic.Read {
 			return o.Term()
 		}

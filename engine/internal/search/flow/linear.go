@@ -39,7 +39,7 @@ type relaxation struct {
 func (r *Rule) relax() *Rule {
 	x := &relaxation{rule: *r, first: r.Temps}
 	x.rule.Uncertain = true
-	guard := r.Guard.Formula().MapAtoms(func(atom logic.Formula) logic.Formula { return atom.WithTerm(x.term(atom.Term())) })
+	guard := r.Guard.Formula().MapTerms(x.term)
 	x.rule.Updates = slices.Clone(r.Updates)
 	for i, u := range r.Updates {
 		x.rule.Updates[i].Value = x.term(u.Value)
@@ -49,7 +49,7 @@ func (r *Rule) relax() *Rule {
 }
 
 func (x *relaxation) term(t logic.Term) logic.Term {
-	return lia.MapOperations(t, func(o logic.Operation) logic.Term {
+	return t.MapOperations(func(o logic.Operation) logic.Term {
 		i := slices.IndexFunc(x.named, func(p logic.Operation) bool {
 			return p.Operator == o.Operator && p.Left.Compare(o.Left) == 0 && p.Right.Compare(o.Right) == 0 && lia.Same(p.Condition, o.Condition)
 		})

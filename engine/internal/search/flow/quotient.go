@@ -26,7 +26,7 @@ func (r *Rule) Functional() *Rule {
 			}
 			return none.Rewrite(t.Substitute(lia.Replace(v, value)))
 		}
-		f.Guard = lia.NewCube(f.Guard.Formula().MapAtoms(func(atom logic.Formula) logic.Formula { return atom.WithTerm(replace(atom.Term())) }))
+		f.Guard = lia.NewCube(f.Guard.Formula().MapTerms(replace))
 		f.Updates = slices.Clone(f.Updates)
 		for i, u := range f.Updates {
 			f.Updates[i].Value = replace(u.Value)

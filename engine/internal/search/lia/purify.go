@@ -31,7 +31,7 @@ func (p *Purifier) Formula(f logic.Formula) logic.Formula {
 
 // Term returns t with no operations left but products and divisions by variables.
 func (p *Purifier) Term(t logic.Term) logic.Term {
-	return MapOperations(t, func(o logic.Operation) logic.Term {
+	return t.MapOperations(func(o logic.Operation) logic.Term {
 		left, right := p.Term(o.Left), p.Term(o.Right)
 		switch {
 		case o.Operator == logic.Conditional:
@@ -67,16 +67,4 @@ func (p *Purifier) name(t logic.Term, fact func(name logic.Term) logic.Formula) 
 	v := p.Fresh()
 	p.named, p.Facts = append(p.named, namedTerm{t, v}), append(p.Facts, fact(v.Term()))
 	return v.Term()
-}
-
-// MapOperations replaces each outermost operation of t, less its coefficient, by its image.
-func MapOperations(t logic.Term, image func(logic.Operation) logic.Term) logic.Term {
-	if len(t.Operations()) == 0 {
-		return t
-	}
-	sum := logic.Linear(t.Constant(), slices.Clone(t.Monomials()))
-	for _, o := range t.Operations() {
-		sum = sum.AddScaled(image(o), o.Coefficient)
-	}
-	return sum
 }

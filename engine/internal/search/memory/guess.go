@@ -44,7 +44,7 @@ func (m *Model) guesses() map[logic.Location][]logic.Formula {
 		frame := m.analysis.At(l)
 		list = slices.DeleteFunc(list, func(f logic.Formula) bool {
 			return lia.Mentions(f, func(v logic.Var) bool { return int(v) < len(isObject) && !m.analysis.IsLive(l, v) }) ||
-				!ground.IsGeneral(f) && len(ground.Conjuncts(frame.Formula(f))) == 0 || f.IsTrue() || f.IsFalse()
+				!ground.IsGeneral(f) && len(frame.Formula(f).Conjuncts()) == 0 || f.IsTrue() || f.IsFalse()
 		})
 		slices.SortStableFunc(list, logic.Formula.Compare)
 		candidates[l] = slices.CompactFunc(list, lia.Same)
@@ -205,7 +205,7 @@ func (m *Model) terminators() (list []logic.Formula) {
 				}
 			}
 			inOffset := func(v logic.Var) bool { return read.Right.Coefficient(v).Sign() != 0 }
-			for _, atom := range ground.Conjuncts(t.Guard) {
+			for _, atom := range t.Guard.Conjuncts() {
 				last := atom.Term().Add(read.Right)
 				cell, isByte := read.Map().Read(read.Left, last), atom.Kind() == logic.NonNegative && (last.IsConstant() || last.Constant().Is(-1))
 				if isByte && !lia.Mentions(last, inOffset) && !lia.Mentions(cell, lia.IsLocal) {

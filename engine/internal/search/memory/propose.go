@@ -159,7 +159,7 @@ func (s *measuring) propose(ctx context.Context) error {
 			add(l, logic.If(atom, logic.Num(1), logic.Term{}), logic.Term{})
 		}
 		for _, i := range s.program.Outgoing(l) {
-			if t := s.analysis.Transitions[i]; len(ground.Conjuncts(t.Guard)) > 1 {
+			if t := s.analysis.Transitions[i]; len(t.Guard.Conjuncts()) > 1 {
 				end(l, t.Guard)
 			}
 		}

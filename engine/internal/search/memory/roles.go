@@ -55,10 +55,7 @@ func counters(p *logic.Program) (found []logic.Var) {
 }
 
 func loopsOf(p *logic.Program) []int {
-	graph := make(digraph.Graph, len(p.Locations()))
-	for _, t := range p.Transitions() {
-		graph.Add(int(t.From), int(t.To))
-	}
+	graph := digraph.Of(p)
 	component, _ := graph.Components()
 	loops := slices.Repeat([]int{-1}, len(graph))
 	for _, t := range p.Transitions() {

@@ -41,7 +41,7 @@ func (m *Model) segments() *segments {
 		eachAtom(t, func(atom logic.Formula) { s.tested(rewound(m, t.From, atom)) })
 	}
 	for _, t := range m.analysis.Transitions {
-		for _, atom := range ground.Conjuncts(t.Guard) {
+		for _, atom := range t.Guard.Conjuncts() {
 			for _, counter := range s.counters {
 				limit := atom.Term().Add(counter.Term()).Add(logic.Num(1))
 				if atom.Kind() == logic.NonNegative && atom.Term().Coefficient(counter).Is(-1) && ground.IsPlainTerm(limit) && !isHuge(limit) {

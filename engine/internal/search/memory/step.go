@@ -102,7 +102,7 @@ func (s *stepper) local(v logic.Var, local logic.Local, matters bool) {
 		// The condition may need locals of its own, which must come first.
 		const self = logic.Var(-1 << 30)
 		s.renamed[v] = self.Term()
-		given := logic.And(each(ground.Conjuncts(local.Given), func(f logic.Formula) logic.Formula {
+		given := logic.And(each(local.Given.Conjuncts(), func(f logic.Formula) logic.Formula {
 			if !ground.IsPlain(f) && hidesIn(f, v) {
 				return logic.True()
 			}
@@ -124,7 +124,7 @@ func hidesIn(f logic.Formula, v logic.Var) (hides bool) {
 }
 
 func (s *stepper) formula(f logic.Formula) logic.Formula {
-	return f.MapAtoms(func(atom logic.Formula) logic.Formula { return atom.WithTerm(s.term(atom.Term())) })
+	return f.MapTerms(s.term)
 }
 
 func (s *stepper) term(t logic.Term) logic.Term {
@@ -179,8 +179,8 @@ func (s *stepper) abstracted(name string, given func(value logic.Term) logic.For
 
 func (s *stepper) bits(o logic.Operation) logic.Term {
 	if o.Operator == logic.Conjoin && o.Left.IsConstant() {
-		if runs := logic.Runs(o.Left.Constant()); len(runs) <= mostRuns {
-			return s.term(logic.Masked(o.Right, runs))
+		if masked, isShort := logic.Masked(o.Right, o.Left.Constant(), mostRuns); isShort {
+			return s.term(masked)
 		}
 	}
 	within := s.frame.Known(o)

@@ -158,7 +158,7 @@ func (v *View) inform(ctx context.Context) error {
 		return err
 	}
 	for _, l := range places {
-		known := slices.DeleteFunc(slices.Clone(ground.Conjuncts(guards[l])), func(f logic.Formula) (lost bool) {
+		known := slices.DeleteFunc(slices.Clone(guards[l].Conjuncts()), func(f logic.Formula) (lost bool) {
 			f.MapAtoms(func(atom logic.Formula) logic.Formula { lost = lost || !v.keeps(l, atom.Term()); return atom })
 			return lost
 		})
@@ -189,7 +189,7 @@ func (v *View) isCall(l logic.Location) bool {
 func (v *View) instances(l logic.Location) logic.Formula {
 	frame := v.analysis.At(l)
 	var said []logic.Formula
-	for _, fact := range ground.Conjuncts(v.facts[l]) {
+	for _, fact := range v.facts[l].Conjuncts() {
 		isStray := lia.Mentions(fact, func(x logic.Var) bool { return x < logic.AnyObject && !v.analysis.IsLive(l, x) })
 		switch {
 		case isStray:

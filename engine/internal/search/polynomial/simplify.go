@@ -60,7 +60,7 @@ func rewrite(r *flow.Rule, equations, context lia.Cube) *flow.Rule {
 
 func mapTerms(r *flow.Rule, image func(logic.Term) logic.Term) *flow.Rule {
 	mapped := *r
-	mapped.Guard = lia.NewCube(r.Guard.Formula().MapAtoms(func(f logic.Formula) logic.Formula { return f.WithTerm(image(f.Term())) }))
+	mapped.Guard = lia.NewCube(r.Guard.Formula().MapTerms(image))
 	mapped.Updates = slices.Clone(r.Updates)
 	for i, u := range r.Updates {
 		mapped.Updates[i].Value = image(u.Value)
@@ -116,7 +116,7 @@ func bound(r *flow.Rule, context lia.Cube) *flow.Rule {
 		return r
 	}
 	loose := mapTerms(r, func(t logic.Term) logic.Term {
-		return lia.MapOperations(t, func(o logic.Operation) logic.Term {
+		return t.MapOperations(func(o logic.Operation) logic.Term {
 			if i, found := slices.BinarySearchFunc(all, o.Term(), logic.Term.Compare); found {
 				return logic.LocalVar(r.Temps + i).Term()
 			}

@@ -79,10 +79,7 @@ func newSpace(ctx context.Context, q *question.Question) (*space, error) {
 	count := len(q.Program.Locations())
 	s := &space{Machine: m, forms: newForms(m), stops: make([]bool, count), isCyclic: make([]bool, count),
 		layouts: make([]*layout, count), conditions: make([][]logic.Formula, count)}
-	edges := make(digraph.Graph, count)
-	for _, t := range q.Program.Transitions() {
-		edges.Add(int(t.From), int(t.To))
-	}
+	edges := digraph.Of(q.Program)
 	_, s.heads = edges.Order(int(q.Program.Start()))
 	component, _ := edges.Components()
 	for _, t := range q.Program.Transitions() {

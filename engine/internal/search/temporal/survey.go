@@ -138,10 +138,7 @@ func (e *Evaluation) after(wanted demand) demand {
 
 // beyond marks the locations to which the program's graph leads from the wanted states.
 func (e *Evaluation) beyond(wanted demand) []bool {
-	edges := make(digraph.Graph, len(wanted))
-	for _, t := range e.plan.Program.Transitions() {
-		edges.Add(int(t.From), int(t.To))
-	}
+	edges := digraph.Of(e.plan.Program)
 	var sources []int
 	for l, f := range wanted {
 		if !f.IsFalse() {

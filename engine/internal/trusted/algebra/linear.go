@@ -35,15 +35,11 @@ type namer struct {
 type name struct{ term, variable logic.Term }
 
 func (n *namer) formula(f logic.Formula) logic.Formula {
-	return f.MapAtoms(func(atom logic.Formula) logic.Formula { return atom.WithTerm(n.term(atom.Term())) })
+	return f.MapTerms(n.term)
 }
 
 func (n *namer) term(t logic.Term) logic.Term {
-	parts := []logic.Term{logic.Linear(t.Constant(), slices.Clone(t.Monomials()))}
-	for _, o := range t.Operations() {
-		parts = append(parts, n.operation(o).Scale(o.Coefficient))
-	}
-	return logic.Sum(parts...)
+	return t.MapOperations(n.operation)
 }
 
 func (n *namer) operation(o logic.Operation) logic.Term {

@@ -19,7 +19,7 @@ const (
 // Around returns a box that covers the states that satisfy f, or false if there are none.
 func Around(f logic.Formula) (Box, bool) {
 	var b Box
-	for _, conjunct := range conjuncts(f) {
+	for _, conjunct := range f.Conjuncts() {
 		v, allowed, isBound := AsBound(conjunct)
 		if !isBound {
 			continue
@@ -30,13 +30,6 @@ func Around(f logic.Formula) (Box, bool) {
 		b = b.set(v, allowed)
 	}
 	return b, !f.IsFalse()
-}
-
-func conjuncts(f logic.Formula) []logic.Formula {
-	if f.Kind() == logic.Conjunction {
-		return f.Operands()
-	}
-	return []logic.Formula{f}
 }
 
 // AsBound reads a formula that says no more than that one variable lies in a range.

@@ -132,7 +132,7 @@ func (e *edge) prepare() {
 		f = logic.Not(f)
 	}
 	e.needs, e.isExact = Around(f)
-	for _, conjunct := range conjuncts(f) {
+	for _, conjunct := range f.Conjuncts() {
 		_, _, isBound := AsBound(conjunct)
 		e.isExact = e.isExact && isBound
 	}

@@ -2,10 +2,23 @@
 // numbered from 0.
 package digraph
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/t2verify/t2verify/logic"
+)
 
 // A Graph lists the successors of each vertex.
 type Graph [][]int
+
+// Of returns the graph of p's locations and transitions.
+func Of(p *logic.Program) Graph {
+	g := make(Graph, len(p.Locations()))
+	for _, t := range p.Transitions() {
+		g.Add(int(t.From), int(t.To))
+	}
+	return g
+}
 
 // Add adds an edge.
 func (g Graph) Add(from, to int) { g[from] = append(g[from], to) }

@@ -4,6 +4,7 @@ package ground
 // enough (Liu and others, APLAS 2021), and on request bit by bit.
 
 import (
+	"math"
 	"strconv"
 
 	"github.com/t2verify/t2verify/logic"
@@ -12,7 +13,8 @@ import (
 
 func (g *Grounder) bitwise(o logic.Operation) logic.Term {
 	if o.Operator == logic.Conjoin && o.Left.IsConstant() {
-		return g.name(logic.Masked(o.Right, logic.Runs(o.Left.Constant())))
+		masked, _ := logic.Masked(o.Right, o.Left.Constant(), math.MaxInt)
+		return g.name(masked)
 	}
 	a := g.function(o, g.bits)
 	if o.Operator == logic.Conjoin {

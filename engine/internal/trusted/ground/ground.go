@@ -69,12 +69,12 @@ func (g *Grounder) Formula(f logic.Formula) logic.Formula {
 	if IsPlain(f) {
 		return f
 	}
-	return f.MapAtoms(func(atom logic.Formula) logic.Formula { return atom.WithTerm(g.Term(atom.Term())) })
+	return f.MapTerms(g.Term)
 }
 
 // Term returns the number t without reads and bit operations.
 func (g *Grounder) Term(t logic.Term) logic.Term {
-	return Rewrite(t, func(o logic.Operation) logic.Term {
+	return t.MapOperations(func(o logic.Operation) logic.Term {
 		if o.Operator == logic.Conditional {
 			if o.Condition = g.Formula(o.Condition); o.Condition.IsTrue() {
 				return g.Term(o.Left)
@@ -88,20 +88,8 @@ func (g *Grounder) Term(t logic.Term) logic.Term {
 		}
 		o.Left, o.Right = g.name(o.Left), g.name(o.Right)
 		// With constant operands the operation may have become arithmetic.
-		return Rewrite(o.Term(), g.apply)
+		return o.Term().MapOperations(g.apply)
 	})
-}
-
-// Rewrite replaces each outermost operation of t by its image, and keeps the coefficients.
-func Rewrite(t logic.Term, image func(logic.Operation) logic.Term) logic.Term {
-	if len(t.Operations()) == 0 {
-		return t
-	}
-	summands := []logic.Term{logic.Linear(t.Constant(), append([]logic.Monomial(nil), t.Monomials()...))}
-	for _, o := range t.Operations() {
-		summands = append(summands, image(o).Scale(o.Coefficient))
-	}
-	return logic.Sum(summands...)
 }
 
 func isArithmetic(o logic.Operation) bool { return o.Operator <= logic.Conditional }

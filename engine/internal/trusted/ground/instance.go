@@ -25,14 +25,6 @@ func At(f logic.Formula, object, offset logic.Term) logic.Formula {
 	})
 }
 
-// Conjuncts returns the formulas that f is the conjunction of.
-func Conjuncts(f logic.Formula) []logic.Formula {
-	if f.Kind() == logic.Conjunction {
-		return f.Operands()
-	}
-	return []logic.Formula{f}
-}
-
 // rounds lets a fact apply to a cell that only another fact reads.
 const rounds = 2
 
@@ -40,7 +32,7 @@ const rounds = 2
 // that it is to serve: a conjunct is said of the cells that they read.
 func (g *Grounder) Assume(f logic.Formula) {
 	var general []logic.Formula
-	for _, conjunct := range Conjuncts(f) {
+	for _, conjunct := range f.Conjuncts() {
 		if IsGeneral(conjunct) {
 			general = append(general, conjunct)
 		} else {

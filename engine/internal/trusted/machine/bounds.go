@@ -4,7 +4,6 @@ package machine
 // wrapping of values that cannot wrap.
 
 import (
-	"github.com/t2verify/t2verify/engine/internal/trusted/ground"
 	"github.com/t2verify/t2verify/logic"
 )
 
@@ -49,7 +48,7 @@ func (i interval) confining(t logic.Term) (f logic.Formula) {
 
 // learn returns the known bounds, narrowed by the conjuncts of a condition that bound one symbol.
 func (m *Machine) learn(known *trie[interval], condition logic.Formula) *trie[interval] {
-	for _, atom := range ground.Conjuncts(condition) {
+	for _, atom := range condition.Conjuncts() {
 		t, kind := atom.Term(), atom.Kind()
 		if kind != logic.NonNegative && kind != logic.Zero || len(t.Monomials()) != 1 || len(t.Operations()) > 0 {
 			continue

@@ -145,10 +145,7 @@ const deepestLoop = 12
 // schedule ranks the locations so that states wait for each other: a loop's head comes after its body, and before
 // what follows the loop. Any other order would be as sound.
 func (m *Machine) schedule() (rank []int, isHead []bool) {
-	whole := make(digraph.Graph, len(m.Program.Locations()))
-	for _, t := range m.Program.Transitions() {
-		whole.Add(int(t.From), int(t.To))
-	}
+	whole := digraph.Of(m.Program)
 	order, _ := whole.Order(int(m.Program.Start()))
 	rank, isHead = make([]int, len(whole)), make([]bool, len(whole))
 	count := 0

@@ -97,14 +97,14 @@ func (m *Machine) Start(values logic.Valuation) *State {
 func (m *Machine) Where(l logic.Location, f logic.Formula) *State {
 	s := m.Unknown(l)
 	solved := func(t, subject logic.Term, k logic.Int) Value { return m.Value(s, subject.AddScaled(t, k.Neg())) }
-	for _, c := range ground.Conjuncts(f) {
+	for _, c := range f.Conjuncts() {
 		if t := c.Term(); c.Kind() == logic.Zero && len(t.Operations()) == 0 {
 			if last := t.Monomials()[len(t.Monomials())-1]; last.Coefficient.Abs().Is(1) {
 				s.Values[last.Var] = solved(t, last.Var.Term(), last.Coefficient)
 			}
 		}
 	}
-	for _, c := range ground.Conjuncts(f) {
+	for _, c := range f.Conjuncts() {
 		if t := c.Term(); c.Kind() == logic.Zero && len(t.Operations()) == 1 {
 			if o := t.Operations()[0]; o.Operator == logic.Read && o.Coefficient.Abs().Is(1) {
 				v, _ := o.Map().Variable()

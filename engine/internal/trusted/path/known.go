@@ -31,7 +31,7 @@ type summary struct {
 
 // only keeps the conjuncts of f all of whose variables pass the test or stand for any cell.
 func only(f logic.Formula, passes func(logic.Var) bool) logic.Formula {
-	return logic.And(slices.DeleteFunc(slices.Clone(ground.Conjuncts(f)), func(conjunct logic.Formula) (stray bool) {
+	return logic.And(slices.DeleteFunc(slices.Clone(f.Conjuncts()), func(conjunct logic.Formula) (stray bool) {
 		conjunct.Visit(func(v logic.Var) { stray = stray || v < logic.AnyObject && !passes(v) })
 		return stray
 	})...)
@@ -50,7 +50,7 @@ func (e *Encoder) returned(a *arrival) logic.Formula {
 }
 
 func (e *Encoder) assume(condition, f logic.Formula) {
-	for _, conjunct := range ground.Conjuncts(f) {
+	for _, conjunct := range f.Conjuncts() {
 		e.assumed = append(e.assumed, logic.Implies(condition, conjunct))
 	}
 }

@@ -50,10 +50,7 @@ func WithStack(p *logic.Program, depth int) (*logic.Program, error) {
 
 // returnsUncalled reports whether the graph leads from the start to an exit with every call stepped over.
 func returnsUncalled(p *logic.Program) bool {
-	edges := make(digraph.Graph, len(p.Locations()))
-	for _, t := range p.Transitions() {
-		edges.Add(int(t.From), int(t.To))
-	}
+	edges := digraph.Of(p)
 	for _, f := range p.Procedures() {
 		for _, call := range f.Calls {
 			edges[call.From] = []int{int(call.To)}

@@ -25,13 +25,9 @@ func (h *Harness) Open(p *logic.Program) (*logic.Program, error) {
 
 // abstract takes the range of a local from the guard, and gives it as known.
 func abstract(t *logic.Transition, local int) {
-	conjuncts := []logic.Formula{t.Guard}
-	if t.Guard.Kind() == logic.Conjunction {
-		conjuncts = t.Guard.Operands()
-	}
 	// A branch of the program may bound the local too. Its range is the widest pair of bounds, and comes first.
 	var bounds, rest []logic.Formula
-	for _, c := range conjuncts {
+	for _, c := range t.Guard.Conjuncts() {
 		if monomials := c.Term().Monomials(); len(bounds) < 2 && c.Kind() == logic.NonNegative && len(c.Term().Operations()) == 0 &&
 			len(monomials) == 1 && monomials[0].Var == logic.LocalVar(local) {
 			bounds = append(bounds, c)

@@ -88,11 +88,7 @@ func (b *Builder) ShareFormula(name string, f logic.Formula) logic.Formula {
 
 // Assume adds f to the guard.
 func (b *Builder) Assume(f logic.Formula) {
-	if f.Kind() == logic.Conjunction {
-		b.conjuncts = append(b.conjuncts, f.Operands()...)
-	} else {
-		b.conjuncts = append(b.conjuncts, f)
-	}
+	b.conjuncts = append(b.conjuncts, f.Conjuncts()...)
 }
 
 func small(t logic.Term) bool {

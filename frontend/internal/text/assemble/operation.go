@@ -27,27 +27,15 @@ func Truncated(operator logic.Operator, dividend, divisor logic.Term) logic.Term
 	return logic.If(logic.Ge(dividend, logic.Term{}), euclid(dividend), euclid(dividend.Neg()).Neg())
 }
 
-// MapOperations replaces each outermost operation of t by its image.
-func MapOperations(t logic.Term, image func(logic.Operation) logic.Term) logic.Term {
-	if len(t.Operations()) == 0 {
-		return t
-	}
-	summands := []logic.Term{logic.Linear(t.Constant(), append([]logic.Monomial(nil), t.Monomials()...))}
-	for _, o := range t.Operations() {
-		summands = append(summands, image(o).Scale(o.Coefficient))
-	}
-	return logic.Sum(summands...)
-}
-
-// MapOperands applies [MapOperations] to the operands of o.
+// MapOperands applies [logic.Term.MapOperations] to the operands of o.
 func MapOperands(o logic.Operation, image func(logic.Operation) logic.Term) logic.Operation {
-	o.Condition, o.Left, o.Right = MapFormula(o.Condition, image), MapOperations(o.Left, image), MapOperations(o.Right, image)
+	o.Condition, o.Left, o.Right = MapFormula(o.Condition, image), o.Left.MapOperations(image), o.Right.MapOperations(image)
 	return o
 }
 
-// MapFormula applies [MapOperations] to the terms of f.
+// MapFormula applies [logic.Term.MapOperations] to the terms of f.
 func MapFormula(f logic.Formula, image func(logic.Operation) logic.Term) logic.Formula {
-	return f.MapAtoms(func(atom logic.Formula) logic.Formula { return atom.WithTerm(MapOperations(atom.Term(), image)) })
+	return f.MapTerms(func(t logic.Term) logic.Term { return t.MapOperations(image) })
 }
 
 // Characterise returns a term over v for the value of o, which is no product, and a constraint

@@ -94,7 +94,7 @@ func (c competition) step(t logic.Transition) step {
 	guard := assemble.MapFormula(relation(t), image)
 	result := step{values: append([]string(nil), c.pre...)}
 	for _, u := range t.Updates {
-		result.values[u.Var] = rename(smtlib.Term(assemble.MapOperations(u.Value, image)), s)
+		result.values[u.Var] = rename(smtlib.Term(u.Value.MapOperations(image)), s)
 	}
 	result.guard = rename(smtlib.Formula(logic.And(append(constraints, guard)...)), s)
 	for _, name := range s.locals {

@@ -60,10 +60,10 @@ func beyondArithmetic(t logic.Transition) (what string) {
 	}
 	assemble.MapFormula(t.Guard, inspect)
 	for _, local := range t.Locals {
-		assemble.MapOperations(local.Value, inspect)
+		local.Value.MapOperations(inspect)
 	}
 	for _, u := range t.Updates {
-		assemble.MapOperations(u.Value, inspect)
+		u.Value.MapOperations(inspect)
 	}
 	return what
 }

@@ -111,7 +111,7 @@ func (e *t2Edge) commands(t logic.Transition) {
 	for i, local := range t.Locals {
 		value := "nondet()"
 		if local.Role == logic.Defined {
-			value = assemble.MapOperations(local.Value, e.operation).Text(e.name)
+			value = local.Value.MapOperations(e.operation).Text(e.name)
 		}
 		e.assign(e.locals[i], value)
 	}
@@ -122,7 +122,7 @@ func (e *t2Edge) commands(t logic.Transition) {
 	values := make([]string, len(t.Updates))
 	for i, u := range t.Updates {
 		u.Value.Visit(func(v logic.Var) { lastRead[v] = i })
-		values[i] = assemble.MapOperations(u.Value, e.operation).Text(e.name)
+		values[i] = u.Value.MapOperations(e.operation).Text(e.name)
 	}
 	var postponed [][2]string
 	for i, u := range t.Updates {
@@ -158,7 +158,7 @@ func (e *t2Edge) operation(o logic.Operation) logic.Term {
 }
 
 func (e *t2Edge) operand(t logic.Term) string {
-	written := assemble.MapOperations(t, e.operation).Text(e.name)
+	written := t.MapOperations(e.operation).Text(e.name)
 	if strings.ContainsAny(written, " -*") {
 		return "(" + written + ")"
 	}

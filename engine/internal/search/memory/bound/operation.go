@@ -92,7 +92,7 @@ func (f *Frame) wrapped(raw, t logic.Term, value Value, k logic.Int) (logic.Term
 	turns, few := quotient(value, k).members(mostWraps)
 	if len(turns) != 1 && lia.Size(raw) <= largestStudied {
 		// Inner remainders by a multiple of k make no difference.
-		bare := lia.MapOperations(raw, func(o logic.Operation) logic.Term {
+		bare := raw.MapOperations(func(o logic.Operation) logic.Term {
 			if o.Operator == logic.Remainder && o.Right.IsConstant() && o.Right.Constant().Mul(o.Coefficient).Mod(k).Sign() == 0 {
 				return o.Left
 			}

@@ -25,8 +25,7 @@ func (s *search) joined(ctx context.Context) *argument.Answer {
 	}
 	s.hasJoined = true
 	// Its queries are few and large, and say nothing of how hard the others are.
-	own := *s
-	own.stalls = 0
+	own := s.newMeter()
 	w, steps := own.walk(s.blank.Another(), 150), 0
 	w.Step = func(*machine.State, machine.Attempt) error {
 		if steps++; steps > joinedSteps || len(w.Symbols()) > joinedSymbols {

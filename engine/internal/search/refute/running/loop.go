@@ -15,7 +15,6 @@ import (
 
 	"github.com/t2verify/t2verify/engine/internal/search/lia"
 	"github.com/t2verify/t2verify/engine/internal/trusted/argument"
-	"github.com/t2verify/t2verify/engine/internal/trusted/ground"
 	"github.com/t2verify/t2verify/engine/internal/trusted/machine"
 	"github.com/t2verify/t2verify/logic"
 	"github.com/t2verify/t2verify/smtlib"
@@ -226,7 +225,7 @@ func (s *search) turn(ctx context.Context, m *machine.Machine, loop *argument.Lo
 		}
 		return nil
 	}
-	kept := slices.Clone(ground.Conjuncts(loop.Formula))
+	kept := slices.Clone(loop.Formula.Conjuncts())
 	err := w.Follow(ctx, m.Where(loop.Location, loop.Formula), loop.Turn, loop.Location, func(state *machine.State) error {
 		kept = slices.DeleteFunc(kept, func(f logic.Formula) bool { return m.Holds(state, f).IsFalse() })
 		for {
@@ -394,14 +393,14 @@ func (s *search) enter(ctx context.Context, r *run, first *event, loop *argument
 
 // trim drops the conjuncts that the loop can do without, if they are few enough to try each.
 func (s *search) trim(ctx context.Context, loop *argument.Loop) {
-	facts := ground.Conjuncts(logic.And(lia.NewCube(loop.Formula)...))
+	facts := logic.And(lia.NewCube(loop.Formula)...).Conjuncts()
 	for i := len(facts) - 1; i >= 0 && len(facts) <= 12 && loop.Turn.Steps < 2000; i-- {
 		if facts[i].Kind() == logic.Zero {
 			continue
 		}
 		fewer := *loop
 		fewer.Formula = logic.And(slices.Concat(facts[:i], facts[i+1:])...)
-		if kept, err := s.turn(ctx, s.blank.Another(), &fewer); err == nil && len(kept) == len(ground.Conjuncts(fewer.Formula)) {
+		if kept, err := s.turn(ctx, s.blank.Another(), &fewer); err == nil && len(kept) == len(fewer.Formula.Conjuncts()) {
 			facts = slices.Concat(facts[:i], facts[i+1:])
 		}
 	}

@@ -158,7 +158,7 @@ func (m *model) amend(ctx context.Context, w *machine.Walk, path *machine.Path, 
 	if condition.IsTrue() {
 		return m, solver.Sat
 	}
-	query := linked(ground.Conjuncts(w.Query(path, condition)), condition)
+	query := linked(w.Query(path, condition).Conjuncts(), condition)
 	amended, status := m.solve(ctx, w, query)
 	if status != solver.Sat {
 		return nil, status

@@ -51,14 +51,13 @@ type search struct {
 	constants []logic.Int
 	branches  branches
 	isCovered []bool // by transition
-	// effort is what has been spent, and progress what had been when an edge was last taken for the first time.
-	effort, progress int
-	throws, thrown   int  // how many runs the dice have made, and their effort
-	marathon         *run // the long run with dice
-	marathons        int
-	marathonEffort   int
-	finishes         int // how many of the short runs have come to an end
-	stalls           int // how many queries the solver could not answer
+	meter
+	progress       int  // the effort that had been spent when an edge was last taken for the first time
+	throws, thrown int  // how many runs the dice have made, and their effort
+	marathon       *run // the long run with dice
+	marathons      int
+	marathonEffort int
+	finishes       int // how many of the short runs have come to an end
 	// hasForks says that some run had another way to go, and hasChoices that dice could have sent it there.
 	hasForks, hasChoices bool
 	hasJoined            bool
@@ -74,7 +73,7 @@ type search struct {
 // Run returns an answer that is checked by execution.
 func (options Search) Run(ctx context.Context) (argument.Answer, error) {
 	defer journal.Phase(ctx, "execution")()
-	s := &search{Search: options, blank: machine.New(options.Program), shape: shapeOf(options.Program, options.Target), isCovered: make([]bool, len(options.Program.Transitions()))}
+	s := &search{Search: options, meter: options.newMeter(), blank: machine.New(options.Program), shape: shapeOf(options.Program, options.Target), isCovered: make([]bool, len(options.Program.Transitions()))}
 	s.choose, s.watch = s.makeChoice, s.noteRead
 	m := s.blank.Another()
 	s.branches.add(resumption, task{run: s.begin(m, m.Unknown(s.Program.Start()))})
@@ -322,35 +321,4 @@ func (s *search) proof(ctx context.Context) (argument.Answer, error) {
 		return argument.Answer{}, fmt.Errorf("no run is a counterexample, but with the steps that are in doubt %w", err)
 	}
 	return answer, nil
-}
-
-// walk returns one that may ask about so many questions, or fewer large ones.
-func (s *search) walk(m *machine.Machine, queries int) *machine.Walk {
-	return &machine.Walk{Machine: m, Solver: &meter{s, s.effort + 4*queries*queryEffort}}
-}
-
-// A meter is a solver that counts its effort.
-type meter struct {
-	*search
-	until int
-}
-
-func (m *meter) Solve(ctx context.Context, f logic.Formula, q solver.Query) solver.Answer {
-	if m.stalls > 1+m.Patience/1_500_000 {
-		return solver.Answer{Reason: errors.New("the solver finds the program too hard")}
-	}
-	if m.effort > m.until {
-		return solver.Answer{Reason: errors.New("there are too many branches")}
-	}
-	ctx, cancel := m.Pool.WithAllowance(ctx, queryLimit)
-	defer cancel()
-	answer := m.Pool.Solve(ctx, f, q)
-	if errors.Is(answer.Reason, solver.ErrUnbounded) {
-		return answer
-	}
-	if m.effort += queryEffort + 20*lia.Size(f); answer.Status == solver.Unknown {
-		m.effort += 50 * queryEffort
-		m.stalls++
-	}
-	return answer
 }

@@ -7,7 +7,6 @@ import (
 
 	"github.com/t2verify/t2verify/engine/internal/search/lia"
 	"github.com/t2verify/t2verify/engine/internal/trusted/digraph"
-	"github.com/t2verify/t2verify/engine/internal/trusted/ground"
 	"github.com/t2verify/t2verify/logic"
 )
 
@@ -35,11 +34,10 @@ func (s span) nearest(n logic.Int) logic.Int {
 }
 
 func shapeOf(p *logic.Program, target logic.Location) shape {
-	graph := make(digraph.Graph, len(p.Locations()))
+	graph := digraph.Of(p)
 	s := shape{chooses: make([]bool, len(graph)), ranges: map[*logic.Local]span{}}
 	for i := range p.Transitions() {
 		t := &p.Transitions()[i]
-		graph.Add(int(t.From), int(t.To))
 		for j := range t.Locals {
 			if t.Locals[j].Role == logic.Chosen {
 				s.chooses[t.From], s.ranges[&t.Locals[j]] = true, spanOf(logic.LocalVar(j), t.Guard)
@@ -72,7 +70,7 @@ func shapeOf(p *logic.Program, target logic.Location) shape {
 }
 
 func spanOf(v logic.Var, guard logic.Formula) (s span) {
-	for _, atom := range ground.Conjuncts(guard) {
+	for _, atom := range guard.Conjuncts() {
 		t := atom.Term()
 		if len(t.Monomials()) != 1 || t.Monomials()[0].Var != v || !lia.IsLinear(atom) {
 			continue

@@ -20,7 +20,7 @@ func (s *search) glossary() *glossary { return &glossary{first: s.turns + 1} }
 
 func (g *glossary) linear(c lia.Cube) lia.Cube {
 	return lia.NewCube(c.Formula().MapAtoms(func(atom logic.Formula) logic.Formula {
-		return atom.WithTerm(ground.Rewrite(atom.Term(), func(o logic.Operation) logic.Term {
+		return atom.WithTerm(atom.Term().MapOperations(func(o logic.Operation) logic.Term {
 			t := o.Term()
 			i := slices.IndexFunc(g.operations, func(known logic.Term) bool { return known.Compare(t) == 0 })
 			if i < 0 {
@@ -78,7 +78,7 @@ func (s *search) isIndex(v logic.Var) bool { return slices.Contains(s.indices[:]
 func (s *search) aligned(c lia.Cube, moves func(logic.Var) bool) lia.Cube {
 	var align func(logic.Term) logic.Term
 	align = func(t logic.Term) logic.Term {
-		return ground.Rewrite(t, func(o logic.Operation) logic.Term {
+		return t.MapOperations(func(o logic.Operation) logic.Term {
 			o.Left, o.Right = align(o.Left), align(o.Right)
 			for _, f := range c {
 				i := slices.IndexFunc(o.Right.Monomials(), func(m logic.Monomial) bool { return moves(m.Var) })
@@ -93,7 +93,7 @@ func (s *search) aligned(c lia.Cube, moves func(logic.Var) bool) lia.Cube {
 			return o.Term()
 		})
 	}
-	return lia.NewCube(c.Formula().MapAtoms(func(atom logic.Formula) logic.Formula { return atom.WithTerm(align(atom.Term())) }))
+	return lia.NewCube(c.Formula().MapTerms(align))
 }
 
 // withIndices puts the indices that c does not use into its offsets that move.

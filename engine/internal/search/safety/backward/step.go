@@ -99,14 +99,14 @@ func (s *search) guard(t *logic.Transition) logic.Formula {
 	var choices, failures []lia.Cube
 	for _, i := range s.Program.Outgoing(t.From) {
 		if other := &s.Program.Transitions()[i]; !other.Guard.IsFalse() {
-			choices = append(choices, ground.Conjuncts(other.Guard))
+			choices = append(choices, other.Guard.Conjuncts())
 			if s.isDoomed(other.To) && !s.isDoomed(t.To) {
-				failures = append(failures, ground.Conjuncts(logic.Not(other.Guard)))
+				failures = append(failures, logic.Not(other.Guard).Conjuncts())
 			}
 		}
 	}
 	isAccess := !ground.IsPlain(t.Guard) || slices.ContainsFunc(t.Updates, func(u logic.Update) bool { return !ground.IsPlainTerm(u.Value) })
-	return logic.And(slices.DeleteFunc(slices.Clone(ground.Conjuncts(t.Guard)), func(f logic.Formula) bool {
+	return logic.And(slices.DeleteFunc(slices.Clone(t.Guard.Conjuncts()), func(f logic.Formula) bool {
 		isAsserted := slices.ContainsFunc(failures, func(c lia.Cube) bool { return c.Has(f) })
 		isShared := !slices.ContainsFunc(choices, func(c lia.Cube) bool { return !c.Has(f) })
 		isKept := s.Grain == Fine && ground.IsPlain(f)

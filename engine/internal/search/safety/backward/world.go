@@ -16,7 +16,7 @@ type world struct {
 }
 
 func (w *world) number(t logic.Term) logic.Term {
-	return logic.Const(ground.Rewrite(t, func(o logic.Operation) logic.Term {
+	return logic.Const(t.MapOperations(func(o logic.Operation) logic.Term {
 		switch {
 		case o.Operator == logic.Conditional && w.holds(o.Condition):
 			return w.number(o.Left)
@@ -33,7 +33,8 @@ func (w *world) number(t logic.Term) logic.Term {
 			}
 		}
 		return logic.Term{}
-	}).Eval(w.numbers))
+	}).
+		Eval(w.numbers))
 }
 
 func (w *world) holds(f logic.Formula) bool {
@@ -94,7 +95,7 @@ func (r *reason) atom(f logic.Formula) logic.Formula { return f.WithTerm(r.term(
 
 // term returns t without conditionals, and requires what decides them.
 func (r *reason) term(t logic.Term) logic.Term {
-	return ground.Rewrite(t, func(o logic.Operation) logic.Term {
+	return t.MapOperations(func(o logic.Operation) logic.Term {
 		switch {
 		case o.Operator != logic.Conditional:
 			o.Left, o.Right = r.term(o.Left), r.term(o.Right)

@@ -49,20 +49,13 @@ func formulaSize(f logic.Formula) int {
 
 // Conjoin returns the conjunction of f and more, without what f already has.
 func Conjoin(f, more logic.Formula) logic.Formula {
-	all := slices.Clip(conjuncts(f))
-	for _, c := range conjuncts(more) {
+	all := slices.Clip(f.Conjuncts())
+	for _, c := range more.Conjuncts() {
 		if !slices.ContainsFunc(all, func(d logic.Formula) bool { return c.Compare(d) == 0 }) {
 			all = append(all, c)
 		}
 	}
 	return logic.And(all...)
-}
-
-func conjuncts(f logic.Formula) []logic.Formula {
-	if f.Kind() == logic.Conjunction {
-		return f.Operands()
-	}
-	return []logic.Formula{f}
 }
 
 // Unfold turns comparisons that went through a value such as 0 or 1 into conditions again.
