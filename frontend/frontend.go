@@ -112,6 +112,12 @@ func Read(ctx context.Context, name string, r io.Reader, options Options) (*logi
 // accepts UTF-8, UTF-16, UTF-32 and Latin-1, and returns UTF-8 whose lines end in "\n".
 func SourceText(data []byte) (string, error) { return source.Decode(data) }
 
+// SplitFlags splits a line of flags, as in CFLAGS, at spaces that are not within quotes. A backslash is an ordinary
+// character, as in a path on Windows, unless it comes before a space or a quote outside single quotes.
+func SplitFlags(text string) ([]string, error) {
+	return source.Split(text, func(_, next byte) bool { return next == ' ' || next == '"' || next == '\'' })
+}
+
 func read(ctx context.Context, name string, r io.Reader, sizeHint int, options Options) (*logic.Program, error) {
 	data, err := untilDone(ctx, func() ([]byte, error) { return readAll(name, r, sizeHint) })
 	if err != nil {

@@ -42,15 +42,23 @@ func (w *witness) explain() (lines []string) {
 	for _, call := range w.SetUp {
 		lines = append(lines, "the call "+call+" returns")
 	}
-	turn, period := "turn", "one turn leads"
+	turn, place := "turn", fmt.Sprintf("the loop at line %d", w.Position.Line)
 	if w.culprit.IsRecursion {
-		turn, period = "nested call", "one call leads"
+		turn, place = "nested call", w.culprit.Subject.Function.SourceName
 	}
+	arrival := "reaches " + place
+	if n := w.certificate.Turns; n > 1 {
+		arrival = fmt.Sprintf("reaches %s %d of %s", turn, n, place)
+	}
+	period := "each " + turn + " leads"
 	if n := w.certificate.Period; n > 1 {
-		period = fmt.Sprintf("%d more lead", n)
+		period = fmt.Sprintf("every %d %ss lead", n, turn)
 	}
-	return append(lines, fmt.Sprintf("the call %s comes to %s number %d at line %d", w.Call, turn, w.certificate.Turns, w.Position.Line),
-		"from there "+period+" back to the same state, but for bits that decide nothing, and without undefined behaviour")
+	lines = append(lines, "the call "+w.Call+" "+arrival, "from there "+period+" back to the same state, without undefined behaviour")
+	if w.varies {
+		lines = append(lines, "  some values keep changing, but no branch depends on the bits that change")
+	}
+	return lines
 }
 
 func (t *trial) explain(ctx context.Context) []string {

@@ -169,7 +169,7 @@ var (
 func (e entry) read(folder string) (f file, err error) {
 	words := e.Arguments
 	if words == nil {
-		words, err = splitCommand(e.Command)
+		words, err = source.Split(e.Command, isEscapedInAShell)
 	}
 	if err != nil {
 		return f, err
@@ -234,7 +234,7 @@ func expand(words []string, folder string, left *int) (expanded []string, err er
 		if err != nil && !strings.HasSuffix(name, ".modmap") {
 			return nil, fmt.Errorf("the response file %s: %w", name, err)
 		}
-		inner, err := splitCommand(text)
+		inner, err := source.Split(text, isEscapedInAShell)
 		if err == nil {
 			inner, err = expand(inner, folder, left)
 		}
@@ -246,31 +246,6 @@ func expand(words []string, folder string, left *int) (expanded []string, err er
 	return expanded, nil
 }
 
-// splitCommand splits words as a shell does, but expands nothing.
-func splitCommand(text string) (words []string, err error) {
-	var word []byte
-	var quote byte
-	begun := false
-	for n := 0; n < len(text); n++ {
-		switch b := text[n]; {
-		case b == '\\' && n+1 < len(text) && (quote == 0 && filepath.Separator == '/' || quote != '\'' && strings.IndexByte("\"\\$`", text[n+1]) >= 0):
-			n++
-			word, begun = append(word, text[n]), true
-		case quote != 0 && b == quote:
-			quote = 0
-		case quote == 0 && (b == '"' || b == '\''):
-			quote, begun = b, true
-		case quote != 0 || strings.IndexByte(" \t\r\n", b) < 0:
-			word, begun = append(word, b), true
-		case begun:
-			words, word, begun = append(words, string(word)), nil, false
-		}
-	}
-	if quote != 0 {
-		return nil, errors.New("a quote is not closed")
-	}
-	if begun {
-		words = append(words, string(word))
-	}
-	return words, nil
+func isEscapedInAShell(quote, next byte) bool {
+	return quote == 0 && filepath.Separator == '/' || strings.IndexByte("\"\\$`", next) >= 0
 }

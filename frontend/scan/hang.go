@@ -26,6 +26,7 @@ type witness struct {
 	Hang
 	culprit     *trial
 	certificate *hangJSON
+	varies      bool // some bits differ from one period to the next
 }
 
 type hangJSON struct {
@@ -152,7 +153,7 @@ func (p *Project) validateHang(ctx context.Context, trials []*trial, hang *hangJ
 		return nil, reject("%v", err)
 	}
 	last := len(account.Calls) - 1
-	w := &witness{culprit: trials[n], certificate: hang,
+	w := &witness{culprit: trials[n], certificate: hang, varies: account.Varies,
 		Hang: Hang{Position: trials[n].Position, Call: account.Calls[last], SetUp: account.Calls[:last], Text: account.Sentence}}
 	for _, f := range account.Path {
 		w.Path = append(w.Path, p.describe(f))

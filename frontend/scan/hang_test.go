@@ -24,7 +24,7 @@ func TestHangsKeepToTheRules(t *testing.T) {
 			if want := p.Line(logic.Position{File: f.Position.File, Line: f.Position.Line - 1}); "// "+w.Text != want {
 				t.Fatalf("got %s, want %s", w.Text, want)
 			}
-			if slices.Contains([]string{"forgets", "header", "record", "no_memory", "device", "main", "backwards"}, f.Name) {
+			if slices.Contains([]string{"forgets", "header", "record", "no_memory", "device", "main", "backwards", "reopens"}, f.Name) {
 				mustHang(t, w.Reproducer)
 			}
 		})

@@ -1,6 +1,7 @@
 // The comment before each function says how it hangs, or that no call which keeps to the rules does.
 #include <ctype.h>
 #include <errno.h>
+#include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -89,6 +90,20 @@ void lies_somewhere(void) { int a, b; while ((size_t)&a < (size_t)&b) {} }
 void is_long(unsigned long n) { while (n != 0) n -= 3; }
 // none
 void is_in_order(const char *a, int (*order)(const void *, const void *)) { while (order(a, a)) {} }
+// none
+void opens_twice(void) { int a = open("a", O_RDONLY), b = open("b", O_RDONLY); while (a >= 0 && a == b) {} }
+// none
+void has_two_streams(void) { FILE *a = fopen("a", "r"), *b = fopen("b", "r"); if (a && b && getc(a) == EOF) while (a == b || feof(b)) {} }
+// none
+void is_closed(int file) { close(file); while (write(file, "", 1) == 1) {} }
+// none
+void is_read_only(void) { int file = open("a", O_RDONLY); while (write(file, "", 1) == 1) {} }
+// none
+void fills_the_stack(void) { for (;;) *(char *)__builtin_alloca(8) = 0; }
+// none
+void is_restricted(char *restrict a, char *restrict b) { if (a && a == b) for (*a = 1; *b;) {} }
+// for the input "", the loop repeats for ever with getc() == -1
+void reopens(void) { for (;;) { char name[2] = "a"; FILE *f = fopen(name, "r"); if (getc(f) > 0) break; fclose(f), fputs(name, stderr); } }
 // for callee(), the loop repeats for ever
 static void spin(void) { for (;;) {} }
 // none

@@ -14,6 +14,7 @@ import (
 
 	"github.com/t2verify/t2verify/cmd/t2verify/internal/problem"
 	"github.com/t2verify/t2verify/engine/proof"
+	"github.com/t2verify/t2verify/frontend"
 	"github.com/t2verify/t2verify/solver"
 )
 
@@ -181,35 +182,10 @@ func parseMiB(text string) (int, error) {
 	return int(n), nil
 }
 
-// splitWords splits at spaces that are not within quotes. A backslash is an ordinary character,
-// as in a path on Windows, unless it comes before a space or a quote outside single quotes.
-func splitWords(text string) (words []string, err error) {
-	var word []byte
-	var quote byte
-	begun := false
-	for i := 0; i < len(text); i++ {
-		switch b := text[i]; {
-		case b == '\\' && quote != '\'' && i+1 < len(text) && strings.IndexByte(` "'`, text[i+1]) >= 0:
-			i++
-			word, begun = append(word, text[i]), true
-		case quote != 0 && b == quote:
-			quote = 0
-		case quote == 0 && (b == '"' || b == '\''):
-			quote, begun = b, true
-		case quote != 0 || strings.IndexByte(" \t\r\n", b) < 0:
-			word, begun = append(word, b), true
-		case begun:
-			words, word, begun = append(words, string(word)), nil, false
-		}
+func splitWords(text string) ([]string, error) {
+	words, err := frontend.SplitFlags(text)
+	if err == nil && len(words) == 0 {
+		err = errors.New("the value is blank")
 	}
-	if begun {
-		words = append(words, string(word))
-	}
-	switch {
-	case quote != 0:
-		return nil, errors.New("a quote is not closed")
-	case len(words) == 0:
-		return nil, errors.New("the value is blank")
-	}
-	return words, nil
+	return words, err
 }

@@ -54,6 +54,9 @@ func (m *Machine) begin() {
 		if parameter.Flags.Has(llvm.NotNull) {
 			m.reach(arguments[k], 0)
 		}
+		if target := m.Target(arguments[k]); target >= 0 && parameter.Attributes.Has("noalias") {
+			m.objects[target].isRestricted = true
+		}
 	}
 	if m.results = append(m.results, anything(64)); m.stop == running {
 		m.enter(m.symbol(callee.Global), arguments, nil)
@@ -80,7 +83,7 @@ func (m *Machine) enter(s *symbol, arguments []Value, from *Site) {
 	for _, parameter := range s.Function.Parameters {
 		if parameter.Element != nil {
 			size := Value{Bits: uint64(parameter.Element.Size)}
-			own := m.local(size, 1, uint64(max(parameter.Element.Align, parameter.Attributes.Get("align").Number)))
+			own := m.local(size.Bits, uint64(max(parameter.Element.Align, parameter.Attributes.Get("align").Number)))
 			m.copy(own, r[0], size)
 			r[0] = own
 		}
@@ -103,7 +106,7 @@ func (m *Machine) spill(further []Value, from *Site) Value {
 			return Value{}
 		}
 	}
-	area := m.local(Value{Bits: uint64(len(further))}, uint64(word), 16)
+	area := m.local(uint64(len(further)*word), 16)
 	for n, v := range further {
 		size := from.Arguments()[len(from.Arguments())-len(further)+n].Type.Bytes()
 		m.store(Value{Bits: uint64(n * word), object: area.object}, v, int(size), 1)
@@ -143,7 +146,7 @@ func (m *Machine) leave(f *frame, r []Value, o *op) {
 		return
 	}
 	for _, local := range m.locals[f.locals:] {
-		local.storage = dead
+		m.end(local)
 	}
 	if m.frames, m.locals = m.frames[:len(m.frames)-1], m.locals[:f.locals]; f.function == m.watched {
 		m.nesting--
@@ -196,7 +199,11 @@ func (m *Machine) call(f *frame, r []Value, o *op) {
 		m.objects[object].IsCalled, r[o.to] = true, m.result(o.Type)
 		return
 	}
+	if o.printer != nil {
+		m.checkFormat(*o.printer, arguments)
+	}
 	switch {
+	case m.stop != running:
 	case callee == nil || callee.Function == nil:
 		m.stop = Undefined
 	case callee.IsDefinition() && (fits(o.Instruction, callee.Function) || callee == m.comparison && o.Type.Equal(callee.Function.Result)):
@@ -263,15 +270,19 @@ func (m *Machine) primitive(o *op, a, result []Value) bool {
 	case "llvm.va_copy":
 		m.copy(a[0], a[1], Value{Bits: m.listSize()})
 	case "snprintf", "vsnprintf":
-		if m.reach(a[2], 1); a[1].highest() != 0 {
+		if a[1].highest() != 0 {
 			m.fill(a[0], a[1], unset)
 		}
 		result[0] = anything(uint8(o.Type.Bits))
 	case "llvm.expect", "llvm.threadlocal.address":
 		result[0] = a[0]
-	case "llvm.stacksave", "llvm.objectsize", "llvm.is.constant", "__t2_external":
+	case "llvm.stacksave":
+		result[0] = Value{Bits: uint64(len(m.locals))}
+	case "llvm.stackrestore":
+		m.shrink(a[0])
+	case "llvm.objectsize", "llvm.is.constant", "__t2_external":
 		result[0] = anything(uint8(o.Type.Bits))
-	case "llvm.stackrestore", "llvm.prefetch", "llvm.donothing", "llvm.experimental.noalias.scope.decl", "__t2_assumption",
+	case "llvm.prefetch", "llvm.donothing", "llvm.experimental.noalias.scope.decl", "__t2_assumption",
 		"llvm.va_end", "setjmp", "_setjmp", "__sigsetjmp", "__t2_allocation_fails", "__cxa_atexit", "_ZNSt8ios_base4InitC1Ev":
 		result[0] = Value{}
 	case "llvm.assume", "__t2_assume", "__t2_sure", "__t2_valid":
@@ -282,6 +293,8 @@ func (m *Machine) primitive(o *op, a, result []Value) bool {
 		if a[0].Unknown == 0 {
 			m.reach(a[0], 0)
 		}
+	case "__t2_text":
+		m.text(a[0], MostBytes)
 	case "__t2_abstract":
 		result[0] = between(a[0].Bits, a[1].Bits).join(Value{Bits: a[0].Bits, Unknown: -min(a[0].Unknown|a[1].Unknown, 1)})
 	case "__t2_abstract_bytes":

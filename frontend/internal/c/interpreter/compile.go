@@ -18,9 +18,12 @@ const (
 	move
 	resize // an integer or a pointer
 	choose
-	alloca
+	alloca // of n bytes with the alignment a, unless the register has one
+	expire // what alloca has made
+	grow   // the stack, by a times n
 	load
 	store
+	confine // a pointer plus b, to an array of n bytes
 	advance // a pointer, by b times n
 	bounded // stops unless a pointer is within its object, or just after it
 	icmp
@@ -89,7 +92,8 @@ type Site struct {
 
 	operands []int32 // the arguments of a call, the cases of a switch, or what is returned
 	targets  []int32
-	callee   string // without its types, if that is an intrinsic
+	callee   string   // without its types, if that is an intrinsic
+	printer  *printer // if it is one of the library
 }
 
 type code struct {
@@ -98,6 +102,7 @@ type code struct {
 	constants []Value
 	// The first registers count the turns of each loop, and the parameters follow.
 	loops, parameters, registers int
+	variables                    []int32 // the registers of the source's locals, counted from the first parameter
 }
 
 type compiler struct {
@@ -106,6 +111,7 @@ type compiler struct {
 	numbered   map[*llvm.Instruction]int32
 	isRegister map[*llvm.Instruction]bool // of an alloca
 	site       *Site
+	lifetimes
 }
 
 func (p *Program) prepare(s *symbol) *symbol {
@@ -209,6 +215,7 @@ func (c *compiler) compile() {
 	}
 	c.parameters = c.registers - c.loops
 	c.findRegisters()
+	c.findLifetimes()
 	hash := uint32(0)
 	for _, letter := range c.Function.Name {
 		hash = hash*31 + uint32(letter)
@@ -231,6 +238,7 @@ func (c *compiler) compile() {
 				c.emit(op{code: turn, n: int64(begun)})
 				begun = -1
 			}
+			c.keepLifetimes(i)
 			if c.instruction(i); len(i.Targets) > 0 && i.Opcode != "phi" {
 				jumps = append(jumps, c.site)
 			}
@@ -292,11 +300,16 @@ func (c *compiler) instruction(i *llvm.Instruction) {
 	case "alloca":
 		switch {
 		case c.isRegister[i]:
+			c.variables = append(c.variables, c.register(i)-int32(c.loops))
 			c.emit(op{code: move, to: c.register(i), a: c.literal(anything(uint8(i.Element.Bits)))})
 		case len(i.Operands) > 0:
-			c.emit(op{code: alloca, to: c.register(i), a: c.operand(i.Operands[0]), n: i.Element.Size})
+			c.emit(op{code: grow, to: c.register(i), a: c.operand(i.Operands[0]), n: i.Element.Size})
+		case c.site.Block != c.Function.Blocks[0]:
+			c.emit(op{code: grow, to: c.register(i), a: c.literal(Value{Bits: 1}), n: i.Element.Size})
 		default:
-			c.emit(op{code: alloca, to: c.register(i), a: c.literal(Value{Bits: 1}), n: i.Element.Size})
+			if c.emit(op{code: move, to: c.register(i), a: c.literal(Value{})}); !c.isInner[i] {
+				c.emitLocal(i)
+			}
 		}
 	case "load", "store":
 		c.access(i)
@@ -328,7 +341,7 @@ func (c *compiler) instruction(i *llvm.Instruction) {
 		c.emit(op{code: ret})
 	case "call":
 		if c.gather(i.Arguments()); i.Callee().Global() != nil {
-			c.site.callee = plainName(i.Callee().Global().Name)
+			c.site.callee, c.site.printer = plainName(i.Callee().Global().Name), printerOf(i.Callee().Global())
 		}
 		c.emit(op{code: call, to: c.register(i), a: c.operand(i.Callee())})
 	default:
@@ -402,44 +415,4 @@ func (c *compiler) access(i *llvm.Instruction) {
 		}
 		c.emit(o)
 	}
-}
-
-type stride struct {
-	index llvm.Value
-	size  int64
-}
-
-// strides splits what a getelementptr adds into a constant and multiples of its other indices.
-func strides(i *llvm.Instruction) (offset int64, indices []stride, ok bool) {
-	t := &llvm.Type{Kind: llvm.Array, Element: i.Element}
-	for _, index := range i.Operands[1:] {
-		n, isSmall := index.Int.Int64()
-		isSmall = isSmall && index.Kind == llvm.Number && max(n, -n) < 1<<14
-		switch {
-		case t != nil && t.Kind == llvm.Struct && isSmall:
-			member, at := t.Member(n)
-			t, offset = member, offset+at
-		case t == nil || t.Element == nil:
-			return 0, nil, false
-		case isSmall:
-			t, offset = t.Element, offset+n*t.Element.Size
-		default:
-			t, indices = t.Element, append(indices, stride{index, t.Element.Size})
-		}
-	}
-	return offset, indices, true
-}
-
-func (c *compiler) address(i *llvm.Instruction) {
-	offset, indices, ok := strides(i)
-	if !ok {
-		c.emit(op{code: refuse})
-		return
-	}
-	to, from := c.register(i), c.operand(i.Operands[0])
-	for _, s := range indices {
-		c.emit(op{code: advance, from: uint8(s.index.Type.Bits), to: to, a: from, b: c.operand(s.index), n: s.size})
-		from = to
-	}
-	c.emit(op{code: bounded, to: to, a: from, n: offset})
 }

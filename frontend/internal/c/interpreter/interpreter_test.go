@@ -26,7 +26,7 @@ func (blind) Compare(*Site, Value, Value)    {}
 func (blind) Index(*Site, Value, Value, int) {}
 func (blind) Turn(int, int)                  {}
 
-// hangs checks the claim that f's first loop goes on for ever when f is given the number.
+// hangs checks the claim that f's last loop goes on for ever when f is given the number.
 func hangs(t *testing.T, code string, numbers ...uint64) (faults []error) {
 	module, err := clang.Compiler{}.Compile(t.Context(), clang.C, "a.c", []byte(code))
 	if err != nil {
@@ -43,7 +43,7 @@ func hangs(t *testing.T, code string, numbers ...uint64) (faults []error) {
 	m := p.NewMachine()
 	for _, n := range numbers {
 		input := Input{Calls: []Call{{"f", 2}}, Objects: []Object{{}, {}, {Bytes: binary.LittleEndian.AppendUint64(nil, n)}}}
-		faults = append(faults, m.Check(&Hang{Input: input, Turns: 2, Period: 1}, p.Named("f"), blind{}))
+		faults = append(faults, m.Check(&Hang{Input: input, Suspect: len(p.Named("f").Loops) - 1, Turns: 2, Period: 1}, p.Named("f"), blind{}))
 	}
 	return faults
 }
@@ -98,12 +98,30 @@ func TestUndefinedBehaviourStopsARun(t *testing.T) {
 	cases := []string{"", "x = top + 1", "x = -top - 2", "x = top * 2", "x = 1 / x", "x = (-top - 1) / ~x", "x = (-top - 1) % ~x", "x = 1u << (32 + x)",
 		"x = top << 1", "x = ~x << 1", "x = 1e10 + x", "x = a[2 + x]", "x = a[x - 1]", "p = a + 3 + x", "x = *(int *)((char *)a + 1)", "x = *p", "p++",
 		"x = *gone()", "p = malloc(4), free(p), *p = 0", "p = malloc(4), free(p), free(p)", "free(a)", `*(char *)"a" = 0`, "x = a < &top", "x = a - &top",
-		"memcpy(a, (char *)a + 1, 4)", "memset(a, 0, 9)", "((int (*)(int))gone)(1)", "x = *(_Bool *)&top", "__builtin_unreachable()", "abort()", "p = malloc(4), x = *p ? 1 : top"}
+		"memcpy(a, (char *)a + 1, 4)", "memset(a, 0, 9)", "((int (*)(int))gone)(1)", "x = *(_Bool *)&top", "__builtin_unreachable()", "abort()", "p = malloc(4), x = *p ? 1 : top",
+		"s.a[2 + x] = 0", "p = s.a, p[2] = 0", "p = s.b, x = p[-1]", "s.one[1 + x] = 0", "memset(s.a, 0, 12)", "g.a[2 + x] = 0", "p = g.b, p[2] = 0", "s.p = s.a, t = s, t.p[2] = 0",
+		"int grid[2][2]; grid[0][2 + x] = 0", "{ int y = 0; p = &y; } x = *p", "{ p = &(int){0}; } x = *p", "{ int v[2 + x]; v[0] = 0; p = v; } x = *p", "int v[x]",
+		"for (int k = 0; k < 2; k++) { int y = 0; if (k) x = *p; p = &y; }", "for (int k = 0; k < 2; k++) { int y; if (!k) y = 0; if (y) break; }",
+		"for (int y = 0;;) { p = &y; goto out; } out: x = *p",
+		`f = fopen("a", "r"), fclose(f), getc(f)`, `getc(fopen("a", "w"))`, `fputc(0, fopen("a", "r"))`, `fclose(stdout), puts("")`, `close(0), getchar()`,
+		`printf("%d %s", 1, (char *)p)`, `printf("%d")`, `printf("%n", &x)`, `say("%*d%s", 1, 1, gone())`, `memset(a, 1, 8), puts((char *)a)`, `snprintf(0, 0, "%s", gone())`}
+	cases[0] = `s.a[1] = 0, p = s.b + 2, p[-1] = 0, memset(&g, 0, sizeof g), memset(a, 1, 8), say("%.8s %.*s %g%%", a, 8, a, 1.0), fputs("", stderr);
+		for (int k = 0; k < 2; k++) { int y[1], v[k + 1]; p = k ? y : v; *p = 0; }
+		switch (x) { int y; case 0: p = &y; *p = 0; }
+		((struct s *)malloc(99))->last[3] = 0`
 	var numbers []uint64
-	code := "#include <stdlib.h>\n#include <string.h>\nstatic int *gone(void) { int n = 0, *p = &n; return p; }\n" +
-		"void f(long n) { int x = 0, top = 2147483647, a[2] = {0}, *p = 0; switch (n) {\n"
+	code := `#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+struct s { int a[2], b[2], one[1], *p, last[1]; } g;
+static int *gone(void) { int n = 0, *p = &n; return p; }
+static void say(const char *format, ...) { va_list list; va_start(list, format); vprintf(format, list); }
+void f(long n) { int x = 0, top = 2147483647, a[2] = {0}, *p = 0; struct s s = {0}, t; FILE *f; switch (n) {
+`
 	for n, statement := range cases {
-		code, numbers = code+fmt.Sprintf("case %d: %s; break;\n", n, statement), append(numbers, uint64(n))
+		code, numbers = code+fmt.Sprintf("case %d: { %s; } break;\n", n, statement), append(numbers, uint64(n))
 	}
 	for n, err := range hangs(t, code+"} for (;;) {} }", numbers...) {
 		if (err == nil) != (n == 0) {

@@ -76,7 +76,7 @@ type run struct {
 	results   []Value // of the input's calls so far
 	started   int     // how many constructors and calls
 	consumed  [Results + 1]int
-	heap      int64 // grows with each live allocation
+	heap      int64 // grows with each live allocation, also on the stack
 	nesting   int   // the frames of the watched function
 
 	fuel    int
@@ -87,6 +87,7 @@ type run struct {
 	pinned  int // if not 0, how many frames there are up to the only one whose turns count
 	round   int
 	saved   []saved
+	varies  bool // a variable or a byte of memory differs from one period to the next
 }
 
 type frame struct {
@@ -198,10 +199,22 @@ func (m *Machine) execute() {
 				r[o.to] = f.value(r, o.a)
 			}
 		case alloca:
-			r[o.to] = m.local(f.value(r, o.a), uint64(o.n), uint64(o.Align))
+			if r[o.to].object == 0 && r[o.to].Unknown == 0 {
+				r[o.to] = m.local(uint64(o.n), f.value(r, o.a).Bits)
+			}
+		case expire:
+			if p := r[o.to]; p.Unknown != 0 {
+				m.stop = Undecided
+			} else if r[o.to] = (Value{}); p.object != 0 {
+				m.end(m.object(p.object))
+			}
+		case grow:
+			r[o.to] = m.grow(f.value(r, o.a), uint64(o.n), uint64(o.Align))
+		case confine:
+			r[o.to] = m.advance(f.value(r, o.a), f.value(r, o.b), 1).confined(o.n)
 		case load:
 			p := f.value(r, o.a)
-			if r[o.to] = m.fetch(p, o.width, uint64(o.n), o.Type); o.flags&isVolatile != 0 && m.stop == running && m.object(p.object).storage != automatic {
+			if r[o.to] = m.fetch(p, o.width, uint64(o.n), o.Type); o.flags&isVolatile != 0 && m.stop == running && m.object(p.object).storage != automatic && m.object(p.object).storage != stacked {
 				r[o.to] = anything(o.width)
 			}
 		case store:
@@ -275,15 +288,6 @@ func (m *Machine) fetch(p Value, width uint8, align uint64, t *llvm.Type) Value 
 	return v
 }
 
-func (m *Machine) local(count Value, size, align uint64) Value {
-	if count.Unknown != 0 || count.object != 0 || count.Bits > MostBytes/max(size, 1) {
-		m.stop = Unsupported
-	}
-	p, o := m.allocate(count.Bits*size, max(align, 1), automatic, unset)
-	m.locals = append(m.locals, o)
-	return p
-}
-
 // number returns the bits of v. Of an address only the alignment is known.
 func (m *Machine) number(v Value) Value {
 	if v.object == 0 {
@@ -309,7 +313,7 @@ func (m *Machine) advance(p, index Value, size int64) Value {
 		m.stop = Undefined
 	}
 	moved := sum(p, product(Value{Bits: uint64(size)}, index)).cut(m.pointerBits)
-	moved.object, moved.Place = p.object, p.Place
+	moved.object, moved.array, moved.Place = p.object, p.array, p.Place
 	return moved
 }
 

@@ -15,6 +15,7 @@ type cell struct {
 	isGiven             bool // it is of the input, and has not been written
 	object              int32
 	place               Place
+	limit               uint32 // in a pointer's first two parts, those of its array
 }
 
 var unset = cell{unknown: 0xff}
@@ -24,7 +25,7 @@ func (c cell) join(d cell) cell {
 		return unset
 	}
 	c.unknown |= d.unknown | (c.bits ^ d.bits)
-	c.bits &^= c.unknown
+	c.bits, c.limit = c.bits&^c.unknown, max(c.limit, d.limit)
 	return c
 }
 
@@ -34,6 +35,7 @@ const (
 	static storage = iota
 	constant
 	automatic
+	stacked // on top of those, while the function runs
 	allocated
 	given // by the input
 	dead
@@ -51,9 +53,9 @@ type object struct {
 
 // A Use is what a run has done with an object of the input.
 type Use struct {
-	Needed                uint64 // bytes
-	IsCalled              bool
-	isWritten, isCompared bool
+	Needed                              uint64 // bytes
+	IsCalled                            bool
+	isWritten, isCompared, isRestricted bool
 }
 
 // A saved object is one as it was when the round began.
@@ -108,7 +110,7 @@ func (m *Machine) reach(p Value, bytes uint64) *object {
 	switch {
 	case signed(p.Bits, m.pointerBits) < 0 && p.Unknown == 0:
 		m.blame(Before, p)
-	case o.storage == dead || p.highest() > o.size || end > o.size || bytes > o.size || o.IsCalled && end > 0:
+	case o.storage == dead || p.highest() > o.size || end > o.size || bytes > o.size || o.IsCalled && end > 0 || !p.array.has(p.Bits, end):
 		m.stop = Undefined
 	default:
 		o.Needed = max(o.Needed, end)
@@ -172,6 +174,9 @@ func (m *Machine) read(o *object, number int32, offset uint64, size int) Value {
 		}
 		v.Bits, v.Unknown = v.Bits|uint64(c.bits)<<(8*n), v.Unknown|uint64(c.unknown)<<(8*n)
 	}
+	if v.object != 0 {
+		v.array = array{first.limit, o.at(offset + 1).limit}
+	}
 	return v
 }
 
@@ -198,7 +203,9 @@ func write(cells []cell, v Value) {
 			cells[n].part = uint8(n)
 		}
 	}
-	cells[0].place = v.Place
+	if cells[0].place = v.Place; v.object != 0 && len(cells) > 1 {
+		cells[0].limit, cells[1].limit = v.array.start, v.array.notEnd
+	}
 }
 
 func (m *Machine) store(p, v Value, size int, align uint64) {
@@ -258,8 +265,14 @@ func (m *Machine) copy(to, from, count Value) {
 func (m *Machine) free(p Value) {
 	if o := m.reach(p, 0); o != nil && (o.storage != allocated && o.storage != given || p.highest() != 0) {
 		m.stop = Undefined
-	} else if m.change(o, 0) {
-		if o.storage == allocated {
+	} else {
+		m.end(o)
+	}
+}
+
+func (m *Machine) end(o *object) {
+	if m.change(o, 0) {
+		if o.storage == allocated || o.storage == stacked {
 			m.heap -= int64(o.size) + 1
 		}
 		o.storage = dead
@@ -305,11 +318,7 @@ func (p *Program) constant(v llvm.Value) Value {
 	case i.Opcode == "bitcast" || (i.Opcode == "inttoptr" || i.Opcode == "ptrtoint") && i.Operands[0].Type.Bits == v.Type.Bits:
 		return p.constant(i.Operands[0])
 	case i.Opcode == "getelementptr":
-		if offset, indices, ok := strides(i); ok && len(indices) == 0 {
-			if base := p.constant(i.Operands[0]); base.Unknown == 0 {
-				return Value{Bits: base.Bits + uint64(offset), object: base.object}.cut(width)
-			}
-		}
+		return p.constantAddress(i)
 	}
 	return anything(width)
 }

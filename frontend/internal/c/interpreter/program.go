@@ -34,7 +34,7 @@ const modelled = `strlen strnlen wcslen mempcpy bcopy bzero explicit_bzero stpcp
 // A Program is a project that is ready to be run. Goroutines may share one.
 type Program struct {
 	*project.Project
-	// Forced has the functions of the library whose calls go to StandIns.
+	// Forced has the functions and variables of the library that StandIns replaces.
 	Forced []string
 
 	symbols      []*symbol // the one at n is the object -n
@@ -118,10 +118,10 @@ func (p *Program) link(standIns, models *llvm.Module, names []string) {
 					p.constructors = append(p.constructors, p.symbol(entry.Elements[1].Global()))
 				}
 			}
-		case g.IsDefinition() || g.Function == nil:
-		case forced[g.Name] != 0:
+		case g.IsDefinition():
+		case forced[g.Name] != 0 && (g.Function == nil) == (p.symbols[-forced[g.Name]].Function == nil):
 			p.numbers[g], p.Forced = forced[g.Name], append(p.Forced, g.Name)
-		case provided[g.Name] != 0:
+		case provided[g.Name] != 0 && g.Function != nil:
 			p.numbers[g] = provided[g.Name]
 		}
 	}

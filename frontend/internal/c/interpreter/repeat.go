@@ -62,7 +62,9 @@ func (m *Machine) Repeat(period, fuel int) (stop Stop, steps int) {
 		hasChanged = false
 		for n, now := range m.live() {
 			joined := before[n].join(now)
-			hasChanged, m.live()[n] = hasChanged || joined.Unknown != before[n].Unknown || joined.object != before[n].object, joined
+			if m.live()[n] = joined; joined.Unknown != before[n].Unknown || joined.object != before[n].object || joined.array != before[n].array {
+				hasChanged, m.varies = true, m.varies || m.suspect == Recursion || slices.Contains(m.frames[len(m.frames)-1].variables, int32(n))
+			}
 		}
 		for _, s := range m.saved {
 			if s.storage != s.before.storage {
@@ -71,19 +73,24 @@ func (m *Machine) Repeat(period, fuel int) (stop Stop, steps int) {
 			for n, now := range s.cells {
 				old := s.before.at(uint64(n))
 				s.cells[n] = old.join(now)
-				hasChanged = hasChanged || s.cells[n].unknown != old.unknown || s.cells[n].object != old.object
+				if s.cells[n].unknown != old.unknown || s.cells[n].object != old.object || s.cells[n].limit != old.limit {
+					hasChanged, m.varies = true, true
+				}
 			}
 		}
 	}
 	// Data is separate unless two pointers lead to what is written, and the code does not relate them itself.
 	owners, _ := m.input.Owners()
 	for n, count := range owners {
-		if count > 1 && m.objects[n].isWritten && !m.objects[n].isCompared {
+		if count > 1 && m.objects[n].isWritten && (!m.objects[n].isCompared || m.objects[n].isRestricted) {
 			return Overlaps, steps
 		}
 	}
 	return Turned, steps
 }
+
+// Varies reports whether the states that [Machine.Repeat] has found to recur differ in some bits.
+func (m *Machine) Varies() bool { return m.varies }
 
 // live returns the registers that the next turn may depend on. Those of the callers cannot change.
 func (m *Machine) live() []Value {

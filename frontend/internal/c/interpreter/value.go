@@ -15,6 +15,7 @@ type Value struct {
 	Unknown uint64
 	object  int32 // negative for a symbol; from 1 on, those of the input and then those of the run
 	Place   Place
+	array   array
 }
 
 // IsPointer reports whether v leads into an object.
@@ -59,6 +60,7 @@ func (v Value) join(w Value) Value {
 		return anything(64)
 	}
 	v.Unknown, v.Place = v.Unknown|w.Unknown|(v.Bits^w.Bits), cmp.Or(v.Place, w.Place)
+	v.array = v.array.meet(w.array)
 	return v.cut(64)
 }
 

@@ -71,6 +71,26 @@ func (h *search) simplify(ctx context.Context) {
 		o := &current().Objects[interpreter.Results+1+n]
 		o.Bytes = bytes.TrimRight(o.Bytes, "\x00")
 	}
+	h.hasten(ctx)
+}
+
+// hasten finds the first turn from which the run repeats itself as exactly as it does later.
+func (h *search) hasten(ctx context.Context) {
+	repeats := func(turns int) bool {
+		if ctx.Err() != nil || h.run(&h.found.Input, turns) != interpreter.Turned {
+			return false
+		}
+		stop, _ := h.Repeat(h.found.Period, h.Effort/16)
+		return stop == interpreter.Turned
+	}
+	varies := repeats(h.found.Turns) && h.Varies()
+	for low := 1; low < h.found.Turns; {
+		if middle := (low + h.found.Turns) / 2; repeats(middle) && (varies || !h.Varies()) {
+			h.found.Turns = middle
+		} else {
+			low = middle + 1
+		}
+	}
 }
 
 // withoutCall returns nil if a later call needs the result.

@@ -25,6 +25,7 @@ type Account struct {
 	Sentence string
 	Path     []*project.Function
 	Uses     []interpreter.Use // of each object
+	Varies   bool              // some bits differ from one period to the next
 }
 
 // A witness notes the values that a function's own tests see in the later turns of a suspect.
@@ -106,7 +107,7 @@ func (s *Searcher) Confirm(f *project.Function, h *interpreter.Hang) (*Account, 
 	if err := r.Check(h, f, w); err != nil {
 		return nil, err
 	}
-	a := &Account{Path: r.Path()}
+	a := &Account{Path: r.Path(), Varies: r.Varies()}
 	for n := range h.Objects {
 		a.Uses = append(a.Uses, r.Use(n))
 	}
