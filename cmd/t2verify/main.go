@@ -1,4 +1,4 @@
-// T2verify proves and refutes termination, safety and temporal properties of integer programs.
+// T2verify proves and refutes termination, safety and temporal properties of C and integer programs.
 //
 // Usage:
 //

@@ -271,7 +271,7 @@ func (w *writer) sourceState(s State) string {
 			parts = append(parts, w.local(c.Text+" = "+s.shown[i]))
 		}
 	}
-	return strings.Join(parts, ", ")
+	return strings.Join(foldElements(parts), ", ")
 }
 
 // sourceSteps returns a line for each line of the source that the run passes after its first state, with what
@@ -327,28 +327,6 @@ const inSystemHeader = "... code of the system's headers ..."
 
 func (w *writer) isInSystemHeader(at logic.Position) bool {
 	return at.File != w.program.File() && (strings.Contains(at.File, "/usr/include/") || strings.Contains(at.File, "/include/c++/"))
-}
-
-// printSteps joins the lines in a row at which nothing changes, and leaves out the middle of a long list.
-func (w *writer) printSteps(steps []string) {
-	const mostJoined = 16
-	var lines []string
-	joined := 0
-	for _, step := range steps {
-		number, isLine := strings.CutPrefix(step, "line ")
-		if !isLine || strings.Contains(number, ":") {
-			lines, joined = append(lines, step), 0
-		} else if joined++; joined%mostJoined == 1 {
-			lines = append(lines, step)
-		} else {
-			lines[len(lines)-1] = strings.Replace(lines[len(lines)-1], "line ", "lines ", 1) + ", " + number
-		}
-	}
-	if len(lines) > mostLines+1 {
-		gap := fmt.Sprintf("... %d lines left out ...", len(lines)-mostLines)
-		lines = slices.Concat(lines[:mostLines/2], []string{gap}, lines[len(lines)-mostLines/2:])
-	}
-	w.entry("  ", "  ", lines)
 }
 
 // trusted returns which variables have the real program's value after a step. An abstracted value is only a sample.

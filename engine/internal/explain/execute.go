@@ -21,6 +21,7 @@ const (
 	mostEvents = 50_000
 	// sampleTurns is how often the run goes round the loop that it never leaves.
 	sampleTurns = 2
+	// runningTime counts work, not the clock. It ends a run whose memory makes each step slow.
 	runningTime = 3 * time.Second
 )
 
@@ -65,7 +66,7 @@ func execute(ctx context.Context, pool *solver.Pool, q *question.Question, answe
 }
 
 func executeFrom(ctx context.Context, pool *solver.Pool, q *question.Question, x *argument.Existential, start logic.Location, values store) *execution {
-	ctx, cancel := context.WithTimeout(ctx, runningTime)
+	ctx, cancel := pool.WithAllowance(ctx, runningTime)
 	defer cancel()
 	e := &execution{ctx: ctx, pool: pool, question: q, strategy: x, values: values, arrivals: map[int][]arrival{}}
 	e.node = slices.IndexFunc(e.strategy.Nodes, func(n argument.ExistentialNode) bool {
@@ -152,7 +153,7 @@ func (e *execution) pick(_ int, known func() logic.Formula) logic.Term {
 	if f.Eval(nil) {
 		return logic.Term{}
 	}
-	return logic.Const(e.pool.Solve(e.ctx, f, solver.Query{Model: true}).Model[logic.LocalVar(0)])
+	return logic.Const(e.pool.Solve(e.ctx, (&replay{}).plain(f), solver.Query{Model: true}).Model[logic.LocalVar(0)])
 }
 
 // recurrentSets returns, for some locations of the loop that the run never leaves, states from

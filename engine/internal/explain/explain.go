@@ -85,9 +85,9 @@ func (w *writer) explain(p *logic.Program, c *argument.Certificate) *Explanation
 	case c.Answer.Universal != nil && len(p.Threads()) > 0 && !question.IsTemporal(c.Property):
 		w.interleaved(c.Answer.Universal)
 	case c.Answer.Universal != nil && c.Property.Kind == logic.Termination:
-		w.ranks(w.facts(c, thin(ctx, c.Answer.Universal, accepts)))
+		w.ranks(w.facts(c, thin(ctx, pool, c.Answer.Universal, accepts)))
 	case c.Answer.Universal != nil && c.Property.Kind == logic.Safety:
-		w.invariants(w.facts(c, thin(ctx, c.Answer.Universal, accepts)))
+		w.invariants(w.facts(c, thin(ctx, pool, c.Answer.Universal, accepts)))
 	default:
 		w.temporal(c)
 	}

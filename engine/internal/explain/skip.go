@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/t2verify/t2verify/engine/internal/search/lia"
+	"github.com/t2verify/t2verify/engine/internal/trusted/ground"
 	"github.com/t2verify/t2verify/logic"
 	"github.com/t2verify/t2verify/solver"
 )
@@ -71,6 +72,7 @@ func (e *execution) skip() span {
 	}
 	for _, v := range slices.Sorted(maps.Keys(e.values)) {
 		switch drift := e.values[v].Sub(second.values[v]); {
+		case isMemory(e.values[v]) && drift.Compare(logic.Term{}) == 0:
 		case !e.values[v].IsConstant() || !drift.IsConstant() || drift.Compare(second.values[v].Sub(first.values[v])) != 0:
 			s.lost = append(s.lost, v)
 		case drift.Constant().Sign() != 0:
@@ -83,7 +85,7 @@ func (e *execution) skip() span {
 	}
 	r := replay{execution: e}
 	n := r.fresh()
-	turns, length := e.least(n, r.deviation(s, e.values, n))
+	turns, length := e.least(n, r.plain(r.deviation(s, e.values, n)))
 	if length == endless || turns.Cmp(logic.NewInt(fewestSkipped)) < 0 {
 		return length
 	}
@@ -134,6 +136,9 @@ func (r *replay) fresh() logic.Term {
 	return logic.LocalVar(r.unknowns).Term()
 }
 
+// plain returns a formula for the solver, which knows neither memory nor bits. It can be true if f can.
+func (r *replay) plain(f logic.Formula) logic.Formula { return ground.New(r.fresh).WithFacts(f) }
+
 // deviation says that turn n of a skip, begun in the given store, does not go as the skip claims.
 func (r *replay) deviation(s event, begin store, n logic.Term) logic.Formula {
 	var faults []logic.Formula
@@ -151,9 +156,19 @@ func (r *replay) deviation(s event, begin store, n logic.Term) logic.Formula {
 	}
 	expected := s.after(begin, n.Add(logic.Num(1)))
 	for _, v := range slices.Sorted(maps.Keys(values)) {
-		if !lia.Mentions(expected[v], func(v logic.Var) bool { return v >= 0 }) {
+		switch {
+		case lia.Mentions(expected[v], func(v logic.Var) bool { return v >= 0 }):
+		case (isMemory(values[v]) || isMemory(expected[v])) && values[v].Compare(expected[v]) != 0:
+			return logic.True()
+		default:
 			faults = append(faults, logic.Ne(values[v], expected[v]))
 		}
 	}
 	return logic.Or(faults...)
+}
+
+// isMemory reports whether t is a map with cells that the run has written.
+func isMemory(t logic.Term) bool {
+	_, written := t.Written()
+	return written
 }

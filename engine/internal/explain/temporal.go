@@ -13,6 +13,7 @@ import (
 
 	"github.com/t2verify/t2verify/engine/internal/search/region"
 	"github.com/t2verify/t2verify/engine/internal/trusted/argument"
+	"github.com/t2verify/t2verify/engine/internal/trusted/ground"
 	"github.com/t2verify/t2verify/engine/internal/trusted/question"
 	"github.com/t2verify/t2verify/logic"
 )
@@ -32,7 +33,7 @@ func (w *writer) temporal(c *argument.Certificate) {
 		}
 		return
 	}
-	ctx, cancel := context.WithTimeout(w.ctx, simplifyingTime)
+	ctx, cancel := w.pool.WithAllowance(w.ctx, simplifyingTime)
 	defer cancel()
 	for _, s := range plan.Quantified {
 		if ranks := w.progress(c.Claims[s.Number].Universal, c.Claims[s.Number].Inevitable); len(ranks) > 0 {
@@ -95,7 +96,7 @@ func (w *writer) conditions(ctx context.Context, claims *question.Claims, s *que
 			place = "the call of " + w.legend.Entry
 		}
 		f := claims.Shown(s, truth, l)
-		if !f.IsFalse() && !f.IsTrue() {
+		if !f.IsFalse() && !f.IsTrue() && ground.IsPlain(f) { // the solver knows neither memory nor bits
 			f = region.Simplify(ctx, w.pool, f, logic.True())
 		}
 		if f.IsFalse() {

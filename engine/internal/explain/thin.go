@@ -11,6 +11,7 @@ import (
 	"github.com/t2verify/t2verify/engine/internal/search/lia"
 	"github.com/t2verify/t2verify/engine/internal/trusted/argument"
 	"github.com/t2verify/t2verify/logic"
+	"github.com/t2verify/t2verify/solver"
 )
 
 // thinningTime bounds the guessing. When it runs out, the argument is right but longer than need be.
@@ -27,8 +28,8 @@ type thinner struct {
 type edit func(nodes []argument.UniversalNode)
 
 // thin returns an accepted argument with fewer conjuncts and rounder bounds than u.
-func thin(ctx context.Context, u *argument.Universal, accepts func(context.Context, *argument.Universal) bool) *argument.Universal {
-	ctx, cancel := context.WithTimeout(ctx, thinningTime)
+func thin(ctx context.Context, pool *solver.Pool, u *argument.Universal, accepts func(context.Context, *argument.Universal) bool) *argument.Universal {
+	ctx, cancel := pool.WithAllowance(ctx, thinningTime)
 	defer cancel()
 	with := func(nodes []argument.UniversalNode) *argument.Universal {
 		changed := *u

@@ -50,8 +50,8 @@ func commands() []command {
 	return []command{checkCommand(), scanCommand(), validateCommand(), convertCommand(), solversCommand(), completionCommand()}
 }
 
-const description = `Proves or refutes termination, safety, CTL, LTL and CTL* properties of integer
-programs in .t2, .smt2, .ari, C or LLVM IR. Every verdict has passed a checker.
+const description = `Tells whether C code can hang. Proves or refutes termination, safety, CTL, LTL and
+CTL* properties of C, LLVM IR, .t2, .smt2 and .ari. Every verdict has passed a checker.
 
 Examples:
   t2verify check --proof prog.c
@@ -146,7 +146,7 @@ func (c command) start(ctx context.Context, arguments []string, env Environment)
 
 func application(env Environment, all []command, action cli.ActionFunc) *cli.App {
 	app := &cli.App{
-		Name: "t2verify", HelpName: "t2verify", Usage: "a verifier for integer programs", Description: description,
+		Name: "t2verify", HelpName: "t2verify", Usage: "a verifier for C and integer programs", Description: description,
 		UsageText: "t2verify COMMAND [flags] FILE...", Version: env.Version,
 		Writer: env.Console, HideHelpCommand: true,
 		DisableSliceFlagSeparator: true, // a fairness pair has a comma in it
