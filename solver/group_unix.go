@@ -1,6 +1,7 @@
 //go:build unix
 
 // This file signals a solver together with whatever it started, as a wrapper script does.
+// Each has a process group of its own, so Ctrl-C reaches only this process, which kills the groups.
 
 package solver
 

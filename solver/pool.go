@@ -167,7 +167,7 @@ func (p *Pool) greet(process *process) error {
 func (r role) of(process *process) bool { return process.role == r }
 
 // release takes a process back after work that ended in err. Only a solver that gave up in good
-// order is trusted with more.
+// order is trusted with more: after an error, z3 drops the command and answers another question.
 func (p *Pool) release(process *process, err error) {
 	if err != nil && !errors.Is(err, errGaveUp) {
 		process.kill(err)

@@ -2,7 +2,8 @@ package proof
 
 // This file keeps the check of a universal argument linear where many nodes share a location. Ranges show
 // which paths can leave a node and which nodes they can reach, and often that a lower one holds them all.
-// The solver gets only what is left.
+// The solver gets only what is left. Nodes that ranges cannot
+// tell apart take time in the square of their number.
 
 import (
 	"context"

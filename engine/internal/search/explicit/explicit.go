@@ -70,7 +70,10 @@ type line struct {
 	turn     int
 }
 
-// Run settles the question for the start location.
+// Run settles the question for the start location. Runs on exact values find most counterexamples, and runs whose
+// values may stand for all beyond the last cut find those with a count that grows for ever. A cover by cells
+// is the cheapest proof, one by small values unrolls bounded loops, and one by values suits any program with
+// few states.
 func (s Search) Run(ctx context.Context) (argument.Answer, error) {
 	defer journal.Phase(ctx, "enumeration")()
 	machine, err := box.NewMachine(ctx, s.Question)

@@ -25,7 +25,8 @@ const (
 )
 
 // Analyse returns an argument that no run of g reaches the target. The vertices must be at different
-// locations. It finds no runs, and ends by itself.
+// locations. It finds no runs, and ends by itself. Before the first analysis and after each, one query asks whether
+// the invariants exclude every path to the target, so code without loops needs none.
 func Analyse(ctx context.Context, pool *solver.Pool, g *flow.Graph) (*argument.Universal, error) {
 	part, leads := focus(g)
 	part.Slice()
