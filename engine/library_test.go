@@ -98,6 +98,27 @@ func TestCArgumentsAreWhatACallerCanPass(t *testing.T) {
 	})
 }
 
+func TestCCounterexamplesChooseOnlyWhatIsDefined(t *testing.T) {
+	f := frontend.Options{Entry: "f"}
+	const heading = "#include <assert.h>\n#include <stdio.h>\n#include <string.h>\n"
+	withArgument := func(body string) string {
+		return heading + "int main(int argc, char **argv, char **envp) { if (argc == 2) { char *s = argv[1]; " + body + " } }"
+	}
+	runC(t, solver.Z3, []cCase{
+		{name: "beyond an argument", claim: "safe", want: "never fails", text: withArgument("assert(s[0] || !s[1]);")},
+		{name: "a copy from beyond an argument", claim: "safe", want: "never fails", text: withArgument("char b[99]; memcpy(b, s, 99); assert(b[0] || !b[1]);")},
+		{name: "beyond the environment", claim: "safe", want: "never fails", text: withArgument("assert(envp[0] || !envp[1]);")},
+		{name: "within an argument", claim: "safe", want: "fails", text: withArgument(`puts(s); assert(strcmp(s, "-x"));`)},
+		{name: "a _Bool of 3", claim: "safe", want: "never fails", options: f, text: heading + "void f(_Bool *b) { if (*b) assert(*(char *)b == 1); }"},
+		{name: "a _Bool of 1", claim: "safe", want: "fails", options: f, text: heading + "void f(_Bool *b) { assert(!*b); }"},
+		{name: "an abstracted _Bool", want: "fails", text: "void set(_Bool *); int main() { _Bool b[2]; set(b); int n = b[1]; for (;;); }"},
+		{name: "overlapping arguments", claim: "safe", want: "never fails", options: f, text: heading + "void f(char *a, char *b) { memcpy(a, b, 4); assert(a + 1 != b); }"},
+		{name: "a file without a name", claim: "safe", want: "never fails", text: heading + `int main() { assert(!fopen("", "r")); }`},
+		{name: "a file with a name", claim: "safe", want: "fails", text: withArgument(`assert(!fopen(s, "r"));`)},
+		{name: "printing a line", want: "fails", text: heading + `int main() { char b[80]; if (fgets(b, 80, stdin)) while (b[0] == 'a') puts(b); }`},
+	})
+}
+
 func TestCLibrary(t *testing.T) {
 	calls := func(body string) string {
 		return "#include <assert.h>\n#include <errno.h>\n#include <stdio.h>\n#include <string.h>\n#include <unistd.h>" + inMain(body)

@@ -46,7 +46,8 @@ func translationOptions(name string, options Options) (none translate.Options, e
 		return none, fmt.Errorf("allocations cannot be %q; use %s or %s", options.Allocations, AllocationsSucceed, AllocationsMayFail)
 	}
 	return translate.Options{File: name, Entry: cmp.Or(options.Entry, "main"), Ints: ints, Fault: fault,
-		AllocationsFail: options.Allocations == AllocationsMayFail, ForFormulas: !options.WithoutFormulas, ForErrors: options.ForErrors, IsStandard: library.Standard}, nil
+		AllocationsFail: options.Allocations == AllocationsMayFail, ForFormulas: !options.WithoutFormulas, ForErrors: options.ForErrors,
+		IsStandard: library.Standard, TakesNull: library.TakesNull}, nil
 }
 
 func readModule(ctx context.Context, name string, data []byte, format Format, compiler clang.Compiler) (*llvm.Module, error) {

@@ -126,8 +126,8 @@ func (c *copier) transition(t logic.Transition) logic.Transition {
 			c.index, c.isUsed, c.isWritten = write.Left, true, true
 			t.Updates = append(t.Updates, logic.Update{Var: c.Slots[c.slot][m], Value: write.Value()})
 		default:
-			for _, slot := range c.Slots {
-				t.Updates = append(t.Updates, logic.Update{Var: slot[m], Value: u.Value})
+			for k, slot := range c.Slots {
+				t.Updates = append(t.Updates, logic.Update{Var: slot[m], Value: u.Value.Read(logic.Num(int64(k+1)), logic.Term{})})
 			}
 		}
 	}

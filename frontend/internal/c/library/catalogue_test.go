@@ -88,6 +88,14 @@ func TestModelsCallOnlyPrimitives(t *testing.T) {
 	}
 }
 
+func TestOnlyKnownFunctionsTakeNull(t *testing.T) {
+	for word := range strings.FieldsSeq(regexp.MustCompile(`#.*`).ReplaceAllString(nullableText, "")) {
+		if name, places, _ := strings.Cut(word, ":"); !Standard(name) || places == "" || !TakesNull(name, int(places[0]-'1')) {
+			t.Errorf("%s is no standard function with the places of its arguments", word)
+		}
+	}
+}
+
 func TestNoNameIsListedTwice(t *testing.T) {
 	seen := map[string]bool{}
 	for word := range strings.FieldsSeq(regexp.MustCompile(`#.*`).ReplaceAllString(namesText, "")) {

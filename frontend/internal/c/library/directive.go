@@ -18,6 +18,8 @@ type directive struct {
 	width      int64
 	precision  int64 // -1 if there is none
 	length     string
+
+	takesPrecision bool // from an argument
 }
 
 const spaces = " \t\n\v\f\r"
@@ -56,7 +58,8 @@ func parseFormat(format string, by action) (directives []directive, understood b
 		if parts == nil {
 			return nil, false
 		}
-		c := directive{conversion: parts[4][0], stars: strings.Count(parts[1]+parts[2], "*"), precision: -1, length: parts[3]}
+		c := directive{conversion: parts[4][0], stars: strings.Count(parts[1]+parts[2], "*"), precision: -1, length: parts[3],
+			takesPrecision: parts[2] == ".*"}
 		c.width, _ = strconv.ParseInt(strings.TrimPrefix(parts[1], "*"), 10, 32)
 		if parts[2] != "" {
 			c.precision, _ = strconv.ParseInt(parts[2][1:], 10, 32)

@@ -64,6 +64,8 @@ func (l *linker) expand(name string, call *llvm.Instruction, result use) (string
 		d.checkReads(f, fixed, directives)
 	} else if l.ChecksAccesses {
 		return "", nil
+	} else if f.action <= printsList {
+		d.emit("void", "access_string", d.pass(fixed[len(fixed)-1]))
 	}
 	var value string
 	switch mayStore := (!known || slices.ContainsFunc(directives, directive.counts)) && slices.ContainsFunc(d.rest, isPointer); {
@@ -105,15 +107,23 @@ func (d *draft) checkReads(f formatter, fixed []llvm.Value, directives []directi
 			continue
 		}
 		switch next += c.stars + 1; {
-		case next > len(d.rest) || c.conversion == 's' && (c.precision >= 0 || !isPointer(d.rest[next-1])):
+		case next > len(d.rest) || c.conversion == 's' && (!isPointer(d.rest[next-1]) || c.takesPrecision && !isInt(d.rest[next-2])):
+			d.emit("void", "__t2_sure", narrow(0))
 			d.emit("void", "access_unknown")
-		case c.conversion == 's':
+		case c.conversion != 's':
+		case c.takesPrecision:
+			d.emit("void", "access_prefix", d.pass(d.rest[next-1]), d.pass(d.rest[next-2]))
+		case c.precision >= 0:
+			d.emit("void", "access_prefix", d.pass(d.rest[next-1]), narrow(int(c.precision)))
+		default:
 			d.emit("void", "access_string", d.pass(d.rest[next-1]))
 		}
 	}
 }
 
 func isPointer(v llvm.Value) bool { return v.Type.Kind == llvm.Pointer }
+
+func isInt(v llvm.Value) bool { return v.Type.Kind == llvm.Integer && v.Type.Bits == 32 }
 
 // literal gives the constant string that v points to the start of.
 func literal(v llvm.Value) (string, bool) {

@@ -138,7 +138,7 @@ func (l *linker) open() error {
 		return &source.UnsupportedError{Construct: fmt.Sprintf("a library call on a target with %d-bit pointers", l.module.PointerBits)}
 	}
 	l.catalogue = &catalogue{header: embedded().header, entries: maps.Clone(embedded().entries)}
-	for _, name := range []string{"access_bytes", "access_string"} {
+	for _, name := range []string{"access_bytes", "access_string", "access_prefix"} {
 		if !l.ChecksAccesses {
 			l.catalogue.entries[name] = strings.Replace(l.catalogue.entries["lightly_"+name], "@lightly_", "@", 1)
 		}

@@ -98,6 +98,19 @@ func inNamespaceStd(name string) bool {
 // library. Such a function cannot give just any result, so a counterexample must not pick one.
 func Standard(name string) bool { return groupOf(name) != foreign }
 
+//go:embed nullable.txt
+var nullableText string
+
+// TakesNull reports whether an argument of a standard function without a model, counted from 0, may be null.
+func TakesNull(name string, argument int) bool {
+	for word := range strings.FieldsSeq(nullableText) {
+		if places, found := strings.CutPrefix(word, redirected(name)+":"); found {
+			return strings.ContainsRune(places, rune('1'+argument))
+		}
+	}
+	return false
+}
+
 // isBuiltIn reports whether the translation itself knows the function.
 func isBuiltIn(name string) bool {
 	return hasAnyPrefix(name, "llvm.", "__VERIFIER_", "__CPROVER_", "nondet", "__t2_") ||

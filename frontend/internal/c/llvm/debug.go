@@ -156,6 +156,7 @@ func (d *debugInfo) describe(f *Function, subprogram *node) {
 	}
 	f.SourceName, f.Position = d.text(subprogram, "name"), d.position(subprogram)
 	f.SourceType, f.LastLine = d.sourceType(d.field(subprogram, "type")), f.Position.Line
+	f.IsCPlusPlus = strings.HasPrefix(d.text(d.field(subprogram, "unit"), "language"), "DW_LANG_C_plus_plus")
 	if types := d.field(d.field(subprogram, "type"), "types"); len(types.items) > 0 {
 		_, f.ResultSign = d.member(types.items[0], 0, f.Result.Bytes()*8, 0)
 		for _, parameter := range types.items[1:] {
@@ -250,6 +251,11 @@ func (v *Variable) Member(offset, size int64) (string, Sign) {
 	}
 	path, sign := v.debug.member(v.kind, offset*8, size*8, 0)
 	return v.Name + path, sign
+}
+
+// IsPlainPointer reports whether v is declared as a pointer, and not as a reference.
+func (v *Variable) IsPlainPointer() bool {
+	return v.debug != nil && v.debug.text(v.debug.underlying(v.kind), "tag") == "DW_TAG_pointer_type"
 }
 
 // underlying looks through typedefs, qualifiers and enumerations.

@@ -59,19 +59,20 @@ func (g *Global) IsDefinition() bool {
 
 // A Function is a definition or, if it has no blocks, a declaration.
 type Function struct {
-	Name       string // the linker's name
-	SourceName string
-	Position   logic.Position
-	Result     *Type
-	ResultSign Sign
-	Pointees   []Pointee      // what debug information says of each parameter
-	Parameters []*Instruction // each with the opcode "parameter"
-	Blocks     []*Block       // the entry first
-	Variadic   bool
-	Attributes Attributes  // of the function and of its result
-	SourceType *SourceType // nil without debug information
-	Library    bool        // it is a model of the standard library, and has no positions
-	LastLine   int         // the last line of Position.File with an instruction of the function
+	Name        string // the linker's name
+	SourceName  string
+	Position    logic.Position
+	Result      *Type
+	ResultSign  Sign
+	Pointees    []Pointee      // what debug information says of each parameter
+	Parameters  []*Instruction // each with the opcode "parameter"
+	Blocks      []*Block       // the entry first
+	Variadic    bool
+	Attributes  Attributes  // of the function and of its result
+	SourceType  *SourceType // nil without debug information
+	Library     bool        // it is a model of the standard library, and has no positions
+	IsCPlusPlus bool        // debug information says so
+	LastLine    int         // the last line of Position.File with an instruction of the function
 }
 
 // A Block is a sequence of instructions, of which only the last has Targets, phi nodes apart.

@@ -73,6 +73,9 @@ func (t *translator) entryArguments() [][]value {
 		})
 	}
 	t.keepRestrictedApart(arguments)
+	if f.Name == "main" {
+		t.findTerminated()
+	}
 	if f.Name == "main" && len(arguments) > 0 && f.Parameters[0].Type.Kind == llvm.Integer {
 		count := t.as(arguments[0][0], signed)
 		if t.guard(logic.Ge(count, zero)); len(arguments) > 1 && f.Parameters[1].Type.Kind == llvm.Pointer && arguments[1] != nil {
@@ -387,7 +390,7 @@ func (t *translator) callUnknown(i *llvm.Instruction, callee *llvm.Function) []v
 	}
 	t.refuseCallbacks(alias.Escaped, nil)
 	if t.isStandard(callee) {
-		t.passOnlyLivePointers(i)
+		t.passOnlyLivePointers(i, callee)
 	}
 	if has("noreturn") {
 		if !t.isStandard(callee) {

@@ -32,7 +32,7 @@ type innerLocal struct {
 
 // watchLocals has nothing to do where an invalid access is the very fault.
 func (t *translator) watchLocals() {
-	if t.innerLocals = map[*alias.Frame][]innerLocal{}; t.options.Fault == InvalidAccess || !t.module.InSourceOrder {
+	if t.innerLocals = map[*alias.Frame][]innerLocal{}; t.options.Fault == InvalidAccess {
 		return
 	}
 	holders := map[*alias.Class][]*storage{}
@@ -40,6 +40,9 @@ func (t *translator) watchLocals() {
 		holders[s.Target.Class] = append(holders[s.Target.Class], s)
 	}
 	for _, o := range t.Objects {
+		if o.IsTemporary && !isOfCPlusPlus(o.Frame.Function.Function) {
+			watchTemporary(o, holders[o.Start.Class])
+		}
 		if o.Block == nil || o.Site.Opcode != "alloca" {
 			continue
 		}
@@ -54,6 +57,24 @@ func (t *translator) watchLocals() {
 		}
 		if len(local.flags) > 0 || local.isPublic {
 			t.innerLocals[o.Frame] = append(t.innerLocals[o.Frame], local)
+		}
+	}
+}
+
+// watchTemporary lets no counterexample load a pointer to a temporary from a cell that outlives the statement, whose end
+// the IR does not show.
+func watchTemporary(temporary *alias.Object, holders []*storage) {
+	outlives := func(holder *alias.Object) bool {
+		if holder.Frame == temporary.Frame && holder.Kind == alias.Stack {
+			return holder.Source != nil || holder.Site.Opcode == "alloca" && holder.Site.Element.Kind == llvm.Pointer
+		}
+		return mayOutlive(holder, temporary)
+	}
+	for _, s := range holders {
+		if s.class.Is(alias.External) || slices.ContainsFunc(s.class.Objects, outlives) {
+			for n := range s.cells {
+				s.cells[n].temporaries = append(s.cells[n].temporaries, temporary)
+			}
 		}
 	}
 }
@@ -121,6 +142,9 @@ func (t *translator) avoidDangling(c cell, object logic.Term) {
 	for _, w := range c.watches {
 		t.sure(logic.Or(logic.Eq(t.get(w.flag), zero), t.missesLocal(object, w.local)))
 	}
+	for _, temporary := range c.temporaries {
+		t.sure(t.missesLocal(object, temporary))
+	}
 }
 
 // missesLocal returns a condition under which an object is surely not the local.
@@ -135,5 +159,20 @@ func (t *translator) missesLocal(object logic.Term, local *alias.Object) logic.F
 func (t *translator) lowerFlags(c cell) {
 	for _, w := range c.watches {
 		t.set(w.flag, zero)
+	}
+}
+
+// setEnded follows the marks of a lifetime in IR that may be optimised, and so may keep a pointer in a register.
+func (t *translator) setEnded(mark *llvm.Instruction, ended logic.Term) {
+	if o := t.frame.Marked(mark); o != nil && o.Start.Class.Is(alias.Ending) {
+		local := t.placeOf(mark.Arguments()[len(mark.Arguments())-1])
+		t.set(t.ended, t.get(t.ended).Store(local.object, zero, ended))
+	}
+}
+
+// avoidEnded goes with each use of the object of p.
+func (t *translator) avoidEnded(p place) {
+	if p.Class.Is(alias.Ending) {
+		t.sure(logic.Eq(t.get(t.ended).Read(p.object, zero), zero))
 	}
 }

@@ -115,6 +115,7 @@ func (t *translator) operation(f *alias.Frame, i *llvm.Instruction, result *llvm
 	case "and", "or", "xor":
 		return t.bitwise(i.Opcode, a, b)
 	case "trunc":
+		t.avoidInvalidBool(f, i, a)
 		return number(t.converts(a.term), result.Bits, 0)
 	case "zext":
 		return number(t.converts(t.as(a, unsigned)), result.Bits, signed|unsigned)

@@ -2,6 +2,7 @@ package translate_test
 
 import (
 	"fmt"
+	"os/exec"
 	"slices"
 	"strings"
 	"testing"
@@ -30,7 +31,7 @@ func compile(t *testing.T, compiler string, language clang.Language, text string
 
 func mustTranslate(t *testing.T, module *llvm.Module, options translate.Options) *logic.Program {
 	t.Helper()
-	options.File, options.IsStandard = "test.c", library.Standard
+	options.File, options.IsStandard, options.TakesNull = "test.c", library.Standard, library.TakesNull
 	p, err := translate.Translate(t.Context(), module, options)
 	if err != nil {
 		t.Fatalf("%s: %v", options.Entry, err)
@@ -274,7 +275,68 @@ func TestNoCounterexampleHandsTheLibraryABadPointer(t *testing.T) {
 		{"FILE *f = 0; out = 1; fclose(f);", "1 invalid"},
 		{"char *s = calloc(1, 1); free(s); out = 1; atof(s);", "1 unsure"},
 		{"err(3); out = 1;", "1 end"}, // not the library's
+
+		{`char b[2] = "ab"; out = 1; puts(b);`, "1 unsure"},
+		{`static const char b[2] = "ab"; out = 1; fputs(b, stdout);`, "1 unsure"},
+		{`char b[3] = {0, 'a', 'b'}; b[0] = 0; out = 1; printf("%s", b + 1);`, "1 unsure"},
+		{`char b[2] = "ab"; out = 1; printf(b);`, "1 unsure"},
+		{`char b[2] = "ab"; printf("%.2s%.*s", b, 1, b); out = 1; printf("%.*s", 3, b);`, "1 unsure"},
+		{`char b[9]; strcpy(b, "ab"); b[0] = 'c'; puts(b + 1); printf("%.20s", b); out = 1;`, "1 end"},
+		{`struct { char name[4]; int *p; } s = {"abc", 0}; puts(s.name); out = !s.p;`, "1 end"},
+
+		{"out = 1; atof(0);", "1 unsure"},
+		{"FILE *f = 0; out = 1; ftell(f);", "1 unsure"},
+		{`strtod("1", 0); setbuf(stdout, 0); out = 1;`, "1 end"},
+
+		{"char b[4] = {0}; memcpy(b, b + 2, 2); memmove(b, b + 1, 2); out = 1; memcpy(b, b + 1, 2);", "1 unsure"},
+		{`char b[4] = "ab"; out = 1; strcpy(b, b + 1);`, "1 unsure"},
+		{"struct { char c[3]; } s = {0}, *p = &s; *p = s; out = 1;", "1 end"},
 	})
+}
+
+func TestNoCounterexampleUsesADeadTemporary(t *testing.T) {
+	checkRuns(t, clang.CPP, translate.Options{}, `
+		const int &same(const int &x) { return x; }
+		struct Box { int n; const int *at() const { return &n; } };
+		struct View { const int *p; View(const int &x) : p(&x) {} int get() const { return *p; } };
+		struct Row { int a[2]; const int *begin() const { return a; } const int *end() const { return a + 2; } };
+		const Row &same(const Row &r) { return r; }`, []behaviour{
+		{"const int &r = same(1); out = r;", "unsure"},
+		{"const int *p = Box{1}.at(); out = *p;", "unsure"},
+		{"const int *p = &static_cast<const int &>(1); out = *p;", "unsure"},
+		{"View v(1); out = v.get();", "unsure"},
+		{"for (int x : same(Row{{1, 2}})) out = x;", "unsure"},
+
+		{"out = same(1); out = View(2).get(); out = *Box{3}.at();", "1 2 3 end"},
+		{"const int &r = 1, &s = Box{2}.n; out = r; out = same(s);", "1 2 end"},
+		{"for (int x : Row{{1, 2}}) out = x;", "1 2 end"},
+	})
+}
+
+func TestNoCounterexampleUsesADeadLocalOfIR(t *testing.T) {
+	t.Parallel()
+	const text = `void after(void) { int *p; { int x = 1; p = &x; } *p = 2; }
+		void within(void) { for (int i = 0; i < 2; i++) { int x = i, *p = &x; *p = 2; } }`
+	for _, compiler := range compilers {
+		// The first has only the source's blocks, and the second only the marks of lifetimes.
+		for _, flags := range [][]string{{"-g"}, {"-O1", "-Xclang", "-disable-llvm-passes"}} {
+			command := exec.CommandContext(t.Context(), compiler, append(flags, "-S", "-emit-llvm", "-o", "-", "-x", "c", "-")...)
+			command.Stdin = strings.NewReader(text)
+			ir, err := command.Output()
+			if err != nil {
+				t.Fatal(err)
+			}
+			module, err := llvm.Parse(t.Context(), "test.ll", string(ir))
+			if err != nil {
+				t.Fatal(err)
+			}
+			for entry, want := range map[string]string{"after": "unsure", "within": "end"} {
+				if got := observe(t, mustTranslate(t, module, translate.Options{Entry: entry})); got != want {
+					t.Errorf("%s %s: %s gives %s", compiler, flags, entry, got)
+				}
+			}
+		}
+	}
 }
 
 func TestThirtyTwoBits(t *testing.T) {

@@ -25,6 +25,7 @@ func (t *translator) cell(s *storage, p place) (v value) {
 	c := s.cellAt(p.Pointer)
 	if s.isMap {
 		v = t.lookUpCell(s, p.object, p.term)
+		t.stopAtTerminator(s, p, v)
 		v.term = t.bound(s, p, v.term)
 	} else if v = t.read(variable{c.term, c.object, s.form}); s.IsMixed() {
 		v.object = t.get(c.object)
@@ -182,6 +183,7 @@ func (t *translator) fill(s *storage, object, offset, count logic.Term, content 
 	if s.isMap {
 		c, v := s.cells[0], content()
 		t.markWritten(s, object, offset, count)
+		t.noteTerminator(s, object, offset.Add(count).Sub(one), v.term)
 		if t.set(c.term, t.get(c.term).Fill(object, offset, count, v.term)); s.Pointers {
 			t.set(c.object, t.get(c.object).Fill(object, offset, count, v.object))
 		}
@@ -313,6 +315,7 @@ func (t *translator) copyWithinClass(to, from place, length value, constant int6
 	if to.Class.Sole() != nil && to.IsExact() {
 		return // both are the same place
 	}
+	t.copyOnlyMeasuredArguments(from)
 	origin := logic.AnyOffset.Term().Sub(to.term).Add(from.term)
 	t.overwrite(to, length, constant, func(s *storage) func() value {
 		v := t.lookUpCell(s, from.object, origin)

@@ -244,6 +244,7 @@ func (t *translator) writable(p place, length logic.Term) (logic.Formula, place)
 func (t *translator) checkAccess(p place, valid logic.Formula) {
 	t.doubt(p, valid)
 	t.check(valid)
+	t.avoidEnded(p)
 }
 
 // doubt keeps a counterexample from resting on the size of an object that it does not choose: one that the
@@ -280,18 +281,6 @@ func (t *translator) reach(p place, i *llvm.Instruction) place {
 		t.sure(aligned)
 	}
 	return p
-}
-
-// passOnlyLivePointers keeps a counterexample from handing a function a pointer into a dead object.
-func (t *translator) passOnlyLivePointers(call *llvm.Instruction) {
-	for _, v := range call.Arguments() {
-		if v.Type.Kind != llvm.Pointer {
-			continue
-		}
-		if p := t.placeOf(v); !p.Class.Is(alias.External) && slices.ContainsFunc(p.Class.Objects, t.isMortal) {
-			t.sure(logic.Or(logic.Eq(p.object, zero), logic.Ge(t.sizeOf(p), zero)))
-		}
-	}
 }
 
 // outsiderObjects is how many objects of each external class a counterexample may use.

@@ -74,15 +74,17 @@ func (t *translator) primitive(name string, i *llvm.Instruction, callee *llvm.Fu
 	case "__t2_free":
 		t.free(t.placeOf(arguments[0]))
 	case "__t2_remaining":
-		p := t.placeOf(arguments[0])
-		valid, p := t.readable(p, zero)
+		valid, p := t.readable(t.placeOf(arguments[0]), zero)
+		t.avoidEnded(p)
 		return []value{number(logic.If(valid, t.sizeOf(p).Sub(p.term), zero), i.Type.Bits, signed|unsigned)}
+	case "__t2_is_string":
+		return []value{number(truth(t.isString(t.placeOf(arguments[0]))).term, i.Type.Bits, signed|unsigned)}
 	case "__t2_choose_bytes":
 		t.scramble(t.within(t.writable, t.placeOf(arguments[0]), argument(1)), t.as(argument(1), unsigned), alias.Length(arguments[1]), logic.Chosen, "what "+service+" writes")
 	case "__t2_abstract_bytes":
 		t.scramble(t.within(t.writable, t.placeOf(arguments[0]), argument(1)), t.as(argument(1), unsigned), alias.Length(arguments[1]), logic.Abstracted, "what "+service+" writes")
 	case "llvm.memmove", "llvm.memset":
-		return t.moveBytes(name, i)
+		return t.moveBytes(name, i, callee)
 	case "llvm.va_start":
 		t.startArguments(t.placeOf(arguments[0]))
 	case "llvm.va_copy":
@@ -93,10 +95,12 @@ func (t *translator) primitive(name string, i *llvm.Instruction, callee *llvm.Fu
 		if o := t.frame.Marked(i); o != nil && o.Scoped {
 			t.allocate(o, logic.Num(o.Size))
 		}
+		t.setEnded(i, zero)
 	case "llvm.lifetime.end":
 		if o := t.frame.Marked(i); o != nil && o.Scoped {
 			t.setSize(o, t.latest(o), logic.Num(-1))
 		}
+		t.setEnded(i, one)
 	case "llvm.stackrestore":
 		if t.options.Fault == InvalidAccess {
 			t.note("No array of variable length is used after its block has ended.")
@@ -172,7 +176,7 @@ func (t *translator) reallocate(o *alias.Object, old place, size logic.Term) val
 	return block.value
 }
 
-func (t *translator) moveBytes(name string, i *llvm.Instruction) []value {
+func (t *translator) moveBytes(name string, i *llvm.Instruction, callee *llvm.Function) []value {
 	arguments := i.Arguments()
 	to, length, constant := t.placeOf(arguments[0]), t.scalar(arguments[2]), alias.Length(arguments[2])
 	if name == "llvm.memset" {
@@ -181,6 +185,7 @@ func (t *translator) moveBytes(name string, i *llvm.Instruction) []value {
 		t.scramble(t.within(t.writable, to, length), t.as(length, unsigned), constant, logic.Abstracted, "a volatile value")
 	} else {
 		t.copy(to, from, length, constant)
+		t.avoidOverlap(callee, to, from, t.as(length, unsigned), constant)
 	}
 	if i.Type.Kind == llvm.Pointer {
 		return []value{to.value}

@@ -31,6 +31,8 @@ type memory struct {
 	qualified    map[*llvm.Variable]string // the names of the source's variables
 	outsiders    map[*alias.Class]int64    // numbers the external classes
 	innerLocals  map[*alias.Frame][]innerLocal
+	ended        logic.Var             // has 1 at offset 0 of a local whose end the IR has marked
+	terminated   map[*alias.Class]bool // its external objects are the lists and strings that main is given
 }
 
 // A storage holds the cells of a field: in a variable each, if the field is at one place in one object,
@@ -48,11 +50,14 @@ type storage struct {
 	isUnbounded bool       // one may rightly be out of range later
 	first       *logic.Var // with both, the numbers that the cells had at the start
 	found       logic.Var  // in external memory, the objects that they had
+
+	lastZero *logic.Var // for text that is printed, has at offset 0 of each object where a zero was last written
 }
 
 type cell struct {
 	term, object logic.Var
 	watches      []watch
+	temporaries  []*alias.Object // of C++, which it may point to and outlives
 }
 
 func (s *storage) cellAt(p alias.Pointer) cell {
@@ -88,6 +93,7 @@ func (t *translator) declareMemory() {
 	t.sizes = t.graph.NewVariable(steps.Variable{Name: "$size", IsMap: true})
 	t.blocks = t.graph.NewVariable(steps.Variable{Name: "$heap", IsMap: true})
 	t.addresses = t.graph.NewVariable(steps.Variable{Name: "$address", IsMap: true})
+	t.ended = t.graph.NewVariable(steps.Variable{Name: "$ended", IsMap: true})
 	t.hasEscaped = slices.ContainsFunc(t.Classes, func(c *alias.Class) bool { return c.Is(alias.Escaped) && !c.IsReadOnly() })
 	names := t.newNamer()
 	for _, c := range t.Classes {
@@ -143,6 +149,7 @@ func (t *translator) declareCell(s *storage, v steps.Variable) (c cell) {
 func (t *translator) setUpMemory() {
 	t.set(t.newest, logic.Num(int64(len(t.numbers))))
 	t.set(t.blocks, zero)
+	t.set(t.ended, zero)
 	t.set(t.addresses, t.table(logic.Abstracted, "the address of an object"))
 	if t.set(t.sizes, zero); len(t.outsiders) > 0 {
 		t.set(t.sizes, t.table(logic.Chosen, "the sizes of external objects").Store(zero, zero, zero))
@@ -172,6 +179,10 @@ func (t *translator) setUpMemory() {
 
 // setUpStorage lets the maps choose at once what all objects will hold before they are written.
 func (t *translator) setUpStorage(s *storage) {
+	if s.class.Is(alias.Printed) && s.isMap && s.Unit == 1 {
+		s.lastZero = new(t.graph.NewVariable(steps.Variable{Name: "$terminator", IsMap: true}))
+		t.set(*s.lastZero, zero)
+	}
 	values, objects := zero, zero
 	switch {
 	case s.class.Is(alias.External):

@@ -59,6 +59,8 @@ type Options struct {
 	ForErrors bool
 	// IsStandard tells the functions without a body that cannot return just any value. It may be nil.
 	IsStandard func(name string) bool
+	// TakesNull tells the arguments of those, counted from 0, that may be null. It may be nil.
+	TakesNull func(name string, argument int) bool
 }
 
 // Translate translates the functions that the entry function may call. It does not change the module.

@@ -20,6 +20,7 @@ void *__t2_reallocate(void *, size_t);
 int __t2_allocation_fails(void);
 void __t2_free(void *);
 size_t __t2_remaining(const void *); // the bytes up to the end of the object
+int __t2_is_string(const char *);    // it may give 0 for a string, so it serves only __t2_sure
 wide __t2_choose(wide low, wide high);   // a counterexample may pick the value
 wide __t2_abstract(wide low, wide high); // a counterexample must work for every value
 void __t2_choose_bytes(void *, size_t);
@@ -55,11 +56,13 @@ int *_errno(void) { return &error_number; }
 
 // These stand for reads that matter only if they are invalid. Unless such reads are looked for, the linker
 // puts in the lighter forms, which only counterexamples heed.
-size_t strlen(const char *);
+size_t strlen(const char *), strnlen(const char *, size_t);
 STEP void access_bytes(const void *p, size_t n) { __t2_valid(n == 0 || n <= __t2_remaining(p)); }
 STEP void access_string(const char *s) { strlen(s); }
+STEP void access_prefix(const char *s, int n) { strnlen(s, n < 0 ? SSIZE_MAX : n); }
 STEP void lightly_access_bytes(const void *p, size_t n) { __t2_sure((n == 0) | (n <= __t2_remaining(p))); }
-STEP void lightly_access_string(const char *s) { __t2_sure(__t2_remaining(s) > 0); }
+STEP void lightly_access_string(const char *s) { __t2_sure(__t2_is_string(s)); }
+STEP void lightly_access_prefix(const char *s, int n) { __t2_sure(((n >= 0) & (n <= (ssize_t)__t2_remaining(s))) | __t2_is_string(s)); }
 
 // with_sign gives a result of which the standard fixes only the sign.
 static int with_sign(int sign) {

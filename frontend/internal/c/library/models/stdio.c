@@ -64,26 +64,24 @@ void clearerr(FILE *f) { access_stream(f); }
 
 // opens decides whether opening succeeds. A counterexample may withhold a file to be read, but
 // does not count on a failure to write.
-static int opens(int writes) {
+static int opens(const char *path, int writes) {
+  access_string(path);
   if (writes) bind_input();
-  if (__t2_choose(0, 1)) return errno_may_change(), 1;
+  if (__t2_choose(0, 1)) return __t2_sure(*path != 0), errno_may_change(), 1;
   __t2_sure(!input_is_bound);
   errno_tells_why();
   return 0;
 }
 
 FILE *fopen(const char *path, const char *mode) {
-  access_string(path);
-  if (!opens(mode[0] != 'r' || mode[1] == '+' || (mode[1] && mode[2] == '+'))) return NULL;
+  __t2_sure((mode[0] == 'r') | (mode[0] == 'w') | (mode[0] == 'a'));
+  if (!opens(path, mode[0] != 'r' || mode[1] == '+' || (mode[1] && mode[2] == '+'))) return NULL;
   FILE *f = __t2_allocate(STREAM_BYTES);
   __t2_abstract_bytes(f, STREAM_BYTES);
   return f;
 }
 
-int open(const char *path, int flags, ...) {
-  access_string(path);
-  return opens(flags & 3) ? __t2_abstract(0, INT_MAX) : -1;
-}
+int open(const char *path, int flags, ...) { return opens(path, flags & 3) ? __t2_abstract(0, INT_MAX) : -1; }
 
 FILE *fopen64(const char *path, const char *mode) { return fopen(path, mode); }
 int open64(const char *path, int flags, ...) { return open(path, flags); }

@@ -31,8 +31,8 @@ void explicit_bzero(void *to, size_t n) { bzero(to, n); }
 
 char *stpcpy(char *to, const char *from) {
   size_t n = strlen(from);
-  __builtin_memcpy(to, from, n);
-  to[n] = 0;
+  __builtin_memcpy(to, from, n + 1);
+  to[n] = 0; // which spares the prover a fact about the copy
   return to + n;
 }
 

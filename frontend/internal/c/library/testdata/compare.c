@@ -22,6 +22,7 @@ size_t __t2_remaining(const void *p) { return 64; }
 long long __t2_abstract(long long low, long long high) { return high; }
 void __t2_assume(int holds) { faults += !holds; }
 void __t2_valid(int holds) { faults += !holds; }
+int __t2_is_string(const char *s) { return 1; }
 void __t2_sure(int holds) {}
 void __t2_assumption(const char *sentence) {}
 #define UNUSED(name) void name(void) { abort(); }

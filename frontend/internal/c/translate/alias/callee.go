@@ -63,7 +63,7 @@ var synonyms = map[string]string{
 // pointer, s for either and a dot for anything.
 var signatures = map[string]string{
 	"__t2_allocate": "pi", "__t2_allocate_zeroed": "pi", "__t2_allocation_fails": "i", "__t2_free": ".p", "__t2_reallocate": "ppi",
-	"__t2_remaining": "ip", "__t2_choose": "iii", "__t2_abstract": "iii", "__t2_choose_bytes": ".pi", "__t2_abstract_bytes": ".pi",
+	"__t2_remaining": "ip", "__t2_is_string": "ip", "__t2_choose": "iii", "__t2_abstract": "iii", "__t2_choose_bytes": ".pi", "__t2_abstract_bytes": ".pi",
 	"__t2_assume": ".s", "__t2_sure": ".i", "__t2_valid": ".i", "__t2_exit": ".", "__t2_fail": ".", "__t2_refuse": ".p",
 	"__t2_external": "p", "__t2_assumption": ".p", "assert": ".s", "__builtin_assume": ".i",
 	"llvm.memmove": ".ppi", "llvm.memset": ".pii", "llvm.va_start": ".p", "llvm.va_copy": ".pp", "llvm.threadlocal.address": "pp",

@@ -38,6 +38,9 @@ const (
 	Stored                       // memory may hold pointers into it
 	Unaligned                    // it may be read at any offset
 	Picked                       // a function of the verifier may return a pointer into it
+	Printed                      // the library may need a string there, and not look at its characters
+	Filled                       // input may give it any bytes
+	Ending                       // the IR marks where the life of one of its locals ends, and the local is not Scoped
 	Freed
 )
 

@@ -28,6 +28,7 @@ type Function struct {
 	order     []*llvm.Block              // the reachable blocks, each after those that dominate it
 	kept      map[*llvm.Instruction]bool // the pointers that serve more than to access what they point to
 	numeric   map[*llvm.Instruction]bool // the values that serve more than to be subtracted from an address
+	bound     map[*llvm.Instruction]bool // the locals that a reference is bound to directly, which prolongs the life of a temporary
 	recursive bool
 	isShared  bool // it is only treated as recursive
 }
@@ -49,7 +50,7 @@ func SignsOf(sign llvm.Sign) Signs {
 
 func newFunction(f *llvm.Function) *Function {
 	fn := &Function{Function: f, Heads: map[*llvm.Block]bool{}, Cyclic: map[*llvm.Block]bool{}, LastUse: map[*llvm.Instruction]int{},
-		Signs: map[*llvm.Instruction]Signs{}, kept: map[*llvm.Instruction]bool{}, numeric: map[*llvm.Instruction]bool{}}
+		Signs: map[*llvm.Instruction]Signs{}, kept: map[*llvm.Instruction]bool{}, numeric: map[*llvm.Instruction]bool{}, bound: map[*llvm.Instruction]bool{}}
 	fn.findCycles()
 	fn.findScopes()
 	home := map[*llvm.Instruction]*llvm.Block{}
@@ -59,7 +60,9 @@ func newFunction(f *llvm.Function) *Function {
 	for _, b := range fn.order {
 		fn.HasLabels = fn.HasLabels || b.Label != ""
 		for _, i := range b.Instructions {
-			home[i] = b
+			if home[i] = b; i.Opcode == "store" {
+				fn.noteBinding(baseOf(i.Operands[0]), baseOf(i.Operands[1]))
+			}
 		}
 	}
 	var returned []*llvm.Instruction
@@ -163,6 +166,24 @@ func (fn *Function) blockOf(site *llvm.Instruction) *llvm.Scope {
 	}
 	return nil
 }
+
+// noteBinding is given what a stored pointer points into, and where it goes.
+func (fn *Function) noteBinding(target, holder *llvm.Instruction) {
+	if holder != nil && holder.Opcode == "alloca" && (holder.Source == nil || !holder.Source.IsPlainPointer()) {
+		fn.bound[target] = true
+	}
+}
+
+// baseOf returns the instruction whose result v points into, or nil.
+func baseOf(v llvm.Value) *llvm.Instruction {
+	for depth := 0; v.Instruction != nil && (v.Instruction.Opcode == "getelementptr" || v.Instruction.Opcode == "bitcast") && depth < mostSelections; depth++ {
+		v = v.Instruction.Operands[0]
+	}
+	return v.Instruction
+}
+
+// mostSelections ends the search in ill-formed IR, where an instruction may be its own operand.
+const mostSelections = 64
 
 // onlyAccesses reports whether i uses its n'th operand just to access it, or a member of it.
 func (fn *Function) onlyAccesses(i *llvm.Instruction, n int) bool {

@@ -178,6 +178,8 @@ func (a *Analysis) callFunction(f *Frame, b *llvm.Block, i *llvm.Instruction, ca
 		a.mark(block, Freed|Moved) // programs compare the dead pointer with the new one
 	case "__t2_free":
 		a.mark(pointer(0), Freed)
+	case "__t2_is_string":
+		a.rules = append(a.rules, func() { a.readText(pointer(0)) })
 	case "llvm.memmove":
 		a.copy(pointer(0), pointer(1), Length(arguments[2]))
 		a.define(f, i, pointer(0))
@@ -197,10 +199,16 @@ func (a *Analysis) callFunction(f *Frame, b *llvm.Block, i *llvm.Instruction, ca
 		p, length := pointer(0), Length(arguments[1])
 		if a.cover(p, length); meaning == "__t2_abstract_bytes" {
 			a.rules = append(a.rules, func() { a.replace(p, length) })
+		} else {
+			a.mark(p, Filled)
 		}
 	case "llvm.lifetime.start":
-		if o := f.Marked(i); o != nil && f.kept[o.Site] && a.module.InSourceOrder && o.Size >= 0 {
+		switch o := f.Marked(i); {
+		case o == nil || !f.kept[o.Site]:
+		case a.module.InSourceOrder && o.Size >= 0:
 			o.Scoped, o.InLoop = true, o.InLoop || f.Cyclic[b]
+		default:
+			a.mark(o.Start, Ending)
 		}
 	case "llvm.threadlocal.address":
 		a.define(f, i, pointer(0))
