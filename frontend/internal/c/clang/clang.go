@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
 	"os/exec"
 	"path/filepath"
 	"runtime"
@@ -145,13 +146,37 @@ func run(ctx context.Context, command *exec.Cmd) error {
 	}
 }
 
-// arguments puts ours after the user's where ours must win.
+// arguments make clang compile its standard input.
 func (c Compiler) arguments(language Language, name string) []string {
-	output := []string{"-S", "-emit-llvm", "-Xclang", "-disable-llvm-passes", "-o", "-", "-x", string(language), "-"}
+	if language == Bitcode {
+		return append(c.flags(language), "-")
+	}
+	if c.Dialect == llvm.Version1 || !canStandIn(name) {
+		return slices.Concat([]string{"-iquote", filepath.Dir(name)}, c.flags(language), []string{"-"})
+	}
+	// Only under the file's own name does the text find its headers as it does in the user's build.
+	if strings.HasPrefix(name, "-") || strings.HasPrefix(name, "@") {
+		name = "./" + name
+	}
+	return append(c.flags(language), "-Xclang", "-remap-file", "-Xclang", name+";"+standardInput, name)
+}
+
+const standardInput = "/dev/stdin"
+
+// canStandIn reports whether clang can take its standard input for the file with that name.
+func canStandIn(name string) bool {
+	info, err := os.Stat(name)
+	_, missing := os.Lstat(standardInput)
+	return err == nil && info.Mode().IsRegular() && missing == nil && !strings.Contains(name, ";")
+}
+
+// flags puts ours after the user's where ours must win.
+func (c Compiler) flags(language Language) []string {
+	output := []string{"-S", "-emit-llvm", "-Xclang", "-disable-llvm-passes", "-o", "-", "-x", string(language)}
 	if language == Bitcode {
 		return slices.Concat([]string{"-w"}, c.Arguments, output)
 	}
-	defaults := []string{"-w", "-iquote", filepath.Dir(name)}
+	defaults := []string{"-w"}
 	if language == C {
 		// Verification tasks are often written in the older C that clang 16 stopped accepting.
 		defaults = append(defaults, "-Wno-implicit-function-declaration", "-Wno-implicit-int", "-Wno-int-conversion",
@@ -162,7 +187,7 @@ func (c Compiler) arguments(language Language, name string) []string {
 		marks = []string{"-Xclang", "-disable-lifetime-markers"}
 	}
 	if c.Overflows {
-		marks = append(marks, "-fsanitize=signed-integer-overflow", "-fsanitize-trap=signed-integer-overflow")
+		marks = append(marks, "-fno-wrapv", "-fsanitize=signed-integer-overflow", "-fsanitize-trap=signed-integer-overflow")
 	}
 	builtins := c.builtins
 	if builtins == nil {

@@ -4,6 +4,7 @@ package clang
 
 import (
 	"bytes"
+	"path/filepath"
 	"slices"
 	"strings"
 )
@@ -18,6 +19,9 @@ func (c Compiler) ForRunning(language Language, name string, contents []byte) []
 			c.Arguments = append(c.Arguments, "-D__noreturn__=__unused__", "-D_Noreturn=", "-Dnoreturn=__unused__")
 		}
 	}
-	arguments := c.arguments(language, name)
-	return slices.DeleteFunc(arguments[:len(arguments)-1], func(a string) bool { return strings.HasPrefix(a, "-fsanitize") })
+	arguments := c.flags(language)
+	if language != Bitcode && !canStandIn(name) {
+		arguments = append([]string{"-iquote", filepath.Dir(name)}, arguments...)
+	}
+	return slices.DeleteFunc(arguments, func(a string) bool { return strings.HasPrefix(a, "-fsanitize") })
 }

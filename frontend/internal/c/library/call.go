@@ -101,6 +101,9 @@ func (l *linker) adapt(p plan, result *llvm.Type) (code []*llvm.Instruction) {
 		code = l.unseenAccesses(p.arguments[len(f.Parameters):])
 	}
 	for n, parameter := range f.Parameters {
+		if isZero(arguments[n]) && arguments[n].Type.Kind == llvm.Integer && parameter.Type.Kind == llvm.Pointer { // null, without a prototype
+			arguments[n].Type = parameter.Type
+		}
 		if !convertible(arguments[n].Type, parameter.Type) {
 			return nil
 		}
@@ -134,16 +137,19 @@ func mayBeInvalid(v llvm.Value) bool {
 }
 
 func (l *linker) withoutModel(call llvm.Instruction, p plan) (code []*llvm.Instruction) {
+	for _, step := range p.before {
+		code = append(code, l.call(l.models[step]))
+	}
 	g, arguments := callee(&call), call.Arguments()
+	if g == nil {
+		return append(code, &call)
+	}
 	if g.Name == "alloca" && len(arguments) == 1 && arguments[0].Type.Kind == llvm.Integer && call.Type.Kind == llvm.Pointer {
 		bytes := &llvm.Type{Kind: llvm.Integer, Bits: 8, Size: 1, Align: 1}
 		return []*llvm.Instruction{{Opcode: "alloca", Type: call.Type, Element: bytes, Operands: arguments, Align: 16}}
 	}
 	if Standard(g.Name) {
-		code = l.unseenAccesses(arguments)
-	}
-	for _, step := range p.before {
-		code = append(code, l.call(l.models[step]))
+		code = append(l.unseenAccesses(arguments), code...)
 	}
 	for _, data := range l.sharedData() {
 		abstract := l.models["__t2_abstract_bytes"]

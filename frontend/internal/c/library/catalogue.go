@@ -47,6 +47,11 @@ func isModelled(name string) bool {
 	return strings.HasPrefix(entry, "define ") && !strings.HasPrefix(entry, "define internal ")
 }
 
+// prefer gives a symbol the definition of its form with the prefix.
+func (c *catalogue) prefer(prefix, name string) {
+	c.entries[name] = strings.Replace(c.entries[prefix+name], "@"+prefix, "@", 1)
+}
+
 // ignoresFurtherArguments reports whether a symbol is written as a variadic function.
 func (c *catalogue) ignoresFurtherArguments(name string) bool {
 	head, _, _ := strings.Cut(c.entries[name], "\n")

@@ -28,6 +28,11 @@ func (c directive) counts() bool    { return c.conversion == 'n' }
 func (c directive) assigns() bool   { return c.conversion != 0 && c.stars == 0 }
 func (c directive) isInteger() bool { return strings.IndexByte("diouxX", c.conversion) >= 0 }
 
+// needsInput reports whether a scanf fails at c if the input has ended.
+func (c directive) needsInput() bool {
+	return c.conversion != 0 && !c.counts() || strings.Trim(c.text, spaces) != ""
+}
+
 // Both have the groups width, precision, length and conversion.
 var (
 	printConversion = sync.OnceValue(func() *regexp.Regexp {

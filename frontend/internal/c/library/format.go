@@ -60,8 +60,11 @@ func (l *linker) expand(name string, call *llvm.Instruction, result use) (string
 	format, known := literal(fixed[len(fixed)-1])
 	directives, understood := parseFormat(format, f.action)
 	known = known && understood
+	if step := firstAccesses[f]; step != "" {
+		d.emit("void", step, d.pass(fixed[0]))
+	}
 	if known && f.action != printsList {
-		d.checkReads(f, fixed, directives)
+		d.checkReads(f, directives)
 	} else if l.ChecksAccesses {
 		return "", nil
 	} else if f.action <= printsList {
@@ -84,9 +87,6 @@ func (l *linker) expand(name string, call *llvm.Instruction, result use) (string
 		}
 		value = d.emit("i32", "print_end", to, size, d.print(directives, to, size, d.pass(fixed[len(fixed)-1])))
 	default:
-		if f == (formatter{scansStream, "pp"}) {
-			d.emit("void", "read_from", d.pass(fixed[0]))
-		}
 		value = d.scan(directives, f.action)
 	}
 	if d.failed {
@@ -96,11 +96,13 @@ func (l *linker) expand(name string, call *llvm.Instruction, result use) (string
 	return l.write(strings.TrimPrefix(strings.TrimPrefix(name, "__isoc99_"), "__isoc23_"), text), d.arguments
 }
 
-// checkReads adds the reads of the stream or the text, and of the strings to be printed.
-func (d *draft) checkReads(f formatter, fixed []llvm.Value, directives []directive) {
-	if step := map[formatter]string{{printsToStream, "pp"}: "access_stream", {scansText, "pp"}: "access_string"}[f]; step != "" {
-		d.emit("void", step, d.pass(fixed[0]))
-	}
+// firstAccesses are the steps for a first argument that is a stream or a text.
+var firstAccesses = map[formatter]string{
+	{printsToStream, "pp"}: "access_stream", {printsList, "pp"}: "access_stream", {scansStream, "pp"}: "read_from", {scansText, "pp"}: "access_string",
+}
+
+// checkReads adds the reads of the strings to be printed.
+func (d *draft) checkReads(f formatter, directives []directive) {
 	next := 0
 	for _, c := range directives {
 		if c.conversion == 0 || f.action >= scansStream {
@@ -266,7 +268,7 @@ func (d *draft) scan(directives []directive, from action) (result string) {
 	if from == scansText {
 		result = d.emit("i32", "scan_text", narrow(fields))
 	} else {
-		if pick = "__t2_choose"; !canAllMatch(directives) {
+		if pick = "__t2_choose"; !canAllMatch(directives) || !slices.ContainsFunc(directives, directive.needsInput) {
 			d.emit("void", "bind_input")
 		}
 		endsInSpace := 0

@@ -140,7 +140,12 @@ func (l *linker) open() error {
 	l.catalogue = &catalogue{header: embedded().header, entries: maps.Clone(embedded().entries)}
 	for _, name := range []string{"access_bytes", "access_string", "access_prefix"} {
 		if !l.ChecksAccesses {
-			l.catalogue.entries[name] = strings.Replace(l.catalogue.entries["lightly_"+name], "@lightly_", "@", 1)
+			l.catalogue.prefer("lightly_", name)
+		}
+	}
+	for _, name := range []string{"_Znwm", "_Znam", "_Znwj", "_Znaj"} {
+		if l.defines(name) || l.defines(strings.Replace(name, "_Zna", "_Znw", 1)) {
+			l.catalogue.prefer("forwarding_", name+"RKSt9nothrow_t")
 		}
 	}
 	end := "__t2_exit"
@@ -149,6 +154,10 @@ func (l *linker) open() error {
 	}
 	l.catalogue.entries["throw_exception"] = "define internal void @throw_exception() noreturn {\ncall void @" + end + "()\nunreachable\n}"
 	return nil
+}
+
+func (l *linker) defines(name string) bool {
+	return l.symbols[name] != nil && l.symbols[name].IsDefinition()
 }
 
 // write adds a definition in which %s stands for its name.
@@ -174,6 +183,9 @@ func (l *linker) planCalls(f *llvm.Function, calls map[*llvm.Instruction]plan) {
 	var uses map[*llvm.Instruction]use
 	for _, b := range f.Blocks {
 		for _, i := range b.Instructions {
+			if l.readsErrno && i.Opcode == "call" && callee(i) == nil && i.Callee().Kind != llvm.Assembly {
+				calls[i] = l.want(plan{before: []string{"errno_may_change"}}) // the pointer may lead to a function without a body
+			}
 			if !isMissing(callee(i)) {
 				continue
 			}
@@ -208,10 +220,18 @@ func (l *linker) planByName(name string) (p plan) {
 	switch g := groupOf(name); {
 	case refusals[g] != "":
 		return plan{model: l.refusal("a call of " + name + ", which " + refusals[g] + ",")}
-	case isModelled(name):
+	case (name == "error" || name == "error_at_line") && (l.symbols["error_message_count"] != nil || l.symbols["error_print_progname"] != nil):
+		return plan{model: l.refusal("a call of " + name + " in a program that uses its variables")}
+	case isModelled(name) && hasAnyPrefix(name, "pthread_", "sem_", "thrd_", "mtx_", "cnd_", "call_once"):
+		return plan{model: name, before: []string{l.refusal("a call of " + name + " with other types than the library's")}}
+	case isModelled(name) && !l.hasOtherLong(name):
 		p.model = name
 	case g == binding:
 		p.before = []string{"bind_input"}
+	case g == waiting && (l.symbols["pthread_create"] != nil || l.symbols["thrd_create"] != nil):
+		p.before = []string{"may_wait"}
+	case g == mapping:
+		p.before = []string{"map_memory"}
 	case g == ending:
 		p.before = []string{"may_end"}
 	case g == throwing:
@@ -221,6 +241,12 @@ func (l *linker) planByName(name string) (p plan) {
 		p.before = append(p.before, "errno_may_change")
 	}
 	return p
+}
+
+// hasOtherLong reports whether a function takes or gives a long, and that is narrower than in the models.
+func (l *linker) hasOtherLong(name string) bool {
+	return l.module.PointerBits == 64 && strings.Contains(l.module.Triple, "windows") &&
+		slices.Contains([]string{"labs", "ldiv", "ffsl", "atol", "strtol", "strtoul"}, name)
 }
 
 // planPointer plans the calls of g through pointers. No step can be put before those.
@@ -277,7 +303,7 @@ func (l *linker) load(ctx context.Context) error {
 func (l *linker) isReplaced(model *llvm.Global) bool {
 	own := l.symbols[model.Name]
 	return (slices.Contains([]string{"malloc", "realloc", "free"}, model.Name) || hasAnyPrefix(model.Name, "_Znw", "_Zna", "_Zdl", "_Zda")) &&
-		own != nil && own.Function != nil && own.IsDefinition() && own.Function.Result.Equal(model.Function.Result) &&
+		l.defines(model.Name) && own.Function != nil && own.Function.Result.Equal(model.Function.Result) &&
 		slices.EqualFunc(own.Function.Parameters, model.Function.Parameters, func(a, b *llvm.Instruction) bool { return a.Type.Equal(b.Type) })
 }
 

@@ -18,6 +18,8 @@ const (
 	abstracted   group = "abstracted"
 	mathematical group = "mathematical"
 	binding      group = "binding"
+	waiting      group = "waiting"
+	mapping      group = "mapping"
 	ending       group = "ending"
 	concurrent   group = "concurrent"
 	throwing     group = "throwing" // the C++ library, but for its streams
@@ -57,7 +59,7 @@ func hasAnyPrefix(name string, prefixes ...string) bool {
 	return slices.ContainsFunc(prefixes, func(prefix string) bool { return strings.HasPrefix(name, prefix) })
 }
 
-// groupOf goes by a prefix only to refuse, or where the prefix is the mangling of namespace std.
+// groupOf goes by a prefix only to refuse, or where the prefix is the compiler's own or the mangling of namespace std.
 func groupOf(name string) group {
 	switch {
 	case groups()[name] != foreign:
@@ -66,7 +68,7 @@ func groupOf(name string) group {
 		return concurrent
 	case redirected(name) != name:
 		return groupOf(redirected(name))
-	case isStream(name):
+	case isStream(name) || hasAnyPrefix(name, "__atomic_", "__sync_"):
 		return abstracted
 	case inNamespaceStd(name):
 		return throwing
@@ -76,8 +78,9 @@ func groupOf(name string) group {
 	return foreign
 }
 
-// redirection matches the names to which glibc's headers redirect a function, for offsets or times of 64 bits.
-var redirection = regexp.MustCompile(`^(?:__)?([a-z_]+?)(?:_time)?64(_r|_time64)?$`)
+// redirection matches the names to which glibc's headers redirect a function, for offsets or times of 64 bits,
+// and the forms that take a locale.
+var redirection = regexp.MustCompile(`^(?:__)?([a-z_]+?)(?:(?:_time)?64(_r|_time64)?|_l)$`)
 
 // redirected returns the function of the library that a name stands for, or the name itself.
 func redirected(name string) string {
@@ -123,5 +126,5 @@ func NeedsPrototype(name string) bool {
 	if isModelled(name) {
 		return !hasAnyPrefix(lp64().entries[name], "define i32 ", "define void ")
 	}
-	return groups()[name] == abstracted || slices.Contains([]string{"memcpy", "memmove", "memset", "alloca"}, name)
+	return slices.Contains([]group{abstracted, waiting, mapping}, groups()[name]) || slices.Contains([]string{"memcpy", "memmove", "memset", "alloca"}, name)
 }

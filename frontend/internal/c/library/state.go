@@ -34,7 +34,7 @@ func zero(t *llvm.Type) llvm.Instruction {
 
 func (l *linker) isNeedless(step *llvm.Global) bool {
 	return step != nil && (!l.readsErrno && hasAnyPrefix(step.Name, "library.set_errno", "library.errno_") ||
-		!l.ChecksAccesses && step.Name == "library.access_unknown")
+		!l.ChecksAccesses && hasAnyPrefix(step.Name, "library.access_unknown", "library.access_whole"))
 }
 
 func isZero(v llvm.Value) bool { return v.Kind == llvm.Number && v.Int.Sign() == 0 }

@@ -14,6 +14,7 @@ type Attribute struct {
 	Name   string
 	Type   *Type   // the argument of byval, sret and their like
 	Number int64   // the argument of align, dereferenceable and their like
+	Text   string  // the value of one that is written as a string
 	Bounds []Value // of range: the first value, and the one after the last
 }
 
@@ -87,7 +88,7 @@ func (p *parser) attribute() Attribute {
 	switch {
 	case t.kind == stringToken:
 		if a.Name = `"` + t.text; p.accept("=") {
-			p.next()
+			a.Text = p.next().text
 		}
 	case p.is("(") && among(a.Name, "byval", "sret", "byref", "inalloca", "preallocated", "elementtype"):
 		p.next()

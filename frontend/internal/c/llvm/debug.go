@@ -283,7 +283,7 @@ func (d *debugInfo) member(t *node, offset, size int64, depth int) (string, Sign
 			path, sign := d.member(d.field(m, "baseType"), offset-start, size, depth+1)
 			return strings.TrimSuffix("."+name, ".") + path, sign
 		}
-	case offset != 0 || size != d.number(t, "size"):
+	case offset != 0 || size != d.number(t, "size") || d.hasPadding(t):
 	case encoding == "DW_ATE_boolean":
 		return "", Boolean
 	case among(encoding, "DW_ATE_unsigned", "DW_ATE_unsigned_char", "DW_ATE_UTF"):
@@ -293,6 +293,9 @@ func (d *debugInfo) member(t *node, offset, size int64, depth int) (string, Sign
 	}
 	return "", UnknownSign
 }
+
+// hasPadding reports whether t is a signed integer that may not fill its bytes, which then do not give its value.
+func (d *debugInfo) hasPadding(t *node) bool { return strings.HasPrefix(d.text(t, "name"), "_BitInt") }
 
 func (d *debugInfo) element(array *node, offset, size int64, depth int) (string, Sign) {
 	element := d.underlying(d.field(array, "baseType"))

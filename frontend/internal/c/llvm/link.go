@@ -60,7 +60,7 @@ func Link(units []Unit) (*Module, error) {
 		}
 		linked.Triple = cmp.Or(linked.Triple, u.Module.Triple)
 		linked.InSourceOrder = linked.InSourceOrder && u.Module.InSourceOrder
-		linked.HasAssembly = linked.HasAssembly || u.Module.HasAssembly
+		linked.HasAssembly, linked.Assembly = linked.HasAssembly || u.Module.HasAssembly, linked.Assembly+u.Module.Assembly
 		for _, g := range slices.Concat(u.Module.Globals, u.Module.aliases) {
 			if !g.isShared() {
 				continue

@@ -12,6 +12,7 @@ type Module struct {
 	PointerBits int       // the target is little-endian, or Parse refuses it
 	Triple      string    // such as x86_64-pc-linux-gnu; it may be empty
 	HasAssembly bool      // at file scope, where it may define any symbol
+	Assembly    string    // the text of that
 	// InSourceOrder is for the caller to set if no pass has run, so that Instruction.Declares is reliable.
 	InSourceOrder bool
 

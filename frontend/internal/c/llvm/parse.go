@@ -118,7 +118,9 @@ func (p *parser) topLevel() {
 	case t.text == "attributes":
 		p.attributeGroup()
 	case among(t.text, "target", "source_filename", "module", "uselistorder") || strings.HasPrefix(t.text, "$"):
-		p.module.HasAssembly = p.module.HasAssembly || t.text == "module"
+		if t.text == "module" && p.accept("asm") {
+			p.module.HasAssembly, p.module.Assembly = true, p.module.Assembly+p.token.text+"\n"
+		}
 		p.restOfLine()
 	default:
 		p.failAt(t, "expected a definition or declaration of LLVM IR")

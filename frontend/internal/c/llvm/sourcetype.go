@@ -114,7 +114,7 @@ func (d *debugInfo) fillUntagged(t *SourceType, n *node) {
 		}
 	case encoding == "DW_ATE_float":
 		t.Kind = SourceFloat
-	case signOf(encoding) != UnknownSign:
+	case signOf(encoding) != UnknownSign && !d.hasPadding(n):
 		t.Kind, t.Sign = SourceInteger, signOf(encoding)
 	}
 }

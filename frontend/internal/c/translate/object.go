@@ -4,6 +4,7 @@ package translate
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/t2verify/t2verify/frontend/internal/c/llvm"
 	"github.com/t2verify/t2verify/frontend/internal/c/translate/alias"
@@ -52,6 +53,9 @@ func (t *translator) allocate(o *alias.Object, size logic.Term) value {
 			t.note("The stack does not overflow.")
 		}
 		t.assume(fits)
+	}
+	if t.options.Fault == InvalidAccess && strings.HasPrefix(t.frame.service, "_Zn") {
+		t.note("Each block is released in the way that matches its allocation.")
 	}
 	object := t.numbers[o]
 	if o.Many {

@@ -202,6 +202,7 @@ func (t *translator) startArguments(list place) {
 	}
 	list = t.within(t.writable, list, number(logic.Num(t.ListSize()), 64, 0))
 	if t.module.PointerBits == 64 {
+		t.note("No struct among variable arguments ends in eight bytes of padding.") // a call leaves those out
 		counter := &llvm.Type{Kind: llvm.Integer, Bits: 32}
 		t.store(list, counter, []value{number(logic.Num(48), 32, 0)})
 		t.store(list.plus(4), counter, []value{number(logic.Num(176), 32, 0)})

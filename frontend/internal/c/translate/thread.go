@@ -179,8 +179,10 @@ func (t *translator) threadPrimitive(name string, i *llvm.Instruction) []value {
 	case "fork":
 		return []value{t.forkThread(i.Type.Bits)}
 	case "self":
+		t.note(opaqueThreads)
 		return []value{number(self, i.Type.Bits, signed|unsigned)}
 	case "exit":
+		t.refuseUnwinding()
 		t.record(self, hasFinished, one)
 		t.record(self, resultObject, argument(0).object)
 		t.record(self, resultOffset, argument(0).term)
@@ -213,6 +215,18 @@ func (t *translator) threadPrimitive(name string, i *llvm.Instruction) []value {
 		}
 	}
 	return nil
+}
+
+// The numbers of threads are the model's own.
+const opaqueThreads = "The identifier of a thread is only passed to the library, or compared with that of a thread that is not yet joined."
+
+// refuseUnwinding refuses the exit of a thread if that may run destructors or handlers of the calls that it is in.
+func (t *translator) refuseUnwinding() {
+	for f := t.frame.Frame; f != nil && !alias.StartsThread(f.Function.Function); f = f.Caller {
+		if f.Attributes.Has("personality") {
+			t.refuse("the exit of a thread through " + f.SourceName + ", which may have to clean up,")
+		}
+	}
 }
 
 func (t *translator) useCondition(operation string, self logic.Term, argument func(int) value) {
@@ -276,6 +290,7 @@ func (t *translator) forkThread(bits int) value {
 		t.refuse("a new thread in a program that initialises a local static at run time")
 	}
 	t.note("Creating a thread succeeds.")
+	t.note(opaqueThreads)
 	threading := t.graph.Threading
 	if t.model == steps.Family {
 		t.set(t.created, t.get(t.created).Add(one))
@@ -386,9 +401,9 @@ func (t *translator) signal(condition logic.Term) {
 
 // requirePlain refuses a lock if its initialiser may not be all zeros.
 func (t *translator) requirePlain(p place, size int64) {
+	t.note("Locks are of the default kind.") // an assignment or a function without a body may give any lock another
 	for _, o := range p.Class.Objects {
 		if o.Global == nil || o.Global.Initializer == nil {
-			t.note("Locks that are not static are of the default kind.")
 			continue
 		}
 		alias.Parts(*o.Global.Initializer, 0, func(offset int64, _ llvm.Value) {

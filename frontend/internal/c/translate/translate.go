@@ -134,52 +134,15 @@ func (t *translator) refuse(construct string) {
 	t.stop()
 }
 
-// The assumptions that several instructions make.
-const (
-	noOverflow    = "Signed integers are unbounded, so they never overflow (--no-overflow checks that)."
-	validAccesses = "Memory accesses are valid (--valid-memory checks that)."
-	allocations   = "Allocations succeed."
-)
-
-// note records an assumption, which is a sentence.
-func (t *translator) note(sentence string) {
-	if !t.dead && !slices.Contains(t.assumed, sentence) {
-		t.assumed = append(t.assumed, sentence)
-	}
-}
-
-func (t *translator) sentences() []string {
-	sentences := t.assumed
-	if t.Entry.Name != "main" {
-		sentences = slices.Insert(sentences, 0, "Globals have their initial values when "+t.Entry.SourceName+" is called.")
-	}
-	if t.mayMissGlobals() {
-		sentences = append(sentences, "No pointer from outside points to a global of the program that it has not handed out.")
-	}
-	if len(t.unknown) > 0 {
-		sentences = append(sentences, "Functions without a body return, and change only what the program has handed out, what they have returned, and globals that it does not define: "+enumerate(t.unknown)+".")
-	}
-	return sentences
-}
-
-// mayMissGlobals reports whether the program follows a pointer that another file made, which can name a
-// global that the analysis takes to be beyond reach.
-func (t *translator) mayMissGlobals() bool {
-	return slices.ContainsFunc(t.all, func(s *storage) bool { return s.class.Is(alias.External) && s.class.Is(alias.Escaped|alias.Picked) }) &&
-		slices.ContainsFunc(t.Objects, func(o *alias.Object) bool {
-			return o.Kind == alias.Static && o.Global.Linkage != llvm.Internal && !o.Start.Class.Is(alias.Shared)
-		})
-}
-
 // FindEntry returns the function that the options name.
 func FindEntry(module *llvm.Module, options Options) (*llvm.Function, error) {
 	var defined []string
 	var matches []*llvm.Function
 	var shared *llvm.Function // under that very name, which no static function hides
+	if namesLoadersSection(module.Assembly) || slices.ContainsFunc(module.Globals, runsOutsideMain) {
+		return nil, &source.UnsupportedError{Position: logic.Position{File: options.File}, Construct: "code that runs before or after main"}
+	}
 	for _, g := range module.Globals {
-		if runsOutsideMain(g) {
-			return nil, &source.UnsupportedError{Position: logic.Position{File: options.File}, Construct: "code that runs before or after main"}
-		}
 		if f := g.Function; f != nil && len(f.Blocks) > 0 && !f.Library {
 			defined = append(defined, f.SourceName)
 			if f.Name == options.Entry || f.SourceName == options.Entry {
@@ -218,6 +181,10 @@ func runsOutsideMain(g *llvm.Global) bool {
 	if g.Name == "llvm.global_ctors" || g.Name == "llvm.global_dtors" {
 		return g.Initializer == nil || len(g.Initializer.Elements) > 0
 	}
+	return namesLoadersSection(g.Section) || slices.ContainsFunc(g.Attributes, func(a llvm.Attribute) bool { return namesLoadersSection(a.Text) })
+}
+
+func namesLoadersSection(text string) bool {
 	return slices.ContainsFunc([]string{"init_array", "fini_array", ".ctors", ".dtors", "__mod_init_func", "__mod_term_func", ".CRT$X"},
-		func(part string) bool { return strings.Contains(g.Section, part) })
+		func(part string) bool { return strings.Contains(text, part) })
 }

@@ -11,7 +11,7 @@ typedef long long wide;
 #define INT_MAX __INT_MAX__
 #define INT_MIN (-INT_MAX - 1)
 #define SSIZE_MAX __PTRDIFF_MAX__
-enum { EINTR = 4, EIO = 5, ENOMEM = 12, EACCES = 13, EINVAL = 22, ERANGE = 34, LAST_ERROR = 4095 };
+enum { EINTR = 4, EIO = 5, EBADF = 9, ENOMEM = 12, EACCES = 13, EINVAL = 22, ERANGE = 34, LAST_ERROR = 4095 };
 
 // The primitives, which the translation implements.
 void *__t2_allocate(size_t);
@@ -63,6 +63,11 @@ STEP void access_prefix(const char *s, int n) { strnlen(s, n < 0 ? SSIZE_MAX : n
 STEP void lightly_access_bytes(const void *p, size_t n) { __t2_sure((n == 0) | (n <= __t2_remaining(p))); }
 STEP void lightly_access_string(const char *s) { __t2_sure(__t2_is_string(s)); }
 STEP void lightly_access_prefix(const char *s, int n) { __t2_sure(((n >= 0) & (n <= (ssize_t)__t2_remaining(s))) | __t2_is_string(s)); }
+STEP void access_any_string(const char *s) { if (s) access_string(s); }
+
+// The linker drops the calls of these steps unless invalid accesses are looked for.
+STEP void access_unknown(void) { __t2_valid(__t2_abstract(0, 1)); }
+STEP void access_unknown_unless(int is_valid) { if (!is_valid) access_unknown(); }
 
 // with_sign gives a result of which the standard fixes only the sign.
 static int with_sign(int sign) {

@@ -17,9 +17,12 @@
 #define TO_LOWER(c) (UPPER(c) ? (c) + 32 : (c))
 #define TO_UPPER(c) (LOWER(c) ? (c) - 32 : (c))
 
+// A library may take the character for an index.
+#define LOOK_UP(is_character) ({ int fits = is_character; __t2_sure(fits), access_unknown_unless(fits); })
+
 // Beyond ASCII, libraries disagree about wide characters.
 #define CLASS(name, TEST)                                                                       \
-  int SIGN_OF(is##name)(int c) { return __t2_sure(WITHIN(c, -128, 255)), TEST(c); }             \
+  int SIGN_OF(is##name)(int c) { return LOOK_UP(WITHIN(c, -128, 255)), TEST(c); }               \
   int is##name(int c) { return SIGN_OF(is##name)(c) ? __t2_abstract(1, INT_MAX) : 0; }          \
   int SIGN_OF(isw##name)(int c) { return WITHIN(c, EOF, 127) ? TEST(c) : __t2_abstract(0, 1); } \
   int isw##name(int c) { return SIGN_OF(isw##name)(c) ? __t2_abstract(1, INT_MAX) : 0; }
@@ -58,5 +61,6 @@ TABLE(int, toupper, RAISED)
 
 char *setlocale(int category, const char *name) {
   __t2_assumption("Every locale treats characters and numbers as the \"C\" locale does.");
+  access_any_string(name);
   return __t2_external();
 }

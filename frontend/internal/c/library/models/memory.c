@@ -59,6 +59,11 @@ int posix_memalign(void **result, size_t alignment, size_t size) {
 void _ZdlPv(void *block) { free(block); }
 void _ZdaPv(void *block) { _ZdlPv(block); }
 
+// The linker puts in the second form if the program has the operator that it forwards to.
+#define NO_THROW(plain)                                                                      \
+  void *plain##RKSt9nothrow_t(size_t size, void *tag) { return malloc(size); }               \
+  STEP void *forwarding_##plain##RKSt9nothrow_t(size_t size, void *tag) { return __t2_allocation_fails() ? NULL : plain(size); }
+
 #define OPERATORS(SIZE)                                                                      \
   void *_Znw##SIZE(size_t size) {                                                            \
     void *block = malloc(size);                                                              \
@@ -66,12 +71,7 @@ void _ZdaPv(void *block) { _ZdlPv(block); }
     return block;                                                                            \
   }                                                                                          \
   void *_Zna##SIZE(size_t size) { return _Znw##SIZE(size); }                                 \
-  void *_Znw##SIZE##RKSt9nothrow_t(size_t size, void *tag) {                                 \
-    return __t2_allocation_fails() ? NULL : _Znw##SIZE(size);                                \
-  }                                                                                          \
-  void *_Zna##SIZE##RKSt9nothrow_t(size_t size, void *tag) {                                 \
-    return __t2_allocation_fails() ? NULL : _Zna##SIZE(size);                                \
-  }                                                                                          \
+  NO_THROW(_Znw##SIZE) NO_THROW(_Zna##SIZE)                                                  \
   void _ZdlPv##SIZE(void *block, size_t size) { _ZdlPv(block); }                             \
   void _ZdaPv##SIZE(void *block, size_t size) { _ZdaPv(block); }
 

@@ -11,7 +11,6 @@ FILE *__stdinp = input_stream, *__stdoutp = output_stream, *__stderrp = error_st
 
 STEP void access_stream(FILE *f) { access_bytes(f, 1); }
 STEP void access_any_stream(FILE *f) { if (f) access_stream(f); }
-STEP void access_any_string(const char *s) { if (s) access_string(s); }
 
 STEP void access_for_the_last_time(FILE *f) {
   if (f == input_stream || f == output_stream || f == error_stream) return access_unknown(); // a later use would go unseen
@@ -25,6 +24,9 @@ STEP void bind_input(void) { input_is_bound = 1; }
 // After scanf, the next character is one at which it stopped.
 static int follows_field;
 enum { NEWLINE_MAY_FOLLOW = 1 };
+
+// The complement of the descriptor that was closed last, or 0 once another may have its number.
+static int last_closed;
 
 static void start_input(void) {
   __t2_assumption("Calls that wait for input return.");
@@ -54,7 +56,7 @@ STREAM_OUTPUT(int, fileno, (FILE *f), access_stream(f), __t2_abstract(-1, INT_MA
 OUTPUT(int, _IO_putc, (int c, FILE *f), access_stream(f), written(c))
 OUTPUT(int, puts, (const char *s), access_string(s), __t2_abstract(EOF, INT_MAX))
 OUTPUT(int, fclose, (FILE *f), access_for_the_last_time(f), __t2_abstract(EOF, 0))
-OUTPUT(int, close, (int descriptor), NOTHING, __t2_abstract(-1, 0))
+OUTPUT(int, close, (int descriptor), last_closed = ~descriptor, __t2_abstract(-1, 0))
 OUTPUT(ssize_t, write, (int descriptor, const void *p, size_t n), access_bytes(p, n), __t2_abstract(-1, at_most(n)))
 OUTPUT(ssize_t, send, (int socket, const void *p, size_t n, int flags), access_bytes(p, n), __t2_abstract(-1, at_most(n)))
 OUTPUT(unsigned, sleep, (unsigned seconds), NOTHING, __t2_abstract(0, seconds))
@@ -81,7 +83,7 @@ FILE *fopen(const char *path, const char *mode) {
   return f;
 }
 
-int open(const char *path, int flags, ...) { return opens(path, flags & 3) ? __t2_abstract(0, INT_MAX) : -1; }
+int open(const char *path, int flags, ...) { return last_closed = 0, opens(path, flags & 3) ? __t2_abstract(0, INT_MAX) : -1; }
 
 FILE *fopen64(const char *path, const char *mode) { return fopen(path, mode); }
 int open64(const char *path, int flags, ...) { return open(path, flags); }
@@ -97,6 +99,7 @@ int getchar(void) {
 
 STEP void read_from(FILE *f) {
   __t2_valid(f != NULL);
+  __t2_sure((f != output_stream) & (f != error_stream));
   access_stream(f);
 }
 
@@ -138,17 +141,18 @@ size_t fread(void *buffer, size_t size, size_t count, FILE *f) {
 }
 
 // A counterexample picks only such reasons as fit any descriptor.
-STEP void errno_tells_why_no_input(void) {
+STEP void errno_tells_why_no_input(int is_bad) {
   error_number = __t2_choose(1, LAST_ERROR);
-  __t2_sure(error_number == EINTR || error_number == EIO);
+  __t2_sure(is_bad ? error_number == EBADF : error_number == EINTR || error_number == EIO);
 }
 
 ssize_t read(int descriptor, void *buffer, size_t size) {
   start_input();
   ssize_t n = __t2_choose(-1, at_most(size));
-  __t2_sure(descriptor >= 0 || n < 0);
+  int is_bad = (descriptor < 0) | (~descriptor == last_closed);
+  __t2_sure(!is_bad | (n < 0));
   if (n > 0) __t2_choose_bytes(buffer, n);
-  if (n < 0) errno_tells_why_no_input();
+  if (n < 0) errno_tells_why_no_input(is_bad);
   return n;
 }
 

@@ -1,9 +1,6 @@
 // stdlib.h without its allocators, and the other ways to end a run.
 #include "base.h"
 
-// The linker drops the calls of this step unless invalid accesses are looked for.
-STEP void access_unknown(void) { __t2_valid(__t2_abstract(0, 1)); }
-
 // Old programs call these without a declaration, and with any arguments.
 #define ENDS(name, how) \
   _Noreturn void name(...) { how(); }
@@ -13,7 +10,7 @@ ENDS(__assert, __t2_fail) ENDS(__assert_perror_fail, __t2_fail) ENDS(__assert_rt
 ENDS(__assert_func, __t2_fail) ENDS(_assert, __t2_fail) ENDS(_wassert, __t2_fail)
 
 #define COMPLAINS_AND_ENDS(name) \
-  _Noreturn void name(int status, const char *format, ...) { __t2_exit(); }
+  _Noreturn void name(int status, const char *format, ...) { access_any_string(format), __t2_exit(); }
 COMPLAINS_AND_ENDS(err) COMPLAINS_AND_ENDS(errx) COMPLAINS_AND_ENDS(verr) COMPLAINS_AND_ENDS(verrx)
 
 void error(int status, int number, const char *format, ...) {
@@ -33,6 +30,11 @@ STEP void may_end(void) {
   __t2_sure(0);
   if (__t2_abstract(0, 1)) __t2_exit();
 }
+
+// may_wait comes before a call such as flockfile or poll, which may rule out some schedules of the threads.
+STEP void may_wait(void) { __t2_sure(0); }
+
+STEP void map_memory(void) { __t2_assumption("Neither output nor another process changes memory that is mapped."); }
 
 // may_throw comes before a call into the C++ library.
 STEP void may_throw(void) {
@@ -73,7 +75,7 @@ char *secure_getenv(const char *name) { return getenv(name); }
 
 char *strerror(int number) {
   static char message[128];
-  __t2_assumption("The program does not compare the pointers that strerror returns.");
+  __t2_assumption("The program neither compares the pointers that strerror returns, nor uses one after the next call.");
   __t2_abstract_bytes(message, sizeof message - 1);
   return message;
 }

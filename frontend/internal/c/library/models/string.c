@@ -192,6 +192,7 @@ char *strtok_r(char *s, const char *separators, char **rest) {
 
 char *strtok(char *s, const char *separators) {
   static char *rest;
+  __t2_assumption("Only the program itself calls strtok.");
   return strtok_r(s, separators, &rest);
 }
 

@@ -1,8 +1,20 @@
 // Threads and what synchronises them. A lock is the first int of its object, which is 0 while it is free.
 #include "base.h"
 
-enum { EAGAIN = 11, EBUSY = 16, EDEADLK = 35, ETIMEDOUT = 110, MUTEX_SIZE = 24, RWLOCK_SIZE = sizeof(void *) == 8 ? 56 : 32 };
+enum { EAGAIN = 11, EBUSY = 16, EDEADLK = 35, ETIMEDOUT = 110 };
 typedef unsigned long thread;
+
+// The sizes of glibc's types.
+#define SIZE(narrow, wide) (sizeof(void *) == 8 ? wide : narrow)
+enum { MUTEX = SIZE(24, 40), RWLOCK = SIZE(32, 56), CONDITION = 48, BARRIER = SIZE(20, 32), SEMAPHORE = SIZE(16, 32), SPIN_LOCK = 4 };
+enum { THREAD_ATTRIBUTES = SIZE(36, 56), RWLOCK_ATTRIBUTES = 8, ATTRIBUTES = 4, TIME = SIZE(8, 16) };
+enum { MUTEX_HEAD = 24 }; // has the kind
+
+// The library may access all of an object of which a model needs one word or none. The linker drops the calls of these
+// unless invalid accesses are looked for.
+STEP void access_whole(const void *p, size_t size) { access_bytes(p, size); }
+STEP void access_whole_or_null(const void *p, size_t size) { if (p) access_bytes(p, size); }
+#define ONLY_ACCESSES(name, size) int name(void *p) { return access_whole(p, size), 0; }
 
 // The primitives for threads.
 int __t2_thread_fork(void *published); // as fork does, it gives 0 to the new thread and its number to the old one
@@ -23,24 +35,26 @@ void __t2_atomic_end(void);
 void __t2_refuse(const char *construct);
 
 // The functions that set the attributes which matter are refused, so attributes can be ignored.
-int pthread_attr_init(void *attributes) { return 0; }
-int pthread_attr_destroy(void *attributes) { return 0; }
-int pthread_attr_setdetachstate(void *attributes, int state) { return 0; }
-int pthread_mutexattr_init(void *attributes) { return 0; }
-int pthread_mutexattr_destroy(void *attributes) { return 0; }
-int pthread_condattr_init(void *attributes) { return 0; }
-int pthread_condattr_destroy(void *attributes) { return 0; }
-int pthread_rwlockattr_init(void *attributes) { return 0; }
-int pthread_rwlockattr_destroy(void *attributes) { return 0; }
-int pthread_attr_setstacksize(void *attributes, size_t size) { return size < 16384 ? EINVAL : 0; }
+ONLY_ACCESSES(pthread_attr_init, THREAD_ATTRIBUTES)
+ONLY_ACCESSES(pthread_attr_destroy, THREAD_ATTRIBUTES)
+int pthread_attr_setdetachstate(void *attributes, int state) { return access_whole(attributes, THREAD_ATTRIBUTES), 0; }
+ONLY_ACCESSES(pthread_mutexattr_init, ATTRIBUTES)
+ONLY_ACCESSES(pthread_mutexattr_destroy, ATTRIBUTES)
+ONLY_ACCESSES(pthread_condattr_init, ATTRIBUTES)
+ONLY_ACCESSES(pthread_condattr_destroy, ATTRIBUTES)
+ONLY_ACCESSES(pthread_rwlockattr_init, RWLOCK_ATTRIBUTES)
+ONLY_ACCESSES(pthread_rwlockattr_destroy, RWLOCK_ATTRIBUTES)
+int pthread_attr_setstacksize(void *attributes, size_t size) { return access_whole(attributes, THREAD_ATTRIBUTES), size < 16384 ? EINVAL : 0; }
 int pthread_yield(void) { return 0; }
 
 int pthread_mutexattr_settype(void *attributes, int kind) {
+  access_whole(attributes, ATTRIBUTES);
   if (kind != 0) __t2_refuse("a mutex that may be recursive or check for errors");
   return 0;
 }
 
 int pthread_create(thread *handle, void *attributes, void *(*start)(void *), void *argument) {
+  access_whole_or_null(attributes, THREAD_ATTRIBUTES);
   int child = __t2_thread_fork(argument);
   if (child == 0) __t2_thread_exit(start(argument), 0);
   *handle = child;
@@ -86,28 +100,33 @@ static int attempt(int *word, int low, int high, int change) {
   return 1;
 }
 
-int pthread_mutex_init(int *mutex, void *attributes) { return *mutex = 0; }
-int pthread_mutex_destroy(int *mutex) { return 0; }
+int pthread_mutex_init(int *mutex, void *attributes) { return access_whole(mutex, MUTEX), access_whole_or_null(attributes, ATTRIBUTES), *mutex = 0; }
+ONLY_ACCESSES(pthread_mutex_destroy, MUTEX)
 int pthread_mutex_unlock(int *mutex) { return *mutex = 0; }
 
 int pthread_mutex_lock(int *mutex) {
-  __t2_thread_plain(mutex, MUTEX_SIZE);
+  access_whole(mutex, MUTEX);
+  __t2_thread_plain(mutex, MUTEX_HEAD);
   __t2_thread_await(mutex, 0, 0, 1);
   return 0;
 }
 
 int pthread_mutex_trylock(int *mutex) {
-  __t2_thread_plain(mutex, MUTEX_SIZE);
+  access_whole(mutex, MUTEX);
+  __t2_thread_plain(mutex, MUTEX_HEAD);
   return attempt(mutex, 0, 0, 1) ? 0 : EBUSY;
 }
 
 // Threads have no speeds, so any wait with a limit may take too long.
-static void may_time_out(void) { __t2_assumption("Each time limit of a wait is valid, and is reached at some time."); }
+static void may_time_out(void *limit) {
+  access_whole(limit, TIME);
+  __t2_assumption("Each time limit of a wait is valid, and is reached at some time.");
+}
 
-int pthread_mutex_timedlock(int *mutex, void *limit) { return may_time_out(), pthread_mutex_trylock(mutex) ? ETIMEDOUT : 0; }
+int pthread_mutex_timedlock(int *mutex, void *limit) { return may_time_out(limit), pthread_mutex_trylock(mutex) ? ETIMEDOUT : 0; }
 
 int pthread_spin_init(int *lock, int shared) { return *lock = 0; }
-int pthread_spin_destroy(int *lock) { return 0; }
+ONLY_ACCESSES(pthread_spin_destroy, SPIN_LOCK)
 int pthread_spin_unlock(int *lock) { return *lock = 0; }
 int pthread_spin_trylock(int *lock) { return attempt(lock, 0, 0, 1) ? 0 : EBUSY; }
 
@@ -116,12 +135,13 @@ int pthread_spin_lock(int *lock) {
   return 0;
 }
 
-int pthread_cond_init(void *condition, void *attributes) { return 0; }
-int pthread_cond_destroy(void *condition) { return 0; }
-int pthread_cond_signal(void *condition) { return __t2_thread_signal(condition), 0; }
-int pthread_cond_broadcast(void *condition) { return __t2_thread_broadcast(condition), 0; }
+int pthread_cond_init(void *condition, void *attributes) { return access_whole(condition, CONDITION), access_whole_or_null(attributes, ATTRIBUTES), 0; }
+ONLY_ACCESSES(pthread_cond_destroy, CONDITION)
+int pthread_cond_signal(void *condition) { return access_whole(condition, CONDITION), __t2_thread_signal(condition), 0; }
+int pthread_cond_broadcast(void *condition) { return access_whole(condition, CONDITION), __t2_thread_broadcast(condition), 0; }
 
 static void begin_to_wait(void *condition, int *mutex) {
+  access_whole(condition, CONDITION);
   __t2_atomic_begin();
   __t2_thread_enqueue(condition);
   *mutex = 0;
@@ -135,7 +155,7 @@ int pthread_cond_wait(void *condition, int *mutex) {
 }
 
 int pthread_cond_timedwait(void *condition, int *mutex, void *limit) {
-  may_time_out();
+  may_time_out(limit);
   begin_to_wait(condition, mutex);
   int result = __t2_thread_leave() ? ETIMEDOUT : 0;
   pthread_mutex_lock(mutex);
@@ -143,14 +163,18 @@ int pthread_cond_timedwait(void *condition, int *mutex, void *limit) {
 }
 
 // A read-write lock counts its readers, and is -1 while a writer has it.
-int pthread_rwlock_init(int *lock, void *attributes) { return *lock = 0; }
-int pthread_rwlock_destroy(int *lock) { return 0; }
-int pthread_rwlock_tryrdlock(int *lock) { return __t2_thread_plain(lock, RWLOCK_SIZE), attempt(lock, 0, INT_MAX - 1, 1) ? 0 : EBUSY; }
+int pthread_rwlock_init(int *lock, void *attributes) { return access_whole(lock, RWLOCK), access_whole_or_null(attributes, RWLOCK_ATTRIBUTES), *lock = 0; }
+ONLY_ACCESSES(pthread_rwlock_destroy, RWLOCK)
+int pthread_rwlock_tryrdlock(int *lock) { return __t2_thread_plain(lock, RWLOCK), attempt(lock, 0, INT_MAX - 1, 1) ? 0 : EBUSY; }
 int pthread_rwlock_trywrlock(int *lock) { return attempt(lock, 0, 0, -1) ? 0 : EBUSY; }
-int pthread_rwlock_rdlock(int *lock) { return __t2_thread_plain(lock, RWLOCK_SIZE), __t2_thread_await(lock, 0, INT_MAX - 1, 1), 0; }
-int pthread_rwlock_wrlock(int *lock) { return __t2_thread_await(lock, 0, 0, -1), 0; }
+
+static void writer_asks_once(void) { __t2_assumption("A thread that has a read-write lock for writing does not wait for it again."); }
+
+int pthread_rwlock_rdlock(int *lock) { return writer_asks_once(), __t2_thread_plain(lock, RWLOCK), __t2_thread_await(lock, 0, INT_MAX - 1, 1), 0; }
+int pthread_rwlock_wrlock(int *lock) { return writer_asks_once(), __t2_thread_await(lock, 0, 0, -1), 0; }
 
 int pthread_rwlock_unlock(int *lock) {
+  access_whole(lock, RWLOCK);
   __t2_atomic_begin();
   int readers = *lock;
   *lock = readers > 0 ? readers - 1 : 0;
@@ -158,13 +182,15 @@ int pthread_rwlock_unlock(int *lock) {
   return 0;
 }
 
-struct barrier { int parties, waiting, round; };
+struct barrier { int parties, waiting, round, inside; };
 
-int pthread_barrier_destroy(struct barrier *b) { return 0; }
+// As in glibc, it waits for those that may go on and have yet to leave.
+int pthread_barrier_destroy(struct barrier *b) { return access_whole(b, BARRIER), __t2_thread_await(&b->inside, 0, 0, 0); }
 
 int pthread_barrier_init(struct barrier *b, void *attributes, int parties) {
+  access_whole(b, BARRIER), access_whole_or_null(attributes, ATTRIBUTES);
   if (parties <= 0) return EINVAL;
-  b->parties = parties, b->waiting = 0, b->round = 0;
+  b->parties = parties, b->waiting = 0, b->round = 0, b->inside = 0;
   return 0;
 }
 
@@ -172,8 +198,9 @@ int EFFECT_OF(pthread_barrier_wait)(struct barrier *b) {
   __t2_atomic_begin();
   int next = b->round + 1, last = ++b->waiting == b->parties;
   if (last) b->waiting = 0, b->round = next;
+  else b->inside++;
   __t2_atomic_end();
-  if (!last) __t2_thread_await(&b->round, next, INT_MAX, 0);
+  if (!last) __t2_thread_await(&b->round, next, INT_MAX, 0), __t2_thread_await(&b->inside, 1, INT_MAX, -1);
   return -last;
 }
 
@@ -182,14 +209,15 @@ int pthread_barrier_wait(struct barrier *b) {
   return EFFECT_OF(pthread_barrier_wait)(b);
 }
 
-int sem_destroy(int *semaphore) { return 0; }
+ONLY_ACCESSES(sem_destroy, SEMAPHORE)
 int sem_wait(int *semaphore) { return __t2_thread_await(semaphore, 1, INT_MAX, -1), 0; }
 int sem_getvalue(int *semaphore, int *value) { return *value = *semaphore, 0; }
 int sem_trywait(int *semaphore) { return attempt(semaphore, 1, INT_MAX, -1) ? 0 : (set_errno(EAGAIN), -1); }
-int sem_timedwait(int *semaphore, void *limit) { return may_time_out(), attempt(semaphore, 1, INT_MAX, -1) ? 0 : (set_errno(ETIMEDOUT), -1); }
+int sem_timedwait(int *semaphore, void *limit) { return may_time_out(limit), attempt(semaphore, 1, INT_MAX, -1) ? 0 : (set_errno(ETIMEDOUT), -1); }
 int sem_post(int *semaphore) { return attempt(semaphore, 0, INT_MAX - 1, 1) ? 0 : (errno_tells_why(), -1); }
 
 int sem_init(int *semaphore, int shared, int value) {
+  access_whole(semaphore, SEMAPHORE);
   if (value < 0) return set_errno(EINVAL), -1;
   return *semaphore = value, 0;
 }
@@ -217,6 +245,7 @@ int thrd_join(thread t, int *status) {
 }
 
 int mtx_init(int *mutex, int kind) {
+  access_whole(mutex, MUTEX);
   if (kind & MTX_RECURSIVE) __t2_refuse("a mutex that may be recursive");
   return *mutex = 0;
 }
@@ -225,16 +254,16 @@ thread thrd_current(void) { return pthread_self(); }
 int thrd_equal(thread a, thread b) { return a == b; }
 int thrd_detach(thread t) { return 0; }
 void call_once(int *flag, void (*run)(void)) { pthread_once(flag, run); }
-void mtx_destroy(int *mutex) {}
+void mtx_destroy(int *mutex) { access_whole(mutex, MUTEX); }
 int mtx_lock(int *mutex) { return __t2_thread_await(mutex, 0, 0, 1), 0; }
 int mtx_unlock(int *mutex) { return *mutex = 0; }
-int cnd_init(void *condition) { return 0; }
-void cnd_destroy(void *condition) {}
+ONLY_ACCESSES(cnd_init, CONDITION)
+void cnd_destroy(void *condition) { access_whole(condition, CONDITION); }
 int cnd_signal(void *condition) { return pthread_cond_signal(condition); }
 int cnd_broadcast(void *condition) { return pthread_cond_broadcast(condition); }
 int cnd_wait(void *condition, int *mutex) { return pthread_cond_wait(condition, mutex); }
 int cnd_timedwait(void *condition, int *mutex, void *limit) { return pthread_cond_timedwait(condition, mutex, limit) ? THRD_TIMEDOUT : 0; }
-int mtx_timedlock(int *mutex, void *limit) { return may_time_out(), attempt(mutex, 0, 0, 1) ? 0 : THRD_TIMEDOUT; }
+int mtx_timedlock(int *mutex, void *limit) { return may_time_out(limit), attempt(mutex, 0, 0, 1) ? 0 : THRD_TIMEDOUT; }
 
 int mtx_trylock(int *mutex) {
   __t2_assumption("mtx_trylock fails only if the mutex is locked.");

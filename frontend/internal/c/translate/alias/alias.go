@@ -42,6 +42,7 @@ type Analysis struct {
 	equal        [][2]Pointer          // waiting to be unified
 	rules        []func()              // to be applied until nothing changes
 	computed     []span                // see Field.Computed
+	differences  [][2]Pointer          // whose addresses are subtracted
 	changed      bool
 	unfolded     int  // how many instructions the frames have
 	unknownCalls bool // there is a call of a function of which nothing is known
@@ -135,7 +136,9 @@ func Analyse(ctx context.Context, module *llvm.Module, entry *llvm.Function, opt
 			for n := 0; n < len(a.rules); n++ {
 				a.rules[n]()
 			}
-			a.spreadTraits()
+			if a.spreadTraits(); !a.changed {
+				a.exposeDistancesFromNull()
+			}
 		}
 		if a.err != nil {
 			return nil, a.err
@@ -172,7 +175,7 @@ func (a *Analysis) frame(caller *Frame, from *llvm.Block, f *llvm.Function) *Fra
 	} else if caller != nil {
 		frame.Caller, frame.InRecursion, frame.Repeats, frame.depth = caller, caller.InRecursion, caller.Repeats || caller.Cyclic[from], caller.depth+1
 		frame.InCycle = caller.InCycle || caller.Cyclic[from]
-		a.restart = a.restart || !startsThread(f) && a.findRecursion(caller, fn)
+		a.restart = a.restart || !StartsThread(f) && a.findRecursion(caller, fn)
 	}
 	a.Frames = append(a.Frames, frame)
 	for _, parameter := range f.Parameters {

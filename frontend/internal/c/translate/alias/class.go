@@ -244,8 +244,8 @@ func (a *Analysis) unify(p, q Pointer) {
 }
 
 func (a *Analysis) merge(into, c *Class, shift int64) {
-	a.changed = a.changed || len(c.Objects)+len(c.Fields) > 0 || c.Traits&^into.Traits != 0
-	c.parent, c.shift = into, shift
+	// Even if c is empty, the rules about its pointers have yet to see what they now point into.
+	c.parent, c.shift, a.changed = into, shift, true
 	into.Objects, into.Traits = append(into.Objects, c.Objects...), into.Traits|c.Traits
 	a.fold(into, c.Stride)
 	for _, f := range c.Fields {

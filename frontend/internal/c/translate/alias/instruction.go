@@ -55,6 +55,10 @@ func (a *Analysis) instruction(f *Frame, b *llvm.Block, i *llvm.Instruction) {
 		if a.mark(pointer(0), Measured); f == nil || f.numeric[i] {
 			a.mark(pointer(0), Exposed)
 		}
+	case "sub":
+		if isDifference(i) {
+			a.differences = append(a.differences, [2]Pointer{a.Of(f, i.Operands[0].Instruction.Operands[0], 0), a.Of(f, i.Operands[1].Instruction.Operands[0], 0)})
+		}
 	case "inttoptr":
 		if n, small := i.Operands[0].Int.Int64(); i.Operands[0].Kind != llvm.Number || !small || n < -Page || n >= Page {
 			a.arrive(a.register(f, i), Forged|Cast)
@@ -357,6 +361,17 @@ func (a *Analysis) spreadTraits() {
 	for _, c := range a.Classes {
 		if c.parent == nil {
 			a.spread(c, all)
+		}
+	}
+}
+
+// exposeDistancesFromNull comes once nothing else changes, since only then is a pointer known to point into no object.
+func (a *Analysis) exposeDistancesFromNull() {
+	for _, pair := range a.differences {
+		for n, p := range pair {
+			if c := p.resolved().Class; len(c.Objects) == 0 && !c.Is(External) {
+				a.mark(pair[1-n], Exposed)
+			}
 		}
 	}
 }

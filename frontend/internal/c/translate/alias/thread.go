@@ -43,8 +43,8 @@ func (a *Analysis) threadPrimitive(f *Frame, i *llvm.Instruction, name string) {
 	}
 }
 
-// startsThread tells the models whose call within themselves is no recursion, since another thread makes it.
-func startsThread(f *llvm.Function) bool {
+// StartsThread tells the models whose call within themselves is no recursion, since another thread makes it.
+func StartsThread(f *llvm.Function) bool {
 	return f.Library && (f.SourceName == "pthread_create" || f.SourceName == "thrd_create")
 }
 

@@ -1,0 +1,67 @@
+// This file words the assumptions that a verdict is printed with.
+
+package translate
+
+import (
+	"slices"
+
+	"github.com/t2verify/t2verify/frontend/internal/c/llvm"
+	"github.com/t2verify/t2verify/frontend/internal/c/translate/alias"
+)
+
+// The assumptions that several instructions make.
+const (
+	noOverflow    = "Signed integers are unbounded, so they never overflow (--no-overflow checks that)."
+	validAccesses = "Memory accesses are valid (--valid-memory checks that)."
+	allocations   = "Allocations succeed."
+)
+
+// note records an assumption, which is a sentence.
+func (t *translator) note(sentence string) {
+	if !t.dead && !slices.Contains(t.assumed, sentence) {
+		t.assumed = append(t.assumed, sentence)
+	}
+}
+
+// sentences returns those, and the ones about the program as a whole.
+func (t *translator) sentences() (sentences []string) {
+	add := func(isNeeded bool, sentence string) {
+		if isNeeded {
+			sentences = append(sentences, sentence)
+		}
+	}
+	isMain, callsUnknown := t.Entry.Name == "main", len(t.unknown) > 0
+	add(!isMain, "Globals have their initial values when "+t.Entry.SourceName+" is called.")
+	sentences = append(sentences, t.assumed...)
+	add(t.mayMissGlobals(), "No pointer from outside points to a global of the program that it has not handed out.")
+	add(callsUnknown, "Functions without a body return, leave nothing running, and change only what the program has handed out, "+
+		"what they have returned, and globals that it does not define: "+enumerate(t.unknown)+".")
+	add(callsUnknown && !isMain && !t.hasEscaped && slices.ContainsFunc(t.all, func(s *storage) bool { return s.class.Is(alias.External) }),
+		"Functions without a body change nothing that the arguments of "+t.Entry.SourceName+" lead to.")
+	add(callsUnknown && t.countAccessed(func(g *llvm.Global) bool { return g.Library && g.Type.Kind == llvm.Pointer && !g.Constant }) > 0,
+		"Functions without a body assign no variable of the library, such as stdout.")
+	add(t.countAccessed(func(g *llvm.Global) bool { return !g.IsDefinition() }) > 1, "No two globals that the program only declares are one object.")
+	add(slices.ContainsFunc(t.module.Globals, func(g *llvm.Global) bool { return g.Name == "malloc" && g.IsDefinition() && !g.Library }),
+		"The library calls the program's malloc only for the blocks that it returns.")
+	add(t.options.Fault == SignedOverflow, "No overflow hides in a constant initialiser, in a vector, or in a shift that is exempt from sanitizers.")
+	return sentences
+}
+
+// countAccessed counts the globals that the program reads or writes, and that pass the test.
+func (t *translator) countAccessed(test func(*llvm.Global) bool) (count int) {
+	for _, o := range t.Objects {
+		if o.Kind == alias.Static && len(o.Start.Class.Fields) > 0 && test(o.Global) {
+			count++
+		}
+	}
+	return count
+}
+
+// mayMissGlobals reports whether the program follows a pointer that another file made, which can name a
+// global that the analysis takes to be beyond reach.
+func (t *translator) mayMissGlobals() bool {
+	return slices.ContainsFunc(t.all, func(s *storage) bool { return s.class.Is(alias.External) && s.class.Is(alias.Escaped|alias.Picked) }) &&
+		slices.ContainsFunc(t.Objects, func(o *alias.Object) bool {
+			return o.Kind == alias.Static && o.Global.Linkage != llvm.Internal && !o.Start.Class.Is(alias.Shared)
+		})
+}
