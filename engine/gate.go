@@ -67,6 +67,8 @@ func (c *check) refusal(ctx context.Context, err error) error {
 	}
 	if _, rejected := errors.AsType[*proof.RejectedError](err); rejected {
 		journal.Bug(ctx, err)
+	} else if ctx.Err() != nil {
+		err = errors.New("the check of a certificate was cut short")
 	}
 	c.standing.doubt(err)
 	return fmt.Errorf("its certificate did not pass: %w", err)

@@ -158,20 +158,7 @@ func (w *writer) relevant(grounds []logic.Formula) []logic.Var {
 	for _, f := range grounds {
 		f.Visit(need)
 	}
-	var mention func(t *logic.Temporal)
-	mention = func(t *logic.Temporal) {
-		t.Condition.Visit(need)
-		for _, operand := range t.Operands {
-			mention(operand)
-		}
-	}
-	if w.property.Formula != nil {
-		mention(w.property.Formula)
-	}
-	for _, pair := range w.property.Fairness {
-		mention(pair.Request)
-		mention(pair.Response)
-	}
+	w.visitProperty(need)
 	for count := -1; count < len(needed); {
 		count = len(needed)
 		for _, i := range slices.Backward(w.Transitions) {

@@ -217,6 +217,8 @@ func (w *writer) annotations(moments []moment, count int) (lines []string) {
 		lines = append(lines, "always "+w.formulaText(always.Formula()))
 	}
 	for k, thread := range threads[:count] {
+		var claims []string
+		spots := map[string][]spot{}
 		for _, s := range w.spotsOf(k, moments...) {
 			here := slices.DeleteFunc(slices.Clone(moments), func(m moment) bool { return !slices.Contains(w.spotsOf(k, m), s) })
 			var parts []string
@@ -229,9 +231,14 @@ func (w *writer) annotations(moments []moment, count int) (lines []string) {
 					parts = append(parts, threads[other].Name+" is not at "+spotsText(never...))
 				}
 			}
-			if len(parts) > 0 && w.ctx.Err() == nil {
-				lines = append(lines, fmt.Sprintf("while %s is at %s: %s", thread.Name, spotsText(s), strings.Join(parts, "; ")))
+			if claim := strings.Join(parts, "; "); claim != "" && w.ctx.Err() == nil {
+				if spots[claim] = append(spots[claim], s); len(spots[claim]) == 1 {
+					claims = append(claims, claim)
+				}
 			}
+		}
+		for _, claim := range claims {
+			lines = append(lines, fmt.Sprintf("while %s is at %s: %s", thread.Name, spotsText(spots[claim]...), claim))
 		}
 	}
 	return lines

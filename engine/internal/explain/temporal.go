@@ -102,7 +102,7 @@ func (w *writer) conditions(ctx context.Context, claims *question.Claims, s *que
 		if f.IsFalse() {
 			continue
 		}
-		condition := w.clause(" if ", f)
+		condition := w.clause(" if ", w.withoutTypeRanges(f))
 		if places[condition] = append(places[condition], place); len(places[condition]) == 1 {
 			conditions = append(conditions, condition)
 		}
@@ -142,7 +142,7 @@ func (w *writer) progress(claims ...*argument.Universal) (lines []string) {
 			var terms []string
 			for _, c := range n.Rank {
 				if !c.Term.IsConstant() {
-					terms = append(terms, w.termText(c.Term.Sub(logic.Const(c.Term.Constant()))))
+					terms = append(terms, w.termText(measureOf(c.Term).form))
 				}
 			}
 			text := "ranked by " + strings.Join(terms, ", then ")
@@ -243,16 +243,17 @@ func (t *tale) retell(c chapter, product *question.Product, e *execution) {
 
 func (t *tale) tell(verdict question.Truth) {
 	t.tabulate(&execution{visits: t.visits}, t.grounds)
+	t.hideUnset()
 	if len(t.chapters) == 0 || t.chapters[0].formula != t.claims.Root {
 		t.printf("the formula is %t in this initial state:", verdict)
 		t.path(t.States[:1])
 	}
-	stop := "the run is stuck"
+	start, stop := "this initial state", "the run is stuck"
 	if t.legend != nil {
-		stop = "the program has ended"
+		start, stop = "the call of "+t.legend.Entry, "the program has ended"
 	}
 	for _, c := range t.chapters {
-		from := "this initial state"
+		from := start
 		if c.first > 0 || c.formula != t.claims.Root {
 			from = "there"
 		}
@@ -278,4 +279,57 @@ func (t *tale) tell(verdict question.Truth) {
 			}
 		}
 	}
+}
+
+// visitProperty visits the variables of the formula and of the fairness pairs.
+func (w *writer) visitProperty(visit func(logic.Var)) {
+	var walk func(t *logic.Temporal)
+	walk = func(t *logic.Temporal) {
+		t.Condition.Visit(visit)
+		for _, operand := range t.Operands {
+			walk(operand)
+		}
+	}
+	if w.property.Formula != nil {
+		walk(w.property.Formula)
+	}
+	for _, pair := range w.property.Fairness {
+		walk(pair.Request)
+		walk(pair.Response)
+	}
+}
+
+// hideUnset leaves out of a C run the values that locals have before they are set, where nothing looks at them.
+func (t *tale) hideUnset() {
+	for i, c := range t.columns {
+		v, isVariable := c.Value.Variable()
+		matters := !isVariable || c.Function == "" || slices.Contains(t.legend.Parameters, c.Text) || t.isRead(v, t.States[1:])
+		t.visitProperty(func(x logic.Var) { matters = matters || x == v })
+		for k, s := range t.States {
+			if _, isSet := t.sourceEdge(s).Assigned(v); matters || k > 0 && isSet {
+				break
+			}
+			s.shown[i] = ""
+		}
+	}
+}
+
+// withoutTypeRanges takes for granted in f that C's variables are within their types. The first step says what those
+// are, where it gives a variable any value.
+func (w *writer) withoutTypeRanges(f logic.Formula) logic.Formula {
+	if w.legend == nil {
+		return f
+	}
+	setUp := &w.source.Transitions()[w.source.Outgoing(w.source.Start())[0]]
+	return f.MapAtoms(func(atom logic.Formula) logic.Formula {
+		terms := atom.Term().Monomials()
+		if len(terms) != 1 || !w.isNamed(terms[0].Var) || atom.Term().Constant().Cmp(typeBound) < 0 {
+			return atom
+		}
+		atFirst := atom.Substitute(setUp.Assigned)
+		if slices.ContainsFunc(setUp.Guard.Conjuncts(), func(given logic.Formula) bool { return given.Compare(atFirst) == 0 }) {
+			return logic.True()
+		}
+		return atom
+	})
 }
