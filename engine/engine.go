@@ -35,7 +35,8 @@ type Options struct {
 	NoPreprocess bool
 	// NoNonterm switches the search for infinite runs off.
 	NoNonterm bool
-	// Brief looks only for a simple proof of termination or safety, and gives up as soon as it is stuck.
+	// Brief is for a caller with many small questions. It looks only for a simple proof of termination or
+	// safety, gives up as soon as it is stuck, and adds no warnings.
 	Brief bool
 	// Precondition asks from which initial states the property holds, and from which it fails.
 	Precondition bool

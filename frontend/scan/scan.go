@@ -62,7 +62,7 @@ type Project struct {
 	lines   sync.Map // of each file that has been asked for
 }
 
-// A Function is one of a project.
+// A Function names one function of a project, with the position of its definition.
 type Function struct {
 	Name     string
 	Position logic.Position
@@ -74,7 +74,7 @@ type Unread struct {
 	Err  error
 }
 
-// A Verdict is one on a function or on a loop.
+// A Verdict says whether a function, or one of its loops, always comes to an end.
 type Verdict string
 
 // The verdicts.
@@ -85,7 +85,7 @@ const (
 	Unknown     Verdict = "unknown"
 )
 
-// A Condition is one under which a function returns.
+// A Condition is something that must be true of the input or the environment for a function to return.
 type Condition struct {
 	Kind string `json:"kind"` // acyclic, environment, no-overflow, separate or precondition
 	Text string `json:"text"`
