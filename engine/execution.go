@@ -18,7 +18,16 @@ import (
 // withExecution races the main technique against execution, unless the options ask for a particular way
 // to the verdict. The main technique has a head start, because a rank or an invariant tells the user more.
 func (c *check) withExecution(ctx context.Context, main technique) (*gate.Verdict, error) {
-	search := running.Search{Pool: c.Pool, Program: c.program, Target: question.Nowhere, Patience: 1_000_000, Doubt: c.standing.doubt}
+	if c.property.Kind != logic.Termination || c.wanted == Holds {
+		return c.besideExecution(ctx, main, c.standing.doubt)
+	}
+	return c.whileHopeful(ctx, func(c *check, ctx context.Context) (*gate.Verdict, error) {
+		return c.besideExecution(ctx, main, c.doubt)
+	})
+}
+
+func (c *check) besideExecution(ctx context.Context, main technique, doubt func(error)) (*gate.Verdict, error) {
+	search := running.Search{Pool: c.Pool, Program: c.program, Target: question.Nowhere, Patience: 1_000_000, Doubt: doubt}
 	switch {
 	case c.property.Kind == logic.Safety && (c.SafetyEngine == "" || c.SafetyEngine == Auto):
 		search.Target = c.property.Location

@@ -116,6 +116,9 @@ func (s *search) terms(r *run, events []*event, laps int) []logic.Term {
 	return terms
 }
 
+// mostSamples bounds the moments that a guess is made from.
+const mostSamples = 64
+
 // recur looks for a loop that the later half of r's window goes round for ever.
 func (s *search) recur(ctx context.Context, r *run) *argument.Answer {
 	events := r.events()
@@ -132,7 +135,7 @@ func (s *search) recur(ctx context.Context, r *run) *argument.Answer {
 		for _, period := range s.periods(r, events, marks, lasting) {
 			var samples []int
 			terms := lasting
-			for i := 0; i < len(marks) && len(samples) < 64; i += period {
+			for i := 0; i < len(marks) && len(samples) < mostSamples; i += period {
 				samples = append(samples, marks[i])
 			}
 			if period > 1 { // the window may have too few turns to tell which objects last
@@ -177,6 +180,7 @@ type guess struct {
 	samples []*machine.State
 	facts   []logic.Formula
 	seen    map[string]bool // the terms that facts were made for
+	luck    *luck           // if not nil, the set is only to show that the loop goes on with those values
 }
 
 // generalise returns an answer whose turn leads from the first of the sample events to the second, or nil.
@@ -197,13 +201,18 @@ func (s *search) generalise(ctx context.Context, r *run, events []*event, sample
 	for round := 0; round < 24 && ctx.Err() == nil; round++ {
 		loop.Formula = logic.And(g.facts...)
 		m := s.blank.Another()
-		kept, err := s.turn(ctx, m, loop)
+		kept, err := s.turn(ctx, m, loop, g.luck)
 		switch violation, violated := errors.AsType[*machine.Violation](err); {
 		case violated && s.strengthen(g, m, violation.State.Path):
+		case violated && g.luck == nil && s.mayDoubt() && abstractedIn(m, violation.State.Path) != nil:
+			g.luck = luckOf(r, abstractedIn(m, violation.State.Path))
 		case err != nil:
 			return nil
 		case len(kept) < len(g.facts):
 			g.facts = kept
+		case g.luck != nil:
+			s.doubt(g.luck.cause)
+			return nil
 		default:
 			return s.enter(ctx, r, first, loop)
 		}
@@ -216,12 +225,16 @@ const mostQueries = 48
 
 var errUndecided = errors.New("the solver could not tell")
 
-// turn returns the conjuncts of the loop's formula that hold after its turn.
-func (s *search) turn(ctx context.Context, m *machine.Machine, loop *argument.Loop) ([]logic.Formula, error) {
+// turn returns the conjuncts of the loop's formula that hold after its turn, with the luck unless that is nil.
+func (s *search) turn(ctx context.Context, m *machine.Machine, loop *argument.Loop, luck *luck) ([]logic.Formula, error) {
 	w := s.walk(m, mostQueries)
 	w.Step = func(state *machine.State, a machine.Attempt) error {
-		if s.effort++; s.shape.component[s.Program.Transitions()[a.Transition].To] != s.shape.component[loop.Location] {
+		t := &s.Program.Transitions()[a.Transition]
+		if s.effort++; s.shape.component[t.To] != s.shape.component[loop.Location] {
 			return &machine.Violation{Deed: "leaves the loop", State: state}
+		}
+		if luck != nil {
+			luck.grant(m, state, t)
 		}
 		return nil
 	}
@@ -400,7 +413,7 @@ func (s *search) trim(ctx context.Context, loop *argument.Loop) {
 		}
 		fewer := *loop
 		fewer.Formula = logic.And(slices.Concat(facts[:i], facts[i+1:])...)
-		if kept, err := s.turn(ctx, s.blank.Another(), &fewer); err == nil && len(kept) == len(fewer.Formula.Conjuncts()) {
+		if kept, err := s.turn(ctx, s.blank.Another(), &fewer, nil); err == nil && len(kept) == len(fewer.Formula.Conjuncts()) {
 			facts = slices.Concat(facts[:i], facts[i+1:])
 		}
 	}
@@ -410,6 +423,7 @@ func (s *search) trim(ctx context.Context, loop *argument.Loop) {
 // repeat asks the solver for inputs with which the last event of r's window, which is at a head, finds all
 // that matters as an earlier one did.
 func (s *search) repeat(ctx context.Context, r *run) *argument.Answer {
+	const mostReads = 64
 	events := r.events()
 	last := events[len(events)-1].head
 	marks := laps(events)[last.Location]
@@ -423,7 +437,7 @@ func (s *search) repeat(ctx context.Context, r *run) *argument.Answer {
 		if logic.And(same...).IsFalse() {
 			continue
 		}
-		for _, read := range reads[:min(len(reads), 64)] {
+		for _, read := range reads[:min(len(reads), mostReads)] {
 			same = append(same, logic.Eq(r.machine.Cell(events[from].head.Values[read.table], read.object, read.offset).Term(),
 				r.machine.Cell(last.Values[read.table], read.object, read.offset).Term()))
 		}
@@ -435,7 +449,11 @@ func (s *search) repeat(ctx context.Context, r *run) *argument.Answer {
 				continue
 			}
 		}
-		return s.generalise(ctx, &repeating, events, []int{from, len(events) - 1}, s.terms(&repeating, events[from:len(events)-1], 1))
+		answer := s.generalise(ctx, &repeating, events, []int{from, len(events) - 1}, s.terms(&repeating, events[from:len(events)-1], 1))
+		if local := dependsOn(r.machine, logic.And(same...), logic.Abstracted); answer == nil && local != nil && len(reads) <= mostReads {
+			s.doubt(local)
+		}
+		return answer
 	}
 	return nil
 }

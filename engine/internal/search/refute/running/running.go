@@ -14,7 +14,6 @@ import (
 
 	"github.com/t2verify/t2verify/engine/internal/search/journal"
 	"github.com/t2verify/t2verify/engine/internal/search/lia"
-	"github.com/t2verify/t2verify/engine/internal/search/witness"
 	"github.com/t2verify/t2verify/engine/internal/trusted/argument"
 	"github.com/t2verify/t2verify/engine/internal/trusted/machine"
 	"github.com/t2verify/t2verify/engine/internal/trusted/question"
@@ -59,8 +58,9 @@ type search struct {
 	marathonEffort int
 	finishes       int // how many of the short runs have come to an end
 	// hasForks says that some run had another way to go, and hasChoices that dice could have sent it there.
-	hasForks, hasChoices bool
-	hasJoined            bool
+	hasForks, hasChoices  bool
+	hasJoined, hasDoubted bool
+	reprieves             int
 
 	// These serve one step, and are kept so that a step need not allocate.
 	chooser *run
@@ -257,6 +257,8 @@ func (s *search) roll(ctx context.Context, r *run, stretch int) (*argument.Answe
 		return s.arrive(ctx, r), outcome
 	case outcome == paused && ctx.Err() == nil:
 		return s.suspect(ctx, r), outcome
+	case outcome == ended:
+		return s.reprieve(ctx, r), outcome
 	default:
 		return nil, outcome
 	}
@@ -297,10 +299,10 @@ func (s *search) confirm(ctx context.Context, r *run, answer argument.Answer, en
 	err := w.Follow(ctx, w.Start(answer.Start), answer.Run.Stem, end, func(state *machine.State) error {
 		return w.Forbid(ctx, state, logic.Not(w.Holds(state, goal)), "misses the loop")
 	})
-	if violation, violated := errors.AsType[*machine.Violation](err); violated && s.Doubt != nil {
+	if violation, violated := errors.AsType[*machine.Violation](err); violated && s.mayDoubt() {
 		for path := violation.State.Path; path != nil; path = path.Before {
-			if local := dependsOn(w.Machine, path.Condition, logic.Abstracted); local != nil {
-				s.Doubt(&witness.AbstractionError{Local: local})
+			if local := abstractedIn(w.Machine, path); local != nil {
+				s.doubt(local)
 				break
 			}
 		}

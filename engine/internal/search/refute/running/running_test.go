@@ -2,12 +2,14 @@ package running_test
 
 import (
 	"context"
+	"errors"
 	"strings"
 	"testing"
 	"time"
 
 	"github.com/t2verify/t2verify/engine/internal/search/fixture"
 	"github.com/t2verify/t2verify/engine/internal/search/refute/running"
+	"github.com/t2verify/t2verify/engine/internal/search/witness"
 	"github.com/t2verify/t2verify/engine/internal/trusted/argument"
 	"github.com/t2verify/t2verify/engine/internal/trusted/question"
 	"github.com/t2verify/t2verify/engine/proof"
@@ -99,6 +101,36 @@ func TestProgramsInC(t *testing.T) {
 			}
 			if got := settle(t, pool, p); got != c.want {
 				t.Errorf("got %s, want %s", got, c.want)
+			}
+		})
+	}
+}
+
+func TestNamesTheAbstractedValueThatMayKeepALoopGoing(t *testing.T) {
+	pool := fixture.Pool(t, solver.Z3)
+	for _, c := range []struct{ name, body, want string }{
+		{"a count that grows", "for (unsigned k = 1; u >> k; k += 8);", "a shift by too much"},
+		{"a state that repeats", "while (u) u >>= u == 4 ? 40 : 1;", "a shift by too much"},
+		{"a loop that ends with any luck", "u %= 9; unsigned k = 40; do u /= 2 + (u >> k & 1); while (u);", ""},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			t.Parallel()
+			text := "unsigned nondet(void); int main() { unsigned u = nondet(); " + c.body + " }"
+			p, err := frontend.Read(t.Context(), "case.c", strings.NewReader(text), frontend.Options{WithoutFormulas: true})
+			if err != nil {
+				t.Fatal(err)
+			}
+			ctx, cancel := context.WithCancel(t.Context())
+			defer cancel()
+			named := ""
+			_, err = running.Search{Pool: pool, Program: p, Target: question.Nowhere, Patience: 300_000, Doubt: func(err error) {
+				if abstraction, ok := errors.AsType[*witness.AbstractionError](err); ok {
+					named = abstraction.Local.Name
+				}
+				cancel()
+			}}.Run(ctx)
+			if named != c.want {
+				t.Errorf("it names %q, want %q (%v)", named, c.want, err)
 			}
 		})
 	}
