@@ -3,6 +3,7 @@ package harness
 // This file makes the programs that say what the compiled program can do under a driver.
 
 import (
+	"maps"
 	"slices"
 
 	"github.com/t2verify/t2verify/logic"
@@ -54,58 +55,84 @@ func (plan *Plan) Close(p *logic.Program) (*logic.Program, error) {
 	if err != nil {
 		return nil, err
 	}
-	d := p.Draft()
-	var cursors []logic.Var
-	cursorOf := map[string]logic.Var{}
+	d := &closing{Plan: plan, Draft: p.Draft(), ghostOf: map[string]logic.Var{}}
 	for i := range d.Transitions {
-		t, taken := &d.Transitions[i], map[string]int{}
-		var names []string // of the streams that the edge moves along
-		position := func(name string) logic.Term {
-			if t.From == d.Start {
-				return plan.stream(name).index(logic.Num(int64(taken[name])))
-			}
-			return plan.stream(name).index(cursorOf[name].Term().Add(logic.Num(int64(taken[name]))))
-		}
-		for j := range t.Locals {
-			local := &t.Locals[j]
-			if local.Role != logic.Chosen {
-				continue
-			}
-			local.Role = logic.Defined
-			switch s := plan.stream(local.Name); {
-			case local.IsMap:
-				for _, c := range plan.tables[local.Name] {
-					local.Value = local.Value.Store(logic.Const(c.Object), logic.Const(c.Offset), logic.Const(c.Value))
-				}
-			case s.length == 1:
-				local.Value = logic.Const(s.stretches[0].value)
-			default:
-				if _, has := cursorOf[local.Name]; !has {
-					cursorOf[local.Name] = logic.Var(len(d.Variables))
-					cursors, d.Variables = append(cursors, cursorOf[local.Name]), append(d.Variables, "$calls of "+local.Name)
-				}
-				if local.Value = valueAt(s.stretches, position(local.Name)); taken[local.Name] == 0 {
-					names = append(names, local.Name)
-				}
-				taken[local.Name]++
-			}
-		}
-		for _, name := range names {
-			t.Updates = append(slices.Clip(t.Updates), logic.Update{Var: cursorOf[name], Value: position(name)})
-		}
+		d.close(&d.Transitions[i])
 	}
 	for _, edge := range p.Outgoing(d.Start) {
 		t := &d.Transitions[edge]
-		for _, v := range cursors {
+		for _, v := range d.ghosts {
 			if !slices.ContainsFunc(t.Updates, func(u logic.Update) bool { return u.Var == v }) {
 				t.Updates = append(slices.Clip(t.Updates), logic.Update{Var: v})
 			}
 		}
 	}
 	for i, f := range d.Procedures {
-		d.Procedures[i].Inputs, d.Procedures[i].Outputs = slices.Concat(f.Inputs, cursors), slices.Concat(f.Outputs, cursors)
+		d.Procedures[i].Inputs, d.Procedures[i].Outputs = slices.Concat(f.Inputs, d.ghosts), slices.Concat(f.Outputs, d.ghosts)
 	}
-	return logic.NewProgram(d)
+	return logic.NewProgram(d.Draft)
+}
+
+// A closing is a program that gets ghosts for where the streams are, and for their latest blocks. They start at 0.
+type closing struct {
+	*Plan
+	logic.Draft
+	ghosts  []logic.Var
+	ghostOf map[string]logic.Var
+}
+
+func (d *closing) ghost(name string) logic.Var {
+	if _, has := d.ghostOf[name]; !has {
+		d.ghostOf[name] = logic.Var(len(d.Variables))
+		d.ghosts, d.Variables = append(d.ghosts, d.ghostOf[name]), append(d.Variables, "$"+name)
+	}
+	return d.ghostOf[name]
+}
+
+// close defines the choices of t.
+func (d *closing) close(t *logic.Transition) {
+	changed, taken := map[logic.Var]logic.Term{}, map[string]int{}
+	before := func(name string) logic.Term {
+		if t.From == d.Start {
+			return logic.Term{}
+		}
+		return d.ghost(name).Term()
+	}
+	for j := range t.Locals {
+		local := &t.Locals[j]
+		if local.Role != logic.Chosen {
+			continue
+		}
+		local.Role = logic.Defined
+		s, blocks := d.stream(local.Name), blocksOf(local.Name)
+		switch bytes, isDelivery := deliveryOf(local.Name); {
+		case isDelivery && d.stream(blocksOf(bytes.stream)).length == 1:
+			local.Value = d.delivered(bytes, local.IsMap, logic.Const(d.stream(blocksOf(bytes.stream)).stretches[0].value))
+		case isDelivery:
+			number, isFresh := changed[d.ghost(blocksOf(bytes.stream))]
+			if !isFresh {
+				number = before(blocksOf(bytes.stream))
+			}
+			local.Value = d.delivered(bytes, local.IsMap, number)
+		case local.IsMap:
+			for _, c := range d.tables[local.Name] {
+				local.Value = local.Value.Store(logic.Const(c.Object), logic.Const(c.Offset), logic.Const(c.Value))
+			}
+		case s.length == 1:
+			local.Value = logic.Const(s.stretches[0].value)
+		default:
+			cursor := "calls of " + local.Name
+			position := before(cursor).Add(logic.Num(int64(taken[local.Name])))
+			taken[local.Name]++
+			local.Value, changed[d.ghost(cursor)] = valueAt(s.stretches, s.index(position)), s.index(position.Add(logic.Num(1)))
+			if d.streams[blocks] != nil {
+				changed[d.ghost(blocks)] = valueAt(d.streams[blocks].stretches, s.index(position))
+			}
+		}
+	}
+	for _, v := range slices.Sorted(maps.Keys(changed)) {
+		t.Updates = append(slices.Clip(t.Updates), logic.Update{Var: v, Value: changed[v]})
+	}
 }
 
 // index brings a position that may lie past the end of s back into it.

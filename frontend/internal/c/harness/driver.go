@@ -178,7 +178,13 @@ func (d *driver) standIn(s standIn) {
 			}
 		}
 		code = strings.ReplaceAll(code, "ERRNO(NEXT)", setErrno)
-		code = strings.NewReplacer("NAME", s.Name, "NEXT", d.next(s.stream)).Replace(code)
+		next := d.next(s.stream)
+		if strings.Contains(code, "deliver(") {
+			if next = "(block = " + d.next(blocksOf(s.stream)) + ", " + next + ")"; !strings.Contains(d.String(), "static void deliver(") {
+				d.printf("%s", d.deliveryCode())
+			}
+		}
+		code = strings.NewReplacer("NAME", s.Name, "NEXT", next).Replace(code)
 		d.printf("\n%s", code)
 	case asserts:
 		d.printf("\nvoid forced_%s(%s holds) { if (!holds) fputs(\"an assertion fails\\n\", stderr), abort(); }\n", s.Name, cType(s.argument, nil))

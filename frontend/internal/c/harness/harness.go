@@ -176,6 +176,9 @@ func (h *Harness) forces(name string) bool {
 	if number, isArgument := strings.CutPrefix(name, "argument "); isArgument || isExternalMap(name) {
 		return number != ""
 	}
+	if d, found := deliveryOf(name); found {
+		return slices.ContainsFunc(h.standIns, func(s standIn) bool { return s.stream == d.stream && s.role == mirrors })
+	}
 	name = strings.TrimSuffix(name, " offset")
 	return name == callback || slices.ContainsFunc(h.standIns, func(s standIn) bool { return s.stream == name && s.role <= mirrors })
 }

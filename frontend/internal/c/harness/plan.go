@@ -18,6 +18,7 @@ type Plan struct {
 	*Harness
 	streams map[string]*stream
 	tables  map[string][]logic.Cell // the other cells are 0
+	blocks  [][]byte                // that read and fread deliver, by their numbers; the first is empty, and zeros follow each
 }
 
 // A stream hands out its values in order, and after the last goes back to one of them.
@@ -51,17 +52,23 @@ const (
 
 // Plan returns the plan that makes a run's choices, and goes on as their later half suggests.
 func (h *Harness) Plan(choices []logic.Choice) (*Plan, error) {
-	p := &Plan{Harness: h, streams: map[string]*stream{}, tables: map[string][]logic.Cell{}}
-	values := map[string][]logic.Int{}
+	p := &Plan{Harness: h, streams: map[string]*stream{}, tables: map[string][]logic.Cell{}, blocks: [][]byte{nil}}
+	values, blocks := map[string][]logic.Int{}, map[string]map[int][]byte{}
 	for _, c := range choices {
 		if isExternalMap(c.Name) {
 			p.tables[c.Name] = slices.Clone(c.Cells)
+		} else if d, found := deliveryOf(c.Name); found {
+			if blocks[d.stream] == nil {
+				blocks[d.stream] = map[int][]byte{}
+			}
+			latest := len(values[d.stream]) - 1
+			blocks[d.stream][latest] = d.put(blocks[d.stream][latest], c)
 		} else if h.forces(c.Name) {
 			values[c.Name] = append(values[c.Name], c.Value)
 		}
 	}
 	for _, name := range slices.Sorted(maps.Keys(values)) {
-		if p.streams[name] = streamOf(values[name]); len(p.streams[name].stretches) > mostStretches {
+		if p.addStreams(name, values[name], blocks[name]); len(p.streams[name].stretches) > mostStretches {
 			return nil, fmt.Errorf("the results of %s follow no pattern", name)
 		}
 	}

@@ -157,7 +157,7 @@ func home(f *alias.Frame, parameter *llvm.Instruction) *alias.Object {
 func (t *translator) showArguments(arguments [][]value) [][]value {
 	for _, o := range t.Entry.Locals {
 		if o.Source != nil && o.Source.IsParameter && !o.Many {
-			t.scramble(place{value: value{object: t.numbers[o]}, Pointer: o.Start}, logic.Num(o.Size), o.Size, logic.Abstracted, "a part of an argument")
+			t.abstractBytes(place{value: value{object: t.numbers[o]}, Pointer: o.Start}, logic.Num(o.Size), o.Size, "a part of an argument")
 		}
 	}
 	homes := make([]*place, len(arguments))

@@ -6,6 +6,7 @@
 package translate
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/t2verify/t2verify/frontend/internal/c/llvm"
@@ -74,7 +75,7 @@ func (t *translator) markWritten(s *storage, object, offset, count logic.Term) {
 // setCell is given a value in the form of s.
 func (t *translator) setCell(s *storage, p place, v value) {
 	if s.isMap {
-		t.fill(s, p.object, p.term, one, func() value { return v })
+		t.fill(s, p.object, p.term, one, func(logic.Term) value { return v })
 		return
 	}
 	c := s.cellAt(p.Pointer)
@@ -178,10 +179,13 @@ func (t *translator) disturb(p place, length logic.Term, except ...*storage) {
 	}
 }
 
-// fill changes the cells of s that start within a range. In the new value, AnyOffset is the cell's offset.
-func (t *translator) fill(s *storage, object, offset, count logic.Term, content func() value) {
+// A content gives the new value of the cell at an offset, which is AnyOffset for all cells of a map at once.
+type content func(at logic.Term) value
+
+// fill changes the cells of s that start within a range.
+func (t *translator) fill(s *storage, object, offset, count logic.Term, valueAt content) {
 	if s.isMap {
-		c, v := s.cells[0], content()
+		c, v := s.cells[0], valueAt(logic.AnyOffset.Term())
 		t.markWritten(s, object, offset, count)
 		t.noteTerminator(s, object, offset.Add(count).Sub(one), v.term)
 		if t.set(c.term, t.get(c.term).Fill(object, offset, count, v.term)); s.Pointers {
@@ -192,7 +196,7 @@ func (t *translator) fill(s *storage, object, offset, count logic.Term, content 
 	for n, c := range s.cells {
 		at := logic.Num(s.cellOffset(n))
 		if hit := logic.And(logic.Eq(object, t.numbers[s.class.Sole()]), between(offset, at, offset.Add(count).Sub(one))); !hit.IsFalse() {
-			v := content()
+			v := valueAt(at)
 			if t.set(c.term, logic.If(hit, v.term, t.get(c.term))); s.Pointers {
 				t.set(c.object, logic.If(hit, v.object, t.get(c.object)))
 			}
@@ -200,11 +204,12 @@ func (t *translator) fill(s *storage, object, offset, count logic.Term, content 
 	}
 }
 
-// anything returns arbitrary contents for fill. What is chosen is a number, and points to no object.
-func (t *translator) anything(s *storage, object logic.Term, role logic.Role, name string) (v value) {
+// anything returns an arbitrary cell, which for a map is that of a new table at the address. What is chosen is a number,
+// and points to no object.
+func (t *translator) anything(s *storage, object, offset logic.Term, role logic.Role, name string) (v value) {
 	next := func(f form) logic.Term {
 		if s.isMap {
-			return t.table(role, name).Read(object, logic.AnyOffset.Term())
+			return t.table(role, name).Read(object, offset)
 		} else if f == pointer {
 			return t.local(logic.Local{Role: role, Name: name}).Term()
 		}
@@ -220,16 +225,16 @@ func (t *translator) anything(s *storage, object logic.Term, role logic.Role, na
 }
 
 func (t *translator) abstractCells(s *storage, object, offset, count logic.Term, what string) {
-	t.fill(s, object, offset, count, func() value { return t.anything(s, object, logic.Abstracted, what) })
+	t.fill(s, object, offset, count, func(at logic.Term) value { return t.anything(s, object, at, logic.Abstracted, what) })
 }
 
 // overwrite changes a range of bytes, whose length is the given constant unless that is negative.
-func (t *translator) overwrite(p place, length value, constant int64, content func(*storage) func() value) {
+func (t *translator) overwrite(p place, length value, constant int64, contentOf func(*storage) content) {
 	count := t.as(length, unsigned)
 	fields := p.Overlapping(constant)
-	contents, exact := make([]func() value, len(fields)), []*storage(nil)
+	contents, exact := make([]content, len(fields)), []*storage(nil)
 	for n, f := range fields {
-		if contents[n] = content(t.storages[f]); f.Unit == 1 {
+		if contents[n] = contentOf(t.storages[f]); f.Unit == 1 {
 			exact = append(exact, t.storages[f])
 		}
 	}
@@ -258,22 +263,39 @@ func (t *translator) within(valid func(place, logic.Term) (logic.Formula, place)
 
 func (t *translator) setBytes(p place, b, length value, constant int64) {
 	p = t.within(t.writable, p, length)
-	t.overwrite(p, length, constant, func(s *storage) func() value {
+	t.overwrite(p, length, constant, func(s *storage) content {
 		repeated := form{8, unsigned}.wrap(b.term).Mul(power(int(s.Unit) * 8).Div(logic.Num(255)))
 		if s.form.signs == signed {
 			repeated = s.form.wrap(repeated)
 		}
-		return func() value { return value{term: repeated} }
+		return func(logic.Term) value { return value{term: repeated} }
 	})
 }
 
-// scramble gives a range of bytes arbitrary contents.
-func (t *translator) scramble(p place, length logic.Term, constant int64, role logic.Role, name string) {
-	t.overwrite(p, number(length, t.module.PointerBits, unsigned), constant, func(s *storage) func() value {
-		if s.Pointers && role == logic.Chosen {
+// abstractBytes abstracts a range of bytes.
+func (t *translator) abstractBytes(p place, length logic.Term, constant int64, what string) {
+	t.overwrite(p, number(length, t.module.PointerBits, unsigned), constant, func(s *storage) content {
+		return func(at logic.Term) value { return t.anything(s, p.object, at, logic.Abstracted, what) }
+	})
+}
+
+// chooseBytes fills a range of bytes with input. Package harness tells by the names which bytes a choice is.
+func (t *translator) chooseBytes(p place, length logic.Term, constant int64, what string) {
+	t.overwrite(p, number(length, t.module.PointerBits, unsigned), constant, func(s *storage) content {
+		if s.Pointers {
 			t.note("Input holds no address of an object.")
 		}
-		return func() value { return t.anything(s, p.object, role, name) }
+		kind := fmt.Sprintf("uint%d_t", s.Unit*8)
+		if s.form.signs == signed {
+			kind = kind[1:]
+		}
+		return func(at logic.Term) value {
+			name := fmt.Sprintf("%s (%s)", what, kind)
+			if !s.isMap {
+				name = fmt.Sprintf("%s (%s at %v)", what, kind, at.Sub(p.term))
+			}
+			return t.anything(s, zero, at.Sub(p.term), logic.Chosen, name)
+		}
 	})
 }
 
@@ -317,7 +339,7 @@ func (t *translator) copyWithinClass(to, from place, length value, constant int6
 	}
 	t.copyOnlyMeasuredArguments(from)
 	origin := logic.AnyOffset.Term().Sub(to.term).Add(from.term)
-	t.overwrite(to, length, constant, func(s *storage) func() value {
+	t.overwrite(to, length, constant, func(s *storage) content {
 		v := t.lookUpCell(s, from.object, origin)
 		if s.Pointers && s.class.Is(alias.External) { // a pointer from outside stays one
 			t.set(s.found, t.get(s.found).Fill(to.object, to.term, t.as(length, unsigned), t.get(s.found).Read(from.object, origin)))
@@ -325,7 +347,7 @@ func (t *translator) copyWithinClass(to, from place, length value, constant int6
 		if s.first != nil {
 			t.set(*s.first, t.get(*s.first).Fill(to.object, to.term, t.as(length, unsigned), t.get(*s.first).Read(from.object, origin)))
 		}
-		return func() value { return v }
+		return func(logic.Term) value { return v }
 	})
 }
 

@@ -103,7 +103,7 @@ func (t *translator) forget(o *alias.Object, size logic.Term, role logic.Role) {
 			case !t.frame.inLoop() || !slices.Contains(o.Start.Overlapping(o.Size), f):
 				continue
 			default:
-				v := t.anything(s, t.numbers[o], role, "uninitialised memory")
+				v := t.anything(s, t.numbers[o], logic.AnyOffset.Term(), role, "uninitialised memory")
 				t.markWritten(s, t.numbers[o], zero, size)
 				if values = t.get(c.term).Fill(t.numbers[o], zero, size, v.term); s.Pointers {
 					objects = t.get(c.object).Fill(t.numbers[o], zero, size, v.object)

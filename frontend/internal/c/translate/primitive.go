@@ -67,7 +67,7 @@ func (t *translator) primitive(name string, i *llvm.Instruction, callee *llvm.Fu
 	case "__t2_allocate_zeroed":
 		o, size := t.frame.Objects[i], argument(0)
 		block := place{value: t.allocate(o, t.as(size, unsigned)), Pointer: o.Start}
-		t.overwrite(block, size, alias.ToTheEnd, func(*storage) func() value { return func() value { return value{} } })
+		t.overwrite(block, size, alias.ToTheEnd, func(*storage) content { return func(logic.Term) value { return value{} } })
 		return []value{block.value}
 	case "__t2_reallocate":
 		return []value{t.reallocate(t.frame.Objects[i], t.placeOf(arguments[0]), t.as(argument(1), unsigned))}
@@ -80,9 +80,9 @@ func (t *translator) primitive(name string, i *llvm.Instruction, callee *llvm.Fu
 	case "__t2_is_string":
 		return []value{number(truth(t.isString(t.placeOf(arguments[0]))).term, i.Type.Bits, signed|unsigned)}
 	case "__t2_choose_bytes":
-		t.scramble(t.within(t.writable, t.placeOf(arguments[0]), argument(1)), t.as(argument(1), unsigned), alias.Length(arguments[1]), logic.Chosen, "what "+service+" writes")
+		t.chooseBytes(t.within(t.writable, t.placeOf(arguments[0]), argument(1)), t.as(argument(1), unsigned), alias.Length(arguments[1]), "what "+service+" writes")
 	case "__t2_abstract_bytes":
-		t.scramble(t.within(t.writable, t.placeOf(arguments[0]), argument(1)), t.as(argument(1), unsigned), alias.Length(arguments[1]), logic.Abstracted, "what "+service+" writes")
+		t.abstractBytes(t.within(t.writable, t.placeOf(arguments[0]), argument(1)), t.as(argument(1), unsigned), alias.Length(arguments[1]), "what "+service+" writes")
 	case "llvm.memmove", "llvm.memset":
 		return t.moveBytes(name, i, callee)
 	case "llvm.va_start":
@@ -182,7 +182,7 @@ func (t *translator) moveBytes(name string, i *llvm.Instruction, callee *llvm.Fu
 	if name == "llvm.memset" {
 		t.setBytes(to, t.scalar(arguments[1]), length, constant)
 	} else if from := t.placeOf(arguments[1]); len(arguments) > 3 && !alias.IsZero(arguments[3]) && t.changesUnseen(from) {
-		t.scramble(t.within(t.writable, to, length), t.as(length, unsigned), constant, logic.Abstracted, "a volatile value")
+		t.abstractBytes(t.within(t.writable, to, length), t.as(length, unsigned), constant, "a volatile value")
 	} else {
 		t.copy(to, from, length, constant)
 		t.avoidOverlap(callee, to, from, t.as(length, unsigned), constant)

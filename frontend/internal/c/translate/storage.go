@@ -172,7 +172,7 @@ func (t *translator) setUpMemory() {
 		if o.Global.Initializer != nil {
 			t.initialise(o)
 		} else {
-			t.scramble(start, size, o.Size, logic.Abstracted, "the value of "+o.Global.Name)
+			t.abstractBytes(start, size, o.Size, "the value of "+o.Global.Name)
 		}
 	}
 }
