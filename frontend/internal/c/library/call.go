@@ -20,24 +20,18 @@ const (
 
 func usesOfCalls(f *llvm.Function) map[*llvm.Instruction]use {
 	uses := map[*llvm.Instruction]use{}
-	for _, b := range f.Blocks {
-		for _, i := range b.Instructions {
-			for n, v := range i.Operands {
-				switch {
-				case v.Kind != llvm.Register || v.Instruction.Opcode != "call":
-				case i.Opcode == "icmp" && isZero(i.Operands[1-n]):
-					uses[v.Instruction] = max(uses[v.Instruction], comparedWithZero)
-				default:
-					uses[v.Instruction] = used
-				}
+	for i := range f.Instructions() {
+		for n, v := range i.Operands {
+			switch {
+			case v.Kind != llvm.Register || v.Instruction.Opcode != "call":
+			case i.Opcode == "icmp" && i.Operands[1-n].IsZero():
+				uses[v.Instruction] = max(uses[v.Instruction], comparedWithZero)
+			default:
+				uses[v.Instruction] = used
 			}
 		}
 	}
 	return uses
-}
-
-func resultOf(i *llvm.Instruction) llvm.Value {
-	return llvm.Value{Kind: llvm.Register, Type: i.Type, Instruction: i}
 }
 
 func (l *linker) call(g *llvm.Global, arguments ...llvm.Value) *llvm.Instruction {
@@ -101,7 +95,7 @@ func (l *linker) adapt(p plan, result *llvm.Type) (code []*llvm.Instruction) {
 		code = l.unseenAccesses(p.arguments[len(f.Parameters):])
 	}
 	for n, parameter := range f.Parameters {
-		if isZero(arguments[n]) && arguments[n].Type.Kind == llvm.Integer && parameter.Type.Kind == llvm.Pointer { // null, without a prototype
+		if arguments[n].IsZero() && arguments[n].Type.Kind == llvm.Integer && parameter.Type.Kind == llvm.Pointer { // null, without a prototype
 			arguments[n].Type = parameter.Type
 		}
 		if !convertible(arguments[n].Type, parameter.Type) {
@@ -110,13 +104,13 @@ func (l *linker) adapt(p plan, result *llvm.Type) (code []*llvm.Instruction) {
 		if !arguments[n].Type.Equal(parameter.Type) {
 			widening := map[bool]string{true: "sext", false: "zext"}[arguments[n].Type.Bits < 32 && arguments[n].Type.Bits > 1]
 			code = append(code, convert(arguments[n], parameter.Type, widening))
-			arguments[n] = resultOf(code[len(code)-1])
+			arguments[n] = code[len(code)-1].Result()
 		}
 	}
 	call := l.call(model, arguments...)
 	switch code = append(code, call); {
 	case hasResult && !f.Result.Equal(result):
-		code = append(code, convert(resultOf(call), result, "sext"))
+		code = append(code, convert(call.Result(), result, "sext"))
 	case !hasResult && result.Kind != llvm.Void: // to use it is undefined, unless the call never returns
 		code = append(code, new(zero(result)))
 	}
@@ -133,14 +127,14 @@ func (l *linker) unseenAccesses(arguments []llvm.Value) []*llvm.Instruction {
 
 func mayBeInvalid(v llvm.Value) bool {
 	_, isLiteral := literal(v)
-	return isPointer(v) && !isLiteral && !isZero(v)
+	return v.IsPointer() && !isLiteral && !v.IsZero()
 }
 
 func (l *linker) withoutModel(call llvm.Instruction, p plan) (code []*llvm.Instruction) {
 	for _, step := range p.before {
 		code = append(code, l.call(l.models[step]))
 	}
-	g, arguments := callee(&call), call.Arguments()
+	g, arguments := call.Called(), call.Arguments()
 	if g == nil {
 		return append(code, &call)
 	}
@@ -171,7 +165,7 @@ func (l *linker) withoutModel(call llvm.Instruction, p plan) (code []*llvm.Instr
 func (l *linker) forward(g *llvm.Global, p plan) {
 	f := g.Function
 	for _, parameter := range f.Parameters {
-		p.arguments = append(p.arguments, resultOf(parameter))
+		p.arguments = append(p.arguments, parameter.Result())
 	}
 	code := l.adapt(p, f.Result)
 	if code == nil {
@@ -179,7 +173,7 @@ func (l *linker) forward(g *llvm.Global, p plan) {
 	}
 	end := &llvm.Instruction{Opcode: "ret", Type: l.models["access_unknown"].Function.Result}
 	if f.Result.Kind != llvm.Void {
-		end.Operands = []llvm.Value{resultOf(code[len(code)-1])}
+		end.Operands = []llvm.Value{code[len(code)-1].Result()}
 	}
 	f.Blocks = []*llvm.Block{{Instructions: append(code, end)}}
 	g.Library, f.Library, f.Position, f.Attributes = true, true, logic.Position{}, nil

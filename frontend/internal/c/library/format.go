@@ -71,7 +71,7 @@ func (l *linker) expand(name string, call *llvm.Instruction, result use) (string
 		d.emit("void", "access_string", d.pass(fixed[len(fixed)-1]))
 	}
 	var value string
-	switch mayStore := (!known || slices.ContainsFunc(directives, directive.counts)) && slices.ContainsFunc(d.rest, isPointer); {
+	switch mayStore := (!known || slices.ContainsFunc(directives, directive.counts)) && slices.ContainsFunc(d.rest, llvm.Value.IsPointer); {
 	case f.action <= printsList && !mayStore:
 		value = d.output(result)
 	case !known || f.action == printsList:
@@ -109,7 +109,7 @@ func (d *draft) checkReads(f formatter, directives []directive) {
 			continue
 		}
 		switch next += c.stars + 1; {
-		case next > len(d.rest) || c.conversion == 's' && (!isPointer(d.rest[next-1]) || c.takesPrecision && !isInt(d.rest[next-2])):
+		case next > len(d.rest) || c.conversion == 's' && (!d.rest[next-1].IsPointer() || c.takesPrecision && !isInt(d.rest[next-2])):
 			d.emit("void", "__t2_sure", narrow(0))
 			d.emit("void", "access_unknown")
 		case c.conversion != 's':
@@ -123,13 +123,11 @@ func (d *draft) checkReads(f formatter, directives []directive) {
 	}
 }
 
-func isPointer(v llvm.Value) bool { return v.Type.Kind == llvm.Pointer }
-
 func isInt(v llvm.Value) bool { return v.Type.Kind == llvm.Integer && v.Type.Bits == 32 }
 
 // literal gives the constant string that v points to the start of.
 func literal(v llvm.Value) (string, bool) {
-	if i := v.Instruction; i != nil && i.Opcode == "getelementptr" && !slices.ContainsFunc(i.Operands[1:], func(v llvm.Value) bool { return !isZero(v) }) {
+	if i := v.Instruction; i != nil && i.Opcode == "getelementptr" && !slices.ContainsFunc(i.Operands[1:], func(v llvm.Value) bool { return !v.IsZero() }) {
 		v = i.Operands[0]
 	}
 	g := v.Global()
@@ -137,7 +135,7 @@ func literal(v llvm.Value) (string, bool) {
 		return "", false
 	}
 	text, _, ends := strings.Cut(g.Initializer.Bytes, "\x00")
-	return text, ends || isZero(*g.Initializer)
+	return text, ends || g.Initializer.IsZero()
 }
 
 // pass makes v an argument of the model, and gives the typed operand that stands for it there.

@@ -117,19 +117,7 @@ func newLinker(module *llvm.Module, options Options) *linker {
 
 // hasHandler leaves out the handlers of the C++ library, which only tidy up and throw again, and the one that ends the run.
 func hasHandler(g *llvm.Global) bool {
-	return g.Function != nil && !inNamespaceStd(g.Name) && g.Function.Name != "__clang_call_terminate" &&
-		slices.ContainsFunc(g.Function.Blocks, func(b *llvm.Block) bool {
-			return slices.ContainsFunc(b.Instructions, func(i *llvm.Instruction) bool {
-				return callee(i) != nil && callee(i).Name == "__cxa_begin_catch"
-			})
-		})
-}
-
-func callee(i *llvm.Instruction) *llvm.Global {
-	if i.Opcode != "call" {
-		return nil
-	}
-	return i.Callee().Global()
+	return g.Function != nil && !inNamespaceStd(g.Name) && g.Function.Name != "__clang_call_terminate" && g.Function.Catches()
 }
 
 func (l *linker) open() error {
@@ -181,19 +169,17 @@ func (l *linker) refusal(construct string) string {
 
 func (l *linker) planCalls(f *llvm.Function, calls map[*llvm.Instruction]plan) {
 	var uses map[*llvm.Instruction]use
-	for _, b := range f.Blocks {
-		for _, i := range b.Instructions {
-			if l.readsErrno && i.Opcode == "call" && callee(i) == nil && i.Callee().Kind != llvm.Assembly {
-				calls[i] = l.want(plan{before: []string{"errno_may_change"}}) // the pointer may lead to a function without a body
-			}
-			if !isMissing(callee(i)) {
-				continue
-			}
-			if uses == nil {
-				uses = usesOfCalls(f)
-			}
-			calls[i] = l.want(l.planCall(i, uses[i]))
+	for i := range f.Instructions() {
+		if l.readsErrno && i.Opcode == "call" && i.Called() == nil && i.Callee().Kind != llvm.Assembly {
+			calls[i] = l.want(plan{before: []string{"errno_may_change"}}) // the pointer may lead to a function without a body
 		}
+		if !isMissing(i.Called()) {
+			continue
+		}
+		if uses == nil {
+			uses = usesOfCalls(f)
+		}
+		calls[i] = l.want(l.planCall(i, uses[i]))
 	}
 }
 
@@ -203,7 +189,7 @@ func (l *linker) want(p plan) plan {
 }
 
 func (l *linker) planCall(call *llvm.Instruction, result use) plan {
-	name := callee(call).Name
+	name := call.Called().Name
 	p := l.planByName(name)
 	p.arguments = call.Arguments()
 	variant := map[use]string{unused: effectOf, comparedWithZero: signOf}[result] + name
@@ -320,9 +306,7 @@ func (l *linker) adopt(g *llvm.Global) {
 	for _, parameter := range f.Parameters {
 		parameter.Position = logic.Position{}
 	}
-	for _, b := range f.Blocks {
-		for _, i := range b.Instructions {
-			i.Position = logic.Position{}
-		}
+	for i := range f.Instructions() {
+		i.Position = logic.Position{}
 	}
 }

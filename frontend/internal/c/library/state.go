@@ -18,7 +18,7 @@ func (l *linker) simplify(models *llvm.Module) {
 	idle := idleVariables(blocks)
 	for _, b := range blocks {
 		b.Instructions = slices.DeleteFunc(b.Instructions, func(i *llvm.Instruction) bool {
-			return i.Opcode == "store" && idle(i.Operands[1]) || l.isNeedless(callee(i))
+			return i.Opcode == "store" && idle(i.Operands[1]) || l.isNeedless(i.Called())
 		})
 		for _, i := range b.Instructions {
 			if i.Opcode == "load" && idle(i.Operands[0]) {
@@ -37,8 +37,6 @@ func (l *linker) isNeedless(step *llvm.Global) bool {
 		!l.ChecksAccesses && hasAnyPrefix(step.Name, "library.access_unknown", "library.access_whole"))
 }
 
-func isZero(v llvm.Value) bool { return v.Kind == llvm.Number && v.Int.Sign() == 0 }
-
 // idleVariables tells the addresses of the models' variables that are always 0, or never read.
 func idleVariables(blocks []*llvm.Block) func(address llvm.Value) bool {
 	set, read := map[*llvm.Global]bool{}, map[*llvm.Global]bool{}
@@ -48,13 +46,13 @@ func idleVariables(blocks []*llvm.Block) func(address llvm.Value) bool {
 				isLoad, isStore := i.Opcode == "load", i.Opcode == "store" && n == 1
 				if g := v.Global(); g != nil {
 					read[g] = read[g] || !isStore
-					set[g] = set[g] || !isLoad && (!isStore || !isZero(i.Operands[0]))
+					set[g] = set[g] || !isLoad && (!isStore || !i.Operands[0].IsZero())
 				}
 			}
 		}
 	}
 	return func(address llvm.Value) bool {
 		g := address.Global()
-		return g != nil && g.Library && g.Type.Kind == llvm.Integer && isZero(*g.Initializer) && (!set[g] || !read[g])
+		return g != nil && g.Library && g.Type.Kind == llvm.Integer && g.Initializer.IsZero() && (!set[g] || !read[g])
 	}
 }

@@ -34,9 +34,9 @@ func onlyOpensStreams(g *llvm.Global, depth int) bool {
 		return g != nil && (g.Name == "_ZNSt8ios_base4InitC1Ev" || g.Name == "_ZNSt8ios_base4InitD1Ev")
 	}
 	return depth > 0 && !slices.ContainsFunc(g.Function.Blocks[0].Instructions, func(i *llvm.Instruction) bool {
-		if called := callee(i); called != nil && called.Name == "__cxa_atexit" {
+		if called := i.Called(); called != nil && called.Name == "__cxa_atexit" {
 			return !onlyOpensStreams(i.Operands[0].Global(), 0)
 		}
-		return i.Opcode != "ret" && !onlyOpensStreams(callee(i), depth-1)
+		return i.Opcode != "ret" && !onlyOpensStreams(i.Called(), depth-1)
 	})
 }

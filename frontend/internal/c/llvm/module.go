@@ -4,7 +4,11 @@
 // nothing in it, so goroutines may share one.
 package llvm
 
-import "github.com/t2verify/t2verify/logic"
+import (
+	"iter"
+
+	"github.com/t2verify/t2verify/logic"
+)
 
 // A Module is one translation unit.
 type Module struct {
@@ -74,6 +78,29 @@ type Function struct {
 	Library     bool        // it is a model of the standard library, and has no positions
 	IsCPlusPlus bool        // debug information says so
 	LastLine    int         // the last line of Position.File with an instruction of the function
+}
+
+// Instructions returns those of all blocks.
+func (f *Function) Instructions() iter.Seq[*Instruction] {
+	return func(yield func(*Instruction) bool) {
+		for _, b := range f.Blocks {
+			for _, i := range b.Instructions {
+				if !yield(i) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// Catches reports whether f has a handler for exceptions of C++.
+func (f *Function) Catches() bool {
+	for i := range f.Instructions() {
+		if g := i.Called(); g != nil && g.Name == "__cxa_begin_catch" {
+			return true
+		}
+	}
+	return false
 }
 
 // A Block is a sequence of instructions, of which only the last has Targets, phi nodes apart.
@@ -191,3 +218,20 @@ func (i *Instruction) Callee() Value { return i.Operands[len(i.Operands)-1] }
 
 // Arguments returns the arguments of a call instruction.
 func (i *Instruction) Arguments() []Value { return i.Operands[:len(i.Operands)-1] }
+
+// Called returns the symbol that i calls, or nil if it is no call of a symbol.
+func (i *Instruction) Called() *Global {
+	if i.Opcode != "call" {
+		return nil
+	}
+	return i.Callee().Global()
+}
+
+// Result returns the operand that stands for the result of i.
+func (i *Instruction) Result() Value { return Value{Kind: Register, Type: i.Type, Instruction: i} }
+
+// IsZero reports whether v is 0, null or all zeros.
+func (v Value) IsZero() bool { return v.Kind == Number && v.Int.Sign() == 0 }
+
+// IsPointer reports whether v has the type of a pointer.
+func (v Value) IsPointer() bool { return v.Type.Kind == Pointer }

@@ -189,7 +189,7 @@ func (t *translator) call(i *llvm.Instruction) []value {
 		return t.assembly(i)
 	}
 	callees := t.Callees(t.frame.Frame, i)
-	if g := i.Callee().Global(); g != nil && g.Function != nil {
+	if g := i.Called(); g != nil && g.Function != nil {
 		t.operand(i.Callee())
 		return t.callAmongThreads(i, g.Function)
 	}
@@ -426,7 +426,7 @@ func (t *translator) result(i *llvm.Instruction, callee *llvm.Function, signs al
 	name := callee.SourceName + "()"
 	return each(i.Type, func(n int, leaf alias.Leaf) value {
 		if leaf.Type.Kind == llvm.Pointer {
-			return t.outsider(name, t.Of(t.frame.Frame, llvm.Value{Kind: llvm.Register, Type: i.Type, Instruction: i}, n))
+			return t.outsider(name, t.Of(t.frame.Frame, i.Result(), n))
 		}
 		return t.input(name, formOf(leaf.Type, signs))
 	})
@@ -461,11 +461,5 @@ func (t *translator) catches() bool {
 	if !slices.ContainsFunc(t.module.Globals, func(g *llvm.Global) bool { return g.Name == "__cxa_begin_catch" }) {
 		return false
 	}
-	return slices.ContainsFunc(t.Frames, func(f *alias.Frame) bool {
-		return !isOfCPlusPlus(f.Function.Function) && slices.ContainsFunc(f.Blocks, func(b *llvm.Block) bool {
-			return slices.ContainsFunc(b.Instructions, func(i *llvm.Instruction) bool {
-				return i.Opcode == "call" && i.Callee().Global() != nil && i.Callee().Global().Name == "__cxa_begin_catch"
-			})
-		})
-	})
+	return slices.ContainsFunc(t.Frames, func(f *alias.Frame) bool { return !isOfCPlusPlus(f.Function.Function) && f.Catches() })
 }

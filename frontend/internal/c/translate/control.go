@@ -164,7 +164,7 @@ func (t *translator) fitsPrologue(i *llvm.Instruction) bool {
 	case "zext", "trunc", "bitcast", "getelementptr", "load", "icmp", "fptrunc", "inttoptr", "ptrtoint", "extractvalue", "lshr":
 		return unplaced
 	case "call": // a struct that came in registers is copied to its place
-		callee := i.Callee().Global()
+		callee := i.Called()
 		return unplaced && callee != nil && strings.HasPrefix(callee.Name, "llvm.memcpy.")
 	}
 	return false

@@ -115,7 +115,7 @@ func (t *translator) enterScope(i *llvm.Instruction) {
 	// A statement expression hands its value out of its block in a register.
 	for _, local := range t.innerLocals[t.frame.Frame] {
 		for _, v := range i.Operands {
-			if v.Kind == llvm.Register && v.Type.Kind == llvm.Pointer && local.Block.Contains(v.Instruction.Scope) && !local.Block.Contains(i.Scope) {
+			if v.Kind == llvm.Register && v.IsPointer() && local.Block.Contains(v.Instruction.Scope) && !local.Block.Contains(i.Scope) {
 				t.sure(t.missesLocal(t.scalar(v).object, local.Object))
 			}
 		}

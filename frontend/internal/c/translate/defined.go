@@ -30,7 +30,7 @@ func (t *translator) avoidOverlap(callee *llvm.Function, to, from place, length 
 // passOnlyLivePointers precedes the call of a standard function that has no model.
 func (t *translator) passOnlyLivePointers(call *llvm.Instruction, callee *llvm.Function) {
 	for n, v := range call.Arguments() {
-		if v.Type.Kind != llvm.Pointer {
+		if !v.IsPointer() {
 			continue
 		}
 		p := t.placeOf(v)

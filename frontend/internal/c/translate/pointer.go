@@ -18,7 +18,7 @@ type place struct {
 }
 
 func (t *translator) placeOf(v llvm.Value) place {
-	if v.Type.Kind != llvm.Pointer {
+	if !v.IsPointer() {
 		t.refuse("an access through what is not a pointer")
 		return place{Pointer: t.Of(nil, llvm.Value{Type: v.Type}, 0)}
 	}

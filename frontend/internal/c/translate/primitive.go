@@ -181,7 +181,7 @@ func (t *translator) moveBytes(name string, i *llvm.Instruction, callee *llvm.Fu
 	to, length, constant := t.placeOf(arguments[0]), t.scalar(arguments[2]), alias.Length(arguments[2])
 	if name == "llvm.memset" {
 		t.setBytes(to, t.scalar(arguments[1]), length, constant)
-	} else if from := t.placeOf(arguments[1]); len(arguments) > 3 && !alias.IsZero(arguments[3]) && t.changesUnseen(from) {
+	} else if from := t.placeOf(arguments[1]); len(arguments) > 3 && !arguments[3].IsZero() && t.changesUnseen(from) {
 		t.abstractBytes(t.within(t.writable, to, length), t.as(length, unsigned), constant, "a volatile value")
 	} else {
 		t.copy(to, from, length, constant)

@@ -295,7 +295,7 @@ func (a *Analysis) value(f *Frame, v llvm.Value) []Pointer {
 	switch {
 	case v.Kind == llvm.Register && f != nil:
 		return a.register(f, v.Instruction)
-	case v.Kind == llvm.Symbol && v.Type.Kind == llvm.Pointer:
+	case v.Kind == llvm.Symbol && v.IsPointer():
 		return []Pointer{a.global(v.Global())}
 	case v.Kind == llvm.Expression:
 		if a.constants[v.Instruction] == nil {
@@ -334,7 +334,7 @@ func (a *Analysis) global(g *llvm.Global) Pointer {
 	a.Globals[g] = a.add(o)
 	if g.Initializer != nil {
 		Parts(*g.Initializer, 0, func(offset int64, v llvm.Value) {
-			if v.Kind != llvm.Text && (v.Kind != llvm.Number || v.Type.Kind == llvm.Pointer) {
+			if v.Kind != llvm.Text && (v.Kind != llvm.Number || v.IsPointer()) {
 				a.transfer(o.Start.Plus(offset), v.Type, a.value(nil, v), 0)
 			}
 		})

@@ -23,7 +23,7 @@ func Meaning(f *llvm.Function, call *llvm.Instruction) string {
 	case len(f.Blocks) > 0:
 		return "body"
 	case strings.HasPrefix(name, "__VERIFIER_nondet") && name != "__VERIFIER_nondet_memory" || strings.HasPrefix(name, "nondet"):
-		if call == nil || slices.ContainsFunc(call.Arguments(), isPointer) {
+		if call == nil || slices.ContainsFunc(call.Arguments(), llvm.Value.IsPointer) {
 			return "unknown" // it may deliver its value through memory
 		}
 		return "nondet"
@@ -84,8 +84,6 @@ func fits(call *llvm.Instruction, signature string) bool {
 	}
 	return true
 }
-
-func isPointer(v llvm.Value) bool { return v.Type.Kind == llvm.Pointer }
 
 // plainName drops the mangling from the name of a C++ function outside any class or named namespace.
 func plainName(name string) string {

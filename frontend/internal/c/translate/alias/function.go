@@ -195,15 +195,12 @@ func (fn *Function) onlyAccesses(i *llvm.Instruction, n int) bool {
 	case "bitcast":
 		return !fn.kept[i]
 	case "call":
-		return i.Callee().Global() != nil && strings.HasPrefix(i.Callee().Global().Name, "llvm.lifetime.")
+		return i.Called() != nil && strings.HasPrefix(i.Called().Name, "llvm.lifetime.")
 	case "getelementptr":
-		return !fn.kept[i] && len(i.Operands) > 1 && IsZero(i.Operands[1])
+		return !fn.kept[i] && len(i.Operands) > 1 && i.Operands[1].IsZero()
 	}
 	return false
 }
-
-// IsZero reports whether v is 0, null or all zeros.
-func IsZero(v llvm.Value) bool { return v.Kind == llvm.Number && v.Int.Sign() == 0 }
 
 func isDifference(i *llvm.Instruction) bool {
 	return i.Opcode == "sub" && !slices.ContainsFunc(i.Operands, func(v llvm.Value) bool { return v.Instruction == nil || v.Instruction.Opcode != "ptrtoint" })

@@ -115,7 +115,7 @@ func (a *Analysis) element(f *Frame, i *llvm.Instruction, p Pointer) Pointer {
 			p.step, p.extent = gcd(p.step, index.Scale), min(p.extent+(index.Limit-1)*index.Scale, 2*far)
 		}
 	}
-	selectsField := len(i.Operands) == 3 && IsZero(i.Operands[1]) && i.Element.Kind == llvm.Struct && constant < i.Element.Size
+	selectsField := len(i.Operands) == 3 && i.Operands[1].IsZero() && i.Element.Kind == llvm.Struct && constant < i.Element.Size
 	if (f == nil || f.kept[i]) && !selectsField && (constant != 0 || len(indices) > 0) {
 		a.mark(p, Moved)
 	}
@@ -136,7 +136,7 @@ func (a *Analysis) Callees(f *Frame, call *llvm.Instruction) (callees []*Object)
 }
 
 func (a *Analysis) call(f *Frame, b *llvm.Block, i *llvm.Instruction) {
-	if g := i.Callee().Global(); g != nil && g.Function != nil {
+	if g := i.Called(); g != nil && g.Function != nil {
 		a.callFunction(f, b, i, g.Function)
 		return
 	}
@@ -193,7 +193,7 @@ func (a *Analysis) callFunction(f *Frame, b *llvm.Block, i *llvm.Instruction, ca
 				a.mark(from, Unaligned)
 			}
 		})
-		if len(arguments) > 3 && !IsZero(arguments[3]) {
+		if len(arguments) > 3 && !arguments[3].IsZero() {
 			a.readVolatile(pointer(1), Length(arguments[2]))
 		}
 	case "llvm.memset":
@@ -434,13 +434,11 @@ func addressTaken(module *llvm.Module) map[*llvm.Global]bool {
 		if g.Function == nil {
 			continue
 		}
-		for _, b := range g.Function.Blocks {
-			for _, i := range b.Instructions {
-				if i.Opcode == "store" {
-					visit(i.Operands[0])
-				} else if i.Opcode != "load" {
-					visit(i.Operands...)
-				}
+		for i := range g.Function.Instructions() {
+			if i.Opcode == "store" {
+				visit(i.Operands[0])
+			} else if i.Opcode != "load" {
+				visit(i.Operands...)
 			}
 		}
 	}

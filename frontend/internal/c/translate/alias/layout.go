@@ -57,7 +57,7 @@ func Parts(v llvm.Value, offset int64, visit func(offset int64, v llvm.Value)) {
 				Parts(element, offset+at, visit)
 			}
 		}
-	case !IsZero(v) && v.Kind != llvm.Undefined && v.Kind != llvm.Poison:
+	case !v.IsZero() && v.Kind != llvm.Undefined && v.Kind != llvm.Poison:
 		visit(offset, v)
 	}
 }
@@ -112,7 +112,7 @@ func (a *Analysis) staysInArray(f *Frame, i *llvm.Instruction) bool {
 		return false
 	}
 	kept, used := f.kept[i]
-	return used && !kept && IsZero(i.Operands[1])
+	return used && !kept && i.Operands[1].IsZero()
 }
 
 // runsOn reports whether i gives the last member of a struct, or any of a union. Programs allocate

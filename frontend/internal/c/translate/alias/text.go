@@ -17,7 +17,7 @@ func (c *Class) HasOnlyLiterals() bool {
 			return true
 		}
 		v := *o.Global.Initializer
-		return !IsZero(v) && (v.Kind != llvm.Text || !strings.HasSuffix(v.Bytes, "\x00"))
+		return !v.IsZero() && (v.Kind != llvm.Text || !strings.HasSuffix(v.Bytes, "\x00"))
 	})
 }
 
