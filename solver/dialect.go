@@ -57,6 +57,14 @@ func (p *process) attempt(commands string) (string, error) {
 
 const coresOption = "(set-option :produce-unsat-assumptions true)\n"
 
+// wrapDefinition is mod, with the cases spelled out in which a large modulus is added or taken away at most once. That is
+// what a machine's sum does, and without them z3 may search through the quotients for ever.
+const wrapDefinition = "(define-fun wrap ((n Int) (d Int)) Int (ite (< d 4294967296) (mod n d)" +
+	" (ite (< n 0) (ite (>= n (- d)) (+ n d) (mod n d)) (ite (< n d) n (ite (< n (* 2 d)) (- n d) (mod n d))))))\n"
+
+// wrapSpelling leaves alone the form in which package smtlib writes a divisor that is not constant.
+var wrapSpelling = strings.NewReplacer("(mod n d)", "(mod n d)", "(mod ", "(wrap ")
+
 // prepare makes the process ready for plain queries.
 func (p *process) prepare() error {
 	reply, err := p.attempt(coresOption)
@@ -68,6 +76,7 @@ func (p *process) prepare() error {
 	switch p.name {
 	case Z3:
 		// No logic is as fast as any that has both integers and reals.
+		setup, p.stack.respell = setup+wrapDefinition, wrapSpelling
 	case CVC5:
 		// With its simplifier, cvc5 puts needless assumptions into cores, and is no faster.
 		setup += "(set-option :incremental true)\n(set-option :simplification none)\n(set-logic QF_NIRA)\n"

@@ -43,6 +43,8 @@ type stack struct {
 	weight int // and in what has not
 	// isForeign says that the solver has been set to another logic since.
 	isForeign bool
+	// respell puts a formula in the solver's dialect, unless it is nil.
+	respell *strings.Replacer
 }
 
 // A scope records the size of the stack at a push.
@@ -141,7 +143,11 @@ func (s *stack) assert(script *strings.Builder, before string, f logic.Formula, 
 			declare(script, v.String(), "Int")
 		}
 	})
-	write(script, "(assert ", before, smtlib.Formula(f), after, ")\n")
+	text := smtlib.Formula(f)
+	if s.respell != nil {
+		text = s.respell.Replace(text)
+	}
+	write(script, "(assert ", before, text, after, ")\n")
 }
 
 // check writes a check of the assumptions, in a scope that the next query pops.
