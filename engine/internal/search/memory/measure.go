@@ -28,6 +28,25 @@ type passage struct {
 	before, after map[*measure]logic.Term
 	// leaves and arrives say the conditions of the loop's last turn at the two ends.
 	leaves, arrives []logic.Formula
+	// examples are paths that the solver has given. Most later questions are answered by one of them.
+	examples []logic.Valuation
+}
+
+// narrow leaves out the paths that satisfy f.
+func (p *passage) narrow(f logic.Formula) {
+	p.taken, p.examples = logic.And(p.taken, logic.Not(f)), slices.DeleteFunc(p.examples, f.Eval)
+}
+
+// ask looks for a path that satisfies f.
+func (p *passage) ask(ctx context.Context, f logic.Formula) solver.Status {
+	if slices.ContainsFunc(p.examples, f.Eval) {
+		return solver.Sat
+	}
+	answer := p.session.Check(ctx, solver.Query{Assume: []logic.Formula{p.taken, f}, Model: true, Limit: queryLimit})
+	if answer.Status == solver.Sat {
+		p.examples = append(p.examples, answer.Model)
+	}
+	return answer.Status
 }
 
 // A measuring is the search for one proof.
@@ -113,7 +132,21 @@ func (s *measuring) encode(e *path.Encoder, from logic.Location, session *solver
 
 // may reports whether some path of the passage may satisfy f.
 func (p *passage) may(ctx context.Context, f logic.Formula) bool {
-	return p.session.Check(ctx, solver.Query{Assume: []logic.Formula{p.taken, f}, Limit: queryLimit}).Status != solver.Unsat
+	return p.ask(ctx, f) != solver.Unsat
+}
+
+// never returns the measures that no path of the passage lets move so.
+func (p *passage) never(ctx context.Context, measures []*measure, moves func(*measure) logic.Formula) []*measure {
+	for seen := 0; ; seen = len(p.examples) - 1 {
+		measures = slices.DeleteFunc(slices.Clone(measures), func(m *measure) bool { return slices.ContainsFunc(p.examples[seen:], moves(m).Eval) })
+		switch p.ask(ctx, logic.Or(each(measures, moves)...)) {
+		case solver.Unsat:
+			return measures
+		case solver.Unknown:
+			return nil
+		case solver.Sat:
+		}
+	}
 }
 
 // rank orders the components that the passages make of the cuts, and ranks each that is a loop.
@@ -157,16 +190,7 @@ func (s *measuring) lower(ctx context.Context, cuts []logic.Location, loop []*pa
 		return slices.ContainsFunc(cuts, func(l logic.Location) bool { return !s.isLive(l, m.term) })
 	})
 	for _, p := range loop {
-		for len(steady) > 0 {
-			rises := func(m *measure) logic.Formula { return logic.Gt(p.after[m], p.before[m]) }
-			answer := p.session.Check(ctx, solver.Query{Assume: []logic.Formula{p.taken, logic.Or(each(steady, rises)...)}, Model: true, Limit: queryLimit})
-			if answer.Status == solver.Unknown {
-				return false
-			} else if answer.Status == solver.Unsat {
-				break
-			}
-			steady = slices.DeleteFunc(steady, func(m *measure) bool { return rises(m).Eval(answer.Model) })
-		}
+		steady = p.never(ctx, steady, func(m *measure) logic.Formula { return logic.Gt(p.after[m], p.before[m]) })
 	}
 	// A term that ranks the whole loop is all that a reader needs.
 	if i := slices.IndexFunc(steady[:min(len(steady), mostWhole)], func(m *measure) bool {
@@ -174,15 +198,24 @@ func (s *measuring) lower(ctx context.Context, cuts []logic.Location, loop []*pa
 	}); i > 0 {
 		steady[0], steady[i] = steady[i], steady[0]
 	}
-	for _, m := range steady {
+	// The first mostly serves. The others are asked about together, since a solver must start afresh for each passage.
+	still := map[*passage][]*measure{}
+	for n, m := range steady {
+		for _, p := range loop {
+			if falls := func(m *measure) logic.Formula { return logic.Lt(p.after[m], p.before[m]) }; n == 0 {
+				still[p] = p.never(ctx, steady[:1], falls)
+			} else if n == 1 {
+				still[p] = p.never(ctx, steady[1:], falls)
+			}
+		}
 		falls := func(p *passage) logic.Formula { return logic.Lt(p.after[m], p.before[m]) }
-		falling := slices.DeleteFunc(slices.Clone(loop), func(p *passage) bool { return !p.may(ctx, falls(p)) })
+		falling := slices.DeleteFunc(slices.Clone(loop), func(p *passage) bool { return slices.Contains(still[p], m) })
 		for _, floor := range m.floors {
 			if len(falling) == 0 || slices.ContainsFunc(falling, func(p *passage) bool { return p.may(ctx, logic.And(falls(p), logic.Lt(p.before[m], floor))) }) {
 				continue
 			}
 			for _, p := range falling {
-				p.taken = logic.And(p.taken, logic.Not(falls(p)))
+				p.narrow(falls(p))
 			}
 			for _, l := range cuts {
 				s.ranks[l] = append(s.ranks[l], argument.Component{Term: m.term.Sub(floor)})
@@ -222,7 +255,7 @@ func (s *measuring) setAside(ctx context.Context, cuts []logic.Location, loop []
 		s.lastRanks[l] = slices.Clone(s.ranks[l])
 	}
 	for p, conditions := range ending {
-		p.taken = logic.And(p.taken, logic.Not(logic.Or(conditions...)))
+		p.narrow(logic.Or(conditions...))
 	}
 	return len(ending) > 0
 }

@@ -47,12 +47,20 @@ func (m *Model) Orders(ctx context.Context, pool *solver.Pool) (argument.Invaria
 
 func (m *Model) orders() map[logic.Location][]logic.Formula {
 	candidates, tests, kin := map[logic.Location][]logic.Formula{}, m.tests(), m.kinships()
+	goals := map[int][]logic.Formula{} // by loop
+	for l, atoms := range m.goals() {
+		for _, atom := range atoms {
+			if loop := m.loops[l]; m.analysis.Heads[l] && !slices.ContainsFunc(goals[loop], func(f logic.Formula) bool { return lia.Same(f, atom) }) {
+				goals[loop] = append(goals[loop], atom)
+			}
+		}
+	}
 	for _, l := range m.analysis.Cuts() {
 		frame := m.analysis.At(l)
 		if candidates[l] = nil; l == m.program.Start() || frame == nil {
 			continue
 		}
-		list := slices.Concat(relations(tests[m.loops[l]]), m.words())
+		list := slices.Concat(hopes(goals[m.loops[l]], tests[m.loops[l]]), relations(tests[m.loops[l]]), m.words())
 		for x := range logic.Var(len(kin)) {
 			list = append(list, logic.Ge(x.Term(), logic.Num(1)))
 			for y := range x {
@@ -69,6 +77,50 @@ func (m *Model) orders() map[logic.Location][]logic.Formula {
 		candidates[l] = slices.CompactFunc(list, lia.Same)
 	}
 	return candidates
+}
+
+// goals returns, for each location, the atoms that are tested just before the target, as they read there.
+func (m *Model) goals() [][]logic.Formula {
+	const mostGoals, largestGoal = 8, 16
+	goals := make([][]logic.Formula, len(m.program.Locations()))
+	if m.property.Kind != logic.Safety {
+		return goals
+	}
+	var back func(l logic.Location, atom logic.Formula)
+	back = func(l logic.Location, atom logic.Formula) {
+		if !atom.IsAtom() || lia.Mentions(atom, lia.IsLocal) || lia.Size(atom) > largestGoal || len(goals[l]) >= mostGoals ||
+			slices.ContainsFunc(goals[l], func(f logic.Formula) bool { return lia.Same(f, atom) }) {
+			return
+		}
+		goals[l] = append(goals[l], atom)
+		for _, i := range m.incoming[l] {
+			if t := &m.analysis.Transitions[i]; !m.analysis.Heads[l] || m.loops[t.From] != m.loops[l] {
+				back(t.From, atom.Substitute(t.Assigned))
+			}
+		}
+	}
+	for _, i := range m.incoming[m.property.Location] {
+		t := &m.analysis.Transitions[i]
+		eachAtom(&logic.Transition{Guard: t.Guard}, func(atom logic.Formula) { back(t.From, atom) })
+	}
+	return goals
+}
+
+// hopes guesses that a goal is met or missed all along, or at least once a test of the loop has changed.
+func hopes(goals, tests []logic.Formula) (list []logic.Formula) {
+	const mostTests = 4
+	for n, goal := range goals {
+		list = append(list, goal, logic.Not(goal))
+		for _, other := range goals[:n] {
+			list = append(list, logic.Not(logic.And(goal, other)))
+		}
+		for _, test := range tests[:min(len(tests), mostTests)] {
+			if len(goal.Term().Monomials()) > 1 {
+				list = append(list, logic.Or(logic.Not(goal), test), logic.Or(goal, test))
+			}
+		}
+	}
+	return list
 }
 
 // kinships gives one number to the variables that are computed from each other, or compared.

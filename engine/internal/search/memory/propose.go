@@ -72,6 +72,21 @@ func (m *Model) tests() map[int][]logic.Formula {
 	return atoms
 }
 
+// marks returns the numbers for which each loop's updates test an input, such as that for its end. A variable may come to stay there.
+func (m *Model) marks() map[int][]logic.Term {
+	marks := map[int][]logic.Term{}
+	m.inLoop(func(loop int, t *logic.Transition) {
+		eachAtom(&logic.Transition{Updates: t.Updates}, func(atom logic.Formula) {
+			mark := logic.Const(atom.Term().Constant().Neg())
+			if v, isVariable := atom.Term().Add(mark).Variable(); isVariable && lia.IsLocal(v) && atom.Kind() != logic.NonNegative &&
+				!slices.ContainsFunc(marks[loop], func(other logic.Term) bool { return other.Compare(mark) == 0 }) {
+				marks[loop] = append(marks[loop], mark)
+			}
+		})
+	})
+	return marks
+}
+
 // propose puts what the loops test before their variables and cells, since it makes for a better explanation.
 func (s *measuring) propose(ctx context.Context) error {
 	s.measures, s.endings, s.lastRanks = map[int][]*measure{}, map[int][]logic.Formula{}, map[logic.Location]argument.Rank{}
@@ -79,7 +94,7 @@ func (s *measuring) propose(ctx context.Context) error {
 	if err := cells.propagate(ctx); err != nil {
 		return err
 	}
-	changed, tests, isObject := s.changes(), s.tests(), objects(s.program)
+	changed, tests, marks, isObject := s.changes(), s.tests(), s.marks(), objects(s.program)
 	anyNumber := logic.Const(logic.PowerOfTwo(65).Neg())
 	add := func(l logic.Location, t logic.Term, floors ...logic.Term) {
 		loop, form := s.loops[l], t.Sub(logic.Const(t.Constant()))
@@ -139,10 +154,18 @@ func (s *measuring) propose(ctx context.Context) error {
 			add(l, t, logic.Term{})
 			add(l, t.Neg())
 		}
+		for _, mark := range marks[loop] {
+			for _, t := range subjects {
+				if slices.ContainsFunc(atoms, func(atom logic.Formula) bool { return atom.Term().Sub(t).IsConstant() }) {
+					add(l, logic.If(logic.Ne(t, mark), logic.Num(1), logic.Term{}), logic.Term{})
+				}
+			}
+		}
 		// A counter that wraps around may still move one way if its bits are read with the other sign.
 		for _, t := range subjects {
-			if _, within := s.analysis.At(l).Term(t); within.Low.Finite && within.High.Finite && isHuge(logic.Const(within.High.Value)) {
-				size := within.High.Value.Sub(within.Low.Value).Add(logic.NewInt(1))
+			_, within := s.analysis.At(l).Term(t)
+			if size := within.High.Value.Sub(within.Low.Value).Add(logic.NewInt(1)); within.Low.Finite && within.High.Finite &&
+				(size.Cmp(logic.PowerOfTwo(32)) == 0 || size.Cmp(logic.PowerOfTwo(64)) == 0) {
 				turned := logic.If(logic.Ge(t, logic.Const(within.Low.Value.Add(size.Div(logic.NewInt(2))))), t.Sub(logic.Const(size)), t)
 				add(l, turned)
 				add(l, turned.Neg())
