@@ -1,5 +1,6 @@
 // This file writes and checks the certificate of a function. It says how each program was made from the project,
-// and has a certificate of package proof for each. The checker makes the programs again.
+// and has a certificate of package proof for each. The checker makes the programs again. Another release or compiler may
+// make other programs of the same files, and the claim is then proved afresh.
 
 package scan
 
@@ -19,6 +20,7 @@ import (
 )
 
 type certificate struct {
+	origin  origin
 	trials  []*trial
 	witness *witness
 }
@@ -28,9 +30,18 @@ const (
 	formatVersion = 1
 )
 
+// An origin has digests of the project's files, and of this program with what the compiler has made of them.
+type origin struct {
+	Sources string `json:"sources"`
+	Reading string `json:"reading"`
+}
+
+func (p *Project) origin() origin { return origin{p.sources, digest(build(), p.digest)} }
+
 type certificateJSON struct {
-	Format     string      `json:"format"`
-	Version    int         `json:"version"`
+	Format  string `json:"format"`
+	Version int    `json:"version"`
+	origin
 	File       string      `json:"file"`
 	Function   string      `json:"function"`
 	Line       int         `json:"line"`
@@ -56,7 +67,7 @@ func (r *Result) Certificate() ([]byte, error) {
 	if r == nil || r.evidence == nil {
 		return nil, nil
 	}
-	file := certificateJSON{Format: formatName, Version: formatVersion, File: r.Position.File, Function: r.Name, Line: r.Position.Line,
+	file := certificateJSON{Format: formatName, Version: formatVersion, origin: r.evidence.origin, File: r.Position.File, Function: r.Name, Line: r.Position.Line,
 		Verdict: r.Verdict, Conditions: r.Conditions}
 	var faults []error
 	write := func(c *proof.Certificate) json.RawMessage {
@@ -121,7 +132,37 @@ func (p *Project) Validate(ctx context.Context, data []byte) (r *Result, err err
 	case file.Format != formatName || file.Version != formatVersion:
 		return nil, fmt.Errorf("this is not version %d of a %s", formatVersion, formatName)
 	}
-	r = &Result{Function: Function{file.Function, logic.Position{File: file.File, Line: file.Line}}}
+	r, err = p.validate(ctx, &file)
+	if today := p.origin(); err != nil && ctx.Err() == nil && file.Sources == today.Sources && file.Reading != today.Reading {
+		return p.proveAfresh(ctx, &file)
+	}
+	return r, err
+}
+
+func (c *certificateJSON) function() Function {
+	return Function{c.Function, logic.Position{File: c.File, Line: c.Line}}
+}
+
+// proveAfresh accepts a verdict that says at least as much as the certificate's.
+func (p *Project) proveAfresh(ctx context.Context, file *certificateJSON) (*Result, error) {
+	r := &Result{Function: file.function(), IsAfresh: true}
+	if p.copies[r.Function] == nil {
+		return nil, reject("the project has no function %s with a loop or a recursion at %s", r.Name, r.Position)
+	}
+	if err := p.judge(ctx, r); err != nil {
+		return nil, err
+	}
+	switch isNew := func(c Condition) bool { return !slices.Contains(file.Conditions, c) }; {
+	case r.Verdict == Fails && file.Verdict == Holds, r.Verdict == Holds && file.Verdict == Fails:
+		return nil, reject("today's verdict is that it %s", r.Verdict)
+	case r.Verdict == file.Verdict && r.Verdict != Unknown && !slices.ContainsFunc(r.Conditions, isNew), r.Verdict == Holds && file.Verdict == Conditional:
+		return r, nil
+	}
+	return nil, &proof.UndecidedError{Obligation: "its claim is true of today's translation", Cause: fmt.Errorf("the verdict on that is %s", r.Verdict)}
+}
+
+func (p *Project) validate(ctx context.Context, file *certificateJSON) (r *Result, err error) {
+	r = &Result{Function: file.function()}
 	trials := p.trials(r.Function)
 	if len(trials) == 0 {
 		return nil, reject("the project has no function %s with a loop or a recursion at %s", r.Name, r.Position)

@@ -24,6 +24,7 @@ type file struct {
 	path      string
 	language  clang.Language
 	arguments []string
+	digest    string // of its text, once that is read
 }
 
 const databaseName = "compile_commands.json"
@@ -85,7 +86,7 @@ func filesAt(path string) (files []file, err error) {
 		case hidden && entry.IsDir():
 			return fs.SkipDir
 		case err != nil, !hidden && !entry.IsDir() && languageOf(path) != "": // what cannot be read is reported in its turn
-			files = append(files, file{shorten(path), languageOf(path), arguments})
+			files = append(files, file{path: shorten(path), language: languageOf(path), arguments: arguments})
 		}
 		return nil
 	})

@@ -171,7 +171,7 @@ func (t *trial) reason(ctx context.Context) string {
 // sumUp gives a function the worst verdict of its subjects.
 func (p *Project) sumUp(r *Result, trials []*trial, w *witness) {
 	rank := func(v Verdict) int { return slices.Index([]Verdict{Holds, Conditional, Unknown, Fails}, v) }
-	r.Verdict, r.evidence = Holds, &certificate{trials: trials, witness: w}
+	r.Verdict, r.evidence = Holds, &certificate{origin: p.origin(), trials: trials, witness: w}
 	for _, t := range trials {
 		if t.proof != nil {
 			t.Verdict = Holds

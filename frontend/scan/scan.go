@@ -56,6 +56,7 @@ type Project struct {
 	cache   *cache
 	memory  *memory
 	digest  string // of what all files compile to
+	sources string // the digest of their texts, wherever they lie
 	digests llvm.Digests
 	runs    runs
 	shared  shared
@@ -128,6 +129,8 @@ type Result struct {
 	Hang       *Hang
 	Loops      []Loop
 	Time       time.Duration
+	// IsAfresh is set by [Project.Validate] if another release or compiler has made the certificate, and its claim was proved again.
+	IsAfresh bool
 
 	evidence *certificate
 	recalled []byte // the certificate, if the result is from the cache
@@ -153,9 +156,7 @@ func Load(ctx context.Context, paths []string, options Options) (*Project, error
 			modules[n], faults[n] = files[n].compile(ctx, clang.Compiler{Path: options.Clang, Arguments: files[n].arguments,
 				Through: func(path string, arguments []string, input []byte, run func(...string) ([]byte, error)) ([]byte, error) {
 					output, err := p.memory.run(path, arguments, input, run)
-					if p.cache.folder != "" {
-						digests[n] = digest(files[n].path, string(output))
-					}
+					digests[n] = digest(files[n].path, string(output))
 					return output, err
 				}})
 			return nil
@@ -164,7 +165,11 @@ func Load(ctx context.Context, paths []string, options Options) (*Project, error
 	if _ = compiling.Wait(); ctx.Err() != nil {
 		return nil, context.Cause(ctx)
 	}
-	p.digest = digest(digests...)
+	var texts []string
+	for _, f := range files {
+		texts = append(texts, f.digest)
+	}
+	p.digest, p.sources = digest(digests...), digest(slices.Sorted(slices.Values(texts))...)
 	var units []llvm.Unit
 	for n, f := range files {
 		if faults[n] == nil && len(units) > 0 && modules[n].PointerBits != units[0].Module.PointerBits {
@@ -188,7 +193,7 @@ func Load(ctx context.Context, paths []string, options Options) (*Project, error
 
 var firstError = regexp.MustCompile(`(?m)^.*\berror: .*$`)
 
-func (f file) compile(ctx context.Context, compiler clang.Compiler) (module *llvm.Module, err error) {
+func (f *file) compile(ctx context.Context, compiler clang.Compiler) (module *llvm.Module, err error) {
 	defer rescue(&err)
 	data, err := readFile(f.path)
 	if err == nil {
@@ -197,6 +202,7 @@ func (f file) compile(ctx context.Context, compiler clang.Compiler) (module *llv
 	if err != nil {
 		return nil, err
 	}
+	f.digest = digest(string(data))
 	module, err = compiler.Compile(ctx, f.language, f.path, data)
 	if err == nil || !firstError.MatchString(err.Error()) {
 		return module, err

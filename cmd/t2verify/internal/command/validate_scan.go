@@ -112,6 +112,9 @@ func (c *call) tellValidity(path string, p *scan.Project, r *scan.Result, err er
 		say(console.Red, "certificate rejected", "its verdict is "+string(r.Verdict))
 		return rejected
 	}
+	if r.IsAfresh {
+		c.Console.Remark("%s: another release or compiler has made it, so its claim was proved afresh", path)
+	}
 	say(console.Green, "certificate accepted", finding.Of(p, r).Statement())
 	return accepted
 }
