@@ -19,7 +19,7 @@ import (
 func (p *Project) share() time.Duration { return cmp.Or(p.options.Timeout, time.Minute) / 10 }
 
 const (
-	mostStalls  = 3   // questions about one subject that may use up their time
+	mostStalls  = 4   // questions about one subject that may use up their time
 	largeSketch = 200 // in instructions, beyond which a brief search hardly ever ends in time
 	smallSketch = 60  // up to which it is worth all of the engine's techniques
 	mostMembers = 8
@@ -29,8 +29,10 @@ const (
 var (
 	first   = sketch.View{Breadth: sketch.FirstTests}
 	local   = sketch.View{Breadth: sketch.ExitTests}
+	inner   = sketch.View{Breadth: sketch.FirstTests, Memory: true, Bits: true, Depth: 2}
 	narrow  = sketch.View{Breadth: sketch.FirstTests, Memory: true, Stem: true, Depth: 2}
 	stemmed = sketch.View{Breadth: sketch.ExitTests, Memory: true, Bits: true, Stem: true, Depth: 2}
+	deep    = sketch.View{Breadth: sketch.MovingTests, Memory: true, Depth: 3, Large: true}
 	whole   = sketch.View{Breadth: sketch.AllTests, Memory: true, Bits: true, Stem: true, Depth: 3, Large: true}
 )
 
@@ -158,7 +160,8 @@ func (t *trial) search(ctx context.Context) {
 	attempts := []func(context.Context) *argument{
 		views(first, local),
 		t.byCounter,
-		views(apart(narrow), apart(stemmed), called(apart(narrow), 1), called(apart(narrow), 2)),
+		t.byStreams,
+		views(apart(inner), apart(narrow), apart(stemmed), called(apart(narrow), 1), called(apart(narrow), 2), apart(deep)),
 		summaries(apart(narrow)),
 		summaries(apart(stemmed)),
 		views(apart(whole), called(apart(stemmed), 1)),
@@ -185,6 +188,17 @@ func (t *trial) inFull(ctx context.Context, attempt func(context.Context) *argum
 	t.method = full
 	defer func() { t.method = brief }()
 	return attempt(ctx)
+}
+
+// byStreams is for a loop that tests what a lexer or a parser has read.
+func (t *trial) byStreams(ctx context.Context) *argument {
+	view := sketch.View{Breadth: sketch.ExitTests, Memory: true, Bits: true, Depth: 2, Separate: true, Streams: true}
+	if len(t.code.Streams()) == 0 || t.IsRecursion || !slices.ContainsFunc(t.offers(ctx, view), func(c sketch.Condition) bool { return c.IsBold && c.Kind == sketch.Environment && !c.IsGuess }) {
+		return nil
+	}
+	wider := view
+	wider.Breadth = sketch.AllTests
+	return t.settleAny(ctx, view, wider)
 }
 
 func (t *trial) byTallies(ctx context.Context) *argument {
@@ -227,8 +241,10 @@ func (t *trial) byCounter(ctx context.Context) (a *argument) {
 func (t *trial) settleAny(ctx context.Context, views ...sketch.View) *argument {
 	for _, view := range views {
 		if a := t.generously(ctx, view); a != nil {
-			if a = t.minimise(ctx, a); t.canRun(ctx, a) {
-				return a
+			// The time may end while conditions are dropped, and then a proof that can run is kept.
+			runs := t.canRun(ctx, a)
+			if fewer := t.minimise(ctx, a); runs || fewer != a && t.canRun(ctx, fewer) {
+				return fewer
 			}
 		}
 	}
@@ -266,8 +282,9 @@ func (t *trial) generously(ctx context.Context, view sketch.View) *argument {
 			guesses = append(guesses, c.Text)
 		}
 	}
+	patience := t.patience
 	a := t.prove(ctx, view)
-	for n := 0; a == nil && n < min(len(guesses), mostGuesses) && view.Callers == 0; n++ {
+	for n := 0; a == nil && t.patience == patience && n < min(len(guesses), mostGuesses) && view.Callers == 0; n++ {
 		guessed := view
 		guessed.Granted = append(slices.Clip(view.Granted), guesses[n])
 		a = t.prove(ctx, guessed)
@@ -316,17 +333,42 @@ func (t *trial) canRun(ctx context.Context, a *argument) bool {
 	mayShutOff := func(c sketch.Condition) bool {
 		return c.Kind != sketch.Separate && (c.Kind != sketch.Environment || c.IsGuess)
 	}
-	return !slices.ContainsFunc(sketch.Conditions(a.sketches), mayShutOff) || slices.ContainsFunc(a.sketches, func(s *sketch.Sketch) bool {
+	if !slices.ContainsFunc(sketch.Conditions(a.sketches), mayShutOff) {
+		return true
+	}
+	runs, isHard := t.probe(ctx, a.sketches)
+	if runs || !isHard {
+		return runs
+	}
+	// The loop alone then shows what the conditions within it leave.
+	view := local
+	for _, c := range t.offers(ctx, view) {
+		if slices.Contains(a.view.Granted, c.Text) {
+			view.Granted = append(view.Granted, c.Text)
+		}
+	}
+	sketches, _ := t.sketches(ctx, view)
+	runs, _ = t.probe(ctx, sketches)
+	return runs && len(view.Granted) > 0
+}
+
+// probe reports whether one of the sketches has a run that goes round and ends, and if not, whether the search has stalled.
+func (t *trial) probe(ctx context.Context, sketches []*sketch.Sketch) (runs, isHard bool) {
+	for _, s := range sketches {
 		start := time.Now()
 		probe, property, err := s.Probe(ctx)
 		if err != nil {
-			return false
+			continue
 		}
 		found := t.cache.ask(ctx, question{probe, property, engine.Unknown, t.work(), bounded})
-		t.note(found)
 		t.log("%s, a run to its end is impossible (%d instructions, %d ms): %s", t, s.Size, time.Since(start).Milliseconds(), found)
-		return found.Verdict == engine.Fails
-	})
+		// A run that depends on an abstracted value will do, as the sketch has made so many arbitrary.
+		if t.note(found); found.Verdict != engine.Holds && !found.IsStalled && ctx.Err() == nil {
+			return true, false
+		}
+		isHard = isHard || found.IsStalled
+	}
+	return false, isHard
 }
 
 func (t *trial) findPrecondition(ctx context.Context) {

@@ -1,6 +1,7 @@
 package scan
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"path/filepath"
@@ -30,9 +31,17 @@ func kinds(r *Result) string {
 	return text
 }
 
-func TestSummariesAndTheirCertificates(t *testing.T) {
+func TestProofsAndTheirCertificates(t *testing.T) {
 	t.Parallel()
-	p := load(t, Options{}, "testdata/summaries.c")
+	for _, file := range []string{"summaries.c", "parsers.c", "arithmetic.c"} {
+		t.Run(file, func(t *testing.T) {
+			t.Parallel()
+			checkProofs(t, load(t, Options{}, filepath.Join("testdata", file)))
+		})
+	}
+}
+
+func checkProofs(t *testing.T, p *Project) {
 	for _, f := range p.Functions {
 		r, want := proved(t, p, f), p.Line(logic.Position{File: f.Position.File, Line: f.Position.Line - 1})
 		if !strings.HasPrefix(want, "// ") {
@@ -88,7 +97,7 @@ func TestNoMemberOfATangleHolds(t *testing.T) {
 	if len(p.Functions) != links+2 {
 		t.Errorf("%d functions are judged", len(p.Functions))
 	}
-	nesting := []Condition{{"environment", "the callbacks that are called in f0 do not nest without end"}}
+	nesting := []Condition{{"environment", "the code that is run through pointers in f0 does not nest without end"}}
 	for _, f := range p.Functions {
 		switch r := proved(t, p, f); {
 		case f.Name == "stay" && r.Verdict != Unknown, f.Name != "stay" && (r.Verdict != Conditional || !slices.Equal(r.Conditions, nesting)):
@@ -98,6 +107,37 @@ func TestNoMemberOfATangleHolds(t *testing.T) {
 			if _, err := p.Validate(t.Context(), data); err != nil || r.Loops[0].Verdict != Holds {
 				t.Error(err, r.Loops)
 			}
+		}
+	}
+}
+
+func TestAnInterpreterIsAGate(t *testing.T) {
+	t.Parallel()
+	const links = 40
+	code := fmt.Sprintf("void f%d(const char *);\n", links-1) +
+		fmt.Sprintf("void f0(const char *code) { static void *to[] = {&&call, &&stop}; goto *to[*code & 1]; call: f%d(code + 1); stop:; }\n", links-1)
+	for n := 1; n < links; n++ {
+		code += fmt.Sprintf("void f%d(const char *code) { f%d(code); }\n", n, n-1)
+	}
+	p := load(t, Options{}, write(t, filepath.Join(t.TempDir(), "a.c"), code))
+	for _, f := range p.Functions {
+		if got, want := kinds(proved(t, p, f)), map[bool]string{true: "// unknown", false: "// conditional; environment"}[f.Name == "f0"]; got != want {
+			t.Errorf("%s: got %s, want %s", f.Name, got, want)
+		}
+	}
+}
+
+// The words of a condition must say all that its proof assumes.
+func TestAConditionOwnsUpToWhatTheLoopDoes(t *testing.T) {
+	t.Parallel()
+	p := load(t, Options{}, "testdata/conditions.c")
+	for _, f := range p.Functions {
+		var texts []string
+		for _, c := range proved(t, p, f).Conditions {
+			texts = append(texts, c.Text)
+		}
+		if got, want := "// "+cmp.Or(strings.Join(texts, "; "), "none"), p.Line(logic.Position{File: f.Position.File, Line: f.Position.Line - 1}); got != want {
+			t.Errorf("%s: got %s, want %s", f.Name, got, want)
 		}
 	}
 }

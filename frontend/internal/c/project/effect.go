@@ -31,6 +31,9 @@ type Effect struct {
 // Names reports whether the code may write g by its name.
 func (e Effect) Names(g *llvm.Global) bool { return e.hasAllGlobals || e.globals[g] }
 
+// Has reports whether the Members have m, alone or with all of its struct.
+func (e Effect) Has(m Member) bool { return e.Members[m] || m.Struct > 0 && e.Members[Whole(m.Struct)] }
+
 // Hiding returns a tangle in which the code may write m although its Members do not say so, or nil.
 func (e Effect) Hiding(m Member) *Tangle {
 	for _, t := range e.Tangles {
@@ -58,7 +61,8 @@ func layoutOf(t *llvm.Type) (hash int64) {
 	return hash
 }
 
-// MemberAt returns what an access of so many bytes at an address appears to be of.
+// MemberAt returns what an access of so many bytes at an address appears to be of. The elements of an array count as the
+// member that it is.
 func MemberAt(address llvm.Value, size int64) Member {
 	for i := address.Instruction; i != nil && derives(i); i = i.Operands[0].Instruction {
 		if i.Opcode == "bitcast" {
@@ -77,10 +81,15 @@ func MemberAt(address llvm.Value, size int64) Member {
 				break
 			}
 		}
-		return m
+		if first := i.Operands[min(1, len(i.Operands)-1)]; m.Struct > 0 || i.Element.Kind != llvm.Array || first.Kind != llvm.Number || first.Int.Sign() != 0 {
+			return m
+		}
 	}
 	return Member{Size: size}
 }
+
+// Rewinding stands for the position in a file, where a standard function sets it back or opens the file again.
+var Rewinding = Member{Size: -1}
 
 // Whole is the member that stands for all of a struct of that size.
 func Whole(size int64) Member { return Member{Struct: size} }
@@ -128,6 +137,9 @@ func (p *Project) Unseen(i *llvm.Instruction) Effect {
 		library.Standard(g.Name) && !slices.Contains([]string{"qsort", "qsort_r", "bsearch", "lfind", "lsearch", "raise", "pthread_once", "call_once",
 			"twalk", "twalk_r", "tdestroy", "tsearch", "tfind", "tdelete", "ftw", "nftw", "ftw64", "nftw64", "scandir", "scandir64", "glob", "glob64"}, g.Name) &&
 			!strings.HasPrefix(g.Name, "pthread_") && !strings.HasPrefix(g.Name, "_Z") && len(p.handedOver(i)) == 0:
+		if rewinds(g.Name) {
+			return Effect{Writes: true, Members: map[Member]bool{Rewinding: true}}
+		}
 		return Effect{Writes: true}
 	}
 	return Effect{Writes: true, Outside: true}
@@ -139,6 +151,11 @@ func isPure(name string) bool {
 		"memchr", "strstr", "strpbrk", "strspn", "strcspn", "tolower", "toupper", "isspace", "isdigit", "isalpha", "isalnum", "isxdigit", "isupper",
 		"islower", "isprint", "ispunct", "iscntrl", "isgraph", "abs", "labs", "llabs", "__errno_location", "__ctype_b_loc", "__ctype_tolower_loc",
 		"__ctype_toupper_loc"}, name)
+}
+
+func rewinds(name string) bool {
+	return slices.Contains([]string{"ungetc", "ungetwc", "rewind", "fseek", "fseeko", "fsetpos", "lseek", "fopen", "freopen", "fdopen", "fmemopen", "popen",
+		"open", "openat", "dup2", "opendir", "rewinddir", "seekdir"}, strings.TrimSuffix(name, "64"))
 }
 
 func (p *Project) findEffects() {
@@ -223,7 +240,7 @@ func (p *Project) addOwn(e *Effect, i *llvm.Instruction) {
 	e.add(p.Unseen(i))
 	address, member, written := p.Written(i)
 	switch root := Root(address); {
-	case !written, root.Kind == llvm.Register && root.Instruction.Opcode == "alloca":
+	case !written, isLocal(address):
 	case root.Global() != nil:
 		e.globals[root.Global()] = true
 		e.Writes = e.Writes || !p.Datum(root.Global()).Private

@@ -97,9 +97,13 @@ func (f *Function) survey() {
 	f.innermost = map[*llvm.Block]*Loop{}
 	f.nest(f.Order, nil, func(a, b *llvm.Block) int { return place[a] - place[b] })
 	for _, b := range f.Blocks {
+		if _, isReached := place[b]; !isReached {
+			f.unreached = append(f.unreached, b)
+		}
 		for _, i := range b.Instructions {
 			if obstacle := obstacleOf(i); obstacle != "" && f.Name != "__clang_call_terminate" {
 				f.Obstacle, f.mayCatch = obstacle, f.mayCatch || i.Opcode != "indirectbr"
+				f.Dispatches = f.Dispatches || i.Opcode == "indirectbr"
 			}
 		}
 	}

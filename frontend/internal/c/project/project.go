@@ -4,6 +4,7 @@ package project
 
 import (
 	"slices"
+	"sync"
 
 	"github.com/t2verify/t2verify/frontend/internal/c/llvm"
 )
@@ -17,7 +18,13 @@ type Project struct {
 	data      map[*llvm.Global]*Datum
 	units     map[*llvm.Global]int
 	needs     [][]int                // by unit, the others whose symbols it uses
+	exposed   map[Member]bool        // without their sizes
 	pointed   map[string][]*Function // those whose address is taken, by signature
+
+	// These are worked out when they are first needed.
+	streams func() streams
+	mutex   sync.Mutex
+	fates   map[Spot]Fate
 }
 
 // A Function is one with a body.
@@ -33,7 +40,9 @@ type Function struct {
 	Size  int     // in instructions
 	// Obstacle names a construct that makes cycles which its blocks do not show.
 	Obstacle string
-	Effect   Effect
+	// Dispatches is set if it jumps through a pointer, as an interpreter does for each instruction that it is given.
+	Dispatches bool
+	Effect     Effect
 	// Callers call it by name.
 	Callers []*Function
 	// Recursion has the functions that it is mutually recursive with, or is nil.
@@ -42,6 +51,8 @@ type Function struct {
 	Tangle *Tangle
 
 	returning       []*llvm.Block // those of Order from which a run may come to return
+	unreached       []*llvm.Block // those that are not in Order
+	locals          func() locals
 	ownMembers      map[Member]bool
 	effective       []*Function // the callees whose Members are its own too
 	mayCatch        bool        // an error that leaves its callees
@@ -62,7 +73,8 @@ type Datum struct {
 // New links the units, which it uses up.
 func New(units []llvm.Unit) (*Project, error) {
 	p := &Project{functions: map[*llvm.Function]*Function{}, data: map[*llvm.Global]*Datum{}, units: map[*llvm.Global]int{},
-		pointed: map[string][]*Function{}, needs: make([][]int, len(units))}
+		exposed: map[Member]bool{}, pointed: map[string][]*Function{}, needs: make([][]int, len(units))}
+	p.streams, p.fates = sync.OnceValue(p.findStreams), map[Spot]Fate{}
 	exported := map[*llvm.Global]bool{}
 	for n, u := range units {
 		for _, g := range slices.Concat(u.Module.Globals, u.Module.Aliases()) {
@@ -85,6 +97,7 @@ func New(units []llvm.Unit) (*Project, error) {
 		} else if g.IsDefinition() {
 			f := &Function{Function: g.Function, Global: g, Unit: p.units[g], Exported: exported[g] || !isOriginal}
 			f.survey()
+			f.locals = sync.OnceValue(f.findLocals)
 			p.functions[g.Function], p.Functions = f, append(p.Functions, f)
 		}
 	}
@@ -132,6 +145,12 @@ func (p *Project) Datum(g *llvm.Global) Datum {
 		return *d
 	}
 	return Datum{}
+}
+
+// IsExposed reports whether the project takes the address of a member for more than an access.
+func (p *Project) IsExposed(m Member) bool {
+	m.Size = 0
+	return p.exposed[m]
 }
 
 // Units returns the files that must be linked with the given one, itself included, in order.
@@ -207,6 +226,9 @@ func (p *Project) findUses() {
 				for n, v := range i.Operands {
 					named := Root(v).Global()
 					isAccess := i.Opcode == "load" || i.Opcode == "store" && n == 1
+					if !isAccess && !derives(i) && v.Type.Kind == llvm.Pointer {
+						p.exposed[MemberAt(v, 0)] = true
+					}
 					if named == nil || !isAccess && (!derives(i) || n > 0) && (i.Opcode != "call" || n < len(i.Operands)-1) {
 						take(v)
 					} else if use(named); i.Opcode == "store" && p.data[named] != nil {

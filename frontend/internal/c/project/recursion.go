@@ -21,7 +21,7 @@ type Recursion struct {
 // Without those calls it falls into the recursions of its members.
 type Tangle struct {
 	Size int
-	// Gates are the members that may call one through a pointer.
+	// Gates are the members that may call one through a pointer, or that jump through a pointer to the code that does.
 	Gates []*Function
 }
 
@@ -98,27 +98,25 @@ func (p *Project) findCalls() {
 func (f *Function) Callees() []*Function { return slices.Concat(f.direct, f.through) }
 
 func (p *Project) findRecursions() {
-	for _, members := range Cycles(p.Functions, (*Function).Callees) {
+	g := p.newCallGraph()
+	for _, members := range g.cycles(func(c *context) []*context { return slices.Concat(c.direct, c.through) }) {
 		within := map[*Function]bool{}
 		for _, f := range members {
 			within[f] = true
 		}
 		gates := slices.DeleteFunc(slices.Clone(members), func(f *Function) bool {
-			return !slices.ContainsFunc(f.through, func(callee *Function) bool { return within[callee] })
+			return !f.Dispatches && !slices.ContainsFunc(f.through, func(callee *Function) bool { return within[callee] })
 		})
-		recursions := [][]*Function{members}
-		if len(members) > LargestRecursion && len(gates) > 0 {
-			tangle := &Tangle{Size: len(members), Gates: gates}
+		if tangle := (&Tangle{Size: len(members), Gates: gates}); len(members) > LargestRecursion && len(gates) > 0 {
 			for _, f := range members {
 				f.Tangle = tangle
 			}
-			recursions = Cycles(members, (*Function).recursiveCallees)
 		}
-		for _, members := range recursions {
-			r := &Recursion{Members: members, Heads: heads(members)}
-			for _, f := range members {
-				f.Recursion = r
-			}
+	}
+	for _, members := range g.cycles(func(c *context) []*context { return recursiveCallees(c.Function, c.direct, c.through) }) {
+		r := &Recursion{Members: members, Heads: heads(members)}
+		for _, f := range members {
+			f.Recursion = r
 		}
 	}
 }
@@ -144,10 +142,15 @@ func heads(members []*Function) (found []*Function) {
 	return append(found, head)
 }
 
+func (f *Function) recursiveCallees() []*Function { return recursiveCallees(f, f.direct, f.through) }
+
 // recursiveCallees returns those that count for the Recursion of f.
-func (f *Function) recursiveCallees() []*Function {
-	if f.Tangle != nil {
-		return f.direct
+func recursiveCallees[Callee *Function | *context](f *Function, direct, through []Callee) []Callee {
+	switch {
+	case f.Tangle == nil:
+		return slices.Concat(direct, through)
+	case f.Dispatches:
+		return nil
 	}
-	return f.Callees()
+	return direct
 }

@@ -29,6 +29,7 @@ func (g *graph) call(i *llvm.Instruction) *node {
 	isHandedOver := callee == nil && i.Callee().Global() != nil
 	if isHandedOver {
 		g.add(n)
+		g.noteEnd(n)
 	}
 	for _, root := range g.roots {
 		if g.subject.isRecursion() && f.caller == nil && slices.Contains(g.Targets(i), root.Function) && (callee != nil || f.Tangle == nil) {
@@ -39,7 +40,11 @@ func (g *graph) call(i *llvm.Instruction) *node {
 		}
 	}
 	if !isHandedOver {
+		after := g.refills(n)
 		g.addWithPromises(n)
+		for _, add := range after {
+			add()
+		}
 	}
 	if callee != nil && !callee.MayReturn() {
 		g.here = g.newBlock(g.here.loop)
@@ -76,11 +81,11 @@ func (g *graph) unfold(i *llvm.Instruction, callee *project.Function, arguments 
 	f := g.newFrame(callee, caller.calls.at(i), g.here.loop)
 	f.exit, f.result = g.newBlock(f.around), &node{op: object, kind: i.Type, isJoin: true}
 	for n, parameter := range f.Parameters {
-		switch local := home(callee, parameter); {
+		switch home := callee.Homes()[n]; {
 		case parameter.Element != nil: // the callee has a copy, whose contents are lost here
 			f.values[parameter] = g.add(&node{op: object, kind: parameter.Type, source: parameter})
-		case local != nil && storesTo(callee, local) == 1:
-			f.bound[local] = g.argument(parameter, arguments, n)
+		case home.IsFixed:
+			f.bound[home.Local] = g.argument(parameter, arguments, n)
 		default:
 			f.values[parameter] = g.argument(parameter, arguments, n)
 		}
@@ -97,13 +102,4 @@ func (g *graph) unfold(i *llvm.Instruction, callee *project.Function, arguments 
 		return f.returned
 	}
 	return g.read(f.result, i.Type, nil)
-}
-
-func storesTo(f *project.Function, local *llvm.Instruction) (count int) {
-	f.Each(func(i *llvm.Instruction) {
-		if i.Opcode == "store" && i.Operands[1].Instruction == local {
-			count++
-		}
-	})
-	return count
 }

@@ -149,7 +149,7 @@ func (s *slice) changes(n *node, c *cell, locate func(*node) place) bool {
 	overlaps := p.offset < c.offset+c.first.kind.Bytes() && c.offset < p.offset+p.size
 	// A pointer that was loaded earlier may well be the one that the cell is found by.
 	isAlike := p.base == c.base || c.cell != nil && p.node != nil && p.node.op == load && extent(p.node).offset == c.cell.offset &&
-		p.node.member == c.cell.first.member
+		p.node.member == c.cell.first.member && (!c.cell.isOwn() || extent(p.node).node == c.cell.node)
 	switch m := c.first.member; {
 	case p.base == c.base && p.size > 0:
 		return overlaps
@@ -175,14 +175,59 @@ func (s *slice) reaches(n *node, c *cell) bool {
 		case c.isObject():
 			return e.Writes && slices.ContainsFunc(n.args, func(argument *node) bool { return argument.origin() == c.node })
 		default:
-			return e.Members[m] && (m.Struct > 0 || m.Size > 1) || m.Struct > 0 && e.Members[project.Whole(m.Struct)]
+			return e.Has(m) && (m.Struct > 0 || m.Size > 1 && n.mayName(c)) || e.Writes && n.isHanded(m) && (n.effect.Writes || e.Has(project.Member{Size: m.Size}))
 		}
 	}
 	if c.isOwn() && c.node.global == nil {
 		return false
 	}
 	return writes(n.effect) || n.source.Opcode == "call" && slices.ContainsFunc(s.Targets(n.source), func(f *project.Function) bool {
-		return writes(f.Effect) && !s.isRestored(f, c)
+		return writes(f.Effect) && !s.isRestored(f, c) && !s.isForLocal(n, c)
+	})
+}
+
+// isForLocal reports whether a call writes the member of c only in a local that it is handed, while c is found by a parameter.
+// That has pointed to something else since before the local began to exist.
+func (s *slice) isForLocal(n *node, c *cell) bool {
+	root, callee, m := s.roots[0], s.Of(n.source), c.first.member
+	if !s.Separate || s.subject.isRecursion() || c.cell == nil || m.Struct == 0 || !fitsCallee(n, callee) || n.isHanded(m) {
+		return false
+	}
+	if k := slices.Index(root.inputs, c.cell.node); k < 0 || !root.Homes()[k].IsFixed {
+		return false
+	}
+	for k, argument := range n.args {
+		if argument.op == object && argument.source != nil && argument.source.Opcode == "alloca" &&
+			s.FateOf(project.Spot{Function: callee, Parameter: k, Offset: m.Offset, Member: m})&project.Strayed == 0 {
+			return true
+		}
+	}
+	return false
+}
+
+// appearsToWrite reports whether n is a call whose effect has the member.
+func (s *slice) appearsToWrite(n *node, m project.Member) bool {
+	return n.op == call && n.source.Opcode == "call" &&
+		(n.effect.Has(m) || slices.ContainsFunc(s.Targets(n.source), func(f *project.Function) bool { return f.Effect.Has(m) }))
+}
+
+// mayName reports whether a call may find c by the same way as the caller: from a global, or from a variable that an argument comes from.
+func (n *node) mayName(c *cell) bool {
+	for c.cell != nil {
+		c = c.cell
+	}
+	return !c.isObject() || c.node.global != nil || slices.ContainsFunc(n.args, func(argument *node) bool {
+		for argument = argument.origin(); argument.op == load; {
+			argument = argument.args[0].origin()
+		}
+		return argument == c.node
+	})
+}
+
+// isHanded reports whether a call gets the address of a member, so that what it writes there has no other name.
+func (n *node) isHanded(m project.Member) bool {
+	return m.Struct > 0 && slices.ContainsFunc(n.args, func(argument *node) bool {
+		return argument.op == address && argument.source != nil && project.MemberAt(resultOf(argument.source), m.Size) == m
 	})
 }
 

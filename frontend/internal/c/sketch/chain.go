@@ -111,11 +111,8 @@ func (s *slice) offerFetch(n, link *node) {
 
 // mayWrite reports whether a call appears to write a number at an address.
 func (s *slice) mayWrite(n, at *node) bool {
-	return at.source != nil && slices.ContainsFunc(s.Targets(n.source), func(f *project.Function) bool {
-		return slices.ContainsFunc([]int64{2, 4, 8}, func(size int64) bool {
-			m := project.MemberAt(resultOf(at.source), size)
-			return f.Effect.Members[m] || f.Effect.Members[project.Whole(m.Struct)]
-		})
+	return at.source != nil && slices.ContainsFunc([]int64{2, 4, 8}, func(size int64) bool {
+		return s.appearsToWrite(n, project.MemberAt(resultOf(at.source), size))
 	})
 }
 
@@ -125,15 +122,24 @@ func (s *slice) isAt(write *node, c *cell) bool {
 	return p.base == c.base && (p.size == 0 || p.offset <= c.offset && c.offset < p.offset+p.size) || c.cell != nil && s.isAt(write, c.cell)
 }
 
-// isRelinked reports whether the subject appears to write the member that n loads.
+// isRelinked reports whether the subject appears to write the member that n loads, or lets other code do so.
 func (s *slice) isRelinked(n *node) bool {
-	return n.op == load && !s.placeOf(n).isObject() && slices.ContainsFunc(s.blocks, func(b *block) bool {
-		return s.inside[b] && slices.ContainsFunc(b.nodes, func(m *node) bool {
-			if m.op == call && m.source.Opcode == "call" && n.member.Struct > 0 {
-				return slices.ContainsFunc(s.Targets(m.source), func(f *project.Function) bool { return f.Effect.Members[n.member] })
-			}
-			return m.op == store && m.member == n.member && m.args[0].origin().op != object
-		})
+	if n.op != load || s.placeOf(n).isObject() {
+		return false
+	}
+	isLink := func(m project.Member) bool {
+		return m == n.member || n.member.Struct > 0 && m == project.Whole(n.member.Struct)
+	}
+	// A pointer to the link may be written through anywhere.
+	isExposed := n.member.Struct > 0 && s.IsExposed(n.member)
+	return s.anyInside(func(m *node) bool {
+		switch {
+		case m.op == store || m.op == smear:
+			return m.args[0].origin().op != object && (isLink(m.member) || isExposed && m.member == project.Member{Size: n.member.Size})
+		case m.op != call || n.member.Struct == 0:
+			return false
+		}
+		return s.appearsToWrite(m, n.member) || isExposed && (s.appearsToWrite(m, project.Member{Size: n.member.Size}) || m.effect.Writes && m.isHanded(n.member))
 	})
 }
 

@@ -3,6 +3,7 @@
 package sketch
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -46,6 +47,7 @@ type offer struct {
 	relation string
 	number   int64
 	refills  bool // any other value does
+	isNever  bool // there is no fuel for it
 }
 
 func (o *offer) hasFuel() bool { return o.relation != "" && o.Kind != Precondition }
@@ -65,6 +67,7 @@ func (s *slice) sketch(wishes []*Summary) (*Sketch, error) {
 		}))
 	}
 	sketch.Summaries = include(sketch.Summaries, s.restoring()...)
+	s.offerSteps(inside)
 	if s.claim == nil {
 		for _, cycle := range cycles {
 			s.offerChain(cycle)
@@ -77,10 +80,17 @@ func (s *slice) sketch(wishes []*Summary) (*Sketch, error) {
 		s.offerArithmetic(slices.DeleteFunc(slices.Concat(project.Cycles(before, func(n *node) []*node { return s.sources[n] })...), func(n *node) bool {
 			return n.op != compute || !n.source.Flags.Has(llvm.NoSignedWrap)
 		}))
+		// A step that is a power of two is not 0.
+		s.offerArithmetic(slices.DeleteFunc(slices.Clone(s.order), func(n *node) bool {
+			return n.op != compute || n.source.Opcode != "shl" || n.args[0].op != constant
+		}))
+		s.offerStreams(inside)
 		s.offerFetches(inside)
 		s.offerEnvironment(inside)
 		s.offerRetries(inside)
 		s.offerPreconditions()
+	} else if s.claim.summary.guard.Relation == AtLeast {
+		s.offerCodes(inside)
 	}
 	sketch.MayProgress = len(cycles)+len(sketch.Summaries)+len(s.Granted) > 0 || s.claim != nil
 	granted, guesses := 0, 0
@@ -99,7 +109,7 @@ func (s *slice) sketch(wishes []*Summary) (*Sketch, error) {
 
 // Conditions returns those under which all of the sketches stand for the code.
 func Conditions(sketches []*Sketch) (conditions []Condition) {
-	var places, gates []string
+	var places, keepers []string
 	for _, s := range sketches {
 		for _, o := range s.offers {
 			if o.isGranted {
@@ -109,7 +119,7 @@ func Conditions(sketches []*Sketch) (conditions []Condition) {
 		for _, c := range s.wanted {
 			for ; c != nil && s.Separate; c = c.cell {
 				if !c.isOwn() || c.node.global != nil {
-					places, gates = include(places, c.first.describe().String()), include(gates, s.gatesHiding(c)...)
+					places, keepers = include(places, c.first.describe().String()), include(keepers, s.keepers(c)...)
 				}
 			}
 		}
@@ -118,34 +128,39 @@ func Conditions(sketches []*Sketch) (conditions []Condition) {
 		return conditions
 	}
 	text := "nothing that is written under another name overlaps " + list(places, "or")
-	if len(gates) > 0 {
-		text += ", and that is left as it is by calls of " + list(gates, "and")
+	if len(keepers) > 0 {
+		text += ", and that is left as it is by " + list(keepers, "and")
 	}
 	return slices.Insert(conditions, 0, Condition{Kind: Separate, Text: text})
 }
 
-// gatesHiding names the functions whose calls View.Separate takes not to change c, although they may write its member.
-func (s *slice) gatesHiding(c *cell) (gates []string) {
+// keepers names the code that View.Separate takes not to change c, although it may write that by the same name: the gates
+// of a tangle, and code outside the project, which may call any function of it.
+func (s *slice) keepers(c *cell) (keepers []string) {
+	m := c.first.member
 	for _, b := range s.blocks {
 		for _, n := range b.nodes {
 			if n.op != call || n.source.Opcode != "call" || !s.region[b] {
 				continue
 			}
+			isOutside := n.effect.Outside
 			for _, f := range s.Targets(n.source) {
-				for _, m := range []project.Member{c.first.member, project.Whole(c.first.member.Struct)} {
-					if t := f.Effect.Hiding(m); t != nil {
-						return namesOf(t.Gates)
-					}
+				if t := cmp.Or(f.Effect.Hiding(m), f.Effect.Hiding(project.Whole(m.Struct))); t != nil {
+					keepers = include(keepers, namesOf(t.Gates)...)
 				}
+				isOutside = isOutside || f.Effect.Outside
+			}
+			if isOutside && (!c.isObject() || c.node.global != nil) {
+				keepers = include(keepers, "code outside the project")
 			}
 		}
 	}
-	return nil
+	return keepers
 }
 
 // Nesting returns the condition under which no recursion goes through the pointers of a tangle for ever.
 func Nesting(t *project.Tangle) Condition {
-	return Condition{Kind: Environment, Text: "the callbacks that are called in " + list(namesOf(t.Gates), "or") + " do not nest without end"}
+	return Condition{Kind: Environment, Text: "the code that is run through pointers in " + list(namesOf(t.Gates), "or") + " does not nest without end"}
 }
 
 func namesOf(functions []*project.Function) (names []string) {
@@ -186,10 +201,7 @@ func (s *slice) offerArithmetic(nodes []*node) {
 		if n.op != compute || !slices.Contains([]string{"add", "sub", "mul", "shl"}, n.source.Opcode) || n.kind.Bits > 64 || n.kind.Bits < 8 || n.isDistance() {
 			continue
 		}
-		c := Condition{Kind: NoOverflow, Text: fmt.Sprintf("%s at line %d", n.describe(), n.source.Position.Line)}
-		if n.frame.Function != s.subject.Function || s.subject.Loop == nil && len(s.roots) > 1 || s.claim != nil {
-			c.Text += " in " + n.frame.SourceName
-		}
+		c := Condition{Kind: NoOverflow, Text: s.locate(n)}
 		if c.IsBold = !n.source.Flags.Has(llvm.NoSignedWrap); c.IsBold {
 			c.Text += " does not wrap around"
 		} else {
@@ -199,6 +211,34 @@ func (s *slice) offerArithmetic(nodes []*node) {
 			s.offer(offer{Condition: c, nodes: []*node{n}})
 		}
 	}
+}
+
+// locate words an operation and its line.
+func (s *slice) locate(n *node) string {
+	text := fmt.Sprintf("%s at line %d", n.describe(), n.source.Position.Line)
+	if n.frame.Function != s.subject.Function || s.subject.Loop == nil && len(s.roots) > 1 || s.claim != nil {
+		text += " in " + n.frame.SourceName
+	}
+	return text
+}
+
+// offerSteps offers that an unsigned number moves a stored pointer the way that the source says. The IR does not tell a huge
+// one from a negative one.
+func (s *slice) offerSteps(inside []*node) {
+	for _, m := range inside {
+		if m.op != store {
+			continue
+		}
+		for n := m.args[1]; n.op == address; n = n.args[0] {
+			if len(n.args) == 2 && n.args[1].kind.Bits == s.Module.PointerBits && n.args[1].describe().sign(n.args[1].kind) == llvm.Unsigned {
+				s.offer(offer{Condition: Condition{Kind: NoOverflow, Text: s.locate(n) + " does not wrap around"}, nodes: []*node{n}})
+			}
+		}
+	}
+}
+
+func (n *node) isNegation() bool {
+	return n.op == compute && n.source.Opcode == "sub" && n.args[0].op == constant && n.args[0].number.Sign() == 0
 }
 
 // isMeantToWrap reports whether n is the step of a test such as n-- > 0, of which a condition would shut off one side.
@@ -264,7 +304,12 @@ func (w *writer) applyConditions(n *node, v llvm.Value) {
 		if !o.isGranted || !o.hasFuel() || !slices.Contains(o.nodes, n) {
 			continue
 		}
-		fuel, burns := w.slot(part{offer: o}), w.compare(o.relation, v, number(v.Type, o.number))
+		burns := w.compare(o.relation, v, number(v.Type, o.number))
+		if o.isNever {
+			w.assume(w.compare("eq", burns, truth(false)))
+			continue
+		}
+		fuel := w.slot(part{offer: o})
 		if w.burn(fuel, burns); o.refills {
 			w.set(fuel, w.choose(burns, w.get(fuel), w.anyWide()))
 		}

@@ -182,7 +182,7 @@ func (e expression) part(offset int64, t *llvm.Type) expression {
 
 // parameterOf describes the n'th parameter of a function.
 func parameterOf(f *project.Function, n int) expression {
-	if local := home(f, f.Parameters[n]); local != nil {
+	if local := f.Homes()[n].Local; local != nil {
 		return accessed(resultOf(local), f.Parameters[n].Type, 0)
 	}
 	return expression{text: "argument " + strconv.Itoa(n+1)}

@@ -50,6 +50,9 @@ func (s *slice) offerEnvironment(inside []*node) {
 		switch {
 		case reads:
 			ends := promise("sgt", end, "the input of %s ends", name)
+			if !s.usesUpInput(n) {
+				ends.Text, ends.IsBold = name+" delivers something only finitely often, although it may not move on in its input", true
+			}
 			if strings.HasSuffix(name, "scanf") {
 				ends.number = 0
 			}
@@ -67,6 +70,17 @@ func (s *slice) offerEnvironment(inside []*node) {
 			}
 		}
 	}
+}
+
+// usesUpInput reports whether each call of a standard function that delivers something moves on in its input for good.
+func (s *slice) usesUpInput(n *node) bool {
+	switch name := s.calleeName(n); {
+	case name == "pread", strings.HasPrefix(name, "recv") && len(n.args) > 3 && (n.args[3].op != constant || n.args[3].number.Sign() != 0):
+		return false
+	case strings.HasPrefix(name, "fgets") && (len(n.args) < 2 || n.args[1].op != constant || n.args[1].number.Cmp(logic.NewInt(1)) <= 0):
+		return false
+	}
+	return !s.anyInside(func(m *node) bool { return s.appearsToWrite(m, project.Rewinding) })
 }
 
 func (s *slice) offerGuesses(n *node, subject, does, doing string, compared []int64) {
@@ -97,8 +111,7 @@ func (s *slice) offerRetries(inside []*node) {
 		}
 		code, _ := n.args[1].number.Int64()
 		s.eachOrigin(n.args[0], func(m *node) {
-			if code < 0 && m.op == call && s.inside[m.block] && m.kind.Equal(n.args[1].kind) && m.source.Opcode == "call" && s.Of(m.source) != nil &&
-				s.relays(s.Of(m.source), map[*project.Function]bool{}) {
+			if code < 0 && m.kind.Equal(n.args[1].kind) && s.isRelay(m) {
 				codes, calls[code] = include(codes, code), include(calls[code], m)
 			}
 		})
@@ -111,6 +124,30 @@ func (s *slice) offerRetries(inside []*node) {
 		text := fmt.Sprintf("%d comes only finitely often from %s", code, list(namesOf(callees), "and"))
 		s.offer(offer{Condition: Condition{Kind: Environment, Text: text, IsGuess: true, IsRetry: true, IsBold: true}, nodes: calls[code], relation: "eq", number: code})
 	}
+}
+
+// offerCodes offers to a summary that errors are negative, where its function hands on any result but 0 as one.
+func (s *slice) offerCodes(inside []*node) {
+	var calls []*node
+	var callees []*project.Function
+	for _, n := range inside {
+		if n.op != compute || n.source.Predicate != "ne" || n.args[1].op != constant || n.args[1].number.Sign() != 0 {
+			continue
+		}
+		s.eachOrigin(n.args[0], func(m *node) {
+			if s.isRelay(m) && m.describe().sign(m.kind) == llvm.Signed {
+				calls, callees = include(calls, m), append(callees, s.Of(m.source))
+			}
+		})
+	}
+	if len(calls) > 0 {
+		text := "no positive code from outside is handed on by " + list(namesOf(callees), "or")
+		s.offer(offer{Condition: Condition{Kind: Environment, Text: text, IsBold: true}, nodes: calls, relation: "sgt", isNever: true})
+	}
+}
+
+func (s *slice) isRelay(n *node) bool {
+	return n.op == call && s.inside[n.block] && n.source.Opcode == "call" && s.Of(n.source) != nil && s.relays(s.Of(n.source), map[*project.Function]bool{})
 }
 
 // relays reports whether f may return just what code outside the project has returned.

@@ -45,6 +45,39 @@ func (s *slice) contents(n *node, p place) (low, high logic.Int, isBounded bool)
 	return slices.MinFunc(values, logic.Int.Cmp), slices.MaxFunc(values, logic.Int.Cmp), isBounded
 }
 
+// pointedContents is like contents, and also follows a local that only ever gets the addresses of such globals.
+func (s *slice) pointedContents(n *node) (low, high logic.Int, isBounded bool) {
+	p := extent(n)
+	if p.node.op != load {
+		return s.contents(n, p)
+	}
+	local := base{node: p.node.args[0]}
+	if !local.isOwn() || local.node.global != nil || slices.ContainsFunc(s.roots, func(f *frame) bool { return slices.Contains(f.inputs, local.node) }) {
+		return low, high, false
+	}
+	var ends []logic.Int
+	for _, b := range s.blocks {
+		for _, m := range b.nodes {
+			if m.op != store && m.op != smear || m.args[0].origin() != local.node {
+				continue
+			}
+			if m.op == smear || m.args[0] != local.node {
+				return low, high, false
+			}
+			q := extent(&node{op: load, kind: n.kind, args: m.args[1:]})
+			q.offset, q.size = q.offset+p.offset, min(q.size, p.size)
+			if low, high, isBounded = s.contents(n, q); !isBounded {
+				return low, high, false
+			}
+			ends = append(ends, low, high)
+		}
+	}
+	if isBounded {
+		low, high = slices.MinFunc(ends, logic.Int.Cmp), slices.MaxFunc(ends, logic.Int.Cmp)
+	}
+	return low, high, isBounded
+}
+
 // A sentinel is what a table or a test of characters gives for the index that marks an end.
 type sentinel struct {
 	index     *node
@@ -117,6 +150,21 @@ func (s *slice) resultOf(n *node) result {
 		return bitCount
 	}
 	return unbounded
+}
+
+// noteEnd follows a call that converts a string to a number, and tells through a variable where it has stopped.
+func (g *graph) noteEnd(n *node) {
+	name := strings.TrimPrefix(n.source.Callee().Global().Name, "__isoc23_")
+	if slices.Contains(strings.Fields("strtod strtof strtold strtol strtoul strtoll strtoull strtoimax strtoumax"), name) &&
+		len(n.args) >= 2 && n.args[0].kind.Kind == llvm.Pointer && n.args[1].op == object {
+		g.write(n.args[1], g.add(&node{op: past, kind: n.args[0].kind, args: n.args[:1]}), nil)
+	}
+}
+
+// readsString reports whether n is a call of a standard function that reads the first character of its first argument.
+func (s *slice) readsString(n *node) bool {
+	return len(n.args) > 0 && n.args[0].kind.Kind == llvm.Pointer && slices.Contains(strings.Fields(
+		"strlen strspn strcspn strchr strrchr strcmp strcoll strcasecmp wcslen wcsspn wcscspn wcschr wcsrchr wcscmp"), s.calleeName(n))
 }
 
 // boundsOf returns the arguments that bound the result of a call.

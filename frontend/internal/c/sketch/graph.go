@@ -25,7 +25,9 @@ const (
 	store   // to the first argument, of the second
 	smear   // writes some bytes at or after its argument
 	call    // one that is not unfolded
-	promise // a summary is true of the arguments: a value, what it is compared with, and the call's result
+	past    // a pointer to its argument's object, at or after that
+	promise // a summary is true of the arguments: a value, what it is compared with, and its premises
+	premise // whether its argument passes a test
 )
 
 // A node is an operation. One without a block has the same value throughout.
@@ -44,9 +46,11 @@ type node struct {
 	effect project.Effect // of a call
 	callee *calls         // of a call that could be unfolded
 
-	summary  *Summary // of a promise
-	promises []*node  // of a call
-	isGhost  bool     // of a load: only a summary makes it, so it need not be valid
+	stream   *project.Stream // of an item
+	summary  *Summary        // of a promise
+	test     test            // of a premise
+	promises []*node         // of a call
+	isGhost  bool            // of an access: the source does not make it, so it need not be valid
 
 	global    *llvm.Global
 	escapes   bool // of an object: pointers that are not computed from this node may point into it
@@ -110,6 +114,7 @@ type frame struct {
 type plan struct {
 	*project.Project
 	subject  Subject
+	view     View
 	between  []*project.Function
 	unfolded *calls
 	counter  *counter
@@ -163,7 +168,7 @@ func newGraph(p *plan, root *project.Function) (*graph, error) {
 	for _, f := range g.roots {
 		g.frame, g.here = f, f.blocks[f.Order[0]]
 		for n, parameter := range f.Parameters {
-			if local := home(f.Function, parameter); parameter.Element != nil {
+			if local := f.Homes()[n].Local; parameter.Element != nil {
 				f.values[parameter] = g.add(&node{op: object, kind: parameter.Type, source: parameter})
 			} else if local != nil {
 				f.values[local] = f.inputs[n]
@@ -204,8 +209,8 @@ type role struct {
 // takeInputs lets the functions of a recursion share a variable for each role, so that what is handed on has one
 // name. They can, since a run of the sketch never comes back from one of them to another.
 func (f *frame) takeInputs(shared map[role]*node) {
-	for _, parameter := range f.Parameters {
-		local, r := home(f.Function, parameter), role{kind: parameter.Type.Kind, bits: parameter.Type.Bits, size: parameter.Type.Size}
+	for n, parameter := range f.Parameters {
+		local, r := f.Homes()[n].Local, role{kind: parameter.Type.Kind, bits: parameter.Type.Bits, size: parameter.Type.Size}
 		if local != nil {
 			if pointee := accessed(resultOf(local), parameter.Type, 0).element(); pointee != nil {
 				r.pointee = pointee.Name
@@ -219,33 +224,6 @@ func (f *frame) takeInputs(shared map[role]*node) {
 		}
 		f.inputs = append(f.inputs, shared[r])
 	}
-}
-
-// home returns the local that a parameter is put in, if it is only ever loaded and stored whole.
-func home(f *project.Function, parameter *llvm.Instruction) (local *llvm.Instruction) {
-	for _, i := range f.Order[0].Instructions {
-		if i.Opcode == "store" && i.Operands[0].Instruction == parameter && parameter.Element == nil && parameter.Type.IsScalar() {
-			local = i.Operands[1].Instruction
-		}
-	}
-	if local == nil || local.Opcode != "alloca" {
-		return nil
-	}
-	uses, isPlain := 0, true
-	f.Each(func(i *llvm.Instruction) {
-		for n, v := range i.Operands {
-			switch v.Instruction {
-			case parameter:
-				uses++
-			case local:
-				isPlain = isPlain && (i.Opcode == "load" || i.Opcode == "store" && n == 1) && i.Accessed().Equal(parameter.Type)
-			}
-		}
-	})
-	if !isPlain || uses > 1 {
-		return nil
-	}
-	return local
 }
 
 // callsFromHandler reports whether f calls anything in a block that no jump leads to, as for an exception.
@@ -427,8 +405,11 @@ func (g *graph) instruction(i *llvm.Instruction) *node {
 		return g.read(g.value(i.Operands[0]), i.Type, i)
 	case "store":
 		// The parameters that have a home are there already.
-		if v := i.Operands[0].Instruction; v == nil || v.Opcode != "parameter" || f.values[v] != nil {
-			g.write(g.value(i.Operands[1]), g.value(i.Operands[0]), i)
+		if local := i.Operands[1].Instruction; g.view.Separate && g.view.Stem && f.Copies()[local] {
+			// So a place has one name, whether it is found by the local or by what that was copied from.
+			f.bound[local] = g.value(i.Operands[0])
+		} else if v := i.Operands[0].Instruction; v == nil || v.Opcode != "parameter" || f.values[v] != nil {
+			g.write(g.value(i.Operands[1]), g.stored(i), i)
 		}
 		return nil
 	case "call":

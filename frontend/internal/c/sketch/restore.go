@@ -44,9 +44,8 @@ func (p *plan) restorer(f *project.Function, m project.Member) *Summary {
 	if f.Obstacle != "" || len(stores) < 2 {
 		return nil
 	}
-	for k, parameter := range f.Parameters {
-		local := home(f, parameter)
-		if local == nil || storesTo(f, local) != 1 || slices.ContainsFunc(stores, func(i *llvm.Instruction) bool { return !isToMemberOf(i, local) }) {
+	for k, home := range f.Homes() {
+		if !home.IsFixed || slices.ContainsFunc(stores, func(i *llvm.Instruction) bool { return !isToMemberOf(i, home.Local) }) {
 			continue
 		}
 		kind := stores[0].Operands[0].Type

@@ -35,9 +35,10 @@ type Breadth int
 
 // The breadths.
 const (
-	FirstTests Breadth = iota // those at the top and at the bottom of the loop
-	ExitTests                 // all that leave it, and those that speak of the same variables
-	AllTests                  // all within it that decide anything
+	FirstTests  Breadth = iota // those at the top and at the bottom of the loop
+	MovingTests                // those that leave it by a variable which it steps itself, and those that need no further variable; nor does any access
+	ExitTests                  // all that leave it, and those that speak of the same variables
+	AllTests                   // all within it that decide anything
 )
 
 // A View says how much a sketch keeps.
@@ -51,7 +52,7 @@ type View struct {
 	Stem bool `json:"stem,omitempty"`
 	// Depth is how deeply the calls that matter are unfolded.
 	Depth int `json:"depth,omitempty"`
-	// Large unfolds callees that are long or have loops too.
+	// Large unfolds callees that are long or have loops too: those that write what is kept, and with all tests any that matters.
 	Large bool `json:"large,omitempty"`
 	// Callers is how far above the function the stem begins. There is a sketch for each of [Subject.Roots].
 	Callers int `json:"callers,omitempty"`
@@ -61,6 +62,8 @@ type View struct {
 	Counter int `json:"counter,omitempty"`
 	// Tallies keeps the signed variables that count the turns of a loop, although no test needs them.
 	Tallies bool `json:"tallies,omitempty"`
+	// Streams takes what is read into one of the project's streams for arbitrary, and offers that it ends.
+	Streams bool `json:"streams,omitempty"`
 	// Summaries has the names of some of the sketch's wishes.
 	Summaries []string `json:"summaries,omitempty"`
 	// Granted has the texts of some of the sketch's offers.
@@ -68,7 +71,7 @@ type View struct {
 }
 
 func (v View) String() string {
-	parts := []string{map[Breadth]string{FirstTests: "first tests", ExitTests: "exits", AllTests: "all tests"}[v.Breadth]}
+	parts := []string{map[Breadth]string{FirstTests: "first tests", MovingTests: "moving tests", ExitTests: "exits", AllTests: "all tests"}[v.Breadth]}
 	add := func(applies bool, text string) {
 		if applies {
 			parts = append(parts, text)
@@ -83,6 +86,7 @@ func (v View) String() string {
 	add(v.Separate, "separate")
 	add(v.Counter > 0, fmt.Sprint("counter ", v.Counter))
 	add(v.Tallies, "tallies")
+	add(v.Streams, "streams")
 	add(len(v.Summaries) > 0, fmt.Sprint("summaries ", len(v.Summaries)))
 	add(len(v.Granted) > 0, "if "+strings.Join(v.Granted, "; "))
 	return strings.Join(parts, ", ")
@@ -150,7 +154,7 @@ func New(ctx context.Context, p *project.Project, subject Subject, root *project
 		(view.Callers > 0 || subject.Summary != nil) && !view.Stem || view.Counter > 0 && view.Counter > subject.Counters(p) {
 		return nil, errors.New("there is no such view")
 	}
-	plan := &plan{Project: p, subject: subject, between: between, unfolded: &calls{}, restored: map[writeOf][]*Summary{}}
+	plan := &plan{Project: p, subject: subject, view: view, between: between, unfolded: &calls{}, restored: map[writeOf][]*Summary{}}
 	if view.Counter > 0 {
 		plan.counter = &subject.counters(p)[view.Counter-1]
 	}

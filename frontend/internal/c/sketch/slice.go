@@ -21,7 +21,8 @@ type slice struct {
 	entries []*block
 	// region has the blocks that a run may pass before it is at a head of the subject for the last time.
 	region, inside map[*block]bool
-	assigned       map[*cell]bool // inside the subject
+	// A cell that the subject computes from itself is stepped.
+	stepped, moving, handed map[*cell]bool
 
 	needed   map[*node]bool // for its value, or as a store
 	order    []*node
@@ -30,6 +31,7 @@ type slice struct {
 	tested   map[*block]bool
 	kept     map[*block]bool
 	wanted   []*cell
+	focus    []*cell           // what the moving tests read
 	spoils   map[*node][]*cell // what a node makes arbitrary
 	initial  []*cell           // what is read as it was at the start
 	advances map[*node]bool
@@ -40,13 +42,14 @@ type slice struct {
 
 func newSlice(ctx context.Context, g *graph, view View) *slice {
 	s := &slice{graph: g, View: view, cells: map[cellKey]*cell{}, stale: map[*node]map[*block]bool{}, region: map[*block]bool{},
-		inside: map[*block]bool{}, assigned: map[*cell]bool{}, needed: map[*node]bool{}, sources: map[*node][]*node{}, valid: map[*node]bool{},
+		inside: map[*block]bool{}, stepped: map[*cell]bool{}, moving: map[*cell]bool{}, handed: map[*cell]bool{}, needed: map[*node]bool{}, sources: map[*node][]*node{}, valid: map[*node]bool{},
 		tested: map[*block]bool{}, kept: map[*block]bool{}, spoils: map[*node][]*cell{}, advances: map[*node]bool{}, changers: map[cellInBlock][]*node{}}
 	s.dropIdleStores()
 	if !view.Bits {
 		s.dropBits()
 	}
 	s.findRegion()
+	s.findMoving()
 	switch {
 	case s.claim != nil:
 		s.need(s.claim)
@@ -71,15 +74,26 @@ func newSlice(ctx context.Context, g *graph, view View) *slice {
 }
 
 func (s *slice) keepExits() {
-	isFirst := true
+	var tests []*block
+	hasTest := map[*loop]bool{} // the subject is there once for each call
 	for _, b := range s.blocks {
 		if !s.inside[b] || b.test == nil || !slices.ContainsFunc(b.next, func(next *block) bool { return !s.inside[next] }) {
 			continue
 		}
-		if s.Breadth > FirstTests || b.loop.isSubject && (isFirst || slices.ContainsFunc(b.next, isSubjectHead)) {
-			s.test(b)
-			isFirst = false
+		matters := s.Breadth >= ExitTests || s.Breadth == FirstTests && b.loop.isSubject && (!hasTest[b.loop] || slices.ContainsFunc(b.next, isSubjectHead))
+		if s.Breadth == MovingTests {
+			inputs(b.test, 0, func(input *node) {
+				if input.op == load && s.stepped[s.placeOf(input).cell] {
+					matters, s.focus = true, include(s.focus, input.place.cell)
+				}
+			})
 		}
+		if matters {
+			tests, hasTest[b.loop] = append(tests, b), true
+		}
+	}
+	for _, b := range tests {
+		s.test(b)
 	}
 }
 
@@ -119,7 +133,7 @@ func (s *slice) dropBits() {
 	for _, b := range s.blocks {
 		for _, n := range b.nodes {
 			if n.op == compute && !isStored[n] && n.kind.Bits > 1 && slices.Contains([]string{"and", "or", "xor", "urem", "srem", "udiv", "sdiv", "shl", "lshr", "ashr"}, n.source.Opcode) {
-				n.op, n.args = arbitrary, nil
+				n.op = arbitrary
 			}
 		}
 	}
@@ -158,14 +172,40 @@ func (s *slice) findRegion() {
 		back(head, s.region, func(b *block) bool { return s.Stem || s.inside[b] })
 		s.kept[head] = true
 	}
+}
+
+// findMoving finds the cells that the subject assigns a value which may come from an earlier turn, or from a call.
+func (s *slice) findMoving() {
+	var cells []*cell
+	from := map[*cell][]*cell{}
 	for _, b := range s.blocks {
 		for _, n := range b.nodes {
-			if n.op == store && s.inside[b] {
-				s.assigned[s.placeOf(n).cell] = true
+			if n.op != store || !s.inside[b] || s.placeOf(n).cell == nil {
+				continue
 			}
+			c := s.placeOf(n).cell
+			cells = append(cells, c)
+			var note func(m *node)
+			note = func(m *node) {
+				switch m.op {
+				case load:
+					from[c] = append(from[c], s.placeOf(m).cell)
+					s.moving[c] = s.moving[c] || s.isMoving(m.place.cell)
+					inputs(m.args[0], 0, note)
+				case call, past:
+					s.moving[c] = true
+				default:
+				}
+			}
+			inputs(n.args[1], 0, note)
 		}
 	}
-	delete(s.assigned, nil)
+	for _, component := range project.Components(cells, func(c *cell) []*cell { return from[c] }) {
+		for _, c := range component {
+			s.stepped[c] = len(component) > 1 || slices.Contains(from[c], c)
+			s.moving[c] = s.moving[c] || s.stepped[c] || slices.ContainsFunc(from[c], func(d *cell) bool { return s.moving[d] })
+		}
+	}
 }
 
 func (s *slice) test(b *block) {
@@ -190,9 +230,14 @@ func (s *slice) need(n *node) {
 		return
 	}
 	switch s.kept[n.block] = true; n.op {
-	case address, compute, promise:
+	case address, compute, promise, premise, past:
 		s.depend(n, n.args...)
+	case arbitrary:
+		s.keepReads(n)
 	case call:
+		if s.readsString(n) {
+			s.keepValid(n)
+		}
 		s.depend(n, s.boundsOf(n)...)
 		if from := s.linkOf(n); from != nil {
 			s.depend(n, from)
@@ -209,8 +254,7 @@ func (s *slice) need(n *node) {
 		if end := s.sentinelOf(n); end != nil {
 			s.depend(n, end.index)
 		}
-		if s.inside[n.block] && !n.isGhost && s.advancing(n.args[0]) {
-			s.valid[n] = true
+		if s.keepValid(n) {
 			s.depend(n, n.args[0])
 		}
 		if c := s.placeOf(n).cell; c != nil {
@@ -223,13 +267,33 @@ func (s *slice) need(n *node) {
 	}
 }
 
+// keepValid lets an access bound its address, and reports whether that is one which moves.
+func (s *slice) keepValid(access *node) bool {
+	if s.inside[access.block] && s.Breadth != MovingTests && !access.isGhost && s.advancing(access.args[0]) {
+		s.valid[access], s.kept[access.block] = true, true
+		s.need(access.args[0])
+	}
+	return s.valid[access]
+}
+
+// keepReads keeps the validity of the loads that an operation which is not computed would be computed from.
+func (s *slice) keepReads(n *node) {
+	for _, argument := range n.args {
+		if argument.op == load {
+			s.keepValid(argument)
+		} else if argument.op == compute || argument.op == arbitrary {
+			s.keepReads(argument)
+		}
+	}
+}
+
 // define keeps the last changes of c before a place in a block, for a load.
 func (s *slice) define(loaded *node, c *cell, b *block, before int, seen map[*block]bool) {
 	for _, n := range slices.Backward(s.changersOf(c, b)) {
 		switch {
 		case n.index >= before:
 			continue
-		case s.assigns(n, c):
+		case s.assigns(n, c) && !s.isBeside(n, c):
 			s.depend(loaded, n)
 		case !slices.Contains(s.spoils[n], c):
 			s.spoils[n], s.kept[b] = append(s.spoils[n], c), true
@@ -246,6 +310,11 @@ func (s *slice) define(loaded *node, c *cell, b *block, before int, seen map[*bl
 			s.define(loaded, c, previous, len(previous.nodes), seen)
 		}
 	}
+}
+
+// isBeside reports whether a store is of the subject's own to a place that its moving tests do not read.
+func (s *slice) isBeside(n *node, c *cell) bool {
+	return s.Breadth == MovingTests && n.frame.Function == s.subject.Function && !c.isOwn() && !slices.Contains(s.focus, c)
 }
 
 type cellInBlock struct {
@@ -266,25 +335,29 @@ func (s *slice) changersOf(c *cell, b *block) []*node {
 	return nodes
 }
 
-// advancing reports whether a value is computed from a cell that the subject assigns.
+// advancing reports whether a value is computed from a cell that moves.
 func (s *slice) advancing(n *node) bool {
 	advances, known := s.advances[n]
 	if !known && s.inside[n.block] && (n.op == address || n.op == compute || n.op == load) {
-		advances = n.op == load && s.isAssigned(s.placeOf(n).cell) || slices.ContainsFunc(n.args, s.advancing)
+		advances = n.op == load && s.isMoving(s.placeOf(n).cell) || slices.ContainsFunc(n.args, s.advancing)
 		s.advances[n] = advances
 	}
 	return advances
 }
 
-// isAssigned reports whether the subject stores to c, or hands it to a callee that appears to.
-func (s *slice) isAssigned(c *cell) bool {
-	if _, isKnown := s.assigned[c]; !isKnown && c != nil && (s.Separate || len(s.Summaries) > 0) {
-		s.assigned[c] = slices.ContainsFunc(s.insideCalls(), func(n *node) bool {
+// isMoving also counts a cell that the subject hands to a callee which appears to write it.
+func (s *slice) isMoving(c *cell) bool {
+	if _, isKnown := s.handed[c]; !isKnown && !s.moving[c] && c != nil && (s.Separate || len(s.Summaries) > 0) {
+		s.handed[c] = slices.ContainsFunc(s.insideCalls(), func(n *node) bool {
 			_, isHanded := s.summaryOf(n, c)
 			return isHanded
 		})
 	}
-	return s.assigned[c]
+	return s.moving[c] || s.handed[c]
+}
+
+func (s *slice) anyInside(is func(*node) bool) bool {
+	return slices.ContainsFunc(s.blocks, func(b *block) bool { return s.inside[b] && slices.ContainsFunc(b.nodes, is) })
 }
 
 // insideCalls returns the subject's calls of the project's functions by name.
@@ -340,8 +413,7 @@ func (s *slice) keepAccesses() {
 			isCursor := true
 			inputs(n.args[0], 0, func(input *node) { isCursor = isCursor && (input.op == constant || s.isKept(input)) })
 			if isCursor {
-				s.valid[n], s.kept[b] = true, true
-				s.need(n.args[0])
+				s.keepValid(n)
 			}
 		}
 	}
@@ -402,7 +474,13 @@ func (s *slice) keepDecisions() {
 		}
 		isInCallee := b.frame.caller != nil && b.frame.Function != s.subject.Function && !slices.Contains(s.between, b.frame.Function)
 		matters := s.inside[b] && s.Breadth == AllTests || isInCallee && s.counter == nil && s.claim == nil && (s.inside[b] || b.frame.Size <= smallCallee)
-		inputs(b.test, 0, func(input *node) { matters = matters || s.isKept(input) && (s.Breadth > FirstTests || !s.inside[b]) })
+		hasKept, hasOther := false, false
+		inputs(b.test, 0, func(input *node) {
+			hasKept, hasOther = hasKept || s.isKept(input), hasOther || !s.isKept(input) && input.op != constant
+		})
+		if matters = matters || hasKept && (s.Breadth > FirstTests || !s.inside[b]); s.Breadth == MovingTests {
+			matters = hasKept && !hasOther
+		}
 		if matters {
 			deciding = append(deciding, b)
 		}
@@ -432,7 +510,7 @@ func (s *slice) deepen(budget *int) (found bool) {
 				helps = helps || len(callee.Order) == 1 && n.kind.Kind == llvm.Pointer && slices.ContainsFunc(n.args, func(argument *node) bool {
 					return argument.op == object && slices.ContainsFunc(s.wanted, func(c *cell) bool { return c.node == argument })
 				})
-				fits := callee.Size <= min(largestCallee, *budget) && (s.Large && isInside || callee.Size <= smallCallee && len(callee.Loops) == 0)
+				fits := callee.Size <= min(largestCallee, *budget) && (s.Large && isInside && (helps || s.Breadth == AllTests || len(callee.Loops) == 0) || callee.Size <= smallCallee && len(callee.Loops) == 0)
 				// A summary serves better for a callee that soon calls itself.
 				fits = fits && (callee.Recursion == nil || len(callee.Recursion.Members) > project.LargestRecursion)
 				if (s.needed[n] || isInside && (helps || s.counter.isUsedBy(callee))) && fits {

@@ -22,10 +22,12 @@ type Summary struct {
 	Relation Relation
 
 	about     string // the same for summaries that compare the same values
-	guard     Relation
+	guard     test
 	parameter int    // or -1 for the number 0
 	path      []step // from the parameter to the place
 	isSigned  bool
+	// given has the parameters that a strict relation needs to be positive, as the size of what is written.
+	given []int
 }
 
 // A step loads a value at an offset from a pointer.
@@ -36,7 +38,15 @@ type step struct {
 	name   expression
 }
 
-// A Relation is one between numbers. As the guard of a summary it is that of the result to 0.
+// A test compares a value with a number.
+type test struct {
+	Relation
+	number int64
+}
+
+var always = test{}
+
+// A Relation is one between numbers.
 type Relation string
 
 // The relations.
@@ -47,8 +57,7 @@ const (
 	Below   Relation = "<"
 	AtMost  Relation = "<="
 
-	other  Relation = "!="
-	always Relation = ""
+	other Relation = "!="
 )
 
 func (r Relation) predicate(isSigned bool) string {
@@ -60,16 +69,19 @@ func (r Relation) predicate(isSigned bool) string {
 
 // Implies reports whether it is plain that t is true if s is.
 func (s *Summary) Implies(t *Summary) bool {
-	return s.about == t.about && (s.guard == always || s.guard == t.guard) && (s.Relation == t.Relation || s.Relation+"=" == t.Relation)
+	return s.about == t.about && (s.guard == always || s.guard == t.guard) && (s.Relation == t.Relation || s.Relation+"=" == t.Relation) &&
+		(len(s.given) == 0 || slices.Equal(s.given, t.given))
 }
 
 // IsOfSign reports whether s compares the result with 0.
 func (s *Summary) IsOfSign() bool { return s.parameter < 0 }
 
+func (s *Summary) isStrict() bool { return s.Relation == Above || s.Relation == Below }
+
 func (s *Summary) restores() bool { return s.Relation == Same && s.guard == always && len(s.path) > 0 }
 
 // variants returns s with each of the relations, both without a guard and under each of those.
-func (s Summary) variants(guards []Relation, relations ...Relation) (all []*Summary) {
+func (s Summary) variants(guards []test, relations ...Relation) (all []*Summary) {
 	value, reference, structure := "the result", "0", fmt.Sprint(s.parameter, s.isSigned)
 	if s.parameter >= 0 {
 		reference = parameterOf(s.Function, s.parameter).String()
@@ -79,11 +91,17 @@ func (s Summary) variants(guards []Relation, relations ...Relation) (all []*Summ
 		structure += fmt.Sprint(";", step.offset, step.kind.Kind, step.kind.Bits, step.member)
 	}
 	s.about = s.Function.Global.Name + " " + structure
-	fingerprint := sha256.Sum256([]byte(s.about))
-	for _, s.guard = range include([]Relation{always}, guards...) {
+	fingerprint, given := sha256.Sum256([]byte(s.about)), s.given
+	for _, s.guard = range include([]test{always}, guards...) {
 		for _, s.Relation = range relations {
 			if s.Name = fmt.Sprintf("%s: %s %s %s", s.Function.SourceName, value, s.Relation, reference); s.guard != always {
-				s.Name += fmt.Sprintf(" if the result %s 0", s.guard)
+				s.Name += fmt.Sprintf(" if the result %s %d", s.guard.Relation, s.guard.number)
+			}
+			if s.given = nil; s.isStrict() {
+				s.given = given
+			}
+			for _, k := range s.given {
+				s.Name += fmt.Sprintf(", given argument %d > 0", k+1)
 			}
 			s.Name += fmt.Sprintf(" #%x", fingerprint[:12])
 			all = append(all, new(s))
@@ -116,13 +134,16 @@ func (s *slice) wishes() (wishes []*Summary) {
 	}
 	for _, n := range s.insideCalls() {
 		for _, c := range s.wanted {
-			relations := []Relation{Same, Above, AtLeast, Below, AtMost}
-			if restorers := s.restorers(s.Of(n.source), c); s.Separate && len(restorers) > 0 && !slices.Contains(s.Of(n.source).Writers(c.first.member), s.Of(n.source)) {
-				relations = relations[1:]
+			restorers := s.restorers(s.Of(n.source), c)
+			isRestored := s.Separate && len(restorers) > 0 && !slices.Contains(s.Of(n.source).Writers(c.first.member), s.Of(n.source))
+			if isRestored {
 				add(restorers...)
 			}
 			if summary, found := s.summaryOf(n, c); found {
-				wish(n, summary, relations...)
+				summary.given = s.positive(n)
+				add(slices.DeleteFunc(summary.variants(s.guardsOf(n), Same, Above, AtLeast, Below, AtMost), func(v *Summary) bool {
+					return isRestored && v.restores() || v.isStrict() && !s.mayMove(c)
+				})...)
 			}
 		}
 		if s.needed[n] && fitsCallee(n, s.Of(n.source)) && (isOperand[n] || n.kind.Kind == llvm.Pointer) {
@@ -130,6 +151,25 @@ func (s *slice) wishes() (wishes []*Summary) {
 		}
 	}
 	return wishes
+}
+
+// mayMove reports whether it may help that a callee moves c for sure. For a claim about another place it hardly does.
+func (s *slice) mayMove(c *cell) bool {
+	if s.claim == nil || len(s.claim.summary.path) == 0 {
+		return true
+	}
+	return s.claim.summary.isStrict() && s.claim.summary.path[len(s.claim.summary.path)-1].member == c.first.member
+}
+
+// positive returns the arguments of a call that are positive constants, or parameters that the claim is given to be so.
+func (s *slice) positive(n *node) (arguments []int) {
+	for k, argument := range n.args {
+		isGiven := argument.op == load && s.claim != nil && slices.ContainsFunc(s.claim.summary.given, func(j int) bool { return argument.args[0] == s.roots[0].inputs[j] })
+		if argument.kind.Kind == llvm.Integer && (isGiven || argument.op == constant && argument.number.Sign() > 0) {
+			arguments = append(arguments, k)
+		}
+	}
+	return arguments
 }
 
 func (s *slice) wishOfResult(n *node, wish func(*node, Summary, ...Relation)) {
@@ -154,7 +194,7 @@ func (s *slice) wishOfResult(n *node, wish func(*node, Summary, ...Relation)) {
 }
 
 // guardsOf returns the cases of a call's result that the caller tells apart, or hands on to a summary.
-func (s *slice) guardsOf(n *node) (guards []Relation) {
+func (s *slice) guardsOf(n *node) (guards []test) {
 	holders := []*node{n}
 	for _, m := range n.block.nodes[n.index:] {
 		if m.op == store && m.args[1] == n {
@@ -168,20 +208,22 @@ func (s *slice) guardsOf(n *node) (guards []Relation) {
 	for _, b := range n.block.next {
 		soon = append(soon, b.nodes...)
 	}
-	for _, test := range soon {
-		if test.op != compute || test.source.Opcode != "icmp" || test.args[1].op != constant {
+	for _, m := range soon {
+		if m.op != compute || m.source.Opcode != "icmp" || m.args[1].op != constant {
 			continue
 		}
-		if v := test.args[0]; v != n && (v.op != load || !slices.Contains(holders, v.args[0])) {
+		if v := m.args[0]; v != n && (v.op != load || !slices.Contains(holders, v.args[0])) {
 			continue
 		}
-		switch predicate := test.source.Predicate; {
+		switch number, _ := m.args[1].number.Int64(); {
 		case n.kind.Kind == llvm.Pointer:
-			guards = append(guards, other)
-		case predicate[0] == 's' || test.args[1].number.Sign() < 0:
-			guards = append(guards, AtLeast)
+			guards = append(guards, test{other, 0})
+		case m.source.Predicate[0] == 's':
+			guards = append(guards, test{AtLeast, 0})
+		case number < 0:
+			guards = append(guards, test{AtLeast, 0}, test{other, number})
 		default:
-			guards = append(guards, other, Same)
+			guards = append(guards, test{other, 0}, test{Same, 0})
 		}
 	}
 	return guards
@@ -245,22 +287,43 @@ func (g *graph) reference(s *Summary, arguments []*node) *node {
 	}
 	n := arguments[s.parameter]
 	for _, step := range s.path {
-		at := g.add(&node{op: address, kind: n.kind, args: []*node{n}, number: number(byteType, step.offset).Int})
-		n = g.add(&node{op: load, kind: step.kind, args: []*node{at}, member: step.member, described: &step.name, isGhost: true})
+		n = g.ghost(n, step)
 	}
 	return n
 }
 
+// ghost adds a load that the source does not have.
+func (g *graph) ghost(pointer *node, step step) *node {
+	at := g.add(&node{op: address, kind: pointer.kind, args: []*node{pointer}, number: number(byteType, step.offset).Int})
+	return g.add(&node{op: load, kind: step.kind, args: []*node{at}, member: step.member, described: &step.name, isGhost: true})
+}
+
 // promise adds what a summary says once its function has returned.
-func (g *graph) promise(s *Summary, reference, result *node) *node {
+func (g *graph) promise(s *Summary, reference, result *node, given []*node) *node {
 	n := &node{op: promise, kind: &llvm.Type{}, args: []*node{result, reference}, summary: s}
 	if len(s.path) > 0 {
 		n.args[0] = g.add(new(*reference))
 	}
 	if s.guard != always {
-		n.args = append(n.args, result)
+		n.args = append(n.args, g.premise(result, s.guard))
 	}
+	n.args = append(n.args, given...)
 	return g.add(n)
+}
+
+func (g *graph) premise(value *node, t test) *node {
+	return g.add(&node{op: premise, kind: truth(true).Type, args: []*node{value}, test: t})
+}
+
+func (g *graph) given(s *Summary, arguments []*node) (premises []*node) {
+	for _, k := range s.given {
+		positive := test{Above, 0}
+		if parameterOf(s.Function, k).sign(arguments[k].kind) == llvm.Unsigned {
+			positive.Relation = other
+		}
+		premises = append(premises, g.premise(arguments[k], positive))
+	}
+	return premises
 }
 
 func (g *graph) addWithPromises(n *node) {
@@ -271,7 +334,7 @@ func (g *graph) addWithPromises(n *node) {
 	}
 	g.add(n)
 	for k, s := range summaries {
-		n.promises = append(n.promises, g.promise(s, references[k], n))
+		n.promises = append(n.promises, g.promise(s, references[k], n, g.given(s, n.args)))
 	}
 }
 
@@ -281,12 +344,12 @@ func (g *graph) runForSummary(f *frame) {
 	for n, parameter := range f.Parameters {
 		arguments = append(arguments, g.read(f.inputs[n], parameter.Type, nil))
 	}
-	reference := g.reference(g.subject.Summary, arguments)
+	reference, given := g.reference(g.subject.Summary, arguments), g.given(g.subject.Summary, arguments)
 	f.exit, f.result = g.newBlock(f.around), &node{op: object, kind: f.Result, isJoin: true}
 	f.exit.isHead, f.around.heads = true, []*block{f.exit}
 	g.run(f)
 	g.here = f.exit
-	g.claim = g.promise(g.subject.Summary, reference, g.read(f.result, f.Result, nil))
+	g.claim = g.promise(g.subject.Summary, reference, g.read(f.result, f.Result, nil), given)
 }
 
 // needPromises keeps those of a call that are about a cell, or with nil about its result.
@@ -314,13 +377,21 @@ func (s *slice) restoring() (summaries []*Summary) {
 func (w *writer) promise(n *node) {
 	s := n.summary
 	holds := w.compare(s.Relation.predicate(s.isSigned), w.operand(n.args[0]), w.operand(n.args[1]))
-	if s.guard != always {
-		result := w.operand(n.args[2])
-		holds = w.choose(w.compare(s.guard.predicate(true), result, number(result.Type, 0)), holds, truth(true))
-	}
 	if n == w.claim {
 		w.call("assert", &llvm.Type{}, 0, holds)
-	} else {
-		w.assume(holds)
+		return
 	}
+	for _, premise := range n.args[2:] {
+		holds = w.choose(w.operand(premise), holds, truth(true))
+	}
+	w.assume(holds)
+}
+
+// premise returns whether a premise is true. The runs in which one of the claim is false end there.
+func (w *writer) premise(n *node) llvm.Value {
+	v := w.operand(n.args[0])
+	if v = w.compare(n.test.predicate(true), v, number(v.Type, n.test.number)); w.claim != nil && slices.Contains(w.claim.args, n) {
+		w.assume(v)
+	}
+	return v
 }

@@ -112,9 +112,15 @@ func (w *writer) block(b *block) {
 		w.jump(w.choice(b.next))
 		return
 	}
-	end := &llvm.Instruction{Opcode: b.branch.Opcode, Type: &llvm.Type{}, Operands: append([]llvm.Value{w.operand(b.test)}, b.branch.Operands[1:]...)}
+	end := &llvm.Instruction{Opcode: b.branch.Opcode, Type: &llvm.Type{}, Operands: []llvm.Value{w.operand(b.test)}}
 	w.out.Instructions = append(w.out.Instructions, end)
-	for _, next := range b.next {
+	for n, next := range b.next {
+		if end.Opcode == "switch" && n > 0 {
+			if slices.Equal(w.followers(next), w.followers(b.next[0])) { // the default serves
+				continue
+			}
+			end.Operands = append(end.Operands, b.branch.Operands[n])
+		}
 		end.Targets = append(end.Targets, w.choice([]*block{next}))
 	}
 }
@@ -227,6 +233,10 @@ func (w *writer) value(n *node) llvm.Value {
 		return w.compute(n)
 	case load:
 		return w.load(n)
+	case premise:
+		return w.premise(n)
+	case past:
+		return w.exact("add", w.operand(n.args[0]), w.resize(w.call("nondet", w.integer(w.Module.PointerBits-1), llvm.Unsigned), wide))
 	case call:
 		v := w.anyValue(n)
 		w.boundResult(n, v)
@@ -243,6 +253,9 @@ func (w *writer) address(n *node) llvm.Value {
 		index := w.operand(n.args[k+1])
 		if index.Type.Bits > w.Module.PointerBits {
 			index = w.emit("trunc", w.integer(w.Module.PointerBits), index)
+		}
+		if w.isGranted(n) {
+			w.assume(w.compare(map[bool]string{true: "sle", false: "sge"}[n.args[k+1].isNegation()], index, number(index.Type, 0)))
 		}
 		offset = w.exact("add", offset, w.exact("mul", w.emit("sext", kind, index), number(kind, scale)))
 	}
@@ -261,6 +274,9 @@ func (w *writer) compute(n *node) llvm.Value {
 	var operands []llvm.Value
 	for _, argument := range n.args {
 		operands = append(operands, w.operand(argument))
+	}
+	if n.source.Opcode == "shl" && w.isGranted(n) {
+		w.assume(w.compare("ult", operands[1], number(n.kind, int64(n.kind.Bits))))
 	}
 	switch i := n.source; {
 	case i.Opcode == "icmp" && n.args[0].kind.Kind == llvm.Pointer && i.Predicate[0] == 'u':
@@ -304,7 +320,7 @@ func (w *writer) resize(v llvm.Value, bits int) llvm.Value {
 }
 
 func (w *writer) load(n *node) (v llvm.Value) {
-	low, high, isBounded := w.contents(n, extent(n))
+	low, high, isBounded := w.pointedContents(n)
 	switch {
 	case isBounded && low.Cmp(high) == 0:
 		return llvm.Value{Kind: llvm.Number, Type: w.typeOf(n.kind), Int: low}
