@@ -167,7 +167,8 @@ const standardInput = "/dev/stdin"
 func canStandIn(name string) bool {
 	info, err := os.Stat(name)
 	_, missing := os.Lstat(standardInput)
-	return err == nil && info.Mode().IsRegular() && missing == nil && !strings.Contains(name, ";")
+	isOurs := strings.HasPrefix(name, "/dev/fd/") || strings.HasPrefix(name, "/proc/") || name == standardInput // to clang it is another file
+	return err == nil && info.Mode().IsRegular() && missing == nil && !isOurs && !strings.Contains(name, ";")
 }
 
 // flags puts ours after the user's where ours must win.
