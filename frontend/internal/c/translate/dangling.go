@@ -65,8 +65,11 @@ func (t *translator) watchLocals() {
 // the IR does not show.
 func watchTemporary(temporary *alias.Object, holders []*storage) {
 	outlives := func(holder *alias.Object) bool {
-		if holder.Frame == temporary.Frame && holder.Kind == alias.Stack {
-			return holder.Source != nil || holder.Site.Opcode == "alloca" && holder.Site.Element.Kind == llvm.Pointer
+		switch v := holder.Source; {
+		case v != nil && v.IsParameter && v.Type.Kind == llvm.SourcePointer && (v.Name == "this" || !v.IsPlainPointer()):
+			return false // it is never assigned, so it belongs to a recursive call that the statement makes
+		case holder.Frame == temporary.Frame && holder.Kind == alias.Stack:
+			return v != nil || holder.Site.Opcode == "alloca" && holder.Site.Element.Kind == llvm.Pointer
 		}
 		return mayOutlive(holder, temporary)
 	}
@@ -137,20 +140,23 @@ func (t *translator) leaveBlocks(e *steps.Edge, to *llvm.Scope) {
 	}
 }
 
-// avoidDangling is given the object of a pointer that is loaded from c.
-func (t *translator) avoidDangling(c cell, object logic.Term) {
+// avoidDangling is given the object of a pointer that is loaded from c, and the object that it is loaded from.
+func (t *translator) avoidDangling(c cell, object, holder logic.Term) {
 	for _, w := range c.watches {
 		t.sure(logic.Or(logic.Eq(t.get(w.flag), zero), t.missesLocal(object, w.local)))
 	}
 	for _, temporary := range c.temporaries {
-		t.sure(t.missesLocal(object, temporary))
+		t.sure(logic.Or(logic.Eq(object, holder), t.missesLocal(object, temporary))) // a short string points into itself
 	}
 }
 
 // missesLocal returns a condition under which an object is surely not the local.
 func (t *translator) missesLocal(object logic.Term, local *alias.Object) logic.Formula {
-	if local == nil || local.Many {
+	switch {
+	case local == nil:
 		return logic.Eq(object, zero)
+	case local.Many:
+		return logic.Le(object, logic.Num(int64(len(t.numbers))))
 	}
 	return logic.Ne(object, t.numbers[local])
 }

@@ -305,7 +305,10 @@ func TestNoCounterexampleUsesADeadTemporary(t *testing.T) {
 		struct Box { int n; const int *at() const { return &n; } };
 		struct View { const int *p; View(const int &x) : p(&x) {} int get() const { return *p; } };
 		struct Row { int a[2]; const int *begin() const { return a; } const int *end() const { return a + 2; } };
-		const Row &same(const Row &r) { return r; }`, []behaviour{
+		const Row &same(const Row &r) { return r; }
+		int down(const int &n) { return n ? down(n - 1) : 7; }
+		struct Text { char own[1]; char *at; Text(char c) : own{c}, at(own) {} };
+		int last(const Text &t) { return *t.at < 3 ? last(Text(*t.at + 1)) : *t.at; }`, []behaviour{
 		{"const int &r = same(1); out = r;", "unsure"},
 		{"const int *p = Box{1}.at(); out = *p;", "unsure"},
 		{"const int *p = &static_cast<const int &>(1); out = *p;", "unsure"},
@@ -315,6 +318,8 @@ func TestNoCounterexampleUsesADeadTemporary(t *testing.T) {
 		{"out = same(1); out = View(2).get(); out = *Box{3}.at();", "1 2 3 end"},
 		{"const int &r = 1, &s = Box{2}.n; out = r; out = same(s);", "1 2 end"},
 		{"for (int x : Row{{1, 2}}) out = x;", "1 2 end"},
+		{"out = down(2);", "7 end"},
+		{"Text t(1); out = last(t);", "3 end"},
 	})
 }
 

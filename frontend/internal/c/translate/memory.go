@@ -31,7 +31,7 @@ func (t *translator) cell(s *storage, p place) (v value) {
 	} else if v = t.read(variable{c.term, c.object, s.form}); s.IsMixed() {
 		v.object = t.get(c.object)
 	}
-	t.avoidDangling(c, v.object)
+	t.avoidDangling(c, v.object, p.object)
 	return v
 }
 
