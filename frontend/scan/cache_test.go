@@ -3,6 +3,7 @@ package scan
 import (
 	"bytes"
 	"context"
+	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -111,6 +112,10 @@ func TestRunsAreRepeatedOnlyForWhatTheyRan(t *testing.T) {
 	}
 	if !hangs("int step(void) { return 0; }") {
 		t.Error("after an edit to a callee:", w.log)
+	}
+	const far = "int d(void) { return %d; }\nint c(void) { return d(); }\nint b(void) { return c(); }\nint step(void) { return b(); }"
+	if hangs(fmt.Sprintf(far, 1)) || !hangs(fmt.Sprintf(far, 0)) {
+		t.Error("after an edit four calls away:", w.log)
 	}
 }
 

@@ -6,6 +6,7 @@ package scan
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -116,24 +117,24 @@ func (p *Project) provoke(ctx context.Context, suspects []*trial, goal provoke.G
 	return nil
 }
 
-type searchJSON struct {
-	Hang  *interpreter.Hang
-	Ran   []string
-	Basis string
-}
-
 // search repeats an earlier one only if something that it has depended on is different.
 func (p *Project) search(ctx context.Context, searcher *provoke.Searcher, goal provoke.Goal) *interpreter.Hang {
 	f := goal.Function
+	if p.cache.folder == "" {
+		hang, tally := searcher.Find(ctx, goal)
+		p.log("%s, runs: %v", f.SourceName, tally)
+		return hang
+	}
 	key := digest("runs", p.files[f.Unit].path, f.Name, fmt.Sprint(goal.Suspects, goal.NeedsSetUp, goal.Effort))
-	if earlier, _ := recall[searchJSON](p.cache.store, key); earlier != nil && earlier.Basis == searcher.Basis(goal, earlier.Ran) {
+	earlier, _ := recall[provoke.Record](p.cache.store, key)
+	if earlier != nil && searcher.IsCurrent(goal, earlier) {
 		return earlier.Hang
 	}
-	hang, tally := searcher.Find(ctx, goal)
-	if p.log("%s, runs: %v", f.SourceName, tally); ctx.Err() == nil && p.cache.folder != "" {
-		remember(p.cache.store, key, searchJSON{hang, tally.Ran, searcher.Basis(goal, tally.Ran)}, nil)
+	record, tally := searcher.Resume(ctx, goal, earlier)
+	if p.log("%s, runs: %v", f.SourceName, tally); !errors.Is(ctx.Err(), context.Canceled) {
+		remember(p.cache.store, key, record, nil)
 	}
-	return hang
+	return record.Hang
 }
 
 func (p *Project) validateHang(ctx context.Context, trials []*trial, hang *hangJSON) (*witness, error) {

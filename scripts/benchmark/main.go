@@ -20,8 +20,8 @@ const usage = `usage:
   scripts/bench safety [-timeout 10s] [-every N] -location LOC[,LOC...] FOLDER [FLAG FOR READING...]
   scripts/bench spin [-timeout 10s] FOLDER MODELS [FLAG FOR READING...]
   scripts/bench scale [-timeout 10s]
-  scripts/bench project [-timeout 10s] [-functions 10000]
-  scripts/bench cache [-timeout 10s] PATH FILE OLD NEW
+  scripts/bench project [-timeout 10s] [-functions 7000]
+  scripts/bench cache [-timeout 10s] PATH FILE OLD NEW [FILE OLD NEW]...
   @FILE, in place of a FOLDER, takes the programs that the file lists, one a line`
 
 // A bench is the settings of one measurement.
@@ -48,7 +48,7 @@ func measure(arguments []string, out io.Writer) error {
 	flags := flag.NewFlagSet(mode, flag.ContinueOnError)
 	flags.DurationVar(&b.timeout, "timeout", 10*time.Second, "time for one problem")
 	var locations string
-	functions := 10000
+	functions := 7000
 	if mode == "project" {
 		flags.IntVar(&functions, "functions", functions, "the size of the larger project")
 	}
@@ -78,8 +78,8 @@ func measure(arguments []string, out io.Writer) error {
 		return b.scale(100, 1000, 10000)
 	case mode == "project" && len(rest) == 0 && functions >= 10:
 		return b.project(functions/10, functions)
-	case mode == "cache" && len(rest) == 4:
-		return b.cache(rest[0], rest[1], rest[2], rest[3])
+	case mode == "cache" && len(rest) > 1 && len(rest)%3 == 1:
+		return b.cache(rest[0], rest[1:])
 	}
 	return errors.New(usage)
 }

@@ -40,14 +40,14 @@ func TestMeasurements(t *testing.T) {
 		measure([]string{binary, "safety", "-location", "bad", "@" + filepath.Join(problems, "list")}, &out),
 		measure([]string{binary, "spin", "-timeout", "1m", code, code}, &out),
 		bench{binary: binary, out: &out, timeout: time.Minute, scratch: t.TempDir()}.scale(3, 30),
-		bench{binary: binary, out: &out, timeout: time.Minute, scratch: t.TempDir()}.project(2, 6),
+		bench{binary: binary, out: &out, timeout: time.Minute, scratch: t.TempDir()}.project(2, 15),
 		measure([]string{binary, "cache", filepath.Join(code, "a.c"), filepath.Join(code, "a.c"), "n--", "n -= 0"}, &out),
 	} {
 		if err != nil {
 			t.Fatal(err)
 		}
 	}
-	for _, want := range []string{"2 of 2 solved (100.0%): 1 terminate, 1 do not", "z3 unsat", "all 1 problems: t2verify solves 1", "1 more have", "all 2 problems", "1 claims, 0 with different verdicts", "30 loops:", "6 functions,", "4 holds, 1 conditional", "nothing changed", "%; 1 fails", "times the time"} {
+	for _, want := range []string{"2 of 2 solved (100.0%): 1 terminate, 1 do not", "z3 unsat", "all 1 problems: t2verify solves 1", "1 more have", "all 2 problems", "1 claims, 0 with different verdicts", "30 loops:", "15 functions,", "4 holds, 1 conditional", "nothing changed", "%; 1 fails", "times the time"} {
 		if !strings.Contains(out.String(), want) {
 			t.Errorf("%q is not in\n%s", want, &out)
 		}

@@ -17,6 +17,7 @@ import (
 type run struct {
 	output  string
 	seconds float64
+	work    float64 // seconds of CPU, with those of its children
 	// mebibytes is the most that the peaks of the process and its live children added up to. It is
 	// sampled from /proc, so it is 0 on other systems and rough for short runs.
 	mebibytes float64
@@ -48,7 +49,7 @@ func execute(name string, arguments ...string) (run, error) {
 	for {
 		select {
 		case r.seconds = <-done:
-			r.output = output.String()
+			r.output, r.work = output.String(), (command.ProcessState.UserTime() + command.ProcessState.SystemTime()).Seconds()
 			return r, nil
 		case <-time.After(10 * time.Millisecond):
 			r.mebibytes = max(r.mebibytes, peak(fmt.Sprint(command.Process.Pid)))

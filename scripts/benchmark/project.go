@@ -3,6 +3,7 @@ package main
 // This file measures scan: how it scales on a generated project, and what its cache saves on a given one.
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math/rand/v2"
@@ -14,8 +15,8 @@ import (
 
 const functionsInAFile = 50
 
-// The bodies of the generated functions. K and M become numbers, so that no two functions ask the same question, and
-// CALL a call of an earlier function, in whichever file. One in twenty needs a search for a hang.
+// The bodies of the generated functions with a loop. K and M become numbers, so that no two functions ask the same question, and
+// CALL a call of an earlier function, in whichever file. One in seventeen needs a search for a hang.
 var bodies = slices.Concat(slices.Repeat([]string{`
   unsigned sum = 0;
   for (int i = K; i < n; i++) {
@@ -51,14 +52,7 @@ var bodies = slices.Concat(slices.Repeat([]string{`
       break;
     count += next->at > M;
   }
-  return count + CALL;`, `
-  if (n <= K)
-    return CALL;
-  if (b->at > b->size) {
-    b->at = M;
-    return 0;
-  }
-  return b->at + n;`}, 3), []string{`
+  return count + CALL;`}, 3), []string{`
   unsigned digits = 0, rest = b->size;
   while (rest > K) {
     b->text[digits++] = '0' + rest % M;
@@ -74,6 +68,20 @@ var bodies = slices.Concat(slices.Repeat([]string{`
   }
   return lines + CALL;`})
 
+// straight is the body of two functions in three, for most functions of a library have no loop.
+const straight = `
+  if (n <= K)
+    return CALL;
+  if (b->at > b->size) {
+    b->at = M;
+    return 0;
+  }
+  if (b->next && b->next->size > K)
+    b->text = b->next->text;
+  else
+    b->size -= b->at;
+  return b->at + n;`
+
 // generate writes a project with so many functions, and returns how many lines it has.
 func generate(folder string, functions int) (lines int, err error) {
 	dice := rand.New(rand.NewPCG(1, 1))
@@ -88,7 +96,11 @@ func generate(folder string, functions int) (lines int, err error) {
 			files[name] += fmt.Sprintf("\nunsigned f%d(struct buffer *, int);", callee)
 			call = fmt.Sprintf("f%d(b, n)", callee)
 		}
-		body := strings.NewReplacer("CALL", call, "K", fmt.Sprint(n+1), "M", fmt.Sprint(n+2+dice.IntN(1000))).Replace(bodies[n%len(bodies)])
+		body := straight
+		if n%3 == 0 {
+			body = bodies[n/3%len(bodies)]
+		}
+		body = strings.NewReplacer("CALL", call, "K", fmt.Sprint(n+1), "M", fmt.Sprint(n+2+dice.IntN(1000))).Replace(body)
 		files[name] += fmt.Sprintf("\nunsigned f%d(struct buffer *b, int n) {%s\n}\n", n, body)
 	}
 	err = os.MkdirAll(folder, 0o700)
@@ -132,37 +144,51 @@ func (b bench) project(sizes ...int) error {
 		if err != nil {
 			return err
 		}
-		fmt.Fprintf(b.out, "%5d functions, %6d lines: %.1f s, %.0f MiB%s; %s\n", size, lines, r.seconds, r.mebibytes, r.against(previous), verdicts)
+		fmt.Fprintf(b.out, "%5d functions, %6d lines: %.1f s, %.0f MiB%s, %.1f s of CPU", size, lines, r.seconds, r.mebibytes, r.against(previous), r.work)
+		if previous.work > 0 {
+			fmt.Fprintf(b.out, " (%.1f times)", r.work/previous.work)
+		}
+		fmt.Fprintf(b.out, "; %s\n", verdicts)
 		previous = r
 	}
 	return nil
 }
 
-// cache scans a project afresh, again, and once more after the first old in a file has become changed. It puts the file back.
-func (b bench) cache(path, file, old, changed string) (err error) {
+// cache scans a project afresh, again, and once more after each edit, which is a file, an old text and a new one.
+func (b bench) cache(path string, edits []string) error {
+	var first run
+	step := func(name string) error {
+		r, verdicts, err := b.scan("--cache", filepath.Join(b.scratch, "cache"), path)
+		if first = cmp.Or(first, r); err == nil {
+			fmt.Fprintf(b.out, "%s: %.2f s = %.1f%%, %.2f s of CPU = %.1f%%; %s\n", name, r.seconds, 100*r.seconds/first.seconds, r.work, 100*r.work/first.work, verdicts)
+		}
+		return err
+	}
+	for edit := range slices.Chunk(edits, 3) {
+		if text, err := os.ReadFile(edit[0]); err != nil || !strings.Contains(string(text), edit[1]) {
+			return cmp.Or(err, fmt.Errorf("%s has no %s", edit[0], edit[1]))
+		}
+	}
+	err := step("first scan")
+	if err == nil {
+		err = step("nothing changed")
+	}
+	for edit := range slices.Chunk(edits, 3) {
+		if err == nil {
+			err = whileEdited(edit[0], edit[1], edit[2], func() error { return step("after an edit to " + edit[0]) })
+		}
+	}
+	return err
+}
+
+// whileEdited changes the first old in a file, and puts the file back after the work.
+func whileEdited(file, old, changed string, work func() error) error {
 	original, err := os.ReadFile(file)
 	if err != nil {
 		return err
 	}
-	if !strings.Contains(string(original), old) {
-		return fmt.Errorf("%s has no %s", file, old)
+	if err = os.WriteFile(file, []byte(strings.Replace(string(original), old, changed, 1)), 0o600); err == nil {
+		err = work()
 	}
-	var first run
-	for _, step := range []string{"first scan", "nothing changed", "after the edit"} {
-		if step == "after the edit" {
-			defer func() { err = errors.Join(err, os.WriteFile(file, original, 0o600)) }()
-			if err := os.WriteFile(file, []byte(strings.Replace(string(original), old, changed, 1)), 0o600); err != nil {
-				return err
-			}
-		}
-		r, verdicts, err := b.scan("--cache", filepath.Join(b.scratch, "cache"), path)
-		if err != nil {
-			return err
-		}
-		if first.seconds == 0 {
-			first = r
-		}
-		fmt.Fprintf(b.out, "%s: %.2f s = %.1f%%; %s\n", step, r.seconds, 100*r.seconds/first.seconds, verdicts)
-	}
-	return nil
+	return errors.Join(err, os.WriteFile(file, original, 0o600))
 }

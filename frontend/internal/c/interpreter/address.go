@@ -8,20 +8,24 @@ import (
 	"github.com/t2verify/t2verify/frontend/internal/c/llvm"
 )
 
-// An array is the part of its object that a pointer may reach. Its end is kept as a complement, so that zero confines
-// nothing and larger numbers confine more.
-type array struct{ start, notEnd uint32 }
+// An array is the part of its object that a pointer may reach: its start, and above that the complement of its end. So
+// zero confines nothing, and larger halves confine more.
+type array uint64
 
-func (a array) meet(b array) array { return array{max(a.start, b.start), max(a.notEnd, b.notEnd)} }
+func arrayOf(start, notEnd uint32) array { return array(start) | array(notEnd)<<32 }
+
+func (a array) halves() (start, notEnd uint32) { return uint32(a), uint32(a >> 32) }
+
+func (a array) meet(b array) array { return arrayOf(max(uint32(a), uint32(b)), uint32(max(a, b)>>32)) }
 
 func (a array) has(start, end uint64) bool {
-	return a == array{} || uint64(a.start) <= start && end <= uint64(^a.notEnd)
+	return a == 0 || uint64(uint32(a)) <= start && end <= uint64(^a>>32)
 }
 
 // confined returns v as the start of an array of so many bytes, wherever its unknown bits put that.
 func (v Value) confined(size int64) Value {
 	if v.object != 0 {
-		v.array = v.array.meet(array{uint32(min(v.highest(), math.MaxUint32)), ^uint32(min(v.Bits+uint64(size), math.MaxUint32-1))})
+		v.array = v.array.meet(arrayOf(uint32(min(v.highest(), math.MaxUint32)), ^uint32(min(v.Bits+uint64(size), math.MaxUint32-1))))
 	}
 	return v
 }

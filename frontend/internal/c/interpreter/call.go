@@ -238,7 +238,7 @@ func (m *Machine) nextByte() Value {
 	at := m.consumed[Stream]
 	v := m.fetch(Value{Bits: uint64(at), object: Stream + 1}, 8, 1, &llvm.Type{Kind: llvm.Integer, Bits: 8})
 	if at >= len(m.objects[Stream].cells) {
-		return Value{Bits: mask(32), Place: v.Place}
+		return Value{Bits: mask(32), origin: v.origin}
 	}
 	m.consumed[Stream]++
 	return v

@@ -116,7 +116,7 @@ func (m *Machine) Start(input *Input, f *project.Function, suspects []int, obser
 		}
 		for _, p := range source.Pointers {
 			m.extend(o, p.At+int(m.pointerBits/8))
-			write(o.cells[p.At:][:m.pointerBits/8], Value{Bits: uint64(p.Offset), object: int32(max(p.Object+1, 0)), Place: PlaceAt(n, p.At, Slot)})
+			write(o.cells[p.At:][:m.pointerBits/8], Value{Bits: uint64(p.Offset), object: int32(max(p.Object+1, 0)), origin: origin{Place: PlaceAt(n, p.At, Slot)}})
 		}
 	}
 }
@@ -211,7 +211,7 @@ func (m *Machine) execute() {
 		case grow:
 			r[o.to] = m.grow(f.value(r, o.a), uint64(o.n), uint64(o.Align))
 		case confine:
-			r[o.to] = m.advance(f.value(r, o.a), f.value(r, o.b), 1).confined(o.n)
+			r[o.to] = m.moved(f.value(r, o.a), f.value(r, o.b).Bits).confined(o.n)
 		case load:
 			p := f.value(r, o.a)
 			if r[o.to] = m.fetch(p, o.width, uint64(o.n), o.Type); o.flags&isVolatile != 0 && m.stop == running && m.object(p.object).storage != automatic && m.object(p.object).storage != stacked {
@@ -225,7 +225,7 @@ func (m *Machine) execute() {
 				m.observer.Index(o.Site, index, r[o.to], int(o.n))
 			}
 		case bounded:
-			p := m.advance(f.value(r, o.a), Value{Bits: 1}, o.n)
+			p := m.moved(f.value(r, o.a), uint64(o.n))
 			if r[o.to] = p; p.object != 0 || p.highest() != 0 {
 				m.reach(p, 0)
 			}
@@ -308,12 +308,18 @@ func (m *Machine) resize(o *op, v Value) Value {
 	return v.cut(o.width)
 }
 
+func (m *Machine) moved(p Value, offset uint64) Value {
+	moved := sum(p, Value{Bits: offset})
+	p.Bits, p.Unknown = moved.Bits, moved.Unknown
+	return p.cut(m.pointerBits)
+}
+
 func (m *Machine) advance(p, index Value, size int64) Value {
 	if low, high := index.signedRange(64); size > 1 && (overflows(mul, low, size, m.pointerBits) || overflows(mul, high, size, m.pointerBits)) {
 		m.stop = Undefined
 	}
 	moved := sum(p, product(Value{Bits: uint64(size)}, index)).cut(m.pointerBits)
-	moved.object, moved.array, moved.Place = p.object, p.array, p.Place
+	moved.object, moved.origin = p.object, p.origin
 	return moved
 }
 

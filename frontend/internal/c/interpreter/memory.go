@@ -166,7 +166,7 @@ func (c cell) from(number int32, offset uint64) Place {
 
 func (m *Machine) read(o *object, number int32, offset uint64, size int) Value {
 	first := o.at(offset)
-	v := Value{object: first.object, Place: first.from(number, offset).narrowed(size)}
+	v := Value{object: first.object, origin: origin{Place: first.from(number, offset).narrowed(size)}}
 	for n := range size {
 		c := o.at(offset + uint64(n))
 		if c.object != v.object || c.object != 0 && (int(c.part) != n || size*8 != int(m.pointerBits)) {
@@ -175,7 +175,7 @@ func (m *Machine) read(o *object, number int32, offset uint64, size int) Value {
 		v.Bits, v.Unknown = v.Bits|uint64(c.bits)<<(8*n), v.Unknown|uint64(c.unknown)<<(8*n)
 	}
 	if v.object != 0 {
-		v.array = array{first.limit, o.at(offset + 1).limit}
+		v.array = arrayOf(first.limit, o.at(offset+1).limit)
 	}
 	return v
 }
@@ -204,7 +204,7 @@ func write(cells []cell, v Value) {
 		}
 	}
 	if cells[0].place = v.Place; v.object != 0 && len(cells) > 1 {
-		cells[0].limit, cells[1].limit = v.array.start, v.array.notEnd
+		cells[0].limit, cells[1].limit = v.array.halves()
 	}
 }
 

@@ -14,8 +14,13 @@ type Value struct {
 	Bits    uint64 // 0 where they are unknown, and beyond the width
 	Unknown uint64
 	object  int32 // negative for a symbol; from 1 on, those of the input and then those of the run
-	Place   Place
-	array   array
+	origin
+}
+
+// An origin is a struct of its own because Go keeps none of more than four fields in registers.
+type origin struct {
+	Place Place
+	array array
 }
 
 // IsPointer reports whether v leads into an object.

@@ -4,7 +4,6 @@
 package provoke
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/t2verify/t2verify/frontend/internal/c/interpreter"
@@ -337,13 +336,10 @@ func lastCall(input *interpreter.Input) string { return input.Calls[len(input.Ca
 
 // seedSetUps tries each set-up before the best input for each entry, and reports whether there is any.
 func (h *search) seedSetUps() (exists bool) {
-	best := slices.SortedStableFunc(slices.Values(h.corpus), func(s, t *specimen) int {
-		return cmp.Or(t.turns-s.turns, s.distance-t.distance, len(s.Objects)-len(t.Objects))
-	})
 	var done []string
 	h.isSeeding = true
 	defer func() { h.isSeeding = false }()
-	for _, s := range best {
+	for _, s := range h.best() {
 		if entry := lastCall(s.Input); !slices.Contains(done, entry) && len(done) < 3 {
 			done = append(done, entry)
 			for _, offer := range h.offers(entry) {

@@ -8,6 +8,7 @@
 package provoke
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math/rand/v2"
@@ -59,8 +60,6 @@ type Tally struct {
 	Distance, Turns int
 	// Stop is that of the last run which was kept among the nearest.
 	Stop interpreter.Stop
-	// Ran names the functions that the runs have entered.
-	Ran []string
 }
 
 func (t Tally) String() string {
@@ -95,6 +94,7 @@ type search struct {
 	lastGain    int // the steps when an input was last kept
 	lastAdvance int // and when one last got nearer to a second turn
 	found       *interpreter.Hang
+	entered     []string // the functions of all runs
 }
 
 const (
@@ -111,6 +111,12 @@ const (
 
 // Find returns a hang that the interpreter has accepted, or nil.
 func (s *Searcher) Find(ctx context.Context, goal Goal) (*interpreter.Hang, Tally) {
+	h := s.search(ctx, goal, nil, goal.Effort)
+	return h.found, h.Tally
+}
+
+// search takes at most about so many steps after it has run the seeds. The result has no runner.
+func (s *Searcher) search(ctx context.Context, goal Goal, seeds []*interpreter.Input, limit int) *search {
 	r, _ := s.machines.Get().(*runner)
 	defer s.machines.Put(r)
 	r.forget()
@@ -119,9 +125,14 @@ func (s *Searcher) Find(ctx context.Context, goal Goal) (*interpreter.Hang, Tall
 	for _, entry := range h.findEntries() {
 		h.try(withCall(&interpreter.Input{Objects: make([]interpreter.Object, interpreter.Results+1)}, 0, entry))
 	}
+	for _, seed := range seeds {
+		if len(seed.Calls) > 0 && !slices.ContainsFunc(seed.Calls, func(c interpreter.Call) bool { return s.Named(c.Function) == nil }) {
+			h.try(seed)
+		}
+	}
 	h.isSeeding = false
-	patience, isSetUp := goal.Effort/32, false
-	for h.found == nil && len(h.corpus) > 0 && h.Steps < goal.Effort && ctx.Err() == nil {
+	patience, isSetUp := goal.Effort/32, limit < goal.Effort
+	for h.found == nil && len(h.corpus) > 0 && h.Steps < limit && ctx.Err() == nil {
 		if !isSetUp && (goal.NeedsSetUp || h.Steps-h.lastGain > patience/3 || h.Steps > goal.Effort/12) {
 			if isSetUp = true; !h.seedSetUps() && goal.NeedsSetUp {
 				break
@@ -133,12 +144,20 @@ func (s *Searcher) Find(ctx context.Context, goal Goal) (*interpreter.Hang, Tall
 		h.breed(h.choose(), isSetUp)
 	}
 	for _, global := range h.ran {
-		h.Ran = append(h.Ran, s.Module.Globals[global].Name)
+		h.entered = append(h.entered, s.Module.Globals[global].Name)
 	}
 	if h.Kept = len(h.corpus); h.found != nil {
 		h.simplify(ctx)
 	}
-	return h.found, h.Tally
+	h.runner = nil
+	return h
+}
+
+// best returns the corpus with those first that got furthest.
+func (h *search) best() []*specimen {
+	return slices.SortedStableFunc(slices.Values(h.corpus), func(s, t *specimen) int {
+		return cmp.Or(t.turns-s.turns, s.distance-t.distance, len(s.Objects)-len(t.Objects))
+	})
 }
 
 // choose returns the specimen that has had least of its share, which falls with its distance.
