@@ -23,6 +23,10 @@ void wide(size_t n) { for (unsigned i = 0; i < n; i++) {} }
 void steps_over(unsigned n) { while (n != 0) n -= 16; }
 // for n = 333, the loop repeats for ever
 void scaled(unsigned n) { if (3 * n + 1 == 1000) for (;;) {} }
+// for n = 1164378112, the loop repeats for ever
+void swapped(unsigned n) { if ((__builtin_bswap32(n) ^ 0x1234) << 16 == 0x75710000) for (;;) {} }
+// for s = "\000\000\377\377", the loop repeats for ever
+void gathered(const unsigned char *s) { unsigned n = 0; for (int i = 0; i < 4; i++) n += (unsigned)s[i] << 8 * i; if ((n & 0xffff) == (n >> 16 ^ 0xffff)) for (;;) {} }
 // for list = &{.next = &{.key = 7}}, the loop repeats for ever with list->key == 7
 void forgets(struct node *list) { for (list = list->next; list;) if (list->key != 7) list = list->next; }
 // for the input "#", the loop repeats for ever with getchar() == -1

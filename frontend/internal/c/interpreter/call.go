@@ -341,7 +341,7 @@ func (m *Machine) intrinsic(o *op, a, result []Value) bool {
 			result[0].Bits = uint64(min(bits.TrailingZeros64(x), int(width)))
 		}
 	case "llvm.bswap":
-		result[0] = Value{Bits: bits.ReverseBytes64(x) >> (64 - width)}
+		result[0] = Value{Bits: bits.ReverseBytes64(x) >> (64 - width), origin: a[0].origin}
 	case "llvm.fabs":
 		result[0] = Value{Bits: x & mask(width-1)}
 	case "llvm.fmuladd": // which may round once or twice

@@ -69,6 +69,14 @@ func PlaceAt(object, offset, size int) Place {
 
 func (p Place) narrowed(size int) Place { return p&^3 | min(p&3, Place(size/2-size/8)) }
 
+// along returns the place of what is computed from p and q. Of bytes that are gathered into a number, the last counts.
+func (p Place) along(q Place) Place {
+	if p == 0 || q > p && (p|q)&3 == 0 && p>>22 == q>>22 {
+		return q
+	}
+	return p
+}
+
 // Object returns the index of p's object.
 func (p Place) Object() int { return int(p>>22) - 1 }
 

@@ -324,7 +324,7 @@ func (m *Machine) advance(p, index Value, size int64) Value {
 }
 
 func (m *Machine) arithmetic(o *op, a, b Value) Value {
-	object, place := int32(0), cmp.Or(a.Place, b.Place)
+	object, place := int32(0), a.Place.along(b.Place)
 	switch {
 	case o.code == sub && o.width == m.pointerBits && (b.object != 0 || a.object != 0 && b.Place != 0 && isAddress(o.Operands[1])):
 		if m.observer.Compare(o.Site, a, b); a.object == b.object {

@@ -104,27 +104,47 @@ func withRoomBefore(input *interpreter.Input, object int) *interpreter.Input {
 	return input
 }
 
+// A hint is an edit that aims at a feature. One with an equation is for [search.solve] instead.
+type hint struct {
+	edit
+	feature    uint16
+	remoteness int // from the way to the suspects, or else from the end of the run
+	equation   *comparison
+}
+
 // suggest returns the edits that may turn the run's comparisons round. Those come first that aim at an outcome which no
 // run has had, and among them the latest.
-func (h *search) suggest(input *interpreter.Input) []edit {
+func (h *search) suggest(input *interpreter.Input) []hint {
 	const most = 300
-	var novel, others []edit
+	const ample = 512 // a limit that is only just enough would soon be hit again
+	var novel, equations, others []hint
 	known := map[edit]bool{}
-	for _, c := range slices.Backward(h.comparisons) {
+	for index, c := range slices.Backward(h.comparisons) {
+		remoteness := 2 + min(2*c.depth, bits.Len(uint(len(h.comparisons)-index-1)))
 		offer := func(outcome uint64, e edit) {
-			switch {
+			switch feature := uint16(featureOf(c.Site, c.salt, outcome)); {
 			case known[e] || e.at == 0:
-			case h.seen[uint16(featureOf(c.Site, c.salt, outcome))] == 0:
-				known[e], novel = true, append(novel, e)
+			case h.seen[feature] == 0 && (len(novel) < most || c.depth == 0):
+				known[e], novel = true, append(novel, hint{e, feature, remoteness, nil})
 			case len(others) < most/4:
-				known[e], others = true, append(others, e)
+				known[e], others = true, append(others, hint{e, feature, remoteness, nil})
+			}
+		}
+		pose := func(outcome uint64, v interpreter.Value) {
+			feature := uint16(featureOf(c.Site, c.salt, outcome))
+			if v.Place != 0 && h.seen[feature] == 0 && h.solved[feature] < mostSolutions && !slices.ContainsFunc(equations, func(e hint) bool { return e.at == v.Place && e.equation.Site == c.Site }) {
+				equations = append(equations, hint{edit{at: v.Place}, feature, remoteness, new(c)})
 			}
 		}
 		switch {
 		case c.Opcode == "switch":
+			var other uint64
 			for n, v := range c.Operands[1:] {
 				aim(input, c.a, v.Bits(), func(e edit) { offer(uint64(n+1), e) })
+				pose(uint64(n+1), c.a)
+				other = max(other, v.Bits()+1)
 			}
+			aim(input, c.a, other, func(e edit) { offer(0, e) })
 		case c.Opcode == "and":
 			aim(input, c.a, c.a.Bits|c.b.Bits&-c.b.Bits, func(e edit) { offer(same, e) })
 			aim(input, c.a, c.a.Bits&^c.b.Bits, func(e edit) { offer(below, e) })
@@ -133,19 +153,22 @@ func (h *search) suggest(input *interpreter.Input) []edit {
 			h.relate(input, c.a, c.b, offer)
 			h.relate(input, c.b, c.a, func(outcome uint64, e edit) { offer([]uint64{above, same, below, above + 1}[outcome], e) })
 		default:
-			for _, step := range []uint64{0, 1, ^uint64(0)} {
+			steps := []uint64{ample, 0, 1, ^uint64(0)}
+			if c.Predicate == "eq" || c.Predicate == "ne" {
+				pose(same, c.a)
+				pose(same, c.b)
+				steps = steps[1:]
+			}
+			for _, step := range steps {
 				a, b := c.a, c.b
 				a.Bits, b.Bits = c.b.Bits+step, c.a.Bits+step
 				aim(input, c.a, a.Bits, func(e edit) { offer(outcomeOf(c.Site, a, c.b), e) })
 				aim(input, c.b, b.Bits, func(e edit) { offer(outcomeOf(c.Site, c.a, b), e) })
 			}
 		}
-		if len(novel) > most {
-			break
-		}
 	}
 	h.Steps += 20 * len(known)
-	return append(novel, others...)
+	return slices.Concat(novel, equations, others)
 }
 
 // aim offers edits that give v the wanted value if it rises or falls with the number at its place, or has some bits of it.
@@ -162,8 +185,8 @@ func aim(input *interpreter.Input, v interpreter.Value, wanted uint64, offer fun
 }
 
 // correct returns edits for when one at a place has missed an equation that no run has met. They take the value that is
-// compared for a multiple of the number there, or for some of its higher bits.
-func (h *search) correct(input *interpreter.Input, at interpreter.Place) (edits []edit) {
+// compared for a multiple of the number there.
+func (h *search) correct(input *interpreter.Input, at interpreter.Place) []edit {
 	now := numberAt(input.Objects[at.Object()], at.Offset(), at.Size())
 	for _, c := range slices.Backward(h.comparisons) {
 		if c.b.Place == at {
@@ -172,16 +195,9 @@ func (h *search) correct(input *interpreter.Input, at interpreter.Place) (edits 
 		if c.Opcode != "icmp" || c.a.Place != at || c.a.Bits == now || now == 0 || h.seen[uint16(featureOf(c.Site, c.salt, same))] != 0 {
 			continue
 		}
-		gap := int64(c.b.Bits - c.a.Bits)
 		if slope := int64(c.a.Bits / now); slope > 1 {
-			return []edit{{at: at, value: now + uint64(gap/slope)}}
+			return []edit{{at: at, value: now + uint64(int64(c.b.Bits-c.a.Bits)/slope)}}
 		}
-		for _, shift := range []int{1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 16, 20, 24, 28, 32, 48} {
-			if bits.Len64(c.b.Bits)+shift <= 8*at.Size() {
-				edits = append(edits, edit{at: at, value: now + uint64(gap)<<shift})
-			}
-		}
-		return edits
 	}
 	return nil
 }

@@ -4,6 +4,7 @@
 package provoke
 
 import (
+	"maps"
 	"slices"
 
 	"github.com/t2verify/t2verify/frontend/internal/c/interpreter"
@@ -48,7 +49,8 @@ func (h *search) approach() (all, entries []*project.Function) {
 // findEntries also measures how far each block on the way is from a suspect.
 func (h *search) findEntries() []*project.Function {
 	all, entries := h.approach()
-	h.terrain, h.words = &terrain{map[*llvm.Block]int{}, map[*llvm.Block]int{}, map[*llvm.Function]bool{}}, findWords(all)
+	h.terrain, h.words = &terrain{distances: map[*llvm.Block]int{}, onward: map[*llvm.Block]int{}, rounds: map[*llvm.Block]int{},
+		home: h.Function.Function, isOnWay: map[*llvm.Function]bool{}}, findWords(all)
 	for _, f := range all {
 		h.isOnWay[f.Function] = true
 	}
@@ -84,6 +86,17 @@ func (h *search) findEntries() []*project.Function {
 			if h.distances[source] == 0 {
 				h.distances[source], queue = h.distances[queue[0]]+1, append(queue, source)
 			}
+		}
+	}
+	for _, n := range h.Suspects {
+		var blocks []*llvm.Block
+		if n != interpreter.Recursion {
+			blocks = h.Function.Loops[n].Blocks
+		} else {
+			blocks = slices.Collect(maps.Keys(h.distances))
+		}
+		for _, b := range blocks {
+			h.rounds[b] = h.distances[b]
 		}
 	}
 	for b, count := range calls {

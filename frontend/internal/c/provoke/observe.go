@@ -17,20 +17,26 @@ const features = 1 << 16
 // A runner is a machine with its observer.
 type runner struct {
 	*interpreter.Machine
-	seen     [features]uint8  // in the search: a bit for each order of magnitude of a feature's count
-	counts   [features]uint16 // in the run
-	hit      []uint16
-	inSetUps int            // how many of those came before the call that began last
-	isLost   [features]bool // in the run: no suspect could be reached from there
+	seen   [features]uint8  // in the search: a bit for each order of magnitude of a feature's count
+	counts [features]uint16 // in the run
+	// How often the search has aimed at a feature with an edit, and as an equation.
+	attempts, solved [features]uint32
+	stalls           [features]uint8 // how many runs have been given up at a feature
+	hit              []uint16
+	inSetUps         int            // how many of those came before the call that began last
+	isLost           [features]bool // in the run: no suspect could be reached from there
+	isDeep           [features]bool // in the run: it is too far from the way for its count to matter
 	// ran has the functions of all runs in the search.
-	ran    []int
-	hasRun []bool
+	ran     []int
+	hasRun  []bool
+	isFinal []bool // it never returns
 
 	*terrain
 	salt        uint32    // tells the calls of the input apart
 	pending     int       // how many calls of the input are still to come
 	contexts    []setting // by depth
 	isAstray    bool      // at the last comparison
+	latest      uint16    // the feature of that
 	nearest     int
 	comparisons []comparison
 	last        [2]interpreter.Value
@@ -38,6 +44,7 @@ type runner struct {
 	way, values uint64             // sums of hashes over all comparisons
 	recurring   *interpreter.Input // while its turns are being repeated
 	links       []link
+	watch       watch
 	marks       []mark
 	mostTurns   int
 	cost        int
@@ -47,20 +54,27 @@ type runner struct {
 type setting struct {
 	salt     uint32
 	distance int // of its callers, once it has returned
+	round    int // from the call in a suspect that has led here to that one's next turn
 	isOnWay  bool
+	isWithin bool // a call of the suspects' function
+	depth    int  // in calls, since the way was left
 }
 
 // A terrain says how far the code is from the suspects.
 type terrain struct {
 	// distances has those from the start of a block, and onward those from its first call on the way, once that has returned.
 	distances, onward map[*llvm.Block]int
-	isOnWay           map[*llvm.Function]bool
+	home              *llvm.Function // that of the suspects
+	// rounds has those of the blocks that lie within a suspect.
+	rounds  map[*llvm.Block]int
+	isOnWay map[*llvm.Function]bool
 }
 
 type comparison struct {
 	*interpreter.Site
-	a, b interpreter.Value
-	salt uint32
+	a, b  interpreter.Value
+	salt  uint32
+	depth int
 }
 
 type read struct {
@@ -97,23 +111,42 @@ func (r *runner) Call(_ int, function string) {
 }
 
 func (r *runner) Enter(global int, from *interpreter.Site) {
-	next := setting{salt: r.salt, distance: far}
+	next := setting{salt: r.salt, distance: far, round: far}
 	if global < len(r.hasRun) {
+		next.isWithin = r.Module.Globals[global].Function == r.home
 		if next.isOnWay = r.pending == 0 && r.isOnWay[r.Module.Globals[global].Function]; !r.hasRun[global] {
 			r.hasRun[global], r.ran = true, append(r.ran, global)
 		}
 	}
 	if r.contexts = r.contexts[:r.Depth()-1]; from != nil {
-		switch caller := r.contexts[r.Depth()-2]; {
+		caller := r.contexts[r.Depth()-2]
+		if next.round = caller.round; caller.isOnWay {
+			next.round = cmp.Or(r.rounds[from.Block], caller.round)
+		}
+		switch next.isWithin = next.isWithin || caller.isWithin; {
 		case !caller.isOnWay:
-			next.salt, next.distance = caller.salt, caller.distance
+			next.salt, next.distance, next.depth = caller.salt, caller.distance, caller.depth+1
 		case next.isOnWay:
 			next.distance = min(caller.distance, cmp.Or(r.onward[from.Block], far))
+		case r.mostTurns > 0: // the entries share what they learn from here on
+			next.salt, next.distance = from.Hash, min(caller.distance, cmp.Or(r.distances[from.Block], far))
 		default:
 			next.salt, next.distance = r.salt+from.Hash, min(caller.distance, cmp.Or(r.distances[from.Block], far))
 		}
 	}
-	r.contexts, r.nearest = append(r.contexts, next), min(r.nearest, next.distance)
+	if global < len(r.hasRun) && r.isFinal[global] {
+		next.distance = far
+	}
+	r.contexts = append(r.contexts, next)
+	r.come(next.distance, next.round)
+}
+
+// come notes how near the run is to a first turn, or after that to a second.
+func (r *runner) come(distance, round int) {
+	if r.mostTurns > 0 && distance < far {
+		distance = round
+	}
+	r.nearest = min(r.nearest, distance)
 }
 
 // forget begins a search.
@@ -123,6 +156,9 @@ func (r *runner) forget() {
 	}
 	r.ran = r.ran[:0]
 	clear(r.seen[:])
+	clear(r.stalls[:])
+	clear(r.attempts[:])
+	clear(r.solved[:])
 }
 
 func (r *runner) Read(at interpreter.Place, t *llvm.Type) {
@@ -173,20 +209,25 @@ func (r *runner) Compare(s *interpreter.Site, a, b interpreter.Value) {
 	if r.last = [2]interpreter.Value{a, b}; s.Opcode != "and" {
 		r.way, r.values = r.way+hash, r.values+mix(hash+a.Bits+b.Bits<<32)
 	}
+	if s == r.watch.site && context.salt == r.watch.salt && len(r.watch.seen) < mostWatched {
+		r.watch.seen = append(r.watch.seen, comparison{s, a, b, context.salt, context.depth})
+	}
 	if r.counts[index] == 0 {
 		distance := context.distance
 		if context.isOnWay {
 			distance = min(distance, cmp.Or(r.distances[s.Block], far))
 		}
-		r.hit, r.nearest, r.isLost[index] = append(r.hit, index), min(r.nearest, distance), distance == far && r.pending == 0
+		r.come(distance, cmp.Or(r.rounds[s.Block], context.round))
+		r.hit, r.isLost[index] = append(r.hit, index), distance == far && r.pending == 0
+		r.isDeep[index] = context.depth > 1
 	}
-	r.isAstray = r.isLost[index]
+	r.isAstray, r.latest = r.isLost[index], index
 	if r.counts[index] < 1<<15 {
 		r.counts[index]++
 	}
 	// The later ones in a loop are about other places, of which the last is likeliest to matter.
 	if count := r.counts[index]; a.Place|b.Place != 0 && !r.isAstray && (count <= mostOfOneFeature || count&(count-1) == 0) && len(r.comparisons) < mostComparisons {
-		r.comparisons = append(r.comparisons, comparison{s, a, b, context.salt})
+		r.comparisons = append(r.comparisons, comparison{s, a, b, context.salt, context.depth})
 	}
 }
 
@@ -203,7 +244,9 @@ func (r *runner) learn(hit []uint16) (isNew bool) {
 	for _, index := range hit {
 		count := r.counts[index]
 		magnitude := uint8(1) << min(count-1, 2)
-		if count >= 8 {
+		if r.isDeep[index] {
+			magnitude = 1
+		} else if count >= 8 {
 			magnitude = 1 << min(2+bits.Len16(count)/3, 7)
 		}
 		if !r.isLost[index] {

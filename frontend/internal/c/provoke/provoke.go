@@ -11,6 +11,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"slices"
 	"sync"
@@ -33,13 +34,20 @@ type Searcher struct {
 // New returns a searcher for p.
 func New(p *interpreter.Program) *Searcher {
 	s := &Searcher{Program: p, word: p.Module.PointerBits / 8, callers: map[*project.Function][]*project.Function{}}
+	isFinal := make([]bool, len(p.Module.Globals))
+	for n, g := range p.Module.Globals {
+		f := p.Named(g.Name)
+		isFinal[n] = f != nil && !f.MayReturn()
+	}
 	for _, f := range p.Functions {
 		for _, callee := range f.Callees() {
 			s.callers[callee] = append(s.callers[callee], f)
 		}
 	}
 	s.setUps = sync.OnceValue(s.findSetUps)
-	s.machines.New = func() any { return &runner{Machine: p.NewMachine(), hasRun: make([]bool, len(p.Module.Globals))} }
+	s.machines.New = func() any {
+		return &runner{Machine: p.NewMachine(), hasRun: make([]bool, len(isFinal)), isFinal: isFinal}
+	}
 	return s
 }
 
@@ -76,7 +84,7 @@ type specimen struct {
 	distance, turns int    // of which more than 2 are no better
 	isSide          bool   // all that is new in it is in a set-up
 	cost, spent     int    // the steps of its own run, and of its offspring's
-	edits           []edit // that its comparisons suggest, the most promising first
+	edits           []hint // that its comparisons suggest, the most promising first
 	tried           int    // of those
 	reads           []read
 }
@@ -91,6 +99,9 @@ type search struct {
 	corpus      []*specimen
 	offered     map[string][]setUp // by entry
 	isSeeding   bool
+	solving     int // the steps that have gone into equations
+	repeating   int // the steps that have gone into runs after their first turns
+	aside       int // and into set-ups for their own sake
 	lastGain    int // the steps when an input was last kept
 	lastAdvance int // and when one last got nearer to a second turn
 	found       *interpreter.Hang
@@ -100,13 +111,16 @@ type search struct {
 const (
 	// What a run costs besides its steps.
 	overhead = 150
-	// A run is given up after so many steps in which it does nothing new, and no suspect turns.
+	// A run is given up after so many steps in which it does nothing new, and no suspect turns; sooner where others were.
 	stall = 20_000
-	// It is looked at after every so many.
+	// Once a suspect is known to go round, a run that has left one gets so many steps to come back.
+	absence = 1500
+	// A run is looked at after every so many.
 	slice = 200
 	// How many turns a run gets as a rule, if it is new, and if it is new by far.
 	fewTurns, moreTurns, mostTurns = 10, 80, 600
 	mostRepairs                    = 24
+	mostSolutions                  = 2
 )
 
 // Find returns a hang that the interpreter has accepted, or nil.
@@ -173,7 +187,9 @@ func (h *search) choose() (best *specimen) {
 		case s.turns == 1: // a hang may lie on any way through the loop
 			lag = min(lag, 3)
 		}
-		if s.isSide {
+		if s.isSide && !h.NeedsSetUp && 5*h.aside > h.Steps && best != nil {
+			continue
+		} else if s.isSide {
 			lag += 2
 		}
 		if score := (s.spent + 2*s.cost + 4*overhead) * (1 + lag*lag); best == nil || score <= least {
@@ -190,20 +206,51 @@ func (h *search) breed(s *specimen, maySetUp bool) {
 	for h.found == nil && h.Steps-start < batch {
 		switch {
 		case s.tried < len(s.edits):
-			s.tried++
-			e := s.edits[s.tried-1]
-			if input := h.try(e.apply(s.Input)); input != nil && e.kind == number {
-				for _, again := range h.correct(input, e.at) {
-					h.try(again.apply(input))
-				}
-			}
+			h.follow(s.Input, h.next(s))
 		case maySetUp && h.dice.IntN(16) == 0:
 			h.try(h.addSetUp(s.Input))
 		default:
 			h.try(h.scramble(s))
 		}
 	}
-	s.spent += h.Steps - start
+	if s.spent += h.Steps - start; s.isSide {
+		h.aside += h.Steps - start
+	}
+}
+
+// next takes the most promising hint that s has left: for a feature that no run has had, and that few have aimed at.
+func (h *search) next(s *specimen) hint {
+	best, least := s.tried, math.MaxInt
+	for n := s.tried; n < len(s.edits); n++ {
+		e := &s.edits[n]
+		score := (1 + int(h.attempts[e.feature])) * e.remoteness
+		if h.seen[e.feature] != 0 {
+			score *= 4
+		}
+		if score < least {
+			best, least = n, score
+		}
+	}
+	e := s.edits[best]
+	copy(s.edits[s.tried+1:best+1], s.edits[s.tried:best])
+	s.edits[s.tried], s.tried, h.Steps = e, s.tried+1, h.Steps+len(s.edits)/8
+	return e
+}
+
+func (h *search) follow(input *interpreter.Input, e hint) {
+	if e.equation != nil {
+		if h.seen[e.feature] == 0 && h.solved[e.feature] < mostSolutions && 4*h.solving < h.Steps {
+			h.solved[e.feature]++
+			h.solve(input, e.equation, e.at)
+		}
+		return
+	}
+	h.attempts[e.feature]++
+	if input = h.try(e.apply(input)); input != nil && e.kind == number {
+		for _, again := range h.correct(input, e.at) {
+			h.try(again.apply(input))
+		}
+	}
 }
 
 // try runs an input, mends it while that is plain, and keeps it if it is new. It returns one that it has run in vain.
@@ -233,16 +280,23 @@ func (h *search) try(input *interpreter.Input) *interpreter.Input {
 	if stop != interpreter.Turned && !isNew {
 		return input
 	}
-	if stop != interpreter.Turned || h.recurs(input, fewTurns) {
+	if stop != interpreter.Turned {
 		return nil
 	}
-	for _, turns := range []int{moreTurns, mostTurns} {
-		if !isNew && h.dice.IntN(16) > 0 || h.run(input, turns) != interpreter.Turned || h.recurs(input, turns) {
-			break
+	start := h.Steps
+	if !h.recurs(input, fewTurns) && !h.isThrifty() {
+		for _, turns := range []int{moreTurns, mostTurns} {
+			if !isNew && h.dice.IntN(16) > 0 || h.run(input, turns) != interpreter.Turned || h.recurs(input, turns) {
+				break
+			}
 		}
 	}
+	h.repeating += h.Steps - start
 	return nil
 }
+
+// isThrifty reports whether runs that are merely long have had their share of the steps.
+func (h *search) isThrifty() bool { return h.found == nil && 3*h.repeating > max(h.Steps, h.Effort/16) }
 
 // mend gives objects to the pointers that the run uses. It returns no input if that is malformed.
 func (h *search) mend(input *interpreter.Input) (*interpreter.Input, interpreter.Stop) {
@@ -279,16 +333,28 @@ func (h *search) run(input *interpreter.Input, turns int) interpreter.Stop {
 	for _, o := range input.Objects {
 		h.cost += len(o.Bytes) / 4
 	}
-	for idle := 0; ; {
-		before := len(h.hit) + h.mostTurns
+	// The steps since something new, since the last turn began, and since the suspects' function was left.
+	var idle, turn, away int
+	for lastTurn := 0; ; {
+		hit, turned := len(h.hit), h.mostTurns
 		stop, steps := h.Run(turns, slice)
-		if h.cost, idle = h.cost+steps, idle+steps; len(h.hit)+h.mostTurns > before {
+		h.cost, idle, turn, away = h.cost+steps, idle+steps, turn+steps, away+steps
+		if h.mostTurns > turned {
+			idle, turn, lastTurn = 0, 0, turn*min(turned, 1)
+		} else if len(h.hit) > hit {
 			idle = 0
 		}
-		if stop == interpreter.OutOfFuel && h.isAstray {
+		if h.mostTurns == 0 || h.Turns < 2 || h.found != nil || h.Depth() == 0 || h.contexts[h.Depth()-1].isWithin {
+			away = 0
+		}
+		if stop == interpreter.OutOfFuel && (h.isAstray || away > absence) {
 			stop = interpreter.Left
 		}
-		if stop != interpreter.OutOfFuel || idle > stall || h.cost > h.Effort/16 {
+		isStalled := idle > max(stall>>h.stalls[h.latest], 2*lastTurn)
+		if isStalled && h.found == nil {
+			h.stalls[h.latest] = min(h.stalls[h.latest]+1, 4)
+		}
+		if stop != interpreter.OutOfFuel || isStalled || h.cost > h.Effort/16 {
 			h.Runs, h.Steps = h.Runs+1, h.Steps+h.cost
 			return stop
 		}
@@ -305,7 +371,11 @@ func (h *search) recurs(input *interpreter.Input, turns int) bool {
 			return false
 		}
 		h.recurring, h.links = input, h.links[:0]
-		stop, steps := h.Repeat(period, min(h.Effort/16, 200*h.cost))
+		fuel := min(h.Effort/16, 200*h.cost)
+		if h.isThrifty() {
+			fuel = 2 * h.cost
+		}
+		stop, steps := h.Repeat(period, fuel)
 		h.recurring = nil
 		if h.Steps += steps; stop == interpreter.Turned && (isBuilt(input) || !h.NeedsSetUp && len(input.Calls) == 1) && !h.hasCycle() {
 			h.found = &interpreter.Hang{Input: *input, Suspect: suspect, Turns: turns, Period: period}
