@@ -83,6 +83,8 @@ type scanner struct {
 	faults   []error
 }
 
+var errInterrupted = errors.New("the scan was interrupted before all files were compiled")
+
 func (s *scanner) run() (int, error) {
 	if s.NArg() == 0 {
 		return 0, errors.New("scan needs C files, a folder or a compile_commands.json")
@@ -106,7 +108,10 @@ func (s *scanner) run() (int, error) {
 	if s.Bool("merge") {
 		work = s.merge
 	}
-	if err := work(); err != nil {
+	if err := work(); errors.Is(err, errInterrupted) {
+		s.Console.Remark("t2verify: %v", err)
+		return 2, nil
+	} else if err != nil {
 		return 0, err
 	}
 	s.findings = finding.Sort(s.findings)
@@ -198,7 +203,9 @@ func (s *scanner) judge() (err error) {
 	defer s.Console.Follow(func() string { s.mutex.Lock(); defer s.mutex.Unlock(); return s.status })()
 	ctx := s.Context.Context
 	p, err := scan.Load(ctx, s.Args().Slice(), options)
-	if err != nil {
+	if err != nil && ctx.Err() != nil {
+		return errInterrupted
+	} else if err != nil {
 		return err
 	}
 	functions, err := s.chosen(p, shard)
