@@ -126,10 +126,11 @@ func (r *runner) Enter(global int, from *interpreter.Site) {
 		switch next.isWithin = next.isWithin || caller.isWithin; {
 		case !caller.isOnWay:
 			next.salt, next.distance, next.depth = caller.salt, caller.distance, caller.depth+1
+			if next.depth == 1 && r.mostTurns > 0 { // so far from the way, the entries share what they learn
+				next.salt -= r.salt
+			}
 		case next.isOnWay:
 			next.distance = min(caller.distance, cmp.Or(r.onward[from.Block], far))
-		case r.mostTurns > 0: // the entries share what they learn from here on
-			next.salt, next.distance = from.Hash, min(caller.distance, cmp.Or(r.distances[from.Block], far))
 		default:
 			next.salt, next.distance = r.salt+from.Hash, min(caller.distance, cmp.Or(r.distances[from.Block], far))
 		}
