@@ -38,6 +38,7 @@ type runner struct {
 	isAstray    bool      // at the last comparison
 	latest      uint16    // the feature of that
 	nearest     int
+	breadth     int // how many features the callees of the suspects have had
 	comparisons []comparison
 	last        [2]interpreter.Value
 	reads       []read
@@ -94,7 +95,7 @@ func (r *runner) reset(calls int) {
 	for _, index := range r.hit {
 		r.counts[index] = 0
 	}
-	r.pending, r.inSetUps, r.nearest, r.isAstray = calls, 0, far, false
+	r.pending, r.inSetUps, r.nearest, r.breadth, r.isAstray = calls, 0, far, 0, false
 	r.hit, r.comparisons, r.reads, r.marks, r.mostTurns = r.hit[:0], r.comparisons[:0], r.reads[:0], r.marks[:0], 0
 }
 
@@ -218,7 +219,9 @@ func (r *runner) Compare(s *interpreter.Site, a, b interpreter.Value) {
 		if context.isOnWay {
 			distance = min(distance, cmp.Or(r.distances[s.Block], far))
 		}
-		r.come(distance, cmp.Or(r.rounds[s.Block], context.round))
+		if r.come(distance, cmp.Or(r.rounds[s.Block], context.round)); distance < far && context.round < far {
+			r.breadth++
+		}
 		r.hit, r.isLost[index] = append(r.hit, index), distance == far && r.pending == 0
 		r.isDeep[index] = context.depth > 1
 	}

@@ -81,7 +81,8 @@ func (t Tally) String() string {
 // A specimen is an input that is kept.
 type specimen struct {
 	*interpreter.Input
-	distance, turns int    // of which more than 2 are no better
+	distance, turns int // of which more than 2 are no better
+	breadth         int
 	isSide          bool   // all that is new in it is in a set-up
 	cost, spent     int    // the steps of its own run, and of its offspring's
 	edits           []hint // that its comparisons suggest, the most promising first
@@ -176,7 +177,12 @@ func (h *search) best() []*specimen {
 
 // choose returns the specimen that has had least of its share, which falls with its distance.
 func (h *search) choose() (best *specimen) {
-	least := 0
+	least, broadest := 0, 1
+	for _, s := range h.corpus {
+		if s.distance == h.Distance {
+			broadest = max(broadest, s.breadth)
+		}
+	}
 	for _, s := range h.corpus {
 		lag := min(s.distance-h.Distance, 8)
 		switch {
@@ -185,7 +191,8 @@ func (h *search) choose() (best *specimen) {
 		case s.turns < min(h.Turns, 2):
 			lag = 8 - 6*s.turns
 		case s.turns == 1: // a hang may lie on any way through the loop
-			lag = min(lag, 3)
+			// Of those that are stuck in a callee, the best has seen most of it.
+			lag = min(lag, 3) + 3*max(broadest-s.breadth, 0)/broadest
 		}
 		if s.isSide && !h.NeedsSetUp && 5*h.aside > h.Steps && best != nil {
 			continue
@@ -268,7 +275,7 @@ func (h *search) try(input *interpreter.Input) *interpreter.Input {
 		isNew, isSide = true, true
 	}
 	if isNew && (h.pending == 0 || len(input.Calls) <= 2) {
-		s := &specimen{Input: input, cost: h.cost, turns: min(h.mostTurns, 2), distance: h.nearest, isSide: isSide, reads: slices.Clone(h.reads), edits: h.suggest(input)}
+		s := &specimen{Input: input, cost: h.cost, turns: min(h.mostTurns, 2), distance: h.nearest, breadth: h.breadth, isSide: isSide, reads: slices.Clone(h.reads), edits: h.suggest(input)}
 		if s.turns > h.Turns || s.turns == h.Turns && s.turns < 2 && s.distance < h.Distance {
 			h.lastAdvance = h.Steps
 		}
