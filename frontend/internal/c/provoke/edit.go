@@ -159,11 +159,19 @@ func (h *search) suggest(input *interpreter.Input) []hint {
 				pose(same, c.b)
 				steps = steps[1:]
 			}
-			for _, step := range steps {
+			change := func(toA, toB uint64) {
 				a, b := c.a, c.b
-				a.Bits, b.Bits = c.b.Bits+step, c.a.Bits+step
+				a.Bits, b.Bits = toA, toB
 				aim(input, c.a, a.Bits, func(e edit) { offer(outcomeOf(c.Site, a, c.b), e) })
 				aim(input, c.b, b.Bits, func(e edit) { offer(outcomeOf(c.Site, c.a, b), e) })
+			}
+			for _, step := range steps {
+				change(c.b.Bits+step, c.a.Bits+step)
+			}
+			if c.depth == 0 && c.Operands[0].Type.Bits == 64 && slices.Contains(steps, ample) {
+				for _, n := range []int64{1 << 32, -1 << 32} { // which an int takes for 0
+					change(uint64(n), uint64(n))
+				}
 			}
 		}
 	}

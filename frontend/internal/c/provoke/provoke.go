@@ -116,6 +116,8 @@ const (
 	stall = 20_000
 	// Once a suspect is known to go round, a run that has left one gets so many steps to come back.
 	absence = 1500
+	// What a first run of an input may take, and a little more with more effort.
+	longestRun = 150_000
 	// A run is looked at after every so many.
 	slice = 200
 	// How many turns a run gets as a rule, if it is new, and if it is new by far.
@@ -310,11 +312,11 @@ func (h *search) mend(input *interpreter.Input) (*interpreter.Input, interpreter
 	if _, err := input.Owners(); err != nil {
 		return nil, interpreter.Unsupported
 	}
-	for repairs := 0; ; repairs++ {
+	for repairs, start := 0, h.Steps; ; repairs++ {
 		stop := h.run(input, fewTurns)
 		var mended *interpreter.Input
 		switch at := h.Culprit().Place; {
-		case repairs == mostRepairs:
+		case repairs == mostRepairs || h.Steps-start > h.Effort/512+longestRun:
 		case stop == interpreter.Null && at != 0 && at.Size() == h.word:
 			mended = edit{kind: fresh, at: at}.apply(input)
 		case stop == interpreter.Before:
@@ -342,6 +344,10 @@ func (h *search) run(input *interpreter.Input, turns int) interpreter.Stop {
 	}
 	// The steps since something new, since the last turn began, and since the suspects' function was left.
 	var idle, turn, away int
+	most := h.Effort / 16
+	if turns == fewTurns && h.found == nil {
+		most = min(most, h.Effort/512+longestRun)
+	}
 	for lastTurn := 0; ; {
 		hit, turned := len(h.hit), h.mostTurns
 		stop, steps := h.Run(turns, slice)
@@ -361,7 +367,7 @@ func (h *search) run(input *interpreter.Input, turns int) interpreter.Stop {
 		if isStalled && h.found == nil {
 			h.stalls[h.latest] = min(h.stalls[h.latest]+1, 4)
 		}
-		if stop != interpreter.OutOfFuel || isStalled || h.cost > h.Effort/16 {
+		if stop != interpreter.OutOfFuel || isStalled || h.cost > most {
 			h.Runs, h.Steps = h.Runs+1, h.Steps+h.cost
 			return stop
 		}
