@@ -112,31 +112,30 @@ func (r *runner) Call(_ int, function string) {
 }
 
 func (r *runner) Enter(global int, from *interpreter.Site) {
-	next := setting{salt: r.salt, distance: far, round: far}
-	if global < len(r.hasRun) {
-		next.isWithin = r.Module.Globals[global].Function == r.home
-		if next.isOnWay = r.pending == 0 && r.isOnWay[r.Module.Globals[global].Function]; !r.hasRun[global] {
+	next, isOwn := setting{salt: r.salt, distance: far, round: far}, global < len(r.hasRun)
+	if isOwn {
+		f := r.Module.Globals[global].Function
+		if next.isOnWay, next.isWithin = r.pending == 0 && r.isOnWay[f], f == r.home; !r.hasRun[global] {
 			r.hasRun[global], r.ran = true, append(r.ran, global)
 		}
 	}
 	if r.contexts = r.contexts[:r.Depth()-1]; from != nil {
 		caller := r.contexts[r.Depth()-2]
-		if next.round = caller.round; caller.isOnWay {
-			next.round = cmp.Or(r.rounds[from.Block], caller.round)
-		}
-		switch next.isWithin = next.isWithin || caller.isWithin; {
+		next.isWithin, next.round = next.isWithin || caller.isWithin, caller.round
+		switch {
 		case !caller.isOnWay:
 			next.salt, next.distance, next.depth = caller.salt, caller.distance, caller.depth+1
 			if next.depth == 1 && r.mostTurns > 0 { // so far from the way, the entries share what they learn
 				next.salt -= r.salt
 			}
 		case next.isOnWay:
-			next.distance = min(caller.distance, cmp.Or(r.onward[from.Block], far))
+			next.distance, next.round = min(caller.distance, cmp.Or(r.onward[from.Block], far)), cmp.Or(r.rounds[from.Block], caller.round)
 		default:
-			next.salt, next.distance = r.salt+from.Hash, min(caller.distance, cmp.Or(r.distances[from.Block], far))
+			next.distance, next.round = min(caller.distance, cmp.Or(r.distances[from.Block], far)), cmp.Or(r.rounds[from.Block], caller.round)
+			next.salt += from.Hash
 		}
 	}
-	if global < len(r.hasRun) && r.isFinal[global] {
+	if isOwn && r.isFinal[global] {
 		next.distance = far
 	}
 	r.contexts = append(r.contexts, next)

@@ -17,12 +17,12 @@ type watch struct {
 	seen []comparison
 }
 
-const mostWatched = 64
+const mostWatched, mostSolutions = 64, 2
 
 // watching returns the operands of a comparison, each time that a run comes to it.
 func (h *search) watching(c *comparison, input *interpreter.Input) []comparison {
 	h.watch = watch{site: c.Site, salt: c.salt}
-	h.run(input, fewTurns)
+	_ = h.run(input, fewTurns) // however it stops
 	seen := h.watch.seen
 	h.watch = watch{}
 	return seen
