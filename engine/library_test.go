@@ -148,6 +148,11 @@ int main() { char *p = memset(malloc(4), 0, 4); assert(strlen(strcpy(p, "ab")) =
 		{name: "a closed descriptor gives nothing", claim: "safe", want: "never fails", text: calls(`char c; close(0); assert(read(0, &c, 1) < 0);`)},
 		{name: "a constructor in assembly", want: "refused", text: `__asm__(".section .init_array\n.quad init\n.text"); int main() {}`},
 		{name: "a constructor by a pragma", want: "refused", text: "void init() {}\n#pragma clang section data=\".init_array\"\nvoid (*p)() = init; int main() {}"},
+		{name: "a call that is stuck", want: "never fails", text: `int nondet(void), g; void assume(int);
+			void f(int n) { if (n > 0) f(n - 1); union { float f; int i; } u; if (g) u.i = 0; else u.i = 0; if (n == 0) assume(u.i); }
+			int main() { g = nondet(); while (1) f(30); }`},
+		{name: "an own allocator by an alias", claim: "safe", want: "holds", text: `char pool[8], *strdup(); void *mine(unsigned long n) { return pool; }
+			void *malloc(unsigned long) __attribute__((alias("mine"))); int main() { assert(strdup("a") == pool); }`},
 		{name: "a narrow long", claim: "safe", want: "never fails", options: frontend.Options{ClangArgs: []string{"--target=x86_64-pc-windows-msvc"}},
 			text: "long labs(long); int main() { assert(labs(-5) == 5); }"},
 		{name: "a wide atomic", claim: "safe", want: "never fails",

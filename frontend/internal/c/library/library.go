@@ -110,6 +110,9 @@ func newLinker(module *llvm.Module, options Options) *linker {
 			l.symbols[g.Name] = g
 		}
 	}
+	for _, alias := range module.Aliases() {
+		l.symbols[alias.Name] = module.Address(alias).Global()
+	}
 	l.readsErrno = l.symbols["__errno_location"] != nil || l.symbols["__error"] != nil || l.symbols["_errno"] != nil
 	l.catches = l.symbols["__cxa_begin_catch"] != nil && slices.ContainsFunc(module.Globals, hasHandler)
 	return l

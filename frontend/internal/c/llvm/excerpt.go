@@ -14,7 +14,7 @@ func (m *Module) Empty() *Module {
 	return &Module{PointerBits: m.PointerBits, Triple: m.Triple, HasAssembly: m.HasAssembly, InSourceOrder: m.InSourceOrder, pointer: m.pointer}
 }
 
-// Aliases returns the symbols that are other names for one of Globals. [Link] leaves none.
+// Aliases returns the symbols that are other names for one of Globals. [Link] leaves those that other modules can name.
 func (m *Module) Aliases() []*Global { return m.aliases }
 
 // Bits returns the lowest 64 bits of a Number.

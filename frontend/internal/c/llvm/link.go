@@ -77,7 +77,10 @@ func Link(units []Unit) (*Module, error) {
 	}
 	for _, g := range shared {
 		if kept := chosen[g.Name].Global; kept != g {
+			linked.ReplacesInline = linked.ReplacesInline || g.Linkage == Inline && g.Function != nil && kept.Linkage != Inline
 			g.ReplaceBy(kept)
+		} else if g.alias != nil {
+			linked.aliases = append(linked.aliases, g)
 		}
 	}
 	uses := map[string]int{}

@@ -19,6 +19,8 @@ type Module struct {
 	Assembly    string    // the text of that
 	// InSourceOrder is for the caller to set if no pass has run, so that Instruction.Declares is reliable.
 	InSourceOrder bool
+	// ReplacesInline says that linking has put an ordinary definition in the place of an inline one, which a compiler may prefer.
+	ReplacesInline bool
 
 	aliases []*Global
 	pointer *Type

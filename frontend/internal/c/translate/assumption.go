@@ -43,7 +43,8 @@ func (t *translator) sentences() (sentences []string) {
 	add(t.countAccessed(func(g *llvm.Global) bool { return !g.IsDefinition() }) > 1, "No two globals that the program only declares are one object.")
 	add(slices.ContainsFunc(t.module.Globals, func(g *llvm.Global) bool { return g.Name == "malloc" && g.IsDefinition() && !g.Library }),
 		"The library calls the program's malloc only for the blocks that it returns.")
-	add(t.options.Fault == SignedOverflow, "No overflow hides in a constant initialiser, in a vector, or in a shift that is exempt from sanitizers.")
+	add(t.module.ReplacesInline, "An inline definition of a function does the same as the ordinary one.")
+	add(t.options.Fault == SignedOverflow, "No overflow hides in a constant initialiser or condition, in a vector, or in a shift that is exempt from sanitizers.")
 	return sentences
 }
 

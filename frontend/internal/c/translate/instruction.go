@@ -4,6 +4,7 @@ package translate
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/t2verify/t2verify/frontend/internal/c/llvm"
 	"github.com/t2verify/t2verify/frontend/internal/c/translate/alias"
@@ -157,6 +158,9 @@ func (t *translator) access(i *llvm.Instruction) []value {
 		}
 		return []value{t.allocate(t.frame.Objects[i], size)}
 	case "load":
+		if architecture, _, _ := strings.Cut(t.module.Triple, "-"); i.Type.Kind == llvm.Float && strings.HasSuffix(architecture, "86") {
+			t.note("No float is a signalling NaN, which the x87 makes quiet as it copies.")
+		}
 		return t.fetch(t.reach(t.placeOf(i.Operands[0]), i), i)
 	case "store":
 		values := t.operand(i.Operands[0])

@@ -140,6 +140,8 @@ const memoryDeclarations = `
 	int deep(int n, int *p) { int own = n; if (n) deep(n - 1, &own); else *p = 9; return own; }
 	int own(int n) { int a[20]; a[n] = n; if (n) own(n - 1); return a[n]; }
 	int odd(int); int even(int n) { return n ? odd(n - 1) : 1; } int odd(int n) { return n ? even(n - 1) : 0; }
+	int keep(int n, int *p) { return n; }
+	int with(int (*f)(int, int *)) { int x = 0; f(0, &x); return x; }
 	void reach_error(void) {}
 	int *dangling(void) { int x = 1; return &x; }
 	extern volatile int device;
@@ -172,6 +174,8 @@ func TestMemory(t *testing.T) {
 		{"int (*f[])(int) = {inlined, even}; for (int i = 0; i < 2; i++) out = f[i](4);", "5 1 end"},
 		{"struct { void *p; } a, b; int x = -1; a.p = &x; for (int i = 0; i < 2; i++) { if (i) memset(b.p, 0, 2); b = a; } out = x;", "-65536 end"},
 		{"struct { int (*f)(int); } a, b; a.f = inlined; for (int i = 0; i < 2; i++) { if (i) out = b.f(1); b = a; }", "2 end"},
+		{"out = with(keep); out = with(deep);", "0 9 end"},
+		{"int a[4], n = 4; (void)(char *)&a[n]; out = 1;", "1 end"},
 		{"int x = 1; set(2, 3, &x); out = x;", "5 end"},
 		{"out = deep(1, 0); out = own(3);", "9 3 end"},
 		{"int c = 1, *p; if (c) p = alloca(4 * c); if (c) out = *p = 2;", "2 end"},

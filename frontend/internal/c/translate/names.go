@@ -100,7 +100,7 @@ func (n *namer) declare(s *storage) {
 	for k := range int(s.Size / s.Unit) {
 		id := s.part(k)
 		c, found := n.declared[id]
-		if !found {
+		if !found || !o.Confined {
 			v := steps.Variable{Name: "$cell", Private: o.Confined, Visible: o.Kind == alias.Heap || o.Site != nil && o.Site.Flags.Has(llvm.Located)}
 			name, known := n.memberName(o, id.offset, s.Unit)
 			if known = known && !s.IsMixed(); o.Source != nil {

@@ -40,6 +40,9 @@ func (t *translator) element(f *alias.Frame, i *llvm.Instruction) value {
 		t.refuse("a getelementptr whose indices do not fit its type")
 		return value{}
 	}
+	if i.Operands[0].IsZero() && !i.Flags.Has(llvm.InBounds) && len(indices) > 0 {
+		t.refuse("an address that is computed as an offset from null")
+	}
 	offset := logic.Num(constant)
 	for _, index := range indices {
 		v := t.scalar(index.Value)

@@ -187,17 +187,18 @@ const mostSelections = 64
 
 // onlyAccesses reports whether i uses its n'th operand just to access it, or a member of it.
 func (fn *Function) onlyAccesses(i *llvm.Instruction, n int) bool {
+	kept, used := fn.kept[i]
 	switch i.Opcode {
 	case "load":
 		return true
 	case "store":
 		return n == 1
 	case "bitcast":
-		return !fn.kept[i]
+		return used && !kept
 	case "call":
 		return i.Called() != nil && strings.HasPrefix(i.Called().Name, "llvm.lifetime.")
 	case "getelementptr":
-		return !fn.kept[i] && len(i.Operands) > 1 && i.Operands[1].IsZero()
+		return used && !kept && len(i.Operands) > 1 && i.Operands[1].IsZero()
 	}
 	return false
 }

@@ -35,12 +35,11 @@ func (g *Graph) chain(ctx context.Context) {
 			}
 			n.edges = nil
 			for _, second := range middle.edges {
-				if merged := g.join(first, second); merged.Guard.IsFalse() {
+				if n.edges = append(n.edges, g.join(first, second)); n.edges[len(n.edges)-1].Guard.IsFalse() {
 					incoming[second.To]--
-				} else {
-					n.edges = append(n.edges, merged)
 				}
 			}
+			n.edges = possible(n.edges)
 			if middle.edges = nil; n.Position.Line == 0 {
 				n.Position, n.Function = middle.Position, middle.Function
 			}
@@ -86,12 +85,20 @@ func (g *Graph) onward(e *Edge) (edges []*Edge) {
 		if e.Position.Line > 0 && silent {
 			merged.Position = e.Position
 		}
-		if !merged.Guard.IsFalse() {
-			edges = append(edges, merged)
-		}
+		edges = append(edges, merged)
 	}
-	if len(edges) > mostEdges {
+	if edges = possible(edges); len(edges) == 0 || len(edges) > mostEdges {
 		return nil
+	}
+	return edges
+}
+
+// possible drops the edges whose guard is false. If that was assumed, the others no longer cover every state.
+func possible(edges []*Edge) []*Edge {
+	isPartial := slices.ContainsFunc(edges, func(e *Edge) bool { return e.Partial && e.Guard.IsFalse() })
+	edges = slices.DeleteFunc(edges, func(e *Edge) bool { return e.Guard.IsFalse() })
+	for _, e := range edges {
+		e.Partial = e.Partial || isPartial
 	}
 	return edges
 }
