@@ -1,7 +1,6 @@
 package scan
 
 import (
-	"cmp"
 	"encoding/json"
 	"fmt"
 	"path/filepath"
@@ -113,16 +112,14 @@ func TestNoMemberOfATangleHolds(t *testing.T) {
 
 func TestAnInterpreterIsAGate(t *testing.T) {
 	t.Parallel()
-	const links = 40
-	code := fmt.Sprintf("void f%d(const char *);\n", links-1) +
-		fmt.Sprintf("void f0(const char *code) { static void *to[] = {&&call, &&stop}; goto *to[*code & 1]; call: f%d(code + 1); stop:; }\n", links-1)
-	for n := 1; n < links; n++ {
-		code += fmt.Sprintf("void f%d(const char *code) { f%d(code); }\n", n, n-1)
-	}
-	p := load(t, Options{}, write(t, filepath.Join(t.TempDir(), "a.c"), code))
-	for _, f := range p.Functions {
-		if got, want := kinds(proved(t, p, f)), map[bool]string{true: "// unknown", false: "// conditional; environment"}[f.Name == "f0"]; got != want {
-			t.Errorf("%s: got %s, want %s", f.Name, got, want)
+	for before, want := range map[string]string{"": "// conditional; environment", "f39(code);": "// unknown"} {
+		code := "void f39(const char *);\nvoid f0(const char *code) { static void *to[] = {&&call, &&stop}; " + before + " goto *to[*code & 1]; call: f39(code + 1); stop:; }\n"
+		for n := 1; n < 40; n++ {
+			code += fmt.Sprintf("void f%d(const char *code) { f%d(code); }\n", n, n-1)
+		}
+		p := load(t, Options{}, write(t, filepath.Join(t.TempDir(), "a.c"), code))
+		if got := kinds(proved(t, p, p.Functions[1])); got != want {
+			t.Errorf("with %q before the jump: got %s, want %s", before, got, want)
 		}
 	}
 }
@@ -132,11 +129,14 @@ func TestAConditionOwnsUpToWhatTheLoopDoes(t *testing.T) {
 	t.Parallel()
 	p := load(t, Options{}, "testdata/conditions.c")
 	for _, f := range p.Functions {
-		var texts []string
-		for _, c := range proved(t, p, f).Conditions {
+		r, texts := proved(t, p, f), []string(nil)
+		for _, c := range r.Conditions {
 			texts = append(texts, c.Text)
 		}
-		if got, want := "// "+cmp.Or(strings.Join(texts, "; "), "none"), p.Line(logic.Position{File: f.Position.File, Line: f.Position.Line - 1}); got != want {
+		if r.Verdict == Unknown {
+			texts = []string{"none"}
+		}
+		if got, want := "// "+strings.Join(texts, "; "), p.Line(logic.Position{File: f.Position.File, Line: f.Position.Line - 1}); got != want {
 			t.Errorf("%s: got %s, want %s", f.Name, got, want)
 		}
 	}

@@ -2,6 +2,7 @@
 // conditions of its proof, or none if it must have no proof.
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
 
 struct node { struct node *next; int key; };
@@ -31,3 +32,42 @@ static int left;
 void refill(void) { left = 5; }
 // nothing that is written under another name overlaps left, and that is left as it is by code outside the project
 void calls_back(void (*notify)(void)) { while (left > 0) { left--; notify(); } }
+
+struct table { int left, items[4]; char text[8]; };
+static void load(struct table *t) { memcpy(&t->left, t->text, sizeof t->left); }
+// none
+void has_it_copied(struct table *t) { while (t->left > 0) { t->left--; load(t); } }
+void five(int *at) { if (at) *at = 5; }
+void reset(struct table *t) { five(&t->left); }
+// none
+void has_it_handed_on(struct table *t) { while (t->left > 0) { t->left--; reset(t); } }
+// none
+void scans_through(int *left, const char *text) { while (*left > 0) { --*left; sscanf(text, "%d", left); } }
+// none
+void reads_the_whole(struct table *t, FILE *f) { while (t->left > 0) { t->left--; (void)!fread(t, sizeof *t, 1, f); } }
+void fill(struct table *t) { *(t->items + 1) = 5; }
+// none
+void has_an_element_set(struct table *t) { while (t->items[1] > 0) { t->items[1]--; fill(t); } }
+// none
+void copies_to_an_element(struct table *t, int i, int v) { while (t->items[0] > 0) { t->items[0]--; memcpy(&t->items[i], &v, sizeof v); } }
+
+// none
+void steps_back(const char *p, const char *end, unsigned long code) { while (p < end) { p += (signed char)code; p++; } }
+// none
+void passes_zero(long i, long n) { while (i != n) { i += sizeof(char); if (i == 1) i = -1; } }
+
+struct token { int kind, value; };
+struct parser { FILE *file; struct token now, ahead; int has_read_ahead, current; };
+void next(struct parser *p) { if (p->has_read_ahead) p->now = p->ahead; else p->now.kind = getc(p->file); }
+// none
+void keeps_what_it_read_ahead(struct parser *p) { while (p->now.kind != EOF) next(p); }
+static void peek(struct parser *p) { p->current = getc(p->file); ungetc(p->current, p->file); }
+// nothing that is written under another name overlaps p->current; the input ends: what is read into p->current is eventually always -1, although it may be read again
+void only_peeks(struct parser *p) { while (p->current == ' ') peek(p); }
+
+union large { const int *step; char bytes[64]; };
+static const int one[1] = {1};
+// none
+void is_given_a_step(union large u, int k) { if (k) u.step = one; for (unsigned char i = 0; i < 10;) i += *u.step; }
+// none
+void has_any_base(char *s, int base) { for (char *p = s + 1; *p;) { char *end = s; strtol(p, &end, base); p = end + 1; } }

@@ -15,7 +15,7 @@ type context struct {
 	*Function
 	closed  map[branch]bool
 	direct  []*context
-	through []*context
+	through []*context // by a call or a jump through a pointer
 }
 
 type branch struct{ from, to *llvm.Block }
@@ -81,18 +81,18 @@ func (g *callGraph) link(c *context) {
 	// The handlers of exceptions count too, though no jump leads to them.
 	blocks := c.Blocks
 	if len(c.closed) > 0 {
-		blocks = slices.Concat(Components(append(slices.Clip(c.unreached), c.Blocks[0]), func(b *llvm.Block) []*llvm.Block {
+		blocks = slices.Concat(Components(append(c.Handlers(), c.Blocks[0]), func(b *llvm.Block) []*llvm.Block {
 			return slices.DeleteFunc(slices.Clone(successors(b)), func(to *llvm.Block) bool { return c.closed[branch{b, to}] })
 		})...)
 	}
-	isThrough := map[*Function]bool{}
+	isThrough, isPlain := map[*Function]bool{}, c.undispatched()
 	for _, b := range blocks {
 		for _, i := range b.Instructions {
 			if i.Opcode != "call" {
 				continue
 			}
 			for _, callee := range g.Targets(i) {
-				if callee == g.Of(i) {
+				if callee == g.Of(i) && (!c.Dispatches || isPlain[b]) {
 					c.direct = append(c.direct, g.context(callee, i.Arguments()))
 				} else if !isThrough[callee] {
 					isThrough[callee], c.through = true, append(c.through, g.byKey[contextKey{Function: callee}])
@@ -100,6 +100,21 @@ func (g *callGraph) link(c *context) {
 			}
 		}
 	}
+}
+
+// undispatched returns, if f dispatches, the blocks that a run may come to without a jump through a pointer.
+func (f *Function) undispatched() map[*llvm.Block]bool {
+	if !f.Dispatches {
+		return nil
+	}
+	found := map[*llvm.Block]bool{}
+	Components(append(f.Handlers(), f.Blocks[0]), func(b *llvm.Block) []*llvm.Block {
+		if found[b] = true; b.Terminator().Opcode == "indirectbr" {
+			return nil
+		}
+		return successors(b)
+	})
+	return found
 }
 
 // cycles returns sets of functions such that the calls of an endless recursion come to stay within one.

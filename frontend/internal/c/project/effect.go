@@ -31,8 +31,14 @@ type Effect struct {
 // Names reports whether the code may write g by its name.
 func (e Effect) Names(g *llvm.Global) bool { return e.hasAllGlobals || e.globals[g] }
 
-// Has reports whether the Members have m, alone or with all of its struct.
-func (e Effect) Has(m Member) bool { return e.Members[m] || m.Struct > 0 && e.Members[Whole(m.Struct)] }
+// Has reports whether the Members have m: alone, with any size, or with all of its struct.
+func (e Effect) Has(m Member) bool { return e.Members[m] || e.HasAround(m) }
+
+// HasAround is like Has, but leaves out the stores to just m.
+func (e Effect) HasAround(m Member) bool {
+	m.Size = 0
+	return m.Struct > 0 && (e.Members[m] || e.Members[Whole(m.Struct)])
+}
 
 // Hiding returns a tangle in which the code may write m although its Members do not say so, or nil.
 func (e Effect) Hiding(m Member) *Tangle {
@@ -81,11 +87,35 @@ func MemberAt(address llvm.Value, size int64) Member {
 				break
 			}
 		}
-		if first := i.Operands[min(1, len(i.Operands)-1)]; m.Struct > 0 || i.Element.Kind != llvm.Array || first.Kind != llvm.Number || first.Int.Sign() != 0 {
+		if m.Struct > 0 || !isIntoArray(i) && (len(i.Operands) != 2 || !isIntoArray(i.Operands[0].Instruction)) {
 			return m
 		}
 	}
 	return Member{Size: size}
+}
+
+// isIntoArray reports whether i gives the address of an element of the array that its operand points to.
+func isIntoArray(i *llvm.Instruction) bool {
+	return i != nil && i.Opcode == "getelementptr" && len(i.Operands) > 2 && i.Element.Kind == llvm.Array && i.Operands[1].Kind == llvm.Number && i.Operands[1].Int.Sign() == 0
+}
+
+// Handed returns the members whose addresses go to a call that may write them. They have no size, which stands for any.
+func (p *Project) Handed(i *llvm.Instruction) (members []Member) {
+	if i.Opcode != "call" {
+		return nil
+	}
+	arguments := i.Arguments()
+	if _, _, isWritten := p.Written(i); isWritten {
+		arguments = arguments[:1]
+	} else if !p.Unseen(i).Writes && (p.Of(i) == nil || !p.Of(i).Effect.Writes) {
+		return nil
+	}
+	for _, v := range arguments {
+		if m := MemberAt(v, 0); m.Struct > 0 && !isLocal(v) {
+			members = append(members, m)
+		}
+	}
+	return members
 }
 
 // Rewinding stands for the position in a file, where a standard function sets it back or opens the file again.
@@ -238,6 +268,9 @@ func (f *Function) Writers(m Member) (writers []*Function) {
 
 func (p *Project) addOwn(e *Effect, i *llvm.Instruction) {
 	e.add(p.Unseen(i))
+	for _, m := range p.Handed(i) {
+		e.Members[m] = true
+	}
 	address, member, written := p.Written(i)
 	switch root := Root(address); {
 	case !written, isLocal(address):

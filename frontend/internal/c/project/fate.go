@@ -103,8 +103,8 @@ func (p *Project) events(s Spot, meet func(Spot)) map[*llvm.Block][]event {
 	for _, b := range s.Function.Order {
 		for _, i := range b.Instructions {
 			e := p.eventOf(s, i)
-			// A function that reads items may also copy one that was read ahead.
-			if _, _, isWritten := p.Written(i); isWritten && fetches && e.fate == Spoilt && i.Opcode == "call" && s.copiesWithin(i) {
+			// A function that reads items may also use up one that was read ahead.
+			if _, _, isWritten := p.Written(i); isWritten && fetches && e.fate == Spoilt && i.Opcode == "call" && s.moves(i, b) {
 				e.fate = Fetched
 			}
 			if e.callee.Function != nil {
@@ -118,9 +118,15 @@ func (p *Project) events(s Spot, meet func(Spot)) map[*llvm.Block][]event {
 	return events
 }
 
-func (s Spot) copiesWithin(call *llvm.Instruction) bool {
-	parameter, _, isFixed := s.Function.anchor(call.Arguments()[1])
-	return isFixed && parameter == s.Parameter
+// moves reports whether a call copies from within the parameter's struct, and its block notes something there.
+func (s Spot) moves(call *llvm.Instruction, b *llvm.Block) bool {
+	isWithin := func(address llvm.Value) bool {
+		parameter, _, isFixed := s.Function.anchor(address)
+		return isFixed && parameter == s.Parameter
+	}
+	return isWithin(call.Arguments()[1]) && slices.ContainsFunc(b.Instructions, func(i *llvm.Instruction) bool {
+		return i.Opcode == "store" && i.Operands[0].Kind == llvm.Number && isWithin(i.Operands[1])
+	})
 }
 
 func (p *Project) eventOf(s Spot, i *llvm.Instruction) event {

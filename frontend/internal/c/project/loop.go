@@ -97,9 +97,6 @@ func (f *Function) survey() {
 	f.innermost = map[*llvm.Block]*Loop{}
 	f.nest(f.Order, nil, func(a, b *llvm.Block) int { return place[a] - place[b] })
 	for _, b := range f.Blocks {
-		if _, isReached := place[b]; !isReached {
-			f.unreached = append(f.unreached, b)
-		}
 		for _, i := range b.Instructions {
 			if obstacle := obstacleOf(i); obstacle != "" && f.Name != "__clang_call_terminate" {
 				f.Obstacle, f.mayCatch = obstacle, f.mayCatch || i.Opcode != "indirectbr"
@@ -107,6 +104,15 @@ func (f *Function) survey() {
 			}
 		}
 	}
+}
+
+// Handlers returns the blocks that an exception leads to, and no jump.
+func (f *Function) Handlers() []*llvm.Block {
+	return slices.DeleteFunc(slices.Clone(f.Blocks), func(b *llvm.Block) bool {
+		return !slices.ContainsFunc(b.Instructions, func(i *llvm.Instruction) bool {
+			return i.Opcode == "landingpad" || i.Opcode == "cleanuppad" || i.Opcode == "catchpad"
+		})
+	})
 }
 
 func (f *Function) nest(blocks []*llvm.Block, outer *Loop, order func(a, b *llvm.Block) int) {

@@ -51,7 +51,6 @@ type Function struct {
 	Tangle *Tangle
 
 	returning       []*llvm.Block // those of Order from which a run may come to return
-	unreached       []*llvm.Block // those that are not in Order
 	locals          func() locals
 	ownMembers      map[Member]bool
 	effective       []*Function // the callees whose Members are its own too

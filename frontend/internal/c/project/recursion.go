@@ -146,11 +146,8 @@ func (f *Function) recursiveCallees() []*Function { return recursiveCallees(f, f
 
 // recursiveCallees returns those that count for the Recursion of f.
 func recursiveCallees[Callee *Function | *context](f *Function, direct, through []Callee) []Callee {
-	switch {
-	case f.Tangle == nil:
+	if f.Tangle == nil {
 		return slices.Concat(direct, through)
-	case f.Dispatches:
-		return nil
 	}
 	return direct
 }

@@ -153,7 +153,7 @@ func (s *slice) changes(n *node, c *cell, locate func(*node) place) bool {
 	switch m := c.first.member; {
 	case p.base == c.base && p.size > 0:
 		return overlaps
-	case !s.Separate || c.isOwn() || isAlike && (overlaps || p.size == 0 && (m.Struct == 0 || n.member.Struct == 0)):
+	case !s.Separate || c.isOwn() || isAlike && (overlaps || p.size == 0 && (m.Struct == 0 || n.member.Struct == 0 || n.op == smear)):
 		return true
 	default:
 		return m.Struct > 0 && (n.member == m || n.member == project.Whole(m.Struct))
@@ -175,7 +175,8 @@ func (s *slice) reaches(n *node, c *cell) bool {
 		case c.isObject():
 			return e.Writes && slices.ContainsFunc(n.args, func(argument *node) bool { return argument.origin() == c.node })
 		default:
-			return e.Has(m) && (m.Struct > 0 || m.Size > 1 && n.mayName(c)) || e.Writes && n.isHanded(m) && (n.effect.Writes || e.Has(project.Member{Size: m.Size}))
+			isStandard := n.effect.Writes && !n.effect.Outside
+			return e.Has(m) && (m.Struct > 0 || m.Size > 1 && n.mayName(c)) || (e.Has(m) || isStandard) && n.isGiven(c) || s.isHanded(n, m)
 		}
 	}
 	if c.isOwn() && c.node.global == nil {
@@ -190,7 +191,7 @@ func (s *slice) reaches(n *node, c *cell) bool {
 // That has pointed to something else since before the local began to exist.
 func (s *slice) isForLocal(n *node, c *cell) bool {
 	root, callee, m := s.roots[0], s.Of(n.source), c.first.member
-	if !s.Separate || s.subject.isRecursion() || c.cell == nil || m.Struct == 0 || !fitsCallee(n, callee) || n.isHanded(m) {
+	if !s.Separate || s.subject.isRecursion() || c.cell == nil || m.Struct == 0 || !fitsCallee(n, callee) || s.isHanded(n, m) {
 		return false
 	}
 	if k := slices.Index(root.inputs, c.cell.node); k < 0 || !root.Homes()[k].IsFixed {
@@ -225,9 +226,16 @@ func (n *node) mayName(c *cell) bool {
 }
 
 // isHanded reports whether a call gets the address of a member, so that what it writes there has no other name.
-func (n *node) isHanded(m project.Member) bool {
-	return m.Struct > 0 && slices.ContainsFunc(n.args, func(argument *node) bool {
-		return argument.op == address && argument.source != nil && project.MemberAt(resultOf(argument.source), m.Size) == m
+func (s *slice) isHanded(n *node, m project.Member) bool {
+	m.Size = 0
+	return slices.Contains(s.Handed(n.source), m)
+}
+
+// isGiven reports whether a call gets the very pointer, from a variable, that c is found by.
+func (n *node) isGiven(c *cell) bool {
+	return c.cell != nil && c.cell.isObject() && slices.ContainsFunc(n.args, func(argument *node) bool {
+		from := argument.origin()
+		return from.op == load && from.args[0] == c.cell.node && (argument == from || c.first.member.Struct == 0)
 	})
 }
 

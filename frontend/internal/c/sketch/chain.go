@@ -139,7 +139,7 @@ func (s *slice) isRelinked(n *node) bool {
 		case m.op != call || n.member.Struct == 0:
 			return false
 		}
-		return s.appearsToWrite(m, n.member) || isExposed && (s.appearsToWrite(m, project.Member{Size: n.member.Size}) || m.effect.Writes && m.isHanded(n.member))
+		return s.appearsToWrite(m, n.member) || s.isHanded(m, n.member) || isExposed && s.appearsToWrite(m, project.Member{Size: n.member.Size})
 	})
 }
 

@@ -230,11 +230,20 @@ func (s *slice) offerSteps(inside []*node) {
 			continue
 		}
 		for n := m.args[1]; n.op == address; n = n.args[0] {
-			if len(n.args) == 2 && n.args[1].kind.Bits == s.Module.PointerBits && n.args[1].describe().sign(n.args[1].kind) == llvm.Unsigned {
+			index := n.args[len(n.args)-1]
+			if len(n.args) == 2 && index.kind.Bits == s.Module.PointerBits && index.describe().sign(index.kind) == llvm.Unsigned && !index.isWidened() {
 				s.offer(offer{Condition: Condition{Kind: NoOverflow, Text: s.locate(n) + " does not wrap around"}, nodes: []*node{n}})
 			}
 		}
 	}
+}
+
+// isWidened reports whether n, or what it negates, comes from a narrower number, whose sign the IR does tell.
+func (n *node) isWidened() bool {
+	if n.isNegation() {
+		n = n.args[1]
+	}
+	return n.op == compute && (n.source.Opcode == "sext" || n.source.Opcode == "zext")
 }
 
 func (n *node) isNegation() bool {
@@ -286,7 +295,7 @@ func (w *writer) beginConditions() {
 
 func (w *writer) withoutWrapping(n *node, operands []llvm.Value) llvm.Value {
 	extension, low, bits := "zext", logic.Int{}, n.kind.Bits
-	if n.describe().sign(n.kind) == llvm.Signed && bits < 32 {
+	if n.describe().sign(n.kind) == llvm.Signed {
 		extension, low = "sext", logic.PowerOfTwo(bits-1).Neg()
 	}
 	a, b := w.emit(extension, w.integer(wide), operands[0]), w.emit(extension, w.integer(wide), operands[1])

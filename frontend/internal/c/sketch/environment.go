@@ -80,7 +80,11 @@ func (s *slice) usesUpInput(n *node) bool {
 	case strings.HasPrefix(name, "fgets") && (len(n.args) < 2 || n.args[1].op != constant || n.args[1].number.Cmp(logic.NewInt(1)) <= 0):
 		return false
 	}
-	return !s.anyInside(func(m *node) bool { return s.appearsToWrite(m, project.Rewinding) })
+	return !s.rewinds()
+}
+
+func (s *slice) rewinds() bool {
+	return s.anyInside(func(n *node) bool { return s.appearsToWrite(n, project.Rewinding) })
 }
 
 func (s *slice) offerGuesses(n *node, subject, does, doing string, compared []int64) {

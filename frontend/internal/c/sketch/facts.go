@@ -52,7 +52,8 @@ func (s *slice) pointedContents(n *node) (low, high logic.Int, isBounded bool) {
 		return s.contents(n, p)
 	}
 	local := base{node: p.node.args[0]}
-	if !local.isOwn() || local.node.global != nil || slices.ContainsFunc(s.roots, func(f *frame) bool { return slices.Contains(f.inputs, local.node) }) {
+	// A global, a parameter or the copy of a struct that is passed by value has something in it from the start.
+	if !local.isOwn() || local.node.global != nil || local.node.source != nil && local.node.source.Opcode != "alloca" || slices.ContainsFunc(s.roots, func(f *frame) bool { return slices.Contains(f.inputs, local.node) }) {
 		return low, high, false
 	}
 	var ends []logic.Int
@@ -155,8 +156,12 @@ func (s *slice) resultOf(n *node) result {
 // noteEnd follows a call that converts a string to a number, and tells through a variable where it has stopped.
 func (g *graph) noteEnd(n *node) {
 	name := strings.TrimPrefix(n.source.Callee().Global().Name, "__isoc23_")
-	if slices.Contains(strings.Fields("strtod strtof strtold strtol strtoul strtoll strtoull strtoimax strtoumax"), name) &&
-		len(n.args) >= 2 && n.args[0].kind.Kind == llvm.Pointer && n.args[1].op == object {
+	tells := slices.Contains(strings.Fields("strtod strtof strtold"), name)
+	if slices.Contains(strings.Fields("strtol strtoul strtoll strtoull strtoimax strtoumax"), name) && len(n.args) == 3 && n.args[2].op == constant {
+		base, _ := n.args[2].number.Int64()
+		tells = base == 0 || 2 <= base && base <= 36
+	}
+	if tells && len(n.args) >= 2 && n.args[0].kind.Kind == llvm.Pointer && n.args[1].op == object {
 		g.write(n.args[1], g.add(&node{op: past, kind: n.args[0].kind, args: n.args[:1]}), nil)
 	}
 }

@@ -191,7 +191,7 @@ func newGraph(p *plan, root *project.Function) (*graph, error) {
 // Obstacle says why a recursion can have no sketch, or returns nil.
 func Obstacle(r *project.Recursion) error {
 	for _, f := range r.Members {
-		if f.Obstacle != "" || callsFromHandler(f) {
+		if f.Obstacle != "" || len(f.Handlers()) > 0 {
 			return fmt.Errorf("it is in a recursion with %s, which has %s", f.SourceName, cmp.Or(f.Obstacle, "a handler for exceptions"))
 		}
 	}
@@ -224,13 +224,6 @@ func (f *frame) takeInputs(shared map[role]*node) {
 		}
 		f.inputs = append(f.inputs, shared[r])
 	}
-}
-
-// callsFromHandler reports whether f calls anything in a block that no jump leads to, as for an exception.
-func callsFromHandler(f *project.Function) bool {
-	return slices.ContainsFunc(f.Blocks, func(b *llvm.Block) bool {
-		return slices.ContainsFunc(b.Instructions, func(i *llvm.Instruction) bool { return i.Opcode == "landingpad" || i.Opcode == "cleanuppad" })
-	})
 }
 
 func (b *block) lead(to *block) { b.next, to.previous = append(b.next, to), append(to.previous, b) }

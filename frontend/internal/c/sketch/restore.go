@@ -19,7 +19,7 @@ type writeOf struct {
 func (p *plan) restorers(callee *project.Function, c *cell) []*Summary {
 	m := c.first.member
 	all, isKnown := p.restored[writeOf{callee, m}]
-	if isKnown || m.Struct == 0 || c.isObject() || !callee.Effect.Members[m] || callee.Effect.Members[project.Whole(m.Struct)] {
+	if isKnown || m.Struct == 0 || c.isObject() || !callee.Effect.Members[m] || callee.Effect.HasAround(m) {
 		return all
 	}
 	for _, f := range callee.Writers(m) {

@@ -75,6 +75,9 @@ func (s *slice) offerStreams(inside []*node) {
 	for _, n := range inside {
 		if n.stream != nil {
 			text := fmt.Sprintf("the input ends: what is read into %s is eventually always %d", n.describe(), n.stream.End)
+			if s.rewinds() {
+				text += ", although it may be read again"
+			}
 			s.offer(offer{Condition: Condition{Kind: Environment, Text: text, IsBold: true}, nodes: []*node{n}, relation: "ne", number: n.stream.End})
 		}
 	}
