@@ -79,7 +79,7 @@ func (s *slice) offerFetches(inside []*node) {
 }
 
 func (s *slice) offerFetch(n, link *node) {
-	p, member := s.pointee(link, n), project.MemberAt(resultOf(link.source), 0)
+	p, member := s.pointee(link, n), project.MemberAt(link.source.Result(), 0)
 	if member.Struct == 0 { // an array decays
 		member = project.MemberAt(link.source.Operands[0], 0)
 	}
@@ -105,14 +105,14 @@ func (s *slice) offerFetch(n, link *node) {
 		}
 	}
 	text := fmt.Sprintf("the chain that %s follows through %s ends, at the latest with a negative result%s",
-		s.Of(n.source).SourceName, strings.TrimSuffix(target(resultOf(link.source), 0).String(), "[0]"), relinked)
+		s.Of(n.source).SourceName, strings.TrimSuffix(target(link.source.Result(), 0).String(), "[0]"), relinked)
 	s.offer(offer{Condition: Condition{Kind: Acyclic, Text: text, IsBold: true}, nodes: []*node{n}, relation: "sge"})
 }
 
 // mayWrite reports whether a call appears to write a number at an address.
 func (s *slice) mayWrite(n, at *node) bool {
 	return at.source != nil && slices.ContainsFunc([]int64{2, 4, 8}, func(size int64) bool {
-		return s.appearsToWrite(n, project.MemberAt(resultOf(at.source), size))
+		return s.appearsToWrite(n, project.MemberAt(at.source.Result(), size))
 	})
 }
 

@@ -97,10 +97,10 @@ func (n *node) describe() expression {
 			*n.described = accessed(n.source.Operands[len(n.source.Operands)-1], n.kind, 0)
 		case n.op == load || n.op == store:
 			if home := n.args[0].source; home != nil {
-				*n.described = accessed(resultOf(home), n.kind, 0)
+				*n.described = accessed(home.Result(), n.kind, 0)
 			}
 		case n.source != nil:
-			*n.described = value(resultOf(n.source), 0)
+			*n.described = value(n.source.Result(), 0)
 		}
 	}
 	return *n.described
@@ -183,7 +183,7 @@ func (e expression) part(offset int64, t *llvm.Type) expression {
 // parameterOf describes the n'th parameter of a function.
 func parameterOf(f *project.Function, n int) expression {
 	if local := f.Homes()[n].Local; local != nil {
-		return accessed(resultOf(local), f.Parameters[n].Type, 0)
+		return accessed(local.Result(), f.Parameters[n].Type, 0)
 	}
 	return expression{text: "argument " + strconv.Itoa(n+1)}
 }

@@ -212,7 +212,7 @@ func (f *frame) takeInputs(shared map[role]*node) {
 	for n, parameter := range f.Parameters {
 		local, r := f.Homes()[n].Local, role{kind: parameter.Type.Kind, bits: parameter.Type.Bits, size: parameter.Type.Size}
 		if local != nil {
-			if pointee := accessed(resultOf(local), parameter.Type, 0).element(); pointee != nil {
+			if pointee := accessed(local.Result(), parameter.Type, 0).element(); pointee != nil {
 				r.pointee = pointee.Name
 			}
 		}

@@ -430,11 +430,7 @@ func (w *writer) newBlock() *llvm.Block {
 func (w *writer) emit(opcode string, kind *llvm.Type, operands ...llvm.Value) llvm.Value {
 	i := &llvm.Instruction{Opcode: opcode, Type: kind, Operands: operands, Align: 1}
 	w.out.Instructions = append(w.out.Instructions, i)
-	return resultOf(i)
-}
-
-func resultOf(i *llvm.Instruction) llvm.Value {
-	return llvm.Value{Kind: llvm.Register, Type: i.Type, Instruction: i}
+	return i.Result()
 }
 
 func (w *writer) jump(to *llvm.Block) {
@@ -442,11 +438,11 @@ func (w *writer) jump(to *llvm.Block) {
 }
 
 func (w *writer) get(variable *llvm.Instruction) llvm.Value {
-	return w.emit("load", variable.Element, resultOf(variable))
+	return w.emit("load", variable.Element, variable.Result())
 }
 
 func (w *writer) set(variable *llvm.Instruction, v llvm.Value) {
-	w.emit("store", &llvm.Type{}, v, resultOf(variable))
+	w.emit("store", &llvm.Type{}, v, variable.Result())
 }
 
 // exact computes without bounds.
