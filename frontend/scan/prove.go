@@ -193,7 +193,7 @@ func (t *trial) inFull(ctx context.Context, attempt func(context.Context) *argum
 // byStreams is for a loop that tests what a lexer or a parser has read.
 func (t *trial) byStreams(ctx context.Context) *argument {
 	view := sketch.View{Breadth: sketch.ExitTests, Memory: true, Bits: true, Depth: 2, Separate: true, Streams: true}
-	if len(t.code.Streams()) == 0 || t.IsRecursion || !slices.ContainsFunc(t.offers(ctx, view), func(c sketch.Condition) bool { return c.IsBold && c.Kind == sketch.Environment && !c.IsGuess }) {
+	if !t.code.HasInput() || t.IsRecursion || !slices.ContainsFunc(t.offers(ctx, view), func(c sketch.Condition) bool { return c.IsBold && c.Kind == sketch.Environment && !c.IsGuess }) {
 		return nil
 	}
 	wider := view

@@ -62,3 +62,11 @@ void reserve(struct text *t) { resize(t, 5); }
 void shrink(struct text *t);
 static void renew(struct text *t, unsigned size) { if (size == 0) free(t); else shrink(t); }
 void shrink(struct text *t) { renew(t, 1); }
+
+struct source { int (*read)(unsigned char *, int); unsigned char buffer[64], *at, *end; };
+static void refill(struct source *s) { int n = s->read(s->buffer, 64); s->at = s->buffer, s->end = s->buffer + n; }
+static unsigned char byte(struct source *s) { if (s->at == s->end) refill(s); if (s->at < s->end) return *s->at++; return 0; }
+// conditional; environment
+void blocks(struct source *s, unsigned char *to) { for (int n; (n = byte(s)) != 0;) *to = n; }
+void pads_for_ever(struct source *s, unsigned char *to) { for (int n; (n = byte(s)) != 255;) *to = n; }
+void fills_memory(void) { while (malloc(1)) {} }

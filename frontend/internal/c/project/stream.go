@@ -1,5 +1,5 @@
 // This file finds the members into which a project reads its input, such as the current character of a lexer or the current
-// token of a parser. That only decides which conditions are offered: each says in full what it assumes.
+// token of a parser, and the functions that return the next item of it. That only decides which conditions are offered: each says in full what it assumes.
 
 package project
 
@@ -62,15 +62,25 @@ type tracing struct {
 	isChanged bool
 }
 
+// HasInput reports whether the project has a stream, or a function that returns the next item.
+func (p *Project) HasInput() bool { return len(p.Streams())+len(p.streams().ends) > 0 }
+
 // Streams returns those of the project.
 func (p *Project) Streams() []*Stream { return p.streams().all }
 
 // FetchedBy returns the stream into which a store reads the next item, or nil.
 func (p *Project) FetchedBy(store *llvm.Instruction) *Stream { return p.streams().byStore[store] }
 
+// EndOf returns the item that appears to mark the end of the input, if each call of f returns the next one.
+func (p *Project) EndOf(f *Function) (end int64, reads bool) {
+	end, reads = p.streams().ends[f]
+	return end, reads
+}
+
 type streams struct {
 	all     []*Stream
 	byStore map[*llvm.Instruction]*Stream
+	ends    map[*Function]int64
 }
 
 func (p *Project) findStreams() streams {
@@ -82,8 +92,11 @@ func (p *Project) findStreams() streams {
 			f.Each(func(i *llvm.Instruction) { t.follow(f, i) })
 		}
 	}
-	found := streams{byStore: map[*llvm.Instruction]*Stream{}}
+	found := streams{byStore: map[*llvm.Instruction]*Stream{}, ends: map[*Function]int64{}}
 	for _, f := range p.Functions {
+		if o := t.origins[holder{function: f}]; o.hasEnd && f.Effect.Writes && t.returnsFresh(f) {
+			found.ends[f] = o.end
+		}
 		f.Each(func(i *llvm.Instruction) {
 			if i.Opcode != "store" || i.Accessed().Kind != llvm.Integer || !t.isFresh(i.Operands[0]) {
 				return
@@ -123,13 +136,22 @@ func (t *tracing) follow(f *Function, i *llvm.Instruction) {
 		}
 	case i.Opcode == "call":
 		if n, fills := map[string]int{"read": 1, "recv": 1, "fread": 0, "fgets": 0}[t.standardName(i)]; fills && n < len(i.Arguments()) {
-			if buffer := Root(i.Arguments()[n]).Instruction; holderAt(i.Arguments()[n]) != (holder{}) {
-				t.isChanged = t.isChanged || !t.filled[holderAt(i.Arguments()[n])]
-				t.filled[holderAt(i.Arguments()[n])] = true
-			} else if buffer != nil && buffer.Opcode == "load" {
-				t.note(holderAt(buffer.Operands[0]), origin{isBuffer: true})
+			t.fill(i.Arguments()[n])
+		}
+		// A callback that gets an array of bytes and returns a count may well fill it.
+		for _, v := range i.Arguments() {
+			if i.Callee().Global() == nil && i.Type.Kind == llvm.Integer && isIntoArray(v.Instruction) && v.Instruction.Element.Element.Bits == 8 {
+				t.fill(v)
 			}
 		}
+	}
+}
+
+func (t *tracing) fill(buffer llvm.Value) {
+	if array, pointer := holderAt(buffer), Root(buffer).Instruction; array != (holder{}) {
+		t.isChanged, t.filled[array] = t.isChanged || !t.filled[array], true
+	} else if pointer != nil && pointer.Opcode == "load" {
+		t.note(holderAt(pointer.Operands[0]), origin{isBuffer: true})
 	}
 }
 
@@ -208,6 +230,28 @@ func (t *tracing) isFresh(v llvm.Value) bool {
 		isKept = isKept || i != nil && i.Opcode != "call" && (i.Opcode != "load" || !t.origin(i.Operands[0]).isBuffer)
 	})
 	return !isKept && t.origin(v).isItem
+}
+
+// returnsFresh reports whether all that f returns is a constant or a fresh item.
+func (t *tracing) returnsFresh(f *Function) bool {
+	var result *llvm.Instruction // the local that it is put in, if there are several returns
+	var values []llvm.Value
+	f.Each(func(i *llvm.Instruction) {
+		if i.Opcode != "ret" || len(i.Operands) == 0 {
+			return
+		}
+		if load := i.Operands[0].Instruction; load != nil && load.Opcode == "load" && isLocal(load.Operands[0]) {
+			result = load.Operands[0].Instruction
+		} else {
+			values = append(values, i.Operands[0])
+		}
+	})
+	f.Each(func(i *llvm.Instruction) {
+		if i.Opcode == "store" && result != nil && i.Operands[1].Instruction == result {
+			values = append(values, i.Operands[0])
+		}
+	})
+	return slices.ContainsFunc(values, t.isFresh) && !slices.ContainsFunc(values, func(v llvm.Value) bool { return v.Kind != llvm.Number && !t.isFresh(v) })
 }
 
 // endOf goes by the constant that f returns when it meets the end of its own input, or else by its only one.

@@ -15,8 +15,8 @@ func (g *graph) call(i *llvm.Instruction) *node {
 	if named := i.Callee().Global(); named != nil && strings.HasPrefix(named.Name, "llvm.expect.") && len(arguments) > 0 {
 		return arguments[0]
 	}
-	n := &node{op: call, kind: i.Type, args: arguments, source: i, effect: g.Unseen(i)}
-	if callee != nil && callee.Obstacle == "" && !callee.Variadic && !f.isWithin(callee) && g.size <= mostNodes &&
+	n := &node{op: call, kind: i.Type, args: arguments, source: i, effect: g.Unseen(i), end: g.endOf(callee)}
+	if callee != nil && n.end == nil && callee.Obstacle == "" && !callee.Variadic && !f.isWithin(callee) && g.size <= mostNodes &&
 		(!g.subject.isRecursion() || callee.Recursion != g.subject.Function.Recursion) {
 		if n.callee = f.calls.at(i); n.callee.isUnfolded || slices.Contains(g.between, callee) {
 			return g.unfold(i, callee, arguments)

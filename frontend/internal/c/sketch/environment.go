@@ -64,7 +64,8 @@ func (s *slice) offerEnvironment(inside []*node) {
 			s.offer(*promise("sle", 0, "%s does not keep returning 0 or -1", name))
 		case n.op == load && n.isVolatile() && n.place.cell == nil:
 			s.offerGuesses(n, "the volatile "+n.describe().String(), "is", "being", compared)
-		case n.op == call && n.source.Opcode == "call" && s.Of(n.source) == nil && n.effect.Writes && s.resultOf(n) == unbounded && !strings.HasPrefix(name, "llvm."):
+		case n.op == call && n.source.Opcode == "call" && s.Of(n.source) == nil && n.effect.Writes && s.resultOf(n) == unbounded && !strings.HasPrefix(name, "llvm.") &&
+			!slices.Contains([]string{"malloc", "calloc", "realloc", "strdup"}, name): // that memory runs out is no end to count on
 			if callee := value(n.source.Callee(), 0); !IsComparison(callee.kind) {
 				s.offerGuesses(n, cmp.Or(name, "the callback "+callee.String()), "returns", "returning", compared)
 			}

@@ -46,11 +46,11 @@ type node struct {
 	effect project.Effect // of a call
 	callee *calls         // of a call that could be unfolded
 
-	stream   *project.Stream // of an item
-	summary  *Summary        // of a promise
-	test     test            // of a premise
-	promises []*node         // of a call
-	isGhost  bool            // of an access: the source does not make it, so it need not be valid
+	end      *int64   // of an item of input, the value that marks the end
+	summary  *Summary // of a promise
+	test     test     // of a premise
+	promises []*node  // of a call
+	isGhost  bool     // of an access: the source does not make it, so it need not be valid
 
 	global    *llvm.Global
 	escapes   bool // of an object: pointers that are not computed from this node may point into it

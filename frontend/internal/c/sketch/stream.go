@@ -4,6 +4,7 @@ package sketch
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/t2verify/t2verify/frontend/internal/c/llvm"
 	"github.com/t2verify/t2verify/frontend/internal/c/project"
@@ -11,7 +12,7 @@ import (
 
 // item returns the next one of a stream, of which nothing else is known.
 func (g *graph) item(s *project.Stream) *node {
-	return g.add(&node{op: arbitrary, kind: s.Store.Accessed(), stream: s, described: new(nameOf(s))})
+	return g.add(&node{op: arbitrary, kind: s.Store.Accessed(), end: &s.End, described: new(nameOf(s))})
 }
 
 func nameOf(s *project.Stream) expression {
@@ -24,6 +25,17 @@ func (g *graph) stored(store *llvm.Instruction) *node {
 		return g.item(g.FetchedBy(store))
 	}
 	return g.value(store.Operands[0])
+}
+
+// endOf returns nil unless the view takes a call's result for the next item of input.
+func (g *graph) endOf(callee *project.Function) *int64 {
+	if !g.view.Streams || callee == nil || slices.Contains(g.between, callee) {
+		return nil
+	}
+	if end, reads := g.EndOf(callee); reads && callee.Result.Kind == llvm.Integer {
+		return &end
+	}
+	return nil
 }
 
 // refills precedes a call, and returns what must follow it: each stream that the callee only ever reads items into then has
@@ -73,12 +85,15 @@ func (g *graph) perhaps(add func()) {
 
 func (s *slice) offerStreams(inside []*node) {
 	for _, n := range inside {
-		if n.stream != nil {
-			text := fmt.Sprintf("the input ends: what is read into %s is eventually always %d", n.describe(), n.stream.End)
+		if n.end != nil {
+			text := fmt.Sprintf("the input ends: what is read into %s is eventually always %d", n.describe(), *n.end)
+			if n.op == call {
+				text = fmt.Sprintf("the input ends: %s eventually always returns %d", s.Of(n.source).SourceName, *n.end)
+			}
 			if s.rewinds() {
 				text += ", although it may be read again"
 			}
-			s.offer(offer{Condition: Condition{Kind: Environment, Text: text, IsBold: true}, nodes: []*node{n}, relation: "ne", number: n.stream.End})
+			s.offer(offer{Condition: Condition{Kind: Environment, Text: text, IsBold: true}, nodes: []*node{n}, relation: "ne", number: *n.end})
 		}
 	}
 }
