@@ -20,7 +20,7 @@ const usage = `usage:
   scripts/bench safety [-timeout 10s] [-every N] -location LOC[,LOC...] FOLDER [FLAG FOR READING...]
   scripts/bench spin [-timeout 10s] FOLDER MODELS [FLAG FOR READING...]
   scripts/bench scale [-timeout 10s]
-  scripts/bench project [-timeout 10s] [-functions 7000]
+  scripts/bench project [-timeout 10s] [-functions 7500]
   scripts/bench cache [-timeout 10s] PATH FILE OLD NEW [FILE OLD NEW]...
   @FILE, in place of a FOLDER, takes the programs that the file lists, one a line`
 
@@ -48,7 +48,7 @@ func measure(arguments []string, out io.Writer) error {
 	flags := flag.NewFlagSet(mode, flag.ContinueOnError)
 	flags.DurationVar(&b.timeout, "timeout", 10*time.Second, "time for one problem")
 	var locations string
-	functions := 7000
+	functions := 7500
 	if mode == "project" {
 		flags.IntVar(&functions, "functions", functions, "the size of the larger project")
 	}
