@@ -77,7 +77,7 @@ const straight = `
     return 0;
   }
   if (b->next && b->next->size > K)
-    b->text = b->next->text;
+    b->at = b->next->at;
   else
     b->size -= b->at;
   return b->at + n;`

@@ -233,13 +233,17 @@ func (m *Machine) span(p, count Value) *object {
 		m.stop = Undecided
 		return nil
 	}
-	m.fuel -= int(min(count.Bits, MostBytes) / 16)
 	return m.reach(p, count.Bits)
 }
 
 func (m *Machine) fill(p, count Value, c cell) {
-	if o := m.span(p, count); m.change(o, p.Bits+count.Bits) {
+	o := m.span(p, count)
+	// While turns are repeated, only cells are compared.
+	if o != nil && count.Bits == o.size && m.round == 0 && m.change(o, 0) {
+		o.cells, o.rest = o.cells[:0], c
+	} else if m.change(o, p.Bits+count.Bits) {
 		cells := o.cells[p.Bits:][:count.Bits]
+		m.fuel -= len(cells) / 16
 		for n := range cells {
 			cells[n] = c
 		}
@@ -252,7 +256,7 @@ func (m *Machine) copy(to, from, count Value) {
 		return
 	}
 	if target := m.span(to, count); m.change(target, to.Bits+count.Bits) {
-		m.scratch = m.scratch[:0]
+		m.scratch, m.fuel = m.scratch[:0], m.fuel-int(count.Bits/8)
 		for n := from.Bits; n < from.Bits+count.Bits; n++ {
 			c := source.at(n)
 			c.place, c.isGiven = c.from(from.object, n), false

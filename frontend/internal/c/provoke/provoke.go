@@ -99,12 +99,14 @@ type search struct {
 	dice      *rand.Rand
 	words     []string
 	corpus    []*specimen
-	offered   map[string][]setUp // by entry
+	offered   map[string][]setUp   // by entry
+	leaders   map[string]*specimen // the best for each entry, since another may be the only one that can hang
 	isSeeding bool
 	// The steps that have gone into equations, into runs after their first turns, and into set-ups for their own sake.
 	solving, repeating, aside int
 	lastGain                  int // the steps when an input was last kept
 	lastAdvance               int // and when one last got nearer to a second turn
+	broadest                  int // of the inputs that are nearest to that
 	found                     *interpreter.Hang
 	entered                   []string // the functions of all runs
 }
@@ -120,7 +122,8 @@ func (s *Searcher) search(ctx context.Context, goal Goal, seeds []*interpreter.I
 	r, _ := s.machines.Get().(*runner)
 	defer s.machines.Put(r)
 	r.forget()
-	h := &search{Searcher: s, runner: r, Goal: goal, dice: rand.New(rand.NewPCG(1, 2)), offered: map[string][]setUp{}, Tally: Tally{Distance: far}}
+	h := &search{Searcher: s, runner: r, Goal: goal, dice: rand.New(rand.NewPCG(1, 2)), offered: map[string][]setUp{},
+		leaders: map[string]*specimen{}, Tally: Tally{Distance: far}}
 	h.isSeeding = true
 	for _, entry := range h.findEntries() {
 		h.try(withCall(&interpreter.Input{Objects: make([]interpreter.Object, interpreter.Results+1)}, 0, entry))
@@ -158,19 +161,16 @@ func (s *Searcher) search(ctx context.Context, goal Goal, seeds []*interpreter.I
 
 // best returns the corpus with those first that got furthest.
 func (h *search) best() []*specimen {
-	return slices.SortedStableFunc(slices.Values(h.corpus), func(s, t *specimen) int {
-		return cmp.Or(t.turns-s.turns, s.distance-t.distance, len(s.Objects)-len(t.Objects))
-	})
+	return slices.SortedStableFunc(slices.Values(h.corpus), (*specimen).compare)
+}
+
+func (s *specimen) compare(t *specimen) int {
+	return cmp.Or(t.turns-s.turns, s.distance-t.distance, len(s.Objects)-len(t.Objects))
 }
 
 // choose returns the specimen that has had least of its share, which falls with its distance.
 func (h *search) choose() (best *specimen) {
-	least, broadest := 0, 1
-	for _, s := range h.corpus {
-		if s.distance == h.Distance {
-			broadest = max(broadest, s.breadth)
-		}
-	}
+	least := 0
 	for _, s := range h.corpus {
 		lag := min(s.distance-h.Distance, 8)
 		switch {
@@ -180,7 +180,10 @@ func (h *search) choose() (best *specimen) {
 			lag = 8 - 6*s.turns
 		case s.turns == 1:
 			// A hang may lie on any way through the loop. Of the runs that are stuck in a callee, the best has seen most of it.
-			lag = min(lag, 3) + 3*max(broadest-s.breadth, 0)/broadest
+			lag = min(lag, 3) + 3*max(h.broadest-s.breadth, 0)/max(h.broadest, 1)
+		}
+		if h.Turns >= 2 && h.leaders[lastCall(s.Input)] == s {
+			lag = min(lag, 1)
 		}
 		if s.isSide {
 			if lag += 2; !h.NeedsSetUp && 5*h.aside > h.Steps && best != nil {
@@ -231,10 +234,15 @@ func (h *search) try(input *interpreter.Input) *interpreter.Input {
 		s := &specimen{Input: input, cost: h.cost, turns: min(h.mostTurns, 2), distance: h.nearest, breadth: h.breadth,
 			isSide: isSide, reads: slices.Clone(h.reads), edits: h.suggest(input)}
 		if s.turns > h.Turns || s.turns == h.Turns && s.turns < 2 && s.distance < h.Distance {
-			h.lastAdvance = h.Steps
+			h.lastAdvance, h.broadest = h.Steps, s.breadth
+		} else if s.turns == 1 && h.Turns == 1 && s.distance == h.Distance && s.breadth > h.broadest {
+			h.lastAdvance, h.broadest = max(h.lastAdvance, h.Steps*2/3), s.breadth
 		}
 		if s.turns > min(h.Turns, 2) || s.turns == min(h.Turns, 2) && s.distance <= h.Distance {
 			h.Stop, h.Distance = stop, s.distance
+		}
+		if leader := h.leaders[lastCall(input)]; !isSide && (leader == nil || s.compare(leader) < 0) {
+			h.leaders[lastCall(input)] = s
 		}
 		h.corpus, h.Turns, h.lastGain = append(h.corpus, s), max(h.Turns, h.mostTurns), h.Steps
 	}
