@@ -104,11 +104,7 @@ func (p *Project) provoke(ctx context.Context, suspects []*trial, goal provoke.G
 				goal.Suspects = append(goal.Suspects, t.suspect())
 			}
 		}
-		hang, neglected := p.search(ctx, searcher, goal)
-		if goal.Suspects = neglected; hang == nil && len(neglected) > 0 && !goal.NeedsSetUp {
-			hang, _ = p.search(ctx, searcher, goal)
-		}
-		if hang != nil {
+		if hang := p.search(ctx, searcher, goal); hang != nil {
 			var w *witness
 			if w, err = p.validateHang(ctx, suspects, &hangJSON{slices.Index(p.copies[p.describe(goal.Function)], goal.Function), *hang}); err == nil {
 				return w
@@ -122,23 +118,23 @@ func (p *Project) provoke(ctx context.Context, suspects []*trial, goal provoke.G
 }
 
 // search repeats an earlier one only if something that it has depended on is different.
-func (p *Project) search(ctx context.Context, searcher *provoke.Searcher, goal provoke.Goal) (hang *interpreter.Hang, neglected []int) {
+func (p *Project) search(ctx context.Context, searcher *provoke.Searcher, goal provoke.Goal) *interpreter.Hang {
 	f := goal.Function
 	if p.cache.folder == "" {
 		hang, tally := searcher.Find(ctx, goal)
 		p.log("%s, runs: %v", f.SourceName, tally)
-		return hang, tally.Neglected
+		return hang
 	}
 	key := digest("runs", p.files[f.Unit].path, f.Name, fmt.Sprint(goal.Suspects, goal.NeedsSetUp, goal.Effort))
 	earlier, _ := recall[provoke.Record](p.cache.store, key)
 	if earlier != nil && searcher.IsCurrent(goal, earlier) {
-		return earlier.Hang, earlier.Neglected
+		return earlier.Hang
 	}
 	record, tally := searcher.Resume(ctx, goal, earlier)
 	if p.log("%s, runs: %v", f.SourceName, tally); !errors.Is(ctx.Err(), context.Canceled) {
 		remember(p.cache.store, key, record, nil)
 	}
-	return record.Hang, record.Neglected
+	return record.Hang
 }
 
 func (p *Project) validateHang(ctx context.Context, trials []*trial, hang *hangJSON) (*witness, error) {

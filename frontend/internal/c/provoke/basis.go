@@ -15,8 +15,6 @@ import (
 // A Record is what a search has found, and what that has depended on. Where code stands in its file makes no difference.
 type Record struct {
 	Hang *interpreter.Hang
-	// Neglected is as in the Tally of the last search in full.
-	Neglected []int
 	// Best has the inputs that got furthest.
 	Best []*interpreter.Input
 	// Steps are those of the last search in full.
@@ -41,13 +39,10 @@ func (s *Searcher) Resume(ctx context.Context, goal Goal, earlier *Record) (*Rec
 		if seeds = earlier.Best; earlier.Hang != nil {
 			seeds = []*interpreter.Input{&earlier.Hang.Input}
 		} else if earlier.Near == r.Near {
-			limit, r.Steps, r.Ran, r.Neglected = earlier.Steps/part, earlier.Steps, earlier.Ran, earlier.Neglected
+			limit, r.Steps, r.Ran = earlier.Steps/part, earlier.Steps, earlier.Ran
 		}
 	}
 	h := s.search(ctx, goal, seeds, limit)
-	if limit == goal.Effort {
-		r.Neglected = h.Neglected
-	}
 	for _, kept := range h.best()[:min(len(h.corpus), mostBest)] {
 		r.Best = append(r.Best, compacted(kept.Input))
 	}

@@ -26,7 +26,6 @@ type runner struct {
 	inSetUps         int            // how many of those came before the call that began last
 	isLost           [features]bool // in the run: no suspect could be reached from there
 	isDeep           [features]bool // in the run: it is too far from the way for its count to matter
-	lively           []int          // the suspects that have made all their turns in some run of the search
 	// ran has the functions of all runs in the search.
 	ran     []int
 	hasRun  []bool
@@ -156,7 +155,7 @@ func (r *runner) forget() {
 	for _, global := range r.ran {
 		r.hasRun[global] = false
 	}
-	r.ran, r.lively = r.ran[:0], r.lively[:0]
+	r.ran = r.ran[:0]
 	clear(r.seen[:])
 	clear(r.stalls[:])
 	clear(r.attempts[:])
@@ -240,9 +239,7 @@ func (r *runner) Turn(suspect, count int) {
 	if r.mostTurns == 0 { // from here on, what counts is how near the run comes to a second turn
 		r.nearest = far
 	}
-	if r.mostTurns = max(r.mostTurns, count); count == fewTurns && !slices.Contains(r.lively, suspect) {
-		r.lively = append(r.lively, suspect)
-	}
+	r.mostTurns = max(r.mostTurns, count)
 }
 
 // learn reports whether the run had one of the features, or so many of one, for the first time.

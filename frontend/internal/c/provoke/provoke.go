@@ -67,8 +67,6 @@ type Tally struct {
 	Distance, Turns int
 	// Stop is that of the last run which was kept among the nearest.
 	Stop interpreter.Stop
-	// Neglected has the suspects that made few turns while others made many, which draws the search away.
-	Neglected []int
 }
 
 func (t Tally) String() string {
@@ -148,9 +146,6 @@ func (s *Searcher) search(ctx context.Context, goal Goal, seeds []*interpreter.I
 	}
 	for _, global := range h.ran {
 		h.entered = append(h.entered, s.Module.Globals[global].Name)
-	}
-	if h.found == nil && len(h.lively) > 0 {
-		h.Neglected = slices.DeleteFunc(slices.Clone(goal.Suspects), func(n int) bool { return slices.Contains(h.lively, n) })
 	}
 	if h.Kept = len(h.corpus); h.found != nil {
 		h.simplify(ctx)
