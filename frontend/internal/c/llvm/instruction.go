@@ -15,8 +15,10 @@ type body struct {
 	unnamed   int // the number that the next value without a name gets
 	uses      []use
 	jumps     []token
-	declared  []*Instruction // since the last instruction
-	current   Instruction    // the one being read
+	declared  []*Instruction    // since the last instruction
+	current   Instruction       // the one being read
+	labelled  *Block            // the last that a label of the source starts
+	rests     map[*Block]*Block // what follows a label within a block
 }
 
 type use struct {
@@ -72,7 +74,7 @@ func (p *parser) blocks() {
 		}
 		f.Blocks = append(f.Blocks, b)
 		for ended := false; !ended && p.running(); {
-			ended = p.statement(b)
+			ended = p.statement(f.Blocks[len(f.Blocks)-1])
 		}
 	}
 	p.expect("}")
@@ -95,6 +97,11 @@ func (p *parser) blocks() {
 		for _, i := range b.Instructions {
 			if i.Type == nil {
 				i.Type = p.voidType()
+			}
+			for n := 0; n < len(i.Targets) && i.Opcode == "phi"; n++ {
+				for p.body.rests[i.Targets[n]] != nil {
+					i.Targets[n] = p.body.rests[i.Targets[n]]
+				}
 			}
 		}
 	}
@@ -198,8 +205,23 @@ func (p *parser) debugRecord(b *Block, kind string) {
 		p.debug.later(func() { address.Instruction.Source = p.debug.variable(nodes[0]) })
 		p.body.declared = append(p.body.declared, address.Instruction)
 	case kind == "label" && len(nodes) > 0:
+		b = p.blockForLabel(b)
 		p.debug.later(func() { b.Label = p.debug.text(nodes[0], "name") })
 	}
+}
+
+// blockForLabel splits the block that is being read if an optimiser has put something before the label.
+func (p *parser) blockForLabel(b *Block) *Block {
+	if p.dialect == Current && (len(b.Instructions) > 0 || p.body.labelled == b) {
+		if p.body.rests == nil {
+			p.body.rests = map[*Block]*Block{}
+		}
+		rest := &Block{}
+		b.Instructions = append(b.Instructions, &Instruction{Opcode: "br", Targets: []*Block{rest}})
+		p.body.rests[b], p.body.function.Blocks, b = rest, append(p.body.function.Blocks, rest), rest
+	}
+	p.body.labelled = b
+	return b
 }
 
 // opcode reads ptrtoaddr as ptrtoint, which gives the same number and allows more.

@@ -58,11 +58,11 @@ func (t *translator) countAccessed(test func(*llvm.Global) bool) (count int) {
 	return count
 }
 
-// mayMissGlobals reports whether the program follows a pointer that another file made, which can name a
+// mayMissGlobals reports whether the program follows a pointer that another file made, which can know of a
 // global that the analysis takes to be beyond reach.
 func (t *translator) mayMissGlobals() bool {
 	return slices.ContainsFunc(t.all, func(s *storage) bool { return s.class.Is(alias.External) && s.class.Is(alias.Escaped|alias.Picked) }) &&
 		slices.ContainsFunc(t.Objects, func(o *alias.Object) bool {
-			return o.Kind == alias.Static && o.Global.Linkage != llvm.Internal && !o.Start.Class.Is(alias.Shared)
+			return o.Kind == alias.Static && t.MayBeKnownOutside(o.Global) && !o.Start.Class.Is(alias.Shared)
 		})
 }

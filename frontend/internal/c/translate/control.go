@@ -160,12 +160,13 @@ func (t *translator) fitsPrologue(i *llvm.Instruction) bool {
 		return !i.Flags.Has(llvm.Located) && len(i.Operands) == 0
 	case "store":
 		stored, address := i.Operands[0].Instruction, i.Operands[1].Instruction
-		return unplaced || stored != nil && stored.Opcode == "parameter" && address != nil && address.Opcode == "alloca"
-	case "zext", "trunc", "bitcast", "getelementptr", "load", "icmp", "fptrunc", "inttoptr", "ptrtoint", "extractvalue", "lshr":
+		return unplaced && i.Operands[1].Kind == llvm.Register || stored != nil && stored.Opcode == "parameter" && address != nil && address.Opcode == "alloca"
+	case "zext", "sext", "trunc", "bitcast", "getelementptr", "load", "icmp", "fptrunc", "fpext", "inttoptr", "ptrtoint", "lshr",
+		"extractvalue", "insertvalue", "extractelement", "insertelement", "shufflevector":
 		return unplaced
-	case "call": // a struct that came in registers is copied to its place
+	case "call": // a struct that came in registers is copied to its place, and a parameter may have an annotation
 		callee := i.Called()
-		return unplaced && callee != nil && strings.HasPrefix(callee.Name, "llvm.memcpy.")
+		return unplaced && callee != nil && (strings.HasPrefix(callee.Name, "llvm.memcpy.") || strings.HasPrefix(callee.Name, "llvm.var.annotation"))
 	}
 	return false
 }

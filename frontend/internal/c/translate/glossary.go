@@ -77,6 +77,7 @@ type lvalue struct {
 	text      string
 	kind      *llvm.SourceType
 	isPointer bool
+	hiding    []llvm.Field // of the classes that derive from this one
 }
 
 func (l lvalue) String() string {
@@ -94,10 +95,13 @@ func (l lvalue) postfix(text string) string {
 }
 
 func (l lvalue) field(f llvm.Field) lvalue {
-	switch {
-	case f.Name == "":
-		return lvalue{l.text, f.Type, l.isPointer}
-	case l.isPointer:
+	if f.Name == "" {
+		return lvalue{l.text, f.Type, l.isPointer, slices.Concat(l.hiding, l.kind.Fields)}
+	}
+	if slices.ContainsFunc(l.hiding, func(other llvm.Field) bool { return other.Name == f.Name }) {
+		f.Name = l.kind.Name + "::" + f.Name
+	}
+	if l.isPointer {
 		return lvalue{text: l.postfix("->" + f.Name), kind: f.Type}
 	}
 	return lvalue{text: l.postfix("." + f.Name), kind: f.Type}
@@ -227,7 +231,7 @@ func (g *glossary) lvalue(address llvm.Value, size int64, depth int) (l lvalue, 
 		return l, false
 	}
 	if target := l.kind.Element; offset >= 0 && offset < target.Size && (len(indices) == 0 || indices[0].Scale != target.Size) {
-		return g.within(lvalue{l.String(), target, true}, offset, indices, size, depth)
+		return g.within(lvalue{text: l.String(), kind: target, isPointer: true}, offset, indices, size, depth)
 	}
 	return g.within(lvalue{text: l.String(), kind: &llvm.SourceType{Kind: llvm.SourceArray, Element: l.kind.Element}}, offset, indices, size, depth)
 }
@@ -261,6 +265,23 @@ func (g *glossary) within(l lvalue, offset int64, indices []alias.Index, size in
 	return l, offset == 0 && len(indices) == 0 && l.kind.Size == size
 }
 
+// keepsValue reports whether an extension goes by the sign of its operand, so that a text needs no cast for it.
+func (g *glossary) keepsValue(extension *llvm.Instruction, depth int) bool {
+	i := extension.Operands[0].Instruction
+	if i == nil {
+		return false
+	}
+	isSigned := i.Opcode == "sext" || i.Flags.Has(llvm.NoSignedWrap)
+	switch i.Opcode {
+	case "zext":
+		return true
+	case "load":
+		l, named := g.lvalue(i.Operands[0], i.Type.Bytes(), depth-1)
+		isSigned = named && l.kind.Sign == llvm.Signed
+	}
+	return extension.Opcode == "sext" && (isSigned || i.Opcode != "load") || extension.Opcode == "zext" && !isSigned
+}
+
 // rvalue finds the text of an index.
 func (g *glossary) rvalue(v llvm.Value, depth int) (string, bool) {
 	if v.Kind != llvm.Register || depth < 0 {
@@ -271,7 +292,8 @@ func (g *glossary) rvalue(v llvm.Value, depth int) (string, bool) {
 		l, named := g.lvalue(i.Operands[0], i.Type.Bytes(), depth-1)
 		return l.String(), named
 	case "sext", "zext":
-		return g.rvalue(i.Operands[0], depth)
+		text, named := g.rvalue(i.Operands[0], depth)
+		return text, named && g.keepsValue(i, depth)
 	case "add", "sub":
 		left, named := g.rvalue(i.Operands[0], depth-1)
 		right, alsoNamed := g.rvalue(i.Operands[1], depth-1)

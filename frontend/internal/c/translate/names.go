@@ -34,7 +34,11 @@ type namer struct {
 func (t *translator) newNamer() *namer {
 	n := &namer{translator: t, calls: map[*llvm.Instruction]int{}, keepers: map[part]int{}, declared: map[part]cell{}}
 	namesakes := map[string]map[string]map[*llvm.Variable]bool{} // by name and function
+	isExtern := map[string]bool{}                                // such a global has no debug information
 	for _, o := range t.Objects {
+		if o.Kind != alias.Code && o.Global != nil && !o.Global.IsDefinition() {
+			isExtern[o.Global.Name] = true
+		}
 		if n.calls[o.Site]++; o.Source != nil && len(o.Start.Overlapping(o.Size)) > 0 {
 			v := o.Source
 			if namesakes[v.Name] == nil {
@@ -55,7 +59,7 @@ func (t *translator) newNamer() *namer {
 				if t.qualified[v] = name; len(variables) > 1 {
 					t.qualified[v] += "." + strconv.Itoa(v.Position.Line)
 				}
-				if len(functions) > 1 && function != "" {
+				if (len(functions) > 1 || isExtern[name]) && function != "" {
 					t.qualified[v] = function + "::" + t.qualified[v]
 				}
 			}

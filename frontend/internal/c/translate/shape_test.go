@@ -97,6 +97,20 @@ func TestNamesAndLines(t *testing.T) {
 	}
 }
 
+func TestTheSetUpPassesAllArguments(t *testing.T) {
+	t.Parallel()
+	const text = `typedef int three __attribute__((ext_vector_type(3)));
+		void f(_BitInt(7) narrow, three vector, int annotated __attribute__((annotate("a"))), int last) { annotated = 0; }`
+	for _, compiler := range compilers {
+		p := mustTranslate(t, compile(t, compiler, clang.C, text), translate.Options{Entry: "f"})
+		for _, edge := range p.Transitions() {
+			if _, sets := edge.Assigned(logic.Var(slices.Index(p.Variables(), "last"))); sets != (edge.From == p.Start()) {
+				t.Errorf("%s: an edge from %s sets the last parameter: %v", compiler, p.Locations()[edge.From].Name, sets)
+			}
+		}
+	}
+}
+
 func TestOnlyNeededAssumptionsArePrinted(t *testing.T) {
 	eachFunction(t, clang.C, "int __VERIFIER_nondet_int(void); void *malloc(unsigned long), free(void *); struct { int a, b; } s;", []behaviour{
 		{"unsigned u = __VERIFIER_nondet_int(); u++; s.b = 1;", ""},
@@ -122,10 +136,11 @@ func TestOnlyNeededAssumptionsArePrinted(t *testing.T) {
 func TestAGlobalThatAnotherFileMayPointToIsAnAssumption(t *testing.T) {
 	t.Parallel()
 	for text, want := range map[string]bool{
-		"int g; extern int *p; int main(void) { *p = 1; return g; }":                  true,
-		"int g, *get(void); int main(void) { *get() = 1; return g; }":                 true,
-		"static int g; extern int *p; int main(void) { *p = 1; return g++; }":         false,
-		"int g; int main(int argc, char **argv) { argv[0][0] = 1; return g + argc; }": false,
+		"int g; extern int *p; int main(void) { *p = 1; return g; }":                                       true,
+		"int g, *get(void); int main(void) { *get() = 1; return g; }":                                      true,
+		"static int g; extern int *p; int main(void) { *p = 1; return g++; }":                              false,
+		"static int g; int *give(void) { return &g; } extern int *p; int main(void) { *p = 1; return g; }": true,
+		"int g; int main(int argc, char **argv) { argv[0][0] = 1; return g + argc; }":                      false,
 	} {
 		p := mustTranslate(t, compile(t, "clang", clang.C, text), translate.Options{Entry: "main"})
 		if got := strings.Contains(strings.Join(p.Assumptions(), " "), "No pointer from outside"); got != want {

@@ -403,18 +403,23 @@ func (a *Analysis) spread(c *Class, all Traits) {
 
 // shareGlobals lets the caller of the entry function pass pointers to the globals that it can know of.
 func (a *Analysis) shareGlobals() {
-	if a.taken == nil {
-		a.taken = addressTaken(a.module)
-	}
 	for _, o := range a.Objects {
 		// Of the library's data a caller can name only errno.
-		if g := o.Global; o.Kind == Static && (g.Library && strings.HasSuffix(g.Name, "error_number") || !g.Library && (g.Linkage != llvm.Internal || a.taken[g])) {
+		if g := o.Global; o.Kind == Static && (g.Library && strings.HasSuffix(g.Name, "error_number") || !g.Library && a.MayBeKnownOutside(g)) {
 			a.mark(o.Start, Shared)
 		}
 	}
 }
 
-// addressTaken returns the globals that are used other than to load or store the whole of them.
+// MayBeKnownOutside reports whether another file can name g, or may be given its address by some function of this one.
+func (a *Analysis) MayBeKnownOutside(g *llvm.Global) bool {
+	if a.taken == nil {
+		a.taken = addressTaken(a.module)
+	}
+	return g.Linkage != llvm.Internal || !g.Library && a.taken[g]
+}
+
+// addressTaken returns the globals that have an alias, or are used other than to load or store the whole of them.
 func addressTaken(module *llvm.Module) map[*llvm.Global]bool {
 	taken := map[*llvm.Global]bool{}
 	var visit func(values ...llvm.Value)
@@ -426,6 +431,9 @@ func addressTaken(module *llvm.Module) map[*llvm.Global]bool {
 				taken[v.Global()] = true
 			}
 		}
+	}
+	for _, alias := range module.Aliases() {
+		visit(module.Address(alias))
 	}
 	for _, g := range module.Globals {
 		if g.Initializer != nil {
