@@ -234,11 +234,11 @@ func (c *compiler) compile() {
 				}
 				continue
 			}
-			if begun >= 0 {
+			if c.endLocals(i); begun >= 0 {
 				c.emit(op{code: turn, n: int64(begun)})
 				begun = -1
 			}
-			c.keepLifetimes(i)
+			c.makeLocals(i)
 			if c.instruction(i); len(i.Targets) > 0 && i.Opcode != "phi" {
 				jumps = append(jumps, c.site)
 			}

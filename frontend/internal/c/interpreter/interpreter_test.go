@@ -102,6 +102,7 @@ func TestUndefinedBehaviourStopsARun(t *testing.T) {
 		"s.a[2 + x] = 0", "p = s.a, p[2] = 0", "p = s.b, x = p[-1]", "s.one[1 + x] = 0", "memset(s.a, 0, 12)", "g.a[2 + x] = 0", "p = g.b, p[2] = 0", "s.p = s.a, t = s, t.p[2] = 0",
 		"int grid[2][2]; grid[0][2 + x] = 0", "{ int y = 0; p = &y; } x = *p", "{ p = &(int){0}; } x = *p", "{ int v[2 + x]; v[0] = 0; p = v; } x = *p", "int v[x]",
 		"for (int k = 0; k < 2; k++) { int y = 0; if (k) x = *p; p = &y; }", "for (int k = 0; k < 2; k++) { int y; if (!k) y = 0; if (y) break; }",
+		"for (;;) { int y = 0; if (p) { x = *p; break; } p = &y; continue; }",
 		"for (int y = 0;;) { p = &y; goto out; } out: x = *p",
 		`f = fopen("a", "r"), fclose(f), getc(f)`, `getc(fopen("a", "w"))`, `fputc(0, fopen("a", "r"))`, `fclose(stdout), puts("")`, `close(0), getchar()`,
 		`printf("%d %s", 1, (char *)p)`, `printf("%d")`, `printf("%n", &x)`, `say("%*d%s", 1, 1, gone())`, `memset(a, 1, 8), puts((char *)a)`, `snprintf(0, 0, "%s", gone())`}

@@ -6,6 +6,7 @@
 package interpreter
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/t2verify/t2verify/frontend/internal/c/llvm"
@@ -25,9 +26,12 @@ type use struct {
 // findLifetimes finds the locals of inner blocks, and the instructions before which they end.
 func (c *compiler) findLifetimes() {
 	c.isInner, c.needs, c.ends = map[*llvm.Instruction]bool{}, map[*llvm.Instruction][]*llvm.Instruction{}, map[*llvm.Instruction][]*llvm.Instruction{}
-	uses := map[*llvm.Instruction][]use{}
+	uses, declared := map[*llvm.Instruction][]use{}, map[*llvm.Instruction]*llvm.Block{}
 	for _, b := range c.Function.Blocks {
 		for n, i := range b.Instructions {
+			for _, local := range i.Declares {
+				declared[local] = b
+			}
 			for k, v := range i.Operands {
 				if v.Kind != llvm.Register || v.Instruction.Opcode != "alloca" {
 					continue
@@ -50,6 +54,7 @@ func (c *compiler) findLifetimes() {
 				c.needs[u.block.Instructions[u.index]] = append(c.needs[u.block.Instructions[u.index]], local)
 			}
 			c.findEnds(local, scope, uses[local])
+			c.endAtHeads(local, cmp.Or(declared[local], uses[local][0].block))
 		}
 	}
 }
@@ -97,9 +102,21 @@ func (c *compiler) findEnds(local *llvm.Instruction, scope *llvm.Scope, uses []u
 	}
 }
 
-// keepLifetimes comes before an instruction. A local of an inner block is made when it is first named, since a jump
-// may pass its declaration, and its register is null while there is none.
-func (c *compiler) keepLifetimes(i *llvm.Instruction) {
+// endAtHeads sees to the loops around a declaration, whose turns may follow each other with no instruction outside its scope.
+func (c *compiler) endAtHeads(local *llvm.Instruction, declared *llvm.Block) {
+	if c.function == nil {
+		return
+	}
+	for l := c.function.Innermost(declared); l != nil; l = l.Outer {
+		first := l.Head.Instructions[slices.IndexFunc(l.Head.Instructions, func(i *llvm.Instruction) bool { return i.Opcode != "phi" })]
+		if !slices.Contains(c.ends[first], local) {
+			c.ends[first] = append(c.ends[first], local)
+		}
+	}
+}
+
+// endLocals comes before an instruction, and before the turn that it may begin.
+func (c *compiler) endLocals(i *llvm.Instruction) {
 	for _, local := range c.ends[i] {
 		if c.isRegister[local] {
 			c.emit(op{code: move, to: c.register(local), a: c.literal(anything(uint8(local.Element.Bits)))})
@@ -107,6 +124,11 @@ func (c *compiler) keepLifetimes(i *llvm.Instruction) {
 			c.emit(op{code: expire, to: c.register(local)})
 		}
 	}
+}
+
+// makeLocals makes a local of an inner block when it is first named, since a jump may pass its declaration. Its register
+// is null while there is none.
+func (c *compiler) makeLocals(i *llvm.Instruction) {
 	for _, local := range c.needs[i] {
 		if !c.isRegister[local] {
 			c.emitLocal(local)
