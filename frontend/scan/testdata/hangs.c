@@ -27,7 +27,7 @@ void scaled(unsigned n) { if (3 * n + 1 == 1000) for (;;) {} }
 void swapped(unsigned n) { if ((__builtin_bswap32(n) ^ 0x1234) << 16 == 0x75710000) for (;;) {} }
 // for s = "\000\000\377\377", the loop repeats for ever
 void gathered(const unsigned char *s) { unsigned n = 0; for (int i = 0; i < 4; i++) n += (unsigned)s[i] << 8 * i; if ((n & 0xffff) == (n >> 16 ^ 0xffff)) for (;;) {} }
-// for n = 3, the loop repeats for ever with n == 3
+// for n = 3, the loop repeats for ever with n == 3, strlen() == 1
 void continues(int n) { while (n > 0) { char text[4] = "a"; if (n == 3 && strlen(text)) continue; n--; } }
 // for list = &{.next = &{.key = 7}}, the loop repeats for ever with list->key == 7
 void forgets(struct node *list) { for (list = list->next; list;) if (list->key != 7) list = list->next; }

@@ -165,7 +165,8 @@ func (s *specimen) compare(t *specimen) int {
 
 // choose returns the specimen that has had least of its share, which falls with its distance.
 func (h *search) choose() (best *specimen) {
-	least := 0
+	// Many poor inputs would together outweigh the few that have got furthest into a first turn.
+	least, isChoosy := 0, h.Turns == 1 && h.dice.IntN(2) == 0
 	for _, s := range h.corpus {
 		lag := min(s.distance-h.Distance, 8)
 		switch {
@@ -179,6 +180,9 @@ func (h *search) choose() (best *specimen) {
 		}
 		if h.Turns >= 2 && h.leaders[lastCall(s.Input)] == s {
 			lag = min(lag, 1)
+		}
+		if isChoosy && (lag > 0 || 8*s.breadth < 7*h.broadest) {
+			lag += 16
 		}
 		if s.isSide {
 			if lag += 2; !h.NeedsSetUp && 5*h.aside > h.Steps && best != nil {
