@@ -60,3 +60,7 @@ void halves_badly(size_t n, int (*order)(const void *, const void *)) { while (n
 void retries(int n, int (*put)(int)) { while (n > 0) if (put(n) != -11) n--; }
 // fails
 int recurs(int n) { return n == 7 ? recurs(n) : 0; }
+struct alias { int *to; };
+void restock(struct alias *a) { *a->to = 5; }
+// fails
+void names_its_count_twice(void) { int n = 5; struct alias a = {&n}; while (n > 0) { n--; restock(&a); } }

@@ -110,6 +110,7 @@ func (s *slice) sketch(wishes []*Summary) (*Sketch, error) {
 // Conditions returns those under which all of the sketches stand for the code.
 func Conditions(sketches []*Sketch) (conditions []Condition) {
 	var places, keepers []string
+	isBold := false // the function may have given a local another name on purpose
 	for _, s := range sketches {
 		for _, o := range s.offers {
 			if o.isGranted {
@@ -120,6 +121,7 @@ func Conditions(sketches []*Sketch) (conditions []Condition) {
 			for ; c != nil && s.Separate; c = c.cell {
 				if !c.isOwn() || c.node.global != nil {
 					places, keepers = include(places, c.first.describe().String()), include(keepers, s.keepers(c)...)
+					isBold = isBold || c.isObject() && c.node.global == nil
 				}
 			}
 		}
@@ -131,7 +133,7 @@ func Conditions(sketches []*Sketch) (conditions []Condition) {
 	if len(keepers) > 0 {
 		text += ", and that is left as it is by " + list(keepers, "and")
 	}
-	return slices.Insert(conditions, 0, Condition{Kind: Separate, Text: text})
+	return slices.Insert(conditions, 0, Condition{Kind: Separate, Text: text, IsBold: isBold})
 }
 
 // keepers names the code that View.Separate takes not to change c, although it may write that by the same name: the gates
