@@ -18,7 +18,7 @@ func (t *translator) program() {
 	t.frame, t.position = t.newFrame(t.Entry), t.Entry.Position
 	t.graph.Start = &steps.Node{Name: "start", Position: t.position, Pinned: true}
 	t.end, t.failure = &steps.Node{Name: "end", Pinned: true}, &steps.Node{Name: "error", Pinned: true}
-	t.graph.Ends = []*steps.Node{t.end, t.failure}
+	t.graph.Ends, t.graph.ForFormulas = []*steps.Node{t.end, t.failure}, t.options.ForFormulas
 	t.resume(t.graph.Start)
 	t.declareMemory()
 	t.setUpMemory()
@@ -336,10 +336,20 @@ func (t *translator) enter(callee *alias.Frame, arguments [][]value, extra value
 	if t.cut(); !t.dead {
 		next := t.newNode()
 		t.from.Position, next.Position = t.position, t.position
-		t.from.Call(p.Procedure, next)
+		t.from.Call(p.Procedure, next, t.runningLocals())
 		t.resume(next)
 	}
 	return t.readAll(p.frame.result)
+}
+
+// runningLocals returns the variables for the locals of the current frame, and of those that it is inlined in.
+func (t *translator) runningLocals() (variables []logic.Var) {
+	for f := t.frame.Frame; f != nil && t.frame.exit != nil; f = f.Caller { // the caller of the entry has no exit
+		for _, o := range f.Locals {
+			variables = append(variables, t.variablesOf(o.Start.Class)...)
+		}
+	}
+	return variables
 }
 
 func (t *translator) passPointer(f *frame, extra value) {

@@ -15,6 +15,7 @@ import (
 type frame struct {
 	*alias.Frame
 	name    string // of the nearest function of the user's
+	copy    int    // tells it from the other frames
 	service string // the library's function that the user called, within one
 	values  map[*llvm.Instruction][]value
 	phis    map[*llvm.Instruction][]variable
@@ -32,7 +33,8 @@ type frame struct {
 }
 
 func (t *translator) newFrame(f *alias.Frame) *frame {
-	created := &frame{Frame: f, name: f.SourceName, values: map[*llvm.Instruction][]value{}, phis: map[*llvm.Instruction][]variable{},
+	t.frames++
+	created := &frame{Frame: f, name: f.SourceName, copy: t.frames, values: map[*llvm.Instruction][]value{}, phis: map[*llvm.Instruction][]variable{},
 		nodes: map[*llvm.Block]*steps.Node{}, mortals: map[*alias.Object]logic.Var{}}
 	if f.Library && !f.Recursive {
 		if created.name, created.service = t.frame.name, t.frame.service; created.service == "" {
@@ -49,6 +51,7 @@ func (t *translator) run(f *frame, arguments [][]value) {
 	caller, position := t.frame, t.position
 	if t.frame, f.block, t.prologue = f, f.Blocks[0], true; !f.Library {
 		t.position = f.Position
+		t.passLine()
 	}
 	if name := f.Attributes.Unknown(); name != "" {
 		t.refuse("the attribute " + name)
@@ -135,9 +138,11 @@ func (t *translator) translateBlock() {
 // begin ends the edge if it is due, and notes the position of an instruction.
 func (t *translator) begin(i *llvm.Instruction) {
 	t.prologue = t.prologue && t.fitsPrologue(i)
-	if !t.prologue && t.from == t.graph.Start {
+	switch isSetUp := t.from == t.graph.Start; {
+	case t.prologue || isSetUp && t.fallsToLabel(i):
+	case isSetUp:
 		t.endSetUp()
-	} else if !t.prologue && (t.due || t.edge.IsLong()) {
+	case t.due || t.edge.IsLong():
 		t.cut()
 	}
 	if i.Position.Line > 0 && !t.frame.Library {
@@ -145,7 +150,17 @@ func (t *translator) begin(i *llvm.Instruction) {
 		if t.position = i.Position; t.from.Position.Line == 0 {
 			t.from.Position, t.from.Function = i.Position, t.frame.name
 		}
+		t.passLine()
 	}
+}
+
+func (t *translator) passLine() {
+	t.edge.Pass(steps.Line{Function: t.frame.name, Number: t.position.Line, Copy: t.frame.copy})
+}
+
+// fallsToLabel tells the jump by which the set-up ends if the first statement has a label.
+func (t *translator) fallsToLabel(i *llvm.Instruction) bool {
+	return i.Opcode == "br" && len(i.Targets) == 1 && i.Targets[0].Label != "" && slices.Index(t.frame.Blocks, i.Targets[0]) == 1
 }
 
 func (t *translator) endSetUp() {

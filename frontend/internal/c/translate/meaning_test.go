@@ -272,6 +272,27 @@ func TestNoCounterexampleUsesALocalAfterItsBlock(t *testing.T) {
 	})
 }
 
+func TestNoCounterexampleUsesAValueOfCAfterItsStatement(t *testing.T) {
+	checkRuns(t, clang.C, translate.Options{}, `
+		struct big { int a[8]; } big(void) { return (struct big){{1}}; }
+		union small { long l; int a[1]; } small(void) { return (union small){1}; }
+		int get(int *p) { return *p; }`, []behaviour{
+		{"int *p = big().a; out = *p;", "unsure"},
+		{"int *p = small().a; out = *p;", "unsure"},
+		{"struct big b = big(), c; int *p = (c = b).a; out = *p;", "unsure"},
+		{"int *p = 0; while (!p) p = (int[]){1}; out = *p;", "unsure"},
+		{"int *p = 0; for (int i = 0; !p || (out = *p, 0); i++) p = &(int){1};", "unsure"},
+		{"int *p; do p = &(int){1}; while (0); out = *p;", "unsure"},
+		{"int *p, n = 1; switch (n) case 1: p = &(int){1}; out = *p;", "unsure"},
+		{"int *p; switch (*(p = &(int){1})) { default:; } out = *p;", "unsure"},
+
+		{"out = get(big().a); out = small().a[0] + 1;", "1 2 end"},
+		{"struct big *p = &(struct big){{1}}; void *q = &(struct big){{2}}; out = p->a[0]; out = get(q);", "1 2 end"},
+		{"int i = 0; while (i < 2) { int *p = (int[]){++i}; out = *p; }", "1 2 end"},
+		{"int i = 0; while (i < 2) out = get(&(int){++i});", "1 2 end"},
+	})
+}
+
 func TestNoCounterexampleHandsTheLibraryABadPointer(t *testing.T) {
 	checkRuns(t, clang.C, translate.Options{}, "\n#include <stdio.h>\n#include <stdlib.h>\n#include <string.h>\nvoid err(int);", []behaviour{
 		{`char *s = strdup("a"); puts(s); printf("%d%s", 1, s); fputs(s, stderr); fclose(stdout); out = 1;`, "1 end"},

@@ -57,7 +57,7 @@ type storage struct {
 type cell struct {
 	term, object logic.Var
 	watches      []watch
-	temporaries  []*alias.Object // of C++, which it may point to and outlives
+	temporaries  []*alias.Object // which it may point to and outlives
 }
 
 func (s *storage) cellAt(p alias.Pointer) cell {

@@ -107,6 +107,7 @@ type translator struct {
 	end, failure *steps.Node
 	procedures   map[*alias.Frame]*procedure
 	undefined    []*procedure // called, and still to be translated
+	frames       int          // how many have been translated
 	memory
 	cursor
 	threading

@@ -129,6 +129,9 @@ func location(p *logic.Program, name string) (at *logic.Temporal, complaint stri
 			return &logic.Temporal{Connective: logic.At, Location: logic.Location(i)}, ""
 		}
 	}
+	if p.Legend() != nil && slices.Contains(names, name+".1") {
+		return nil, "no one location stands for " + source.Quote(name) + "; " + source.Quote(name+".1") + " covers only some of the runs that pass there"
+	}
 	return nil, "the program has no location " + source.Quote(name) + source.Suggest(name, names)
 }
 

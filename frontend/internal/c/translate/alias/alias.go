@@ -106,7 +106,7 @@ type Object struct {
 	// Confined is set for a local if no pointer into it outlives its frame or enters a recursive call.
 	Confined    bool
 	Block       *llvm.Scope // of a local that the source lets die before its function returns
-	IsTemporary bool        // C++ lets it die at the end of its statement
+	IsTemporary bool        // it may die at the end of its statement
 
 	Scoped bool // it is a local that is made anew in each pass through its block, and a pointer may outlive that
 	Late   bool // its frame may run without making it
@@ -357,7 +357,7 @@ func (a *Analysis) allocate(f *Frame, b *llvm.Block, site *llvm.Instruction, kin
 		f.Objects[site] = a.add(&Object{Kind: kind, Site: site, Frame: f, Source: site.Source, Size: size, Late: b != f.Blocks[0], InLoop: f.Cyclic[b]})
 		if kind == Stack {
 			f.Locals, f.Objects[site].Block = append(f.Locals, f.Objects[site]), f.blockOf(site)
-			f.Objects[site].IsTemporary = f.IsCPlusPlus && site.Opcode == "alloca" && site.Source == nil && len(site.Operands) == 0 && !f.bound[site]
+			f.Objects[site].IsTemporary = f.isTemporary(site)
 		}
 	}
 	o := f.Objects[site]

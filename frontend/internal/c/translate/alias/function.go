@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/t2verify/t2verify/frontend/internal/c/llvm"
+	"github.com/t2verify/t2verify/logic"
 )
 
 // A Function is a function with a body.
@@ -24,13 +25,21 @@ type Function struct {
 	// Scopes has for each block the innermost scope that all jumps to it come from.
 	Scopes map[*llvm.Block]*llvm.Scope
 
-	firstUse  map[*llvm.Instruction]*llvm.Scope
+	firstUse  map[*llvm.Instruction]usage
 	order     []*llvm.Block              // the reachable blocks, each after those that dominate it
 	kept      map[*llvm.Instruction]bool // the pointers that serve more than to access what they point to
 	numeric   map[*llvm.Instruction]bool // the values that serve more than to be subtracted from an address
 	bound     map[*llvm.Instruction]bool // the locals that a reference is bound to directly, which prolongs the life of a temporary
+	addressed map[*llvm.Instruction]bool // the locals whose own address the source takes
 	recursive bool
 	isShared  bool // it is only treated as recursive
+}
+
+// A usage is where an instruction is used.
+type usage struct {
+	block    *llvm.Block
+	scope    *llvm.Scope
+	position logic.Position
 }
 
 // Signs are the ways in which the bits of a value are read. IR has no signedness, so this is the only
@@ -50,7 +59,8 @@ func SignsOf(sign llvm.Sign) Signs {
 
 func newFunction(f *llvm.Function) *Function {
 	fn := &Function{Function: f, Heads: map[*llvm.Block]bool{}, Cyclic: map[*llvm.Block]bool{}, LastUse: map[*llvm.Instruction]int{},
-		Signs: map[*llvm.Instruction]Signs{}, kept: map[*llvm.Instruction]bool{}, numeric: map[*llvm.Instruction]bool{}, bound: map[*llvm.Instruction]bool{}}
+		Signs: map[*llvm.Instruction]Signs{}, kept: map[*llvm.Instruction]bool{}, numeric: map[*llvm.Instruction]bool{}, bound: map[*llvm.Instruction]bool{},
+		addressed: map[*llvm.Instruction]bool{}}
 	fn.findCycles()
 	fn.findScopes()
 	home := map[*llvm.Instruction]*llvm.Block{}
@@ -82,6 +92,7 @@ func newFunction(f *llvm.Function) *Function {
 					returned = append(returned, used)
 				}
 				fn.kept[used] = fn.kept[used] || !fn.onlyAccesses(i, n)
+				fn.addressed[used] = fn.addressed[used] || takesAddress(i, n) || i.Opcode == "bitcast" && fn.addressed[i]
 				fn.numeric[used] = fn.numeric[used] || !isDifference(i)
 			}
 		}
@@ -129,7 +140,7 @@ func (fn *Function) findCycles() {
 }
 
 func (fn *Function) findScopes() {
-	fn.Scopes, fn.firstUse = map[*llvm.Block]*llvm.Scope{}, map[*llvm.Instruction]*llvm.Scope{}
+	fn.Scopes, fn.firstUse = map[*llvm.Block]*llvm.Scope{}, map[*llvm.Instruction]usage{}
 	for _, b := range fn.order {
 		scope := fn.Scopes[b]
 		for _, i := range b.Instructions {
@@ -139,7 +150,7 @@ func (fn *Function) findScopes() {
 			for _, v := range i.Operands {
 				if used := v.Instruction; used != nil && used.Opcode == "alloca" {
 					if _, seen := fn.firstUse[used]; !seen {
-						fn.firstUse[used] = scope
+						fn.firstUse[used] = usage{b, scope, i.Position}
 					}
 				}
 			}
@@ -162,7 +173,7 @@ func (fn *Function) blockOf(site *llvm.Instruction) *llvm.Scope {
 	case site.Opcode == "call": // its variable arguments
 		return site.Scope
 	case len(site.Operands) == 0: // a compound literal or a temporary
-		return fn.firstUse[site]
+		return fn.firstUse[site].scope
 	}
 	return nil
 }

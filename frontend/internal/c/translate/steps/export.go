@@ -42,6 +42,12 @@ func (g *Graph) Program(ctx context.Context, file string, assumptions []string) 
 		}
 	}
 	signatures := g.signatures(nodes, l)
+	if g.ForFormulas && len(signatures) > 0 {
+		g.keepLastValues(nodes, signatures)
+		nodes = g.nodes()
+		l = g.liveness(ctx, nodes)
+		signatures = g.signatures(nodes, l)
+	}
 	g.addReturns(signatures, l)
 	x := exporter{Graph: g, draft: logic.Draft{File: file, Assumptions: assumptions}}
 	x.numberNodes(nodes, signatures)
@@ -101,10 +107,13 @@ func (x *exporter) numberNodes(reached []*Node, signatures []signature) {
 			wishes[n.Name]++
 		}
 	}
+	lines := newLineIndex(reached)
 	for _, n := range nodes {
 		wish := n.Name
 		if wish == "" {
-			wish = n.Function + "." + strconv.Itoa(n.Position.Line)
+			if wish = n.Function + "." + strconv.Itoa(n.Position.Line); names[wish] == 0 && !lines.standsForLine(n) {
+				wish = names.claim(wish) + ".1"
+			}
 		} else if copies[wish]++; wishes[wish] > 1 {
 			// A claim about a label must not silently cover only one of its copies.
 			wish += "." + strconv.Itoa(copies[wish])

@@ -68,7 +68,9 @@ type Edge struct {
 	Nesting     int         // 1 if it enters an atomic section, and -1 if it leaves one
 	Block       []logic.Var // it accesses these at once, which really takes several steps
 
-	over *Procedure // set if the edge stands for a whole call, and is no step of the program
+	over    *Procedure  // set if the edge stands for a whole call, and is no step of the program
+	running []logic.Var // with over, the variables of the calls that wait for this one
+	lines   []Line
 }
 
 // A Procedure is a recursive function.
@@ -80,14 +82,15 @@ type Procedure struct {
 
 // A Graph is a program under construction.
 type Graph struct {
-	Variables  []Variable
-	Start      *Node   // it has one edge, which leads to a pinned node
-	Ends       []*Node // where runs may stop
-	Labels     []*Node // pinned nodes that the program has even if nothing leads to them
-	Procedures []*Procedure
-	Names      []logic.Name
-	Threading  *Threading   // nil for a sequential program
-	Legend     logic.Legend // without its sites
+	Variables   []Variable
+	Start       *Node   // it has one edge, which leads to a pinned node
+	Ends        []*Node // where runs may stop
+	Labels      []*Node // pinned nodes that the program has even if nothing leads to them
+	Procedures  []*Procedure
+	Names       []logic.Name
+	Threading   *Threading   // nil for a sequential program
+	Legend      logic.Legend // without its sites
+	ForFormulas bool         // the visible variables must be right even where the program cannot read them
 }
 
 // NewVariable adds a variable.
@@ -103,11 +106,11 @@ func (n *Node) Add(e *Edge) {
 	}
 }
 
-// Call makes n, which has no edges yet, call p and carry on at next.
-func (n *Node) Call(p *Procedure, next *Node) {
+// Call makes n, which has no edges yet, call p and carry on at next. The variables are the locals of the calls that wait.
+func (n *Node) Call(p *Procedure, next *Node, running []logic.Var) {
 	n.Pinned, next.Pinned = true, true
 	n.Add(&Edge{To: p.Entry, Position: n.Position})
-	n.Add(&Edge{To: next, Position: n.Position, over: p})
+	n.Add(&Edge{To: next, Position: n.Position, over: p, running: running})
 }
 
 // Get returns the value of v after e.

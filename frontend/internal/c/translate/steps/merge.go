@@ -127,6 +127,7 @@ func (g *Graph) join(first, next *Edge) *Edge {
 		}
 		e.Set(v, u)
 	}
+	e.lines = slices.Concat(e.lines, next.lines)
 	e.To, e.Uncertain, e.Partial = next.To, e.Uncertain || next.Uncertain, e.Partial || next.Partial
 	if next.Position.Line > 0 {
 		e.Position = next.Position

@@ -64,6 +64,46 @@ func (g *Graph) signature(p *Procedure, calls []arrival, l *liveness) signature 
 	return s
 }
 
+// keepLastValues lets a formula see a local as a call has left it, where a return would restore it. So such variables
+// are private no longer, and a caller saves and restores its own.
+func (g *Graph) keepLastValues(nodes []*Node, signatures []signature) {
+	arrivals := map[*Node][]*Edge{}
+	for _, n := range nodes {
+		for _, e := range n.edges {
+			arrivals[e.To] = append(arrivals[e.To], e)
+		}
+	}
+	saved := map[logic.Var]logic.Var{}
+	for i, v := range g.Variables {
+		if v.Visible && v.Private && slices.ContainsFunc(signatures, func(s signature) bool { return s.written[logic.Var(i)] }) {
+			saved[logic.Var(i)], g.Variables[i].Private = g.newLike(logic.Var(i), Variable{Name: "$saved", Private: true}), false
+		}
+	}
+	for _, callee := range signatures {
+		for _, call := range callee.calls {
+			restore := &Edge{To: call.edge.To, Position: call.edge.Position}
+			for _, v := range call.edge.running {
+				if kept, found := saved[v]; found && callee.written[v] {
+					for _, e := range arrivals[call.from] {
+						e.Set(kept, Update{Value: e.Get(v)})
+					}
+					restore.Set(v, Update{Value: kept.Term()})
+				}
+			}
+			if len(restore.Updates) > 0 {
+				call.edge.To = &Node{Function: restore.To.Function, Position: restore.To.Position, Pinned: true, edges: []*Edge{restore}}
+			}
+		}
+	}
+}
+
+// newLike adds a variable with the range of another.
+func (g *Graph) newLike(model logic.Var, v Variable) logic.Var {
+	added := g.NewVariable(v)
+	g.Variables[added].Range = g.Variables[model].Range.Substitute(func(logic.Var) (logic.Term, bool) { return added.Term(), true })
+	return added
+}
+
 // addReturns leads from each exit to every place where a call may return. Without a stack the place
 // is uncertain, and the private variables that both the caller and the callee write are lost.
 func (g *Graph) addReturns(signatures []signature, l *liveness) {
@@ -92,8 +132,7 @@ func (g *Graph) addReturns(signatures []signature, l *liveness) {
 			back := &Edge{To: call.edge.To, Position: call.edge.Position, Uncertain: true}
 			for _, v := range own[call.from] {
 				if callee.written[v] && !callee.returns(v) && (g.Variables[v].Visible || l.isLive(back.To, v)) {
-					lost := g.NewVariable(Variable{})
-					g.Variables[lost].Range = g.Variables[v].Range.Substitute(func(logic.Var) (logic.Term, bool) { return lost.Term(), true })
+					lost := g.newLike(v, Variable{})
 					back.Set(v, Update{Value: lost.Term()})
 					back.Locals = append(back.Locals, Local{Var: lost, Local: logic.Local{
 						Role: logic.Abstracted, Name: "a variable of a recursive caller", Position: back.Position}})

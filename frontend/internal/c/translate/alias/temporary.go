@@ -1,0 +1,71 @@
+// This file finds the locals without a name that may die at the end of their statement, which the IR does not show.
+
+package alias
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/t2verify/t2verify/frontend/internal/c/llvm"
+)
+
+// isTemporary may say yes of a local that lives longer, which only costs counterexamples.
+func (fn *Function) isTemporary(site *llvm.Instruction) bool {
+	switch {
+	case site.Opcode != "alloca" || site.Source != nil || len(site.Operands) > 0:
+		return false
+	case fn.IsCPlusPlus:
+		return !fn.bound[site]
+	case fn.Library || fn.SourceType == nil || !fn.kept[site]:
+		return false
+	}
+	// C has no way to the address of a struct that is a value, but only to an array within it.
+	return site.Element.Kind == llvm.Struct && !fn.addressed[site] || fn.mayLackBraces(fn.firstUse[site])
+}
+
+// takesAddress reports whether the source gives i the address that is its n'th operand.
+func takesAddress(i *llvm.Instruction, n int) bool {
+	if callee := i.Called(); i.Opcode == "call" {
+		return n < len(i.Call.Arguments) && !i.Call.Arguments[n].Has("sret") && (callee == nil || !strings.HasPrefix(callee.Name, "llvm."))
+	}
+	return i.Opcode == "store" && n == 0 || i.Opcode == "phi"
+}
+
+// mayLackBraces reports whether a place may be in a loop or a switch without being in braces there. C ends a compound
+// literal with such a statement, but debug information has no scope for it.
+func (fn *Function) mayLackBraces(at usage) bool {
+	if at.block == nil {
+		return false
+	}
+	if end := at.block.Terminator(); end.Opcode == "switch" && end.Scope == at.scope &&
+		(end.Position.Line < at.position.Line || end.Position.Line == at.position.Line && end.Position.Column <= at.position.Column) {
+		return true
+	}
+	var entries []*llvm.Instruction
+	for _, b := range fn.order {
+		if slices.Contains(b.Terminator().Targets, at.block) {
+			entries = append(entries, b.Terminator())
+		}
+	}
+	// The second is how do ... while (0) begins.
+	if len(entries) == 1 && entries[0].Scope == at.scope && (entries[0].Opcode == "switch" || len(entries[0].Targets) == 1 && at.block.Label == "") {
+		return true
+	}
+	return fn.Cyclic[at.block] && loopsWithin(at.scope, at.block)
+}
+
+// loopsWithin reports whether a path leads from a block back to it without leaving the scope.
+func loopsWithin(scope *llvm.Scope, start *llvm.Block) bool {
+	seen := map[*llvm.Block]bool{}
+	for pending := []*llvm.Block{start}; len(pending) > 0; pending = pending[1:] {
+		b := pending[0]
+		if !seen[b] && !slices.ContainsFunc(b.Instructions, func(i *llvm.Instruction) bool { return i.Position.Line > 0 && !scope.Contains(i.Scope) }) {
+			if slices.Contains(b.Terminator().Targets, start) {
+				return true
+			}
+			pending = append(pending, b.Terminator().Targets...)
+		}
+		seen[b] = true
+	}
+	return false
+}
