@@ -55,9 +55,11 @@ func gccMacros(contents []byte) string {
 		}
 	}
 	macros.WriteString("#ifdef __FLOAT128__\n#define __t2_quad __float128\n#else\n#define __t2_quad long double\n#endif\n")
-	// gcc's stdatomic.h gives these a pointer to an _Atomic type. The comma drops that qualifier.
+	// gcc's stdatomic.h gives these a pointer to an _Atomic type. The comma drops that qualifier, and volatile, which must stay.
+	macros.WriteString("#define __t2_plain(p) __typeof__((void)0, *(p))\n#define __t2_not_atomic(p) " +
+		"_Generic(&*(p), volatile __typeof__(*(p)) *: (volatile __t2_plain(p) *)(p), default: (__t2_plain(p) *)(p))\n")
 	for name := range strings.FieldsSeq("load store exchange compare_exchange fetch_add fetch_sub fetch_and fetch_or fetch_xor") {
-		fmt.Fprintf(&macros, "#define __atomic_%s(p, ...) __atomic_%[1]s((__typeof__((void)0, *(p)) *)(p), __VA_ARGS__)\n", name)
+		fmt.Fprintf(&macros, "#define __atomic_%s(p, ...) __atomic_%[1]s(__t2_not_atomic(p), __VA_ARGS__)\n", name)
 	}
 	return macros.String()
 }

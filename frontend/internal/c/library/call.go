@@ -168,6 +168,9 @@ func (l *linker) forward(g *llvm.Global, p plan) {
 		p.arguments = append(p.arguments, parameter.Result())
 	}
 	code := l.adapt(p, f.Result)
+	if code == nil && len(p.before) > 0 {
+		code = l.adapt(plan{model: p.before[0]}, f.Result)
+	}
 	if code == nil {
 		return
 	}

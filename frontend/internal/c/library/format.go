@@ -71,8 +71,8 @@ func (l *linker) expand(name string, call *llvm.Instruction, result use) (string
 		d.emit("void", "access_string", d.pass(fixed[len(fixed)-1]))
 	}
 	var value string
-	switch mayStore := (!known || slices.ContainsFunc(directives, directive.counts)) && slices.ContainsFunc(d.rest, llvm.Value.IsPointer); {
-	case f.action <= printsList && !mayStore:
+	switch {
+	case f.action <= printsList && !mayStore(fixed[len(fixed)-1], d.rest):
 		value = d.output(result)
 	case !known || f.action == printsList:
 		return "", nil
@@ -94,6 +94,26 @@ func (l *linker) expand(name string, call *llvm.Instruction, result use) (string
 	}
 	text := fmt.Sprintf("define internal i32 @%%s(%s) {\n%s\nret %s\n}", strings.Join(d.parameters, ", "), strings.Join(d.lines, "\n"), value)
 	return l.write(strings.TrimPrefix(strings.TrimPrefix(name, "__isoc99_"), "__isoc23_"), text), d.arguments
+}
+
+// mayStore reports whether printing with a format may store a count through one of the arguments that follow it.
+func mayStore(format llvm.Value, rest []llvm.Value) bool {
+	text, known := literal(format)
+	directives, understood := parseFormat(text, printsToStream)
+	return (!known || !understood || slices.ContainsFunc(directives, directive.counts)) && slices.ContainsFunc(rest, llvm.Value.IsPointer)
+}
+
+// complainsAndMayStore tells the calls of error that may return, with an effect that its model lacks.
+func complainsAndMayStore(name string, arguments []llvm.Value) bool {
+	format, complains := map[string]int{"error": 2, "error_at_line": 4}[name]
+	return complains && format < len(arguments) && (arguments[0].Kind != llvm.Number || arguments[0].IsZero()) &&
+		mayStore(arguments[format], arguments[format+1:])
+}
+
+// leavesInput reports whether a standard function looks at a character of a stream that it may not take.
+func leavesInput(name string) bool {
+	return strings.HasSuffix(name, "scanf") && !strings.HasSuffix(name, "sscanf") && !strings.HasSuffix(name, "swscanf") ||
+		hasAnyPrefix(name, "_ZNSirsE", "_ZStrsI")
 }
 
 // firstAccesses are the steps for a first argument that is a stream or a text.

@@ -38,7 +38,7 @@ type linker struct {
 	copies    map[*llvm.Global]*llvm.Global
 	variadic  map[*llvm.Function]bool // the models that ignore further arguments
 
-	readsErrno, catches bool
+	readsErrno, catches, hasStreams bool
 }
 
 // A plan says what becomes of a call.
@@ -78,6 +78,9 @@ func Link(ctx context.Context, module *llvm.Module, options Options) error {
 		pointers[g] = l.planPointer(g)
 	}
 	streams := l.standardStreams()
+	for _, g := range streams {
+		l.wanted = append(l.wanted, g.Name)
+	}
 	if err := l.load(ctx); err != nil {
 		return err
 	}
@@ -114,6 +117,7 @@ func newLinker(module *llvm.Module, options Options) *linker {
 		l.symbols[alias.Name] = module.Address(alias).Global()
 	}
 	l.readsErrno = l.symbols["__errno_location"] != nil || l.symbols["__error"] != nil || l.symbols["_errno"] != nil
+	l.hasStreams = len(l.standardStreams()) > 0 || isMissing(l.symbols["fopen"]) || isMissing(l.symbols["fopen64"])
 	l.catches = l.symbols["__cxa_begin_catch"] != nil && slices.ContainsFunc(module.Globals, hasHandler)
 	return l
 }
@@ -176,6 +180,9 @@ func (l *linker) planCalls(f *llvm.Function, calls map[*llvm.Instruction]plan) {
 		if l.readsErrno && i.Opcode == "call" && i.Called() == nil && i.Callee().Kind != llvm.Assembly {
 			calls[i] = l.want(plan{before: []string{"errno_may_change"}}) // the pointer may lead to a function without a body
 		}
+		if l.hasStreams && i.Opcode == "getelementptr" && hasAnyPrefix(i.Element.Name, "struct._IO_FILE", "struct.__sFILE") {
+			calls[i] = l.want(plan{before: []string{l.refusal("a member of FILE")}})
+		}
 		if !isMissing(i.Called()) {
 			continue
 		}
@@ -199,6 +206,10 @@ func (l *linker) planCall(call *llvm.Instruction, result use) plan {
 	switch {
 	case formatters[name] != formatter{}:
 		p.model, p.arguments = l.expand(name, call, result)
+	case slices.Contains([]string{"setbuf", "setbuffer", "setvbuf"}, name) && len(p.arguments) > 1 && !p.arguments[1].IsZero():
+		p.model = l.refusal("a call of " + name + " with a buffer, which later output changes,")
+	case p.model == name && complainsAndMayStore(name, p.arguments):
+		p.model, p.before = "", append(p.before, "may_end")
 	case p.model == name && l.catalogue.entries[variant] != "":
 		p.model = variant
 	}
@@ -213,9 +224,11 @@ func (l *linker) planByName(name string) (p plan) {
 		return plan{model: l.refusal("a call of " + name + " in a program that uses its variables")}
 	case isModelled(name) && hasAnyPrefix(name, "pthread_", "sem_", "thrd_", "mtx_", "cnd_", "call_once"):
 		return plan{model: name, before: []string{l.refusal("a call of " + name + " with other types than the library's")}}
-	case isModelled(name) && !l.hasOtherLong(name):
+	case isModelled(name) && !l.differsOnWindows(name):
 		p.model = name
 	case g == binding:
+		p.before = []string{"feed_input"}
+	case g != foreign && leavesInput(name):
 		p.before = []string{"bind_input"}
 	case g == waiting && (l.symbols["pthread_create"] != nil || l.symbols["thrd_create"] != nil):
 		p.before = []string{"may_wait"}
@@ -232,25 +245,26 @@ func (l *linker) planByName(name string) (p plan) {
 	return p
 }
 
-// hasOtherLong reports whether a function takes or gives a long, and that is narrower than in the models.
-func (l *linker) hasOtherLong(name string) bool {
-	return l.module.PointerBits == 64 && strings.Contains(l.module.Triple, "windows") &&
-		slices.Contains([]string{"labs", "ldiv", "ffsl", "atol", "strtol", "strtoul"}, name)
+// differsOnWindows reports whether a function rests on long, wchar_t or RAND_MAX, and that is smaller than in the models.
+func (l *linker) differsOnWindows(name string) bool {
+	return strings.Contains(l.module.Triple, "windows") && (name == "wcslen" || name == "rand" ||
+		l.module.PointerBits == 64 && slices.Contains([]string{"labs", "ldiv", "ffsl", "atol", "strtol", "strtoul"}, name))
 }
 
-// planPointer plans the calls of g through pointers. No step can be put before those.
+// planPointer plans the calls of g through pointers. No step can be put before those, so if one is needed
+// and no model fits, the only step refuses.
 func (l *linker) planPointer(g *llvm.Global) plan {
 	p := l.planByName(g.Name)
-	if p.model == "" && Standard(g.Name) && (len(p.before) > 0 || len(l.sharedData()) > 0 || l.ChecksAccesses) || g.Name == "alloca" {
-		p.model = l.refusal("a call of " + g.Name + " through a pointer")
+	if p.model != "" || Standard(g.Name) && (len(p.before) > 0 || len(l.sharedData()) > 0 || l.ChecksAccesses) || g.Name == "alloca" {
+		return l.want(plan{model: p.model, before: []string{l.refusal("a call of " + g.Name + " through a pointer")}})
 	}
-	return l.want(p)
+	return plan{}
 }
 
 func (l *linker) standardStreams() (streams []*llvm.Global) {
 	for _, name := range []string{"stdin", "stdout", "stderr", "__stdinp", "__stdoutp", "__stderrp"} {
 		if g := l.symbols[name]; g != nil && !g.IsDefinition() && g.Type.Kind == llvm.Pointer {
-			streams, l.wanted = append(streams, g), append(l.wanted, name)
+			streams = append(streams, g)
 		}
 	}
 	return streams

@@ -29,6 +29,7 @@ const (
 var refusals = map[group]string{
 	concurrent:  "concerns threads or processes",
 	"blocking":  "may wait for ever",
+	"piping":    "lets output wait for ever or end the run",
 	"jumping":   "jumps out of a function",
 	"deferring": "takes effect at a later time",
 	"boundless": "has effects that are not modelled",
@@ -64,7 +65,7 @@ func groupOf(name string) group {
 	switch {
 	case groups()[name] != foreign:
 		return groups()[name]
-	case hasAnyPrefix(name, "pthread_", "_ZNSt6thread", "_ZNSt18condition_variable") && !isModelled(name):
+	case hasAnyPrefix(name, "pthread_", "posix_spawn", "_ZNSt6thread", "_ZNSt18condition_variable") && !isModelled(name):
 		return concurrent
 	case redirected(name) != name:
 		return groupOf(redirected(name))
@@ -84,6 +85,11 @@ var redirection = regexp.MustCompile(`^(?:__)?([a-z_]+?)(?:(?:_time)?64(_r|_time
 
 // redirected returns the function of the library that a name stands for, or the name itself.
 func redirected(name string) string {
+	if label, found := strings.CutPrefix(name, "\x01_"); found { // as the headers of macOS give
+		if plain, _, _ := strings.Cut(label, "$"); groupOf(plain) != foreign {
+			return plain
+		}
+	}
 	if parts := redirection.FindStringSubmatch(name); parts != nil {
 		if plain := parts[1] + strings.TrimSuffix(parts[2], "_time64"); groupOf(plain) != foreign {
 			return plain

@@ -97,6 +97,7 @@ func (p *parser) topLevel() {
 		p.expect("type")
 		named := p.namedType(t.text)
 		*named = *p.parseType()
+		named.Name = t.text
 	case t.kind == globalToken:
 		p.data(t)
 	case t.kind == metaToken:

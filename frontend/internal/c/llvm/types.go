@@ -28,6 +28,7 @@ const (
 // A Type is a type of IR. Pointers do not say what they point to.
 type Type struct {
 	Kind         TypeKind
+	Name         string  // if the module gives it one
 	Bits         int     // of an integer, a pointer or a float
 	Count        int64   // of an array or a vector
 	Element      *Type   // of an array or a vector

@@ -223,7 +223,7 @@ const opaqueThreads = "The identifier of a thread is only passed to the library,
 // refuseUnwinding refuses the exit of a thread if that may run destructors or handlers of the calls that it is in.
 func (t *translator) refuseUnwinding() {
 	for f := t.frame.Frame; f != nil && !alias.StartsThread(f.Function.Function); f = f.Caller {
-		if f.Attributes.Has("personality") {
+		if f.Attributes.Has("personality") || f.Library && f.SourceName == "pthread_once" {
 			t.refuse("the exit of a thread through " + f.SourceName + ", which may have to clean up,")
 		}
 	}

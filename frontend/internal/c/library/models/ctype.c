@@ -62,5 +62,6 @@ TABLE(int, toupper, RAISED)
 char *setlocale(int category, const char *name) {
   __t2_assumption("Every locale treats characters and numbers as the \"C\" locale does.");
   access_any_string(name);
+  errno_may_change();
   return __t2_external();
 }

@@ -13,7 +13,10 @@ static size_t product(size_t count, size_t size) {
   return bytes;
 }
 
-void *malloc(size_t size) { return __t2_allocation_fails() ? out_of_memory() : __t2_allocate(size); }
+// The allocators share this, and so do not call a malloc of the program's.
+static void *new_block(size_t size) { return __t2_allocation_fails() ? out_of_memory() : __t2_allocate(size); }
+
+void *malloc(size_t size) { return new_block(size); }
 
 void *calloc(size_t count, size_t size) {
   return __t2_allocation_fails() ? out_of_memory() : __t2_allocate_zeroed(product(count, size));
@@ -24,7 +27,7 @@ void free(void *block) {
 }
 
 void *realloc(void *block, size_t size) {
-  if (!block) return malloc(size);
+  if (!block) return new_block(size);
   if (size == 0 && __t2_abstract(0, 1)) { // libraries differ
     __t2_free(block);
     return NULL;
@@ -43,14 +46,14 @@ void *aligned_alloc(size_t alignment, size_t size) {
     set_errno(EINVAL);
     return NULL;
   }
-  return __t2_allocation_fails() ? out_of_memory() : __t2_allocate(size);
+  return new_block(size);
 }
 
 void *memalign(size_t alignment, size_t size) { return aligned_alloc(alignment, size); }
 
 int posix_memalign(void **result, size_t alignment, size_t size) {
   if (alignment < sizeof(void *) || !is_power_of_two(alignment)) return EINVAL;
-  if (__t2_allocation_fails()) return ENOMEM;
+  if (__t2_allocation_fails()) return errno_may_change(), ENOMEM;
   *result = __t2_allocate(size);
   return 0;
 }

@@ -12,21 +12,28 @@ FILE *__stdinp = input_stream, *__stdoutp = output_stream, *__stderrp = error_st
 STEP void access_stream(FILE *f) { access_bytes(f, 1); }
 STEP void access_any_stream(FILE *f) { if (f) access_stream(f); }
 
-STEP void access_for_the_last_time(FILE *f) {
-  if (f == input_stream || f == output_stream || f == error_stream) return access_unknown(); // a later use would go unseen
-  __t2_free(f);
-}
-
 // Once the program may read what it wrote or has read before, a counterexample cannot pick input.
 static int input_is_bound;
 STEP void bind_input(void) { input_is_bound = 1; }
+STEP void feed_input(void) { __t2_assumption("Input holds no address of an object."), bind_input(); }
+
+STEP void access_for_the_last_time(FILE *f) {
+  if (f == input_stream || f == output_stream || f == error_stream) return bind_input(), access_unknown(); // a later use would go unseen
+  __t2_free(f);
+}
 
 // After scanf, the next character is one at which it stopped.
 static int follows_field;
 enum { NEWLINE_MAY_FOLLOW = 1 };
 
-// The complement of the descriptor that was closed last, or 0 once another may have its number.
-static int last_closed;
+// Once a descriptor is closed, only standard input and the one that was opened last are known to be open.
+static int has_closed, last_opened; // the complement of that, or 0
+
+static void release(int descriptor) {
+  has_closed = 1;
+  if (~descriptor == last_opened) last_opened = 0;
+  else if (descriptor == 0) bind_input();
+}
 
 static void start_input(void) {
   __t2_assumption("Calls that wait for input return.");
@@ -56,7 +63,7 @@ STREAM_OUTPUT(int, fileno, (FILE *f), access_stream(f), __t2_abstract(-1, INT_MA
 OUTPUT(int, _IO_putc, (int c, FILE *f), access_stream(f), written(c))
 OUTPUT(int, puts, (const char *s), access_string(s), __t2_abstract(EOF, INT_MAX))
 OUTPUT(int, fclose, (FILE *f), access_for_the_last_time(f), __t2_abstract(EOF, 0))
-OUTPUT(int, close, (int descriptor), last_closed = ~descriptor, __t2_abstract(-1, 0))
+OUTPUT(int, close, (int descriptor), release(descriptor), __t2_abstract(-1, 0))
 OUTPUT(ssize_t, write, (int descriptor, const void *p, size_t n), access_bytes(p, n), __t2_abstract(-1, at_most(n)))
 OUTPUT(ssize_t, send, (int socket, const void *p, size_t n, int flags), access_bytes(p, n), __t2_abstract(-1, at_most(n)))
 OUTPUT(unsigned, sleep, (unsigned seconds), NOTHING, __t2_abstract(0, seconds))
@@ -68,7 +75,7 @@ void clearerr(FILE *f) { access_stream(f); }
 // does not count on a failure to write.
 static int opens(const char *path, int writes) {
   access_string(path);
-  if (writes) bind_input();
+  if (writes) feed_input();
   if (__t2_choose(0, 1)) return __t2_sure(*path != 0), errno_may_change(), 1;
   __t2_sure(!input_is_bound);
   errno_tells_why();
@@ -83,7 +90,11 @@ FILE *fopen(const char *path, const char *mode) {
   return f;
 }
 
-int open(const char *path, int flags, ...) { return last_closed = 0, opens(path, flags & 3) ? __t2_abstract(0, INT_MAX) : -1; }
+int open(const char *path, int flags, ...) {
+  int descriptor = opens(path, flags & 3) ? __t2_abstract(0, INT_MAX) : -1;
+  last_opened = ~descriptor;
+  return descriptor;
+}
 
 FILE *fopen64(const char *path, const char *mode) { return fopen(path, mode); }
 int open64(const char *path, int flags, ...) { return open(path, flags); }
@@ -149,7 +160,8 @@ STEP void errno_tells_why_no_input(int is_bad) {
 ssize_t read(int descriptor, void *buffer, size_t size) {
   start_input();
   ssize_t n = __t2_choose(-1, at_most(size));
-  int is_bad = (descriptor < 0) | (~descriptor == last_closed);
+  int is_bad = descriptor < 0;
+  __t2_sure(!has_closed | (descriptor <= 0) | (~descriptor == last_opened));
   __t2_sure(!is_bad | (n < 0));
   if (n > 0) __t2_choose_bytes(buffer, n);
   if (n < 0) errno_tells_why_no_input(is_bad);

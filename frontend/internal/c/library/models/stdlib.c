@@ -34,7 +34,7 @@ STEP void may_end(void) {
 // may_wait comes before a call such as flockfile or poll, which may rule out some schedules of the threads.
 STEP void may_wait(void) { __t2_sure(0); }
 
-STEP void map_memory(void) { __t2_assumption("Neither output nor another process changes memory that is mapped."); }
+STEP void map_memory(void) { __t2_assumption("No output, other mapping or other process changes memory that is mapped."); }
 
 // may_throw comes before a call into the C++ library.
 STEP void may_throw(void) {
@@ -142,6 +142,7 @@ typedef int comparison(const void *, const void *);
 
 static void any_algorithm_will_do(void) {
   __t2_assumption("The program does not depend on which comparisons qsort and bsearch make, nor on how they treat equal elements.");
+  errno_may_change(); // the comparison may have no body
 }
 
 // Both count down, which the prover can rank whatever the comparisons say.

@@ -146,13 +146,18 @@ const char *strrchr(const char *s, int c) {
 const char *index(const char *s, int c) { return strchr(s, c); }
 const char *rindex(const char *s, int c) { return strrchr(s, c); }
 
+// A library may read all of a pattern before it looks at the text.
+static void access_pattern(const char *s) { access_bytes(s, 1), access_whole_string(s); }
+
 size_t strspn(const char *s, const char *set) {
+  access_pattern(set);
   ssize_t n = 0;
   while (s[n] && *strchrnul(set, s[n])) n++;
   return n;
 }
 
 size_t strcspn(const char *s, const char *set) {
+  access_pattern(set);
   ssize_t n = 0;
   while (s[n] && !*strchrnul(set, s[n])) n++;
   return n;
@@ -164,6 +169,7 @@ const char *strpbrk(const char *s, const char *set) {
 }
 
 const char *strstr(const char *s, const char *part) {
+  access_pattern(part);
   for (ssize_t i = 0;; i++) {
     ssize_t n = 0;
     while (part[n] && part[n] == s[i + n]) n++;

@@ -37,7 +37,7 @@ void __t2_refuse(const char *construct);
 // The functions that set the attributes which matter are refused, so attributes can be ignored.
 ONLY_ACCESSES(pthread_attr_init, THREAD_ATTRIBUTES)
 ONLY_ACCESSES(pthread_attr_destroy, THREAD_ATTRIBUTES)
-int pthread_attr_setdetachstate(void *attributes, int state) { return access_whole(attributes, THREAD_ATTRIBUTES), 0; }
+int pthread_attr_setdetachstate(void *attributes, int state) { return access_whole(attributes, THREAD_ATTRIBUTES), state == 0 || state == 1 ? 0 : EINVAL; }
 ONLY_ACCESSES(pthread_mutexattr_init, ATTRIBUTES)
 ONLY_ACCESSES(pthread_mutexattr_destroy, ATTRIBUTES)
 ONLY_ACCESSES(pthread_condattr_init, ATTRIBUTES)
@@ -82,7 +82,7 @@ int pthread_join(thread t, void **result) {
 // The flag is 0 at first, 1 at the end, and negative in between.
 int pthread_once(int *flag, void (*run)(void)) {
   if (*flag == 1) return 0;
-  if (__t2_thread_await(flag, 0, 1, -2) == 0) run();
+  if (__t2_thread_await(flag, 0, 1, -2) == 0) errno_may_change(), run(); // which may have no body
   *flag = 1;
   return 0;
 }
@@ -102,7 +102,7 @@ static int attempt(int *word, int low, int high, int change) {
 
 int pthread_mutex_init(int *mutex, void *attributes) { return access_whole(mutex, MUTEX), access_whole_or_null(attributes, ATTRIBUTES), *mutex = 0; }
 ONLY_ACCESSES(pthread_mutex_destroy, MUTEX)
-int pthread_mutex_unlock(int *mutex) { return *mutex = 0; }
+int pthread_mutex_unlock(int *mutex) { return __t2_thread_plain(mutex, MUTEX_HEAD), *mutex = 0; }
 
 int pthread_mutex_lock(int *mutex) {
   access_whole(mutex, MUTEX);

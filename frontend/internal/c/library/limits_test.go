@@ -1,0 +1,59 @@
+// This file tests that a call beyond the models is refused, or says what it assumes.
+
+package library_test
+
+import (
+	"errors"
+	"strings"
+	"testing"
+
+	"github.com/t2verify/t2verify/frontend"
+)
+
+func TestLimitsAreSaid(t *testing.T) {
+	const heading = `long a[8], t; char b[8]; void *w(void *p) { return p; } void leave(void) { pthread_exit((void *)0); }
+		extern struct _IO_FILE { int flags; } *stdout; extern int error_message_count; int pthread_join(), errx(), fseek();`
+	for _, c := range []struct{ body, want string }{
+		{`pipe(a);`, "refused: a call of pipe, which lets output wait"},
+		{`mq_send(1, b, 1L, 0);`, "refused: a call of mq_send, which may wait"},
+		{`posix_spawnattr_init(a);`, "refused: a call of posix_spawnattr_init"},
+		{`setbuf(stdout, b);`, "refused: a call of setbuf with a buffer"},
+		{`setbuf(stdout, (char *)0);`, "Functions without a body assign no variable of the library"},
+		{`puts(""); return stdout->flags;`, "refused: a member of FILE"},
+		{`error(0, 0, ""); return error_message_count;`, "refused: a call of error in a program that uses its variables"},
+		{`int (*f)() = pthread_join; f(t, a);`, "refused: a call of pthread_join through a pointer"},
+		{`int (*f)() = errx; f(1, "");`, "refused: a call of errx through a pointer"},
+		{`int (*f)() = fseek; f(stdout, 0L, 0);`, "refused: a call of fseek through a pointer"},
+		{`sem_wait(1.0);`, "refused: a call of sem_wait with other types"},
+		{`pthread_once(a, leave);`, "refused: the exit of a thread through pthread_once"},
+		{`static int m[10] = {[4] = 2}; pthread_mutex_unlock(m);`, "refused: a lock whose initialiser is not the default one"},
+		{`mmap(a, 1L, 1, 1, 0, 0L);`, "No output, other mapping or other process"},
+		{`fseek(stdout, 0L, 0);`, "Input holds no address"},
+		{`open("a", 1);`, "Input holds no address"},
+		{`strerror(1);`, "neither compares the pointers that strerror returns"},
+		{`strtok(b, "");`, "Only the program itself calls strtok"},
+		{`pthread_create(&t, 0, w, 0);`, "The identifier of a thread is only passed"},
+		{`leave();`, "No local of a thread is used after"},
+		{`pthread_mutex_lock(a);`, "Locks are of the default kind"},
+		{`sem_timedwait(a, b);`, "Each time limit of a wait is valid"},
+		{`pthread_rwlock_rdlock(a);`, "for writing does not wait for it again"},
+		{`return pthread_barrier_wait(a);`, "The last thread to reach a barrier"},
+		{`mtx_trylock(a);`, "mtx_trylock fails only if"},
+	} {
+		t.Run(c.body, func(t *testing.T) {
+			t.Parallel()
+			var said string
+			p, err := frontend.Read(t.Context(), "case.c", strings.NewReader(heading+"int main() {"+c.body+"}"), frontend.Options{})
+			if refused, ok := errors.AsType[*frontend.UnsupportedError](err); ok {
+				said = "refused: " + refused.Construct
+			} else if err != nil {
+				t.Fatal(err)
+			} else {
+				said = strings.Join(p.Assumptions(), " ")
+			}
+			if !strings.Contains(said, c.want) {
+				t.Errorf("%q lacks %q", said, c.want)
+			}
+		})
+	}
+}
