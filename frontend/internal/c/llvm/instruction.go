@@ -124,6 +124,9 @@ func (p *parser) statement(b *Block) bool {
 	*i = Instruction{Opcode: p.opcode(p.next()), Position: p.position(start)}
 	if record, found := strings.CutPrefix(i.Opcode, "#dbg_"); found {
 		p.debugRecord(b, record)
+		if record == "label" && p.body.labelled != nil {
+			p.body.labelled.LabelIsRecord = true
+		}
 		return false
 	}
 	if i.Opcode == "call" && p.is("void") {

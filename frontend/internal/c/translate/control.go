@@ -99,6 +99,9 @@ func (t *translator) nodeOf(b *llvm.Block) *steps.Node {
 		if slices.Contains([]string{"start", "end", "error"}, b.Label) {
 			n.Name = f.name + "::" + b.Label
 		}
+		if b.LabelIsRecord && f.mayReturnThrough(b) {
+			n.Name += ".or.return"
+		}
 		if f.Heads[b] {
 			n.Loop, n.Callee = t.loopPosition(b), f.service
 		}
@@ -108,6 +111,29 @@ func (t *translator) nodeOf(b *llvm.Block) *steps.Node {
 		f.nodes[b], f.waiting = n, append(f.waiting, b)
 	}
 	return f.nodes[b]
+}
+
+// mayReturnThrough reports whether return statements may jump to b. Clang puts the end of a function into the last
+// block if that has no instruction, even if it has a label.
+func (f *frame) mayReturnThrough(b *llvm.Block) bool {
+	first, end := b.Instructions[0], b.Terminator()
+	if end.Opcode != "ret" || slices.ContainsFunc(b.Instructions, func(i *llvm.Instruction) bool { return i.Position.Line > 0 && i.Position != end.Position }) {
+		return false
+	}
+	var result *llvm.Instruction
+	if first.Opcode == "load" {
+		result = first.Operands[0].Instruction
+	}
+	if len(end.Operands) == 0 || first != end && (result == nil || result.Opcode != "alloca" || !result.Element.IsScalar()) {
+		return true
+	}
+	for i := range f.Instructions() {
+		setsResult := result != nil && i.Opcode == "store" && i.Operands[1].Instruction == result && i.Position.Line > 0
+		if setsResult || i.Opcode == "br" && i.Position == end.Position && first == end {
+			return true
+		}
+	}
+	return false
 }
 
 // addLabels gives a location to the labels that nothing leads to.

@@ -97,6 +97,27 @@ func TestNamesAndLines(t *testing.T) {
 	}
 }
 
+func TestNoReturnCountsAsReachingALabel(t *testing.T) {
+	t.Parallel()
+	const text = `int g;
+		void none(void) { if (g) return; g = 1; last:; }
+		int only(void) { return 1; last:; }
+		int several(void) { if (g) return 1; return 2; last:; }
+		int constant(void) { g = 1; last: return 0; }
+		int variable(void) { if (g) goto last; g = 1; last: return g; }
+		int main(void) { g = 1; last:; }`
+	for _, compiler := range compilers[1:] {
+		module := compile(t, compiler, clang.C, text)
+		for entry, want := range map[string]string{"none": "last.or.return", "only": "last.or.return", "several": "last.or.return",
+			"constant": "last", "variable": "last", "main": "last"} {
+			p := mustTranslate(t, module, translate.Options{Entry: entry})
+			if !slices.ContainsFunc(p.Locations(), func(l logic.Label) bool { return l.Name == want }) {
+				t.Errorf("%s: %s lacks the location %s", compiler, entry, want)
+			}
+		}
+	}
+}
+
 func TestTheSetUpPassesAllArguments(t *testing.T) {
 	t.Parallel()
 	const text = `typedef int three __attribute__((ext_vector_type(3)));
