@@ -133,7 +133,7 @@ func (l *linker) open() error {
 		return &source.UnsupportedError{Construct: fmt.Sprintf("a library call on a target with %d-bit pointers", l.module.PointerBits)}
 	}
 	l.catalogue = &catalogue{header: embedded().header, entries: maps.Clone(embedded().entries)}
-	for _, name := range []string{"access_bytes", "access_string", "access_prefix"} {
+	for _, name := range []string{"access_bytes", "access_string", "access_prefix", "access_pattern"} {
 		if !l.ChecksAccesses {
 			l.catalogue.prefer("lightly_", name)
 		}

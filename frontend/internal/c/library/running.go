@@ -10,7 +10,7 @@ import (
 
 // Models returns a module with those of the named functions that have a model, and with what they need.
 func Models(ctx context.Context, pointerBits int, names []string) (*llvm.Module, error) {
-	l := &linker{module: &llvm.Module{PointerBits: pointerBits}, written: map[string]string{}}
+	l := &linker{Options: Options{ChecksAccesses: true}, module: &llvm.Module{PointerBits: pointerBits}, written: map[string]string{}}
 	if err := l.open(); err != nil {
 		return nil, err
 	}

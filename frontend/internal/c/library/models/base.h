@@ -68,7 +68,6 @@ STEP void access_any_string(const char *s) { if (s) access_string(s); }
 // The linker drops the calls of these steps unless invalid accesses are looked for.
 STEP void access_unknown(void) { __t2_valid(__t2_abstract(0, 1)); }
 STEP void access_unknown_unless(int is_valid) { if (!is_valid) access_unknown(); }
-STEP void access_whole_string(const char *s) { strlen(s); }
 
 // with_sign gives a result of which the standard fixes only the sign.
 static int with_sign(int sign) {

@@ -147,7 +147,8 @@ const char *index(const char *s, int c) { return strchr(s, c); }
 const char *rindex(const char *s, int c) { return strrchr(s, c); }
 
 // A library may read all of a pattern before it looks at the text.
-static void access_pattern(const char *s) { access_bytes(s, 1), access_whole_string(s); }
+STEP void access_pattern(const char *s) { strlen(s); }
+STEP void lightly_access_pattern(const char *s) { lightly_access_bytes(s, 1); }
 
 size_t strspn(const char *s, const char *set) {
   access_pattern(set);
