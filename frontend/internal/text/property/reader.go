@@ -132,6 +132,9 @@ func location(p *logic.Program, name string) (at *logic.Temporal, complaint stri
 	if p.Legend() != nil && slices.Contains(names, name+".1") {
 		return nil, "no one location stands for " + source.Quote(name) + "; " + source.Quote(name+".1") + " covers only some of the runs that pass there"
 	}
+	if wider := name + ".or.return"; slices.Contains(names, wider) {
+		return nil, "the compiler may send return statements to the label " + source.Quote(name) + "; put a statement after it, or ask about " + source.Quote(wider)
+	}
 	return nil, "the program has no location " + source.Quote(name) + source.Suggest(name, names)
 }
 
