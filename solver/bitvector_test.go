@@ -59,3 +59,20 @@ func TestBitVectorsMeanWhatIntegersDo(t *testing.T) {
 		}
 	})
 }
+
+// The cases that z3 is given for a sum that wraps must leave it the remainder, on both sides of each of their ends.
+func TestAWrapIsARemainder(t *testing.T) {
+	eachDialect(t, func(t *testing.T, config Config) {
+		const modulus = 1 << 32
+		p, x := open(t, config), logic.Var(0).Term()
+		wrapped := x.Mod(logic.Num(modulus))
+		for n := int64(-2 * modulus); n <= 3*modulus; n += modulus {
+			for _, value := range []int64{n - 1, n} {
+				f := logic.And(logic.Eq(x, logic.Num(value)), logic.Ne(wrapped, logic.Num(value&(modulus-1))))
+				if answer := p.Solve(t.Context(), f, Query{}); answer.Status != Unsat {
+					t.Errorf("%d: %v", value, answer)
+				}
+			}
+		}
+	})
+}

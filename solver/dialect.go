@@ -6,8 +6,10 @@ import (
 	"errors"
 	"fmt"
 	"path/filepath"
+	"slices"
 	"strings"
 
+	"github.com/t2verify/t2verify/logic"
 	"github.com/t2verify/t2verify/smtlib"
 )
 
@@ -64,6 +66,20 @@ const wrapDefinition = "(define-fun wrap ((n Int) (d Int)) Int (ite (< d 4294967
 
 // wrapSpelling leaves alone the form in which package smtlib writes a divisor that is not constant.
 var wrapSpelling = strings.NewReplacer("(mod n d)", "(mod n d)", "(mod ", "(wrap ")
+
+// wrapsOnlySums reports whether f takes no remainder of a multiple, which may wrap many times. The cases then only distract.
+func wrapsOnlySums(f logic.Formula) bool {
+	return !slices.ContainsFunc(f.Operands(), func(g logic.Formula) bool { return !wrapsOnlySums(g) }) && termWrapsOnlySums(f.Term())
+}
+
+func termWrapsOnlySums(t logic.Term) bool {
+	const largestFactor = 2
+	isMultiple := func(m logic.Monomial) bool { return m.Coefficient.Abs().Cmp(logic.NewInt(largestFactor)) > 0 }
+	return !slices.ContainsFunc(t.Operations(), func(o logic.Operation) bool {
+		return o.Operator == logic.Remainder && slices.ContainsFunc(o.Left.Monomials(), isMultiple) ||
+			!termWrapsOnlySums(o.Left) || !termWrapsOnlySums(o.Right) || !wrapsOnlySums(o.Condition)
+	})
+}
 
 // prepare makes the process ready for plain queries.
 func (p *process) prepare() error {

@@ -43,7 +43,7 @@ type stack struct {
 	weight int // and in what has not
 	// isForeign says that the solver has been set to another logic since.
 	isForeign bool
-	// respell puts a formula in the solver's dialect, unless it is nil.
+	// respell gives the solver the cases of a sum that wraps, unless it is nil.
 	respell *strings.Replacer
 }
 
@@ -144,7 +144,7 @@ func (s *stack) assert(script *strings.Builder, before string, f logic.Formula, 
 		}
 	})
 	text := smtlib.Formula(f)
-	if s.respell != nil {
+	if s.respell != nil && strings.Contains(text, "(mod ") && wrapsOnlySums(f) {
 		text = s.respell.Replace(text)
 	}
 	write(script, "(assert ", before, text, after, ")\n")
