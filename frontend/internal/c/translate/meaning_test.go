@@ -290,6 +290,7 @@ func TestNoCounterexampleUsesAValueOfCAfterItsStatement(t *testing.T) {
 		{"struct big *p = &(struct big){{1}}; void *q = &(struct big){{2}}; out = p->a[0]; out = get(q);", "1 2 end"},
 		{"int i = 0; while (i < 2) { int *p = (int[]){++i}; out = *p; }", "1 2 end"},
 		{"int i = 0; while (i < 2) out = get(&(int){++i});", "1 2 end"},
+		{"int *p, i = 0; again: p = &(int){++i}; if (i < 2) goto again; out = *p;", "2 end"},
 	})
 }
 

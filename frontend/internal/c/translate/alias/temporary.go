@@ -51,19 +51,23 @@ func (fn *Function) mayLackBraces(at usage) bool {
 	if len(entries) == 1 && entries[0].Scope == at.scope && (entries[0].Opcode == "switch" || len(entries[0].Targets) == 1 && at.block.Label == "") {
 		return true
 	}
-	return fn.Cyclic[at.block] && loopsWithin(at.scope, at.block)
+	return fn.Cyclic[at.block] && fn.loopsWithin(at.scope, at.block)
 }
 
-// loopsWithin reports whether a path leads from a block back to it without leaving the scope.
-func loopsWithin(scope *llvm.Scope, start *llvm.Block) bool {
+// loopsWithin reports whether a path leads from a block back to it without leaving the scope, and without
+// a goto back, which ends no statement.
+func (fn *Function) loopsWithin(scope *llvm.Scope, start *llvm.Block) bool {
 	seen := map[*llvm.Block]bool{}
 	for pending := []*llvm.Block{start}; len(pending) > 0; pending = pending[1:] {
 		b := pending[0]
 		if !seen[b] && !slices.ContainsFunc(b.Instructions, func(i *llvm.Instruction) bool { return i.Position.Line > 0 && !scope.Contains(i.Scope) }) {
-			if slices.Contains(b.Terminator().Targets, start) {
+			next := slices.DeleteFunc(slices.Clone(b.Terminator().Targets), func(to *llvm.Block) bool {
+				return to.Label != "" && slices.Index(fn.Blocks, to) <= slices.Index(fn.Blocks, b)
+			})
+			if slices.Contains(next, start) {
 				return true
 			}
-			pending = append(pending, b.Terminator().Targets...)
+			pending = append(pending, next...)
 		}
 		seen[b] = true
 	}
