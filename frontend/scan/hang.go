@@ -71,7 +71,17 @@ func (p *Project) effort() int {
 
 // findHang looks for one on any finite and acyclic data.
 func (p *Project) findHang(ctx context.Context, suspects []*trial) *witness {
-	return p.provoke(ctx, suspects, provoke.Goal{Effort: p.effort()})
+	w := p.provoke(ctx, suspects, provoke.Goal{Effort: p.effort()})
+	// The search misses a cycle of links that are computed, as from a bit-field. A step of length 0 is none.
+	if w != nil && len(w.SetUp) == 0 && w.certificate.Period > 1 && w.culprit.endsWithItsChains() {
+		return nil
+	}
+	return w
+}
+
+// endsWithItsChains reports whether a hang can break no other condition of the proof than that a given chain ends.
+func (t *trial) endsWithItsChains() bool {
+	return t.proof != nil && !slices.ContainsFunc(t.proof.conditions(), func(c sketch.Condition) bool { return c.IsBold && (c.Kind != sketch.Acyclic || c.IsRelinked) })
 }
 
 func (t *trial) needsOnlyAcyclicData() bool {

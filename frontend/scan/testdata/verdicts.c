@@ -64,3 +64,5 @@ struct alias { int *to; };
 void restock(struct alias *a) { *a->to = 5; }
 // fails
 void names_its_count_twice(void) { int n = 5; struct alias a = {&n}; while (n > 0) { n--; restock(&a); } }
+// conditional; acyclic: the chain through code[at] ends
+void follows_jumps(const int *code) { for (int at = 0; code[at] >> 1 != 0;) at += code[at] >> 1; }

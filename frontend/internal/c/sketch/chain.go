@@ -36,10 +36,11 @@ func (s *slice) offerChain(cycle []*node) {
 		if start != "" {
 			text = "the chain from " + start + strings.TrimPrefix(text, "the chain")
 		}
-		if slices.ContainsFunc(cycle, s.isRelinked) {
-			text, isBold = text+howeverRelinked, true
+		isRelinked := slices.ContainsFunc(cycle, s.isRelinked)
+		if isRelinked {
+			text += howeverRelinked
 		}
-		s.offer(offer{Condition: Condition{Kind: Acyclic, Text: text, IsBold: isBold}, nodes: cycle})
+		s.offer(offer{Condition: Condition{Kind: Acyclic, Text: text, IsBold: isBold || isRelinked, IsRelinked: isRelinked}, nodes: cycle})
 	}
 }
 
@@ -106,7 +107,7 @@ func (s *slice) offerFetch(n, link *node) {
 	}
 	text := fmt.Sprintf("the chain that %s follows through %s ends, at the latest with a negative result%s",
 		s.Of(n.source).SourceName, strings.TrimSuffix(target(link.source.Result(), 0).String(), "[0]"), relinked)
-	s.offer(offer{Condition: Condition{Kind: Acyclic, Text: text, IsBold: true}, nodes: []*node{n}, relation: "sge"})
+	s.offer(offer{Condition: Condition{Kind: Acyclic, Text: text, IsBold: true, IsRelinked: relinked != ""}, nodes: []*node{n}, relation: "sge"})
 }
 
 // mayWrite reports whether a call appears to write a number at an address.

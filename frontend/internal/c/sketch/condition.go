@@ -36,6 +36,8 @@ type Condition struct {
 	// IsBold marks one that a hang can break although it has no undefined behaviour, and its data is finite,
 	// acyclic and separate.
 	IsBold bool
+	// IsRelinked marks a chain whose links the subject may change.
+	IsRelinked bool
 }
 
 type offer struct {
