@@ -28,7 +28,7 @@ var argumentOfCount, resultOfCount = logic.Var(0).Term(), logic.Var(1).Term()
 func counting(t *testing.T, condition string) (desk, logic.Property) {
 	p, err := frontend.Read(t.Context(), "count.c", strings.NewReader(`
 		int count(int n) { return n <= 0 ? 0 : 1 + count(n - 1); }
-		int main(void) { int n = nondet(), r = count(n); if (`+condition+`) reach_error(); }`), frontend.Options{})
+		int main(void) { int n = nondet(), r = count(n); if (`+condition+`) reach_error(); }`), frontend.Options{WithoutFormulas: true})
 	if err != nil {
 		t.Fatal(err)
 	}
