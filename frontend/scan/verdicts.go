@@ -8,7 +8,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"slices"
 	"time"
 
 	"github.com/t2verify/t2verify/frontend/internal/c/project"
@@ -98,11 +97,10 @@ func nearby(f *project.Function) []*project.Function {
 		}
 	}
 	spread(found, func(g *project.Function) []*project.Function {
-		callees := slices.DeleteFunc(g.Callees(), func(h *project.Function) bool { return !slices.Contains(h.Callers, g) })
 		if g == f && f.Recursion != nil {
-			return append(callees, f.Recursion.Members...)
+			return append(g.NamedCallees(), f.Recursion.Members...)
 		}
-		return callees
+		return g.NamedCallees()
 	})
 	spread(found[:1], func(g *project.Function) []*project.Function {
 		if g.IsOpen() {

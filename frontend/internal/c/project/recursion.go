@@ -94,6 +94,9 @@ func (p *Project) findCalls() {
 	}
 }
 
+// NamedCallees returns the functions that f calls by name.
+func (f *Function) NamedCallees() []*Function { return slices.Clip(f.direct) }
+
 // Callees returns the functions that f may call.
 func (f *Function) Callees() []*Function { return slices.Concat(f.direct, f.through) }
 

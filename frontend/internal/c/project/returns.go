@@ -15,7 +15,7 @@ func (f *Function) MayReturn() bool {
 
 // findReturns begins with none that returns, and adds those that have a path through calls of such.
 func (p *Project) findReturns() {
-	for _, members := range Components(p.Functions, func(f *Function) []*Function { return f.direct }) {
+	for _, members := range Components(p.Functions, (*Function).NamedCallees) {
 		for isChanged := true; isChanged; {
 			isChanged = false
 			for _, f := range slices.Backward(members) {

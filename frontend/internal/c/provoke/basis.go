@@ -57,12 +57,9 @@ func (s *Searcher) Resume(ctx context.Context, goal Goal, earlier *Record) (*Rec
 
 // near covers f, its callers, and what is within two calls by name below it.
 func (s *Searcher) near(f *project.Function) string {
-	below := func(g *project.Function) []*project.Function {
-		return slices.DeleteFunc(g.Callees(), func(callee *project.Function) bool { return !slices.Contains(callee.Callers, g) })
-	}
-	all := slices.Concat([]*project.Function{f}, f.Callers, below(f))
-	for _, callee := range below(f) {
-		all = append(all, below(callee)...)
+	all := slices.Concat([]*project.Function{f}, f.Callers, f.NamedCallees())
+	for _, callee := range f.NamedCallees() {
+		all = append(all, callee.NamedCallees()...)
 	}
 	digest := sha256.New()
 	for _, g := range all {
