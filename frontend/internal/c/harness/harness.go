@@ -115,7 +115,7 @@ func (h *Harness) calls() map[*llvm.Function]*llvm.Instruction {
 				if call.Opcode != "call" {
 					continue
 				}
-				if callee := call.Callee().Global(); callee != nil {
+				if callee := call.Called(); callee != nil {
 					calls[callee.Function] = call
 				} else {
 					h.callsBack = true

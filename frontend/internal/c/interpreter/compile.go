@@ -340,8 +340,8 @@ func (c *compiler) instruction(i *llvm.Instruction) {
 		c.gather(i.Operands)
 		c.emit(op{code: ret})
 	case "call":
-		if c.gather(i.Arguments()); i.Callee().Global() != nil {
-			c.site.callee, c.site.printer = plainName(i.Callee().Global().Name), printerOf(i.Callee().Global())
+		if c.gather(i.Arguments()); i.Called() != nil {
+			c.site.callee, c.site.printer = plainName(i.Called().Name), printerOf(i.Callee().Global())
 		}
 		c.emit(op{code: call, to: c.register(i), a: c.operand(i.Callee())})
 	default:

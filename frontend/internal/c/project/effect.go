@@ -143,7 +143,7 @@ func (p *Project) Written(i *llvm.Instruction) (llvm.Value, Member, bool) {
 	case "atomicrmw", "cmpxchg":
 		return i.Operands[0], MemberAt(i.Operands[0], i.Accessed().Bytes()), true
 	case "call":
-		if g := i.Callee().Global(); g != nil && !g.IsDefinition() && len(i.Arguments()) >= 3 && i.Arguments()[0].Type.Kind == llvm.Pointer &&
+		if g := i.Called(); g != nil && !g.IsDefinition() && len(i.Arguments()) >= 3 && i.Arguments()[0].Type.Kind == llvm.Pointer &&
 			slices.ContainsFunc([]string{"memcpy", "memmove", "memset"}, func(name string) bool { return g.Name == name || strings.HasPrefix(g.Name, "llvm."+name+".") }) {
 			if length, _ := i.Arguments()[2].Int.Int64(); length > 0 {
 				return i.Arguments()[0], Whole(length), true
@@ -159,7 +159,7 @@ func (p *Project) Unseen(i *llvm.Instruction) Effect {
 	if _, _, written := p.Written(i); written || i.Opcode != "call" || p.Of(i) != nil {
 		return Effect{Writes: i.Opcode == "va_arg"}
 	}
-	switch g := i.Callee().Global(); {
+	switch g := i.Called(); {
 	case g == nil || g.Function == nil:
 	case isPure(g.Name) || i.Attributes.Has("readnone") || g.Function.Attributes.Has("readnone"):
 		return Effect{}

@@ -162,7 +162,7 @@ func obstacleOf(i *llvm.Instruction) string {
 	case "catchswitch":
 		return "a handler for exceptions"
 	case "call":
-		g := i.Callee().Global()
+		g := i.Called()
 		if g != nil && g.Name == "__cxa_begin_catch" {
 			return "a handler for exceptions"
 		}

@@ -130,9 +130,9 @@ func separateNamesakes(units []llvm.Unit) {
 // IsOpen reports whether f may have callers other than its Callers.
 func (f *Function) IsOpen() bool { return f.Exported || f.Pointed || len(f.Callers) == 0 }
 
-// Of returns the function that a call names, or nil if it has no body or the call is through a pointer.
-func (p *Project) Of(call *llvm.Instruction) *Function {
-	if g := call.Callee().Global(); g != nil {
+// Of returns the function that i calls by name, or nil if there is none with a body.
+func (p *Project) Of(i *llvm.Instruction) *Function {
+	if g := i.Called(); g != nil {
 		return p.functions[g.Function]
 	}
 	return nil

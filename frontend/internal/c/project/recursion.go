@@ -44,7 +44,7 @@ func (p *Project) Targets(call *llvm.Instruction) []*Function {
 	if f := p.Of(call); f != nil {
 		return []*Function{f}
 	}
-	if call.Callee().Global() != nil || call.Callee().Kind == llvm.Assembly {
+	if call.Called() != nil || call.Callee().Kind == llvm.Assembly {
 		return p.handedOver(call)
 	}
 	var types []*llvm.Type

@@ -32,7 +32,7 @@ func (p *Project) returning(f *Function) (blocks []*llvm.Block) {
 	isStopped, returns := map[*llvm.Block]bool{}, map[*llvm.Block]bool{}
 	next := func(b *llvm.Block) []*llvm.Block {
 		if isStopped[b] = slices.ContainsFunc(b.Instructions, func(i *llvm.Instruction) bool {
-			return i.Opcode == "call" && p.Of(i) != nil && !p.Of(i).MayReturn()
+			return p.Of(i) != nil && !p.Of(i).MayReturn()
 		}); isStopped[b] {
 			return nil
 		}

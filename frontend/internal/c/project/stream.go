@@ -140,7 +140,7 @@ func (t *tracing) follow(f *Function, i *llvm.Instruction) {
 		}
 		// A callback that gets an array of bytes and returns a count may well fill it.
 		for _, v := range i.Arguments() {
-			if i.Callee().Global() == nil && i.Type.Kind == llvm.Integer && isIntoArray(v.Instruction) && v.Instruction.Element.Element.Bits == 8 {
+			if i.Called() == nil && i.Type.Kind == llvm.Integer && isIntoArray(v.Instruction) && v.Instruction.Element.Element.Bits == 8 {
 				t.fill(v)
 			}
 		}
@@ -160,7 +160,7 @@ func isText(v *llvm.Variable) bool {
 }
 
 func (t *tracing) standardName(call *llvm.Instruction) string {
-	if g := call.Callee().Global(); g != nil && !g.IsDefinition() {
+	if g := call.Called(); g != nil && !g.IsDefinition() {
 		return strings.TrimSuffix(g.Name, "_unlocked")
 	}
 	return ""
@@ -202,7 +202,7 @@ func (t *tracing) origin(v llvm.Value) (o origin) {
 			o.isItem = true
 		case i.Opcode == "load":
 			o = o.join(t.origins[holderAt(i.Operands[0])])
-		case i.Opcode == "call" && t.Of(i) != nil:
+		case t.Of(i) != nil:
 			o = o.join(t.origins[holder{function: t.Of(i)}])
 		case i.Opcode == "call" && slices.Contains([]string{"getc", "fgetc", "getchar"}, t.standardName(i)):
 			o = o.join(origin{isItem: true, hasEnd: true, end: -1})

@@ -12,7 +12,7 @@ import (
 
 func (g *graph) call(i *llvm.Instruction) *node {
 	f, arguments, callee := g.frame, g.values(i.Arguments()), g.Of(i)
-	if named := i.Callee().Global(); named != nil && strings.HasPrefix(named.Name, "llvm.expect.") && len(arguments) > 0 {
+	if named := i.Called(); named != nil && strings.HasPrefix(named.Name, "llvm.expect.") && len(arguments) > 0 {
 		return arguments[0]
 	}
 	n := &node{op: call, kind: i.Type, args: arguments, source: i, effect: g.Unseen(i), end: g.endOf(callee)}
@@ -26,7 +26,7 @@ func (g *graph) call(i *llvm.Instruction) *node {
 	}
 	release(arguments...)
 	// A function without a body may do anything before it calls back.
-	isHandedOver := callee == nil && i.Callee().Global() != nil
+	isHandedOver := callee == nil && i.Called() != nil
 	if isHandedOver {
 		g.add(n)
 		g.noteEnd(n)

@@ -48,7 +48,7 @@ const howeverRelinked = ", however its links are changed on the way"
 
 // linkOf returns the argument from which a call finds a struct of the same type, if it writes nothing.
 func (s *slice) linkOf(n *node) *node {
-	if n.source.Opcode != "call" || s.Of(n.source) == nil || s.Of(n.source).Effect.Writes {
+	if s.Of(n.source) == nil || s.Of(n.source).Effect.Writes {
 		return nil
 	}
 	to := n.describe().element()

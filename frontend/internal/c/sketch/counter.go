@@ -71,7 +71,7 @@ func (s Subject) counters(p *project.Project) (all []counter) {
 			}
 		}
 		f.Each(func(i *llvm.Instruction) {
-			if note(i); i.Opcode == "call" && p.Of(i) != nil && p.Of(i).Size <= smallCallee && p.Of(i).Recursion != f.Recursion {
+			if note(i); p.Of(i) != nil && p.Of(i).Size <= smallCallee && p.Of(i).Recursion != f.Recursion {
 				p.Of(i).Each(note)
 			}
 		})

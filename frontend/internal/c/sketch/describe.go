@@ -202,7 +202,7 @@ func value(v llvm.Value, depth int) expression {
 		e := accessed(i.Operands[0], i.Type, depth+1)
 		return expression{text: e.String(), kind: e.kind}
 	case i.Opcode == "call":
-		if g := i.Callee().Global(); g != nil && g.Function != nil {
+		if g := i.Called(); g != nil && g.Function != nil {
 			e := expression{text: g.Function.SourceName + "()"}
 			if g.Function.SourceType != nil {
 				e.kind = g.Function.SourceType.Element

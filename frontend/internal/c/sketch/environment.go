@@ -152,7 +152,7 @@ func (s *slice) offerCodes(inside []*node) {
 }
 
 func (s *slice) isRelay(n *node) bool {
-	return n.op == call && s.inside[n.block] && n.source.Opcode == "call" && s.Of(n.source) != nil && s.relays(s.Of(n.source), map[*project.Function]bool{})
+	return n.op == call && s.inside[n.block] && s.Of(n.source) != nil && s.relays(s.Of(n.source), map[*project.Function]bool{})
 }
 
 // relays reports whether f may return just what code outside the project has returned.
@@ -180,7 +180,7 @@ func (s *slice) relays(f *project.Function, seen map[*project.Function]bool) (fo
 		switch visited[i] = true; {
 		case i.Opcode == "load" && i.Operands[0].Instruction != nil:
 			return slices.ContainsFunc(stored[i.Operands[0].Instruction], isRelayed)
-		case i.Opcode == "call" && s.Of(i) != nil:
+		case s.Of(i) != nil:
 			return s.relays(s.Of(i), seen)
 		case i.Opcode == "call":
 			return s.Unseen(i).Outside

@@ -155,7 +155,7 @@ func (s *slice) resultOf(n *node) result {
 
 // noteEnd follows a call that converts a string to a number, and tells through a variable where it has stopped.
 func (g *graph) noteEnd(n *node) {
-	name := strings.TrimPrefix(n.source.Callee().Global().Name, "__isoc23_")
+	name := strings.TrimPrefix(n.source.Called().Name, "__isoc23_")
 	tells := slices.Contains(strings.Fields("strtod strtof strtold"), name)
 	if slices.Contains(strings.Fields("strtol strtoul strtoll strtoull strtoimax strtoumax"), name) && len(n.args) == 3 && n.args[2].op == constant {
 		base, _ := n.args[2].number.Int64()

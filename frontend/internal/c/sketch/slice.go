@@ -289,7 +289,7 @@ func (s *slice) anyInside(is func(*node) bool) bool {
 func (s *slice) insideCalls() (calls []*node) {
 	for _, b := range s.blocks {
 		for _, n := range b.nodes {
-			if s.inside[b] && n.op == call && n.source.Opcode == "call" && s.Of(n.source) != nil {
+			if s.inside[b] && n.op == call && s.Of(n.source) != nil {
 				calls = append(calls, n)
 			}
 		}
@@ -433,10 +433,10 @@ func (s *slice) deepen(budget *int) (found bool) {
 
 // calleeName returns the name of the function without a body that n calls, if it does.
 func (s *slice) calleeName(n *node) string {
-	if n.op != call || n.source.Opcode != "call" {
+	if n.op != call {
 		return ""
 	}
-	if g := n.source.Callee().Global(); g != nil && !g.IsDefinition() && n.kind.Kind != llvm.Void {
+	if g := n.source.Called(); g != nil && !g.IsDefinition() && n.kind.Kind != llvm.Void {
 		return g.Name
 	}
 	return ""
