@@ -81,7 +81,7 @@ func (g *callGraph) link(c *context) {
 	// The handlers of exceptions count too, though no jump leads to them.
 	blocks := c.Blocks
 	if len(c.closed) > 0 {
-		blocks = slices.Concat(Components(append(c.Handlers(), c.Blocks[0]), func(b *llvm.Block) []*llvm.Block {
+		blocks = slices.Concat(Components(slices.Concat(c.Handlers, c.Blocks[:1]), func(b *llvm.Block) []*llvm.Block {
 			return slices.DeleteFunc(slices.Clone(successors(b)), func(to *llvm.Block) bool { return c.closed[branch{b, to}] })
 		})...)
 	}
@@ -108,7 +108,7 @@ func (f *Function) undispatched() map[*llvm.Block]bool {
 		return nil
 	}
 	found := map[*llvm.Block]bool{}
-	Components(append(f.Handlers(), f.Blocks[0]), func(b *llvm.Block) []*llvm.Block {
+	Components(slices.Concat(f.Handlers, f.Blocks[:1]), func(b *llvm.Block) []*llvm.Block {
 		if found[b] = true; b.Terminator().Opcode == "indirectbr" {
 			return nil
 		}

@@ -98,21 +98,15 @@ func (f *Function) survey() {
 	f.nest(f.Order, nil, func(a, b *llvm.Block) int { return place[a] - place[b] })
 	for _, b := range f.Blocks {
 		for _, i := range b.Instructions {
+			if i.Opcode == "landingpad" || i.Opcode == "cleanuppad" || i.Opcode == "catchpad" {
+				f.Handlers = append(f.Handlers, b)
+			}
 			if obstacle := obstacleOf(i); obstacle != "" && f.Name != "__clang_call_terminate" {
 				f.Obstacle, f.mayCatch = obstacle, f.mayCatch || i.Opcode != "indirectbr"
 				f.Dispatches = f.Dispatches || i.Opcode == "indirectbr"
 			}
 		}
 	}
-}
-
-// Handlers returns the blocks that an exception leads to, and no jump.
-func (f *Function) Handlers() []*llvm.Block {
-	return slices.DeleteFunc(slices.Clone(f.Blocks), func(b *llvm.Block) bool {
-		return !slices.ContainsFunc(b.Instructions, func(i *llvm.Instruction) bool {
-			return i.Opcode == "landingpad" || i.Opcode == "cleanuppad" || i.Opcode == "catchpad"
-		})
-	})
 }
 
 func (f *Function) nest(blocks []*llvm.Block, outer *Loop, order func(a, b *llvm.Block) int) {

@@ -36,8 +36,10 @@ type Function struct {
 	Exported, Pointed bool
 	// Order has the blocks that can be reached, each after those that dominate it.
 	Order []*llvm.Block
-	Loops []*Loop // each before those within it
-	Size  int     // in instructions
+	// Handlers are the blocks that an exception leads to, and no jump.
+	Handlers []*llvm.Block
+	Loops    []*Loop // each before those within it
+	Size     int     // in instructions
 	// Obstacle names a construct that makes cycles which its blocks do not show.
 	Obstacle string
 	// Dispatches is set if it jumps through a pointer, as an interpreter does for each instruction that it is given.

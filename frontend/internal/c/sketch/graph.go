@@ -191,7 +191,7 @@ func newGraph(p *plan, root *project.Function) (*graph, error) {
 // Obstacle says why a recursion can have no sketch, or returns nil.
 func Obstacle(r *project.Recursion) error {
 	for _, f := range r.Members {
-		if f.Obstacle != "" || len(f.Handlers()) > 0 {
+		if f.Obstacle != "" || len(f.Handlers) > 0 {
 			return fmt.Errorf("it is in a recursion with %s, which has %s", f.SourceName, cmp.Or(f.Obstacle, "a handler for exceptions"))
 		}
 	}

@@ -116,7 +116,7 @@ func (s Subject) Roots(callers int) (roots, between []*project.Function, ok bool
 		for _, f := range roots {
 			above := []*project.Function{f}
 			if !f.IsOpen() && f.Recursion == nil && s.Loop != nil &&
-				!slices.ContainsFunc(f.Callers, func(g *project.Function) bool { return g.Obstacle != "" || len(g.Handlers()) > 0 }) {
+				!slices.ContainsFunc(f.Callers, func(g *project.Function) bool { return g.Obstacle != "" || len(g.Handlers) > 0 }) {
 				above, between = f.Callers, append(between, f)
 			}
 			for _, g := range above {
