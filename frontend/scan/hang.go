@@ -71,17 +71,12 @@ func (p *Project) effort() int {
 
 // findHang looks for one on any finite and acyclic data.
 func (p *Project) findHang(ctx context.Context, suspects []*trial) *witness {
-	w := p.provoke(ctx, suspects, provoke.Goal{Effort: p.effort()})
-	// The search misses a cycle of links that are computed, as from a bit-field. A step of length 0 is none.
-	if w != nil && len(w.SetUp) == 0 && w.certificate.Period > 1 && w.culprit.endsWithItsChains() {
-		return nil
-	}
-	return w
+	return p.provoke(ctx, suspects, provoke.Goal{Effort: p.effort()})
 }
 
-// endsWithItsChains reports whether a hang can break no other condition of the proof than that a given chain ends.
+// endsWithItsChains reports whether a hang can break just one kind of the proof's conditions: that a given chain of numbers ends.
 func (t *trial) endsWithItsChains() bool {
-	return t.proof != nil && !slices.ContainsFunc(t.proof.conditions(), func(c sketch.Condition) bool { return c.IsBold && (c.Kind != sketch.Acyclic || c.IsRelinked) })
+	return t.proof != nil && t.proof.isBold() && !slices.ContainsFunc(t.proof.conditions(), func(c sketch.Condition) bool { return c.IsBold && (c.Kind != sketch.Acyclic || c.IsRelinked) })
 }
 
 func (t *trial) needsOnlyAcyclicData() bool {
@@ -108,10 +103,13 @@ func (p *Project) provoke(ctx context.Context, suspects []*trial, goal provoke.G
 	goal.Effort /= len(copies)
 	searcher, err := p.searcher(ctx)
 	for n := 0; n < len(copies) && err == nil; n++ {
-		goal.Function, goal.Suspects = copies[n], nil
+		goal.Function, goal.Suspects, goal.Chained = copies[n], nil, nil
 		for _, t := range suspects {
-			if t.Subject.Function == goal.Function {
-				goal.Suspects = append(goal.Suspects, t.suspect())
+			if t.Subject.Function != goal.Function {
+				continue
+			}
+			if goal.Suspects = append(goal.Suspects, t.suspect()); t.endsWithItsChains() {
+				goal.Chained = append(goal.Chained, t.suspect())
 			}
 		}
 		if hang := p.search(ctx, searcher, goal); hang != nil {
@@ -135,7 +133,7 @@ func (p *Project) search(ctx context.Context, searcher *provoke.Searcher, goal p
 		p.log("%s, runs: %v", f.SourceName, tally)
 		return hang
 	}
-	key := digest("runs", p.files[f.Unit].path, f.Name, fmt.Sprint(goal.Suspects, goal.NeedsSetUp, goal.Effort))
+	key := digest("runs", p.files[f.Unit].path, f.Name, fmt.Sprint(goal.Suspects, goal.Chained, goal.NeedsSetUp, goal.Effort))
 	earlier, _ := recall[provoke.Record](p.cache.store, key)
 	if earlier != nil && searcher.IsCurrent(goal, earlier) {
 		return earlier.Hang

@@ -48,6 +48,10 @@ func (a *argument) conditions() []sketch.Condition {
 	return sketch.Conditions(sketches)
 }
 
+func (a *argument) isBold() bool {
+	return slices.ContainsFunc(a.conditions(), func(c sketch.Condition) bool { return c.IsBold })
+}
+
 // Judge gives the verdict on one of p's Functions. When the context ends it returns soon, with what it has.
 func (p *Project) Judge(ctx context.Context, f Function) *Result {
 	start, r := time.Now(), &Result{Function: f, Verdict: Unknown}
@@ -79,7 +83,7 @@ func (p *Project) judge(ctx context.Context, r *Result) (err error) {
 	p.findProofs(ctx, trials)
 	var open []*trial
 	for _, t := range trials {
-		if !t.IsEndless && t.problem == nil && (t.proof == nil || slices.ContainsFunc(t.proof.conditions(), func(c sketch.Condition) bool { return c.IsBold })) {
+		if !t.IsEndless && t.problem == nil && (t.proof == nil || t.proof.isBold()) {
 			open = append(open, t)
 		}
 	}

@@ -42,11 +42,15 @@ func movesACursor(s *interpreter.Site) bool {
 	return false
 }
 
-// hasCycle reports whether some links each lie in the element that the one before picks. One that leads beyond all
-// places may do so.
-func (r *runner) hasCycle() bool {
-	return slices.ContainsFunc(r.links, func(l link) bool { return l.start >= interpreter.MostBytes }) || len(project.Cycles(r.links, func(l link) []link {
-		return slices.DeleteFunc(slices.Clone(r.links), func(next link) bool {
+// hasCycle reports whether the turns that have been repeated go round a cycle of the input: some links each lie in the
+// element that the one before picks. One that leads beyond all places may do so.
+func (h *search) hasCycle(period int) bool {
+	// Links that are computed, as from a bit-field, are not noted, but a proof tells of them. A step of length 0 is no cycle.
+	if h.readsNumbers && period > 1 && slices.Contains(h.Chained, h.Suspect()) {
+		return true
+	}
+	return slices.ContainsFunc(h.links, func(l link) bool { return l.start >= interpreter.MostBytes }) || len(project.Cycles(h.links, func(l link) []link {
+		return slices.DeleteFunc(slices.Clone(h.links), func(next link) bool {
 			return next.from.Object() != l.object || next.from.Offset() < l.start || next.from.Offset() >= l.end
 		})
 	})) > 0

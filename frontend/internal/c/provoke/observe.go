@@ -32,23 +32,24 @@ type runner struct {
 	isFinal []bool // it never returns
 
 	*terrain
-	salt        uint32    // tells the calls of the input apart
-	pending     int       // how many calls of the input are still to come
-	contexts    []setting // by depth
-	isAstray    bool      // at the last comparison
-	latest      uint16    // the feature of that
-	nearest     int
-	breadth     int // how many features the callees of the suspects have had
-	comparisons []comparison
-	last        [2]interpreter.Value
-	reads       []read
-	way, values uint64             // sums of hashes over all comparisons
-	recurring   *interpreter.Input // while its turns are being repeated
-	links       []link
-	watch       watch
-	marks       []mark
-	mostTurns   int
-	cost        int
+	salt         uint32    // tells the calls of the input apart
+	pending      int       // how many calls of the input are still to come
+	contexts     []setting // by depth
+	isAstray     bool      // at the last comparison
+	latest       uint16    // the feature of that
+	nearest      int
+	breadth      int // how many features the callees of the suspects have had
+	comparisons  []comparison
+	last         [2]interpreter.Value
+	reads        []read
+	way, values  uint64             // sums of hashes over all comparisons
+	recurring    *interpreter.Input // while its turns are being repeated
+	links        []link
+	readsNumbers bool // of the input, since those turns began
+	watch        watch
+	marks        []mark
+	mostTurns    int
+	cost         int
 }
 
 // A setting is that of a running function. Those off the way to the suspects are told apart by the call that has left it.
@@ -165,6 +166,7 @@ func (r *runner) forget() {
 func (r *runner) Read(at interpreter.Place, t *llvm.Type) {
 	const recent = 24
 	next := read{at, t.Kind == llvm.Pointer}
+	r.readsNumbers = r.readsNumbers || !next.isPointer
 	if len(r.reads) < mostReads && !r.isAstray && !slices.Contains(r.reads[max(len(r.reads)-recent, 0):], next) {
 		r.reads = append(r.reads, next)
 	}

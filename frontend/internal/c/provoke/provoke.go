@@ -54,6 +54,8 @@ func New(p *interpreter.Program) *Searcher {
 type Goal struct {
 	Function *project.Function
 	Suspects []int
+	// Chained are those of them that are known to end if the chains of numbers which they follow do.
+	Chained []int
 	// NeedsSetUp says that only data which the project has built itself can make them hang.
 	NeedsSetUp bool
 	// Effort is the most steps to take. The search gives up sooner if it gets no nearer, or learns nothing new.

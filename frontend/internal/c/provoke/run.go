@@ -100,14 +100,14 @@ func (h *search) recurs(input *interpreter.Input, turns int) bool {
 		if n > 0 && h.run(input, turns) != interpreter.Turned {
 			return false
 		}
-		h.recurring, h.links = input, h.links[:0]
+		h.recurring, h.links, h.readsNumbers = input, h.links[:0], false
 		fuel := min(h.Effort/16, 200*h.cost)
 		if h.isThrifty() {
 			fuel = 2 * h.cost
 		}
 		stop, steps := h.Repeat(period, fuel)
 		h.recurring = nil
-		if h.Steps += steps; stop == interpreter.Turned && (isBuilt(input) || !h.NeedsSetUp && len(input.Calls) == 1) && !h.hasCycle() {
+		if h.Steps += steps; stop == interpreter.Turned && (isBuilt(input) || !h.NeedsSetUp && len(input.Calls) == 1) && !h.hasCycle(period) {
 			h.found = &interpreter.Hang{Input: *input, Suspect: suspect, Turns: turns, Period: period}
 			return true
 		}
