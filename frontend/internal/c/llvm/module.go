@@ -216,6 +216,18 @@ func (v Value) Global() *Global {
 	return nil
 }
 
+// Root returns what an address is computed from by getelementptr and casts.
+func (v Value) Root() Value {
+	for range maxDepth { // in unreachable code an instruction may be its own operand
+		i := v.Instruction
+		if i == nil || i.Opcode != "getelementptr" && i.Opcode != "bitcast" || !i.Operands[0].IsPointer() {
+			break
+		}
+		v = i.Operands[0]
+	}
+	return v
+}
+
 // Callee returns the operand that a call instruction calls.
 func (i *Instruction) Callee() Value { return i.Operands[len(i.Operands)-1] }
 

@@ -71,7 +71,7 @@ func newFunction(f *llvm.Function) *Function {
 		fn.HasLabels = fn.HasLabels || b.Label != ""
 		for _, i := range b.Instructions {
 			if home[i] = b; i.Opcode == "store" {
-				fn.noteBinding(baseOf(i.Operands[0]), baseOf(i.Operands[1]))
+				fn.noteBinding(i.Operands[0].Root().Instruction, i.Operands[1].Root().Instruction)
 			}
 		}
 	}
@@ -184,17 +184,6 @@ func (fn *Function) noteBinding(target, holder *llvm.Instruction) {
 		fn.bound[target] = true
 	}
 }
-
-// baseOf returns the instruction whose result v points into, or nil.
-func baseOf(v llvm.Value) *llvm.Instruction {
-	for depth := 0; v.Instruction != nil && (v.Instruction.Opcode == "getelementptr" || v.Instruction.Opcode == "bitcast") && depth < mostSelections; depth++ {
-		v = v.Instruction.Operands[0]
-	}
-	return v.Instruction
-}
-
-// mostSelections ends the search in ill-formed IR, where an instruction may be its own operand.
-const mostSelections = 64
 
 // onlyAccesses reports whether i uses its n'th operand just to access it, or a member of it.
 func (fn *Function) onlyAccesses(i *llvm.Instruction, n int) bool {
