@@ -50,7 +50,6 @@ func (c *check) aside() *check {
 }
 
 func (c *check) recursion(ctx context.Context) (*gate.Verdict, error) {
-	p := c.program
 	plain, err := c.steppedOver()
 	if err != nil {
 		return nil, err
@@ -63,46 +62,32 @@ func (c *check) recursion(ctx context.Context) (*gate.Verdict, error) {
 	if c.wanted == Fails {
 		return portfolio.Race(ctx, techniques...)
 	}
-	techniques = slices.Insert(techniques, 1, technique{Name: "summaries", Run: c.guessSummaries})
+	lean, err := summary.NewLean(c.program)
+	if err != nil {
+		return nil, err
+	}
+	s := summariser{c, lean}
+	techniques = slices.Insert(techniques, 1, technique{Name: "summaries", Run: s.guess})
 	if isSafety && slices.Contains([]SafetyEngine{"", Auto, Spacer}, c.SafetyEngine) && safety.Available(ctx, c.Pool, safety.Spacer) == nil {
 		techniques = append(techniques, technique{Name: "summaries by spacer", Run: func(ctx context.Context) (*gate.Verdict, error) {
-			formulas, err := summary.Horn(ctx, c.Pool, p, c.property.Location)
+			formulas, err := summary.Horn(ctx, c.Pool, lean.Program, c.property.Location)
 			if err != nil {
 				return nil, err
 			}
-			return c.under(ctx, formulas)
+			return s.under(ctx, formulas)
 		}})
 	}
 	if isSafety && !c.isFurther {
-		techniques = append(techniques, technique{Name: "tables", Delay: 200 * time.Millisecond, IsQuiet: true, Run: c.tabulate},
+		techniques = append(techniques, technique{Name: "tables", Delay: 200 * time.Millisecond, IsQuiet: true, Run: s.tabulate},
 			technique{Name: "laws", Delay: 100 * time.Millisecond, IsQuiet: true, Run: func(ctx context.Context) (*gate.Verdict, error) {
-				laws, err := summary.Laws(ctx, c.Pool, p)
+				laws, err := summary.Laws(ctx, c.Pool, lean.Program)
 				if err != nil {
 					return nil, err
 				}
-				return c.under(ctx, laws)
+				return s.under(ctx, laws)
 			}})
 	}
 	return portfolio.Race(ctx, techniques...)
-}
-
-// tabulate tries the exact results of the calls that have small arguments, and then also bounds for the others.
-func (c *check) tabulate(ctx context.Context) (*gate.Verdict, error) {
-	tables, err := summary.Tables(ctx, c.program, c.property.Location)
-	if err != nil {
-		return nil, err
-	}
-	if verdict, err := c.under(ctx, tables); err == nil {
-		return verdict, nil
-	}
-	bounds, err := summary.Guess(ctx, c.Pool, c.program, make(summary.Split, len(tables)))
-	if err != nil {
-		return nil, err
-	}
-	for i := range tables {
-		tables[i] = logic.And(tables[i], bounds[i])
-	}
-	return c.under(ctx, tables)
 }
 
 // stacked returns the search for a counterexample that returns from calls nested up to the depth.
@@ -124,9 +109,34 @@ func (c *check) stacked(depth int, delay time.Duration) technique {
 	}}
 }
 
-// guessSummaries gives each split a slice of time, and comes back with more for those that used it up.
-func (c *check) guessSummaries(ctx context.Context) (*gate.Verdict, error) {
-	p := c.program
+// A summariser looks for summaries in the lean form of a check's program.
+type summariser struct {
+	*check
+	lean summary.Lean
+}
+
+// tabulate tries the exact results of the calls that have small arguments, and then also bounds for the others.
+func (s summariser) tabulate(ctx context.Context) (*gate.Verdict, error) {
+	tables, err := summary.Tables(ctx, s.lean.Program, s.property.Location)
+	if err != nil {
+		return nil, err
+	}
+	if verdict, err := s.under(ctx, tables); err == nil {
+		return verdict, nil
+	}
+	bounds, err := summary.Guess(ctx, s.Pool, s.lean.Program, make(summary.Split, len(tables)))
+	if err != nil {
+		return nil, err
+	}
+	for i := range tables {
+		tables[i] = logic.And(tables[i], bounds[i])
+	}
+	return s.under(ctx, tables)
+}
+
+// guess gives each split a slice of time, and comes back with more for those that used it up.
+func (s summariser) guess(ctx context.Context) (*gate.Verdict, error) {
+	p := s.lean.Program
 	splits, err := summary.Splits(ctx, p)
 	if err != nil {
 		return nil, err
@@ -142,19 +152,19 @@ func (c *check) guessSummaries(ctx context.Context) (*gate.Verdict, error) {
 	seen := [][]logic.Formula{make([]logic.Formula, len(p.Procedures()))}
 	attempt := func(ctx context.Context, g *guess) *gate.Verdict {
 		if g.formulas == nil {
-			formulas, err := summary.Guess(ctx, c.Pool, p, g.split)
+			formulas, err := summary.Guess(ctx, s.Pool, p, g.split)
 			if err != nil || slices.ContainsFunc(seen, func(old []logic.Formula) bool { return slices.EqualFunc(old, formulas, lia.Same) }) {
 				return nil
 			}
 			g.formulas, seen = formulas, append(seen, formulas)
 		}
-		verdict, _ := c.under(ctx, g.formulas)
+		verdict, _ := s.under(ctx, g.formulas)
 		return verdict
 	}
 	for slice := time.Second; len(guesses) > 0 && ctx.Err() == nil; slice *= 3 {
 		var unfinished []*guess
 		for _, g := range guesses {
-			limited, cancel := c.Pool.WithAllowance(ctx, slice)
+			limited, cancel := s.Pool.WithAllowance(ctx, slice)
 			verdict := attempt(limited, g)
 			if limited.Err() != nil {
 				unfinished = append(unfinished, g)
@@ -169,8 +179,8 @@ func (c *check) guessSummaries(ctx context.Context) (*gate.Verdict, error) {
 }
 
 // under proves the summaries, and then the property with their help.
-func (c *check) under(ctx context.Context, formulas []logic.Formula) (*gate.Verdict, error) {
-	p := c.program
+func (s summariser) under(ctx context.Context, summaries []logic.Formula) (*gate.Verdict, error) {
+	p, formulas := s.program, s.lean.Widen(summaries)
 	for i, f := range p.Procedures() {
 		journal.Printf(ctx, "trying the summary %s", question.SummaryText(p, f, formulas[i]))
 	}
@@ -179,7 +189,7 @@ func (c *check) under(ctx context.Context, formulas []logic.Formula) (*gate.Verd
 		return nil, err
 	}
 	roots := []flow.Root{{Location: bodies.Program.Start()}}
-	if c.meaning != nil {
+	if s.meaning != nil {
 		// A view relies on the bounds at each entry, which the checker assumes only where there is a node.
 		for _, f := range p.Procedures() {
 			roots = append(roots, flow.Root{Location: f.Entry, Condition: logic.False()})
@@ -191,21 +201,21 @@ func (c *check) under(ctx context.Context, formulas []logic.Formula) (*gate.Verd
 	}
 	// A run settles the matter too, and is reported as no argument.
 	provers := []portfolio.Technique[*argument.Universal]{{Name: "safety", Run: func(ctx context.Context) (*argument.Universal, error) {
-		result, err := c.reachability.Check(ctx, c.Pool, g)
+		result, err := s.reachability.Check(ctx, s.Pool, g)
 		if err != nil || result.Trace != nil {
 			return nil, err
 		}
 		return safety.Argument(g, result.Invariants), nil
 	}}}
-	if c.isAuto() {
+	if s.isAuto() {
 		provers = append(provers, portfolio.Technique[*argument.Universal]{Name: "analysis", Delay: analysisDelay, IsQuiet: true,
-			Run: func(ctx context.Context) (*argument.Universal, error) { return safety.Analyse(ctx, c.Pool, g) }})
+			Run: func(ctx context.Context) (*argument.Universal, error) { return safety.Analyse(ctx, s.Pool, g) }})
 	}
 	bodiesHold, err := portfolio.Race(ctx, provers...)
 	if bodiesHold == nil {
 		return nil, errors.Join(errors.New("the summaries were not proved"), err)
 	}
-	inner, err := c.aside().unfolded(&argument.Recursion{Summaries: formulas, Argument: bodiesHold})
+	inner, err := s.aside().unfolded(&argument.Recursion{Summaries: formulas, Argument: bodiesHold})
 	if err != nil {
 		return nil, err
 	}

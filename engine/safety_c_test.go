@@ -17,7 +17,7 @@ import (
 func decideSafety(t *testing.T, name solver.Name, source string, want engine.Verdict) {
 	t.Helper()
 	const prelude = "#include <assert.h>\n#include <stdlib.h>\nint __VERIFIER_nondet_int(void);\n#define any __VERIFIER_nondet_int\n"
-	p, err := frontend.Read(t.Context(), "test.c", strings.NewReader(prelude+source), frontend.Options{WithoutFormulas: true, Entry: "f"})
+	p, err := frontend.Read(t.Context(), "test.c", strings.NewReader(prelude+source), frontend.Options{Entry: "f"})
 	if err != nil {
 		t.Fatal(err)
 	}

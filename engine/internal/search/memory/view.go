@@ -124,10 +124,11 @@ func (v *View) meaning(x logic.Var) logic.Term {
 	return x.Term()
 }
 
-// procedure keeps of f's inputs and outputs those that the view does, cells among them.
+// procedure puts cells in place of the maps among f's inputs and outputs. An output stays one even if nothing
+// needs it, for a stack would restore it otherwise.
 func (v *View) procedure(f logic.Procedure) logic.Procedure {
 	among := func(l logic.Location, variables []logic.Var) (kept []logic.Var) {
-		kept = slices.DeleteFunc(slices.Clone(variables), func(x logic.Var) bool { return !v.at[l].variables.Has(x) })
+		kept = slices.DeleteFunc(slices.Clone(variables), v.program.IsMap)
 		for _, c := range v.cellsAt(l) {
 			if !lia.Mentions(v.reads[c].Term(), func(x logic.Var) bool { return !slices.Contains(variables, x) }) {
 				kept = append(kept, v.variableOf(c))

@@ -70,7 +70,7 @@ type edge struct {
 // Analyse bounds the runs of p on which the induction is, and keeps the observed variables exact everywhere.
 // It fails only if the context ends.
 func Analyse(ctx context.Context, p *logic.Program, induction path.Induction, observed []logic.Var) (*Analysis, error) {
-	a := &Analysis{program: p, induction: induction, live: liveness(p, observed), offsets: offsets(p), thresholds: thresholds(p),
+	a := &Analysis{program: p, induction: induction, live: Liveness(p, observed), offsets: offsets(p), thresholds: thresholds(p),
 		states: make([]*state, len(p.Locations())), used: map[place]usage{}, usedWhole: map[logic.Var]bool{}}
 	for _, t := range p.Transitions() {
 		a.Transitions = append(a.Transitions, inlined(t, a.live[t.To]))

@@ -25,8 +25,9 @@ func (s Set) Add(v logic.Var) bool {
 	return isNew
 }
 
-// liveness works on p's graph and on its steps over calls together, so that it serves either.
-func liveness(p *logic.Program, observed []logic.Var) []Set {
+// Liveness returns, by location, the variables that are observed or can reach a guard. It works on p's graph and
+// on its steps over calls together, so that it serves either.
+func Liveness(p *logic.Program, observed []logic.Var) []Set {
 	live := make([]Set, len(p.Locations()))
 	for l := range live {
 		live[l] = NewSet(len(p.Variables()))
