@@ -44,6 +44,15 @@ type Compiler struct {
 
 // Compile compiles the contents of the file with the given name.
 func (c Compiler) Compile(ctx context.Context, language Language, name string, contents []byte) (*llvm.Module, error) {
+	module, err := c.compileAsNeeded(ctx, language, name, contents)
+	if err == nil && language != Bitcode {
+		clearReturnLabels(module, name, contents)
+	}
+	return module, err
+}
+
+// compileAsNeeded runs clang again where the first result shows that it needs other flags.
+func (c Compiler) compileAsNeeded(ctx context.Context, language Language, name string, contents []byte) (*llvm.Module, error) {
 	path, err := c.find()
 	if err != nil {
 		return nil, err

@@ -125,7 +125,7 @@ func (p *parser) statement(b *Block) bool {
 	if record, found := strings.CutPrefix(i.Opcode, "#dbg_"); found {
 		p.debugRecord(b, record)
 		if record == "label" && p.body.labelled != nil {
-			p.body.labelled.LabelIsRecord = true
+			p.body.labelled.MayBeExit = true
 		}
 		return false
 	}

@@ -107,9 +107,9 @@ func (f *Function) Catches() bool {
 
 // A Block is a sequence of instructions, of which only the last has Targets, phi nodes apart.
 type Block struct {
-	Instructions  []*Instruction
-	Label         string // the source's label, if one starts the block
-	LabelIsRecord bool   // it is no instruction, as from LLVM 19 on
+	Instructions []*Instruction
+	Label        string // the source's label, if one starts the block
+	MayBeExit    bool   // the label is no instruction, as from LLVM 19 on, so clang may have sent return statements here
 }
 
 // Terminator returns the last instruction of b.

@@ -99,7 +99,7 @@ func (t *translator) nodeOf(b *llvm.Block) *steps.Node {
 		if slices.Contains([]string{"start", "end", "error"}, b.Label) {
 			n.Name = f.name + "::" + b.Label
 		}
-		if b.LabelIsRecord && f.mayReturnThrough(b) {
+		if b.MayBeExit && f.mayReturnThrough(b) {
 			n.Name += ".or.return"
 		}
 		if f.Heads[b] {

@@ -103,13 +103,17 @@ func TestNoReturnCountsAsReachingALabel(t *testing.T) {
 		void none(void) { if (g) return; g = 1; last:; }
 		int only(void) { return 1; last:; }
 		int several(void) { if (g) return 1; return 2; last:; }
+		void plain(void) { if (g) goto last; g = 1; last: return; }
+		void early(void) { if (g) return; g = 1; last: return; }
+		void dead(void) { g = 1; return; last:; }
+		void cast(void) { return (void)0; last:; }
 		int constant(void) { g = 1; last: return 0; }
 		int variable(void) { if (g) goto last; g = 1; last: return g; }
 		int main(void) { g = 1; last:; }`
 	for _, compiler := range compilers[1:] {
 		module := compile(t, compiler, clang.C, text)
 		for entry, want := range map[string]string{"none": "last.or.return", "only": "last.or.return", "several": "last.or.return",
-			"constant": "last", "variable": "last", "main": "last"} {
+			"dead": "last.or.return", "cast": "last.or.return", "plain": "last", "early": "last", "constant": "last", "variable": "last", "main": "last"} {
 			p := mustTranslate(t, module, translate.Options{Entry: entry})
 			if !slices.ContainsFunc(p.Locations(), func(l logic.Label) bool { return l.Name == want }) {
 				t.Errorf("%s: %s lacks the location %s", compiler, entry, want)
