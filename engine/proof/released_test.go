@@ -4,6 +4,7 @@ import (
 	"errors"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -25,6 +26,7 @@ func TestCertificatesOfEveryVersionValidate(t *testing.T) {
 	pools := []*solver.Pool{fixture.Pool(t, solver.Z3), fixture.Pool(t, solver.CVC5)}
 	for _, path := range paths {
 		t.Run(filepath.Base(filepath.Dir(path))+"/"+filepath.Base(path), func(t *testing.T) {
+			t.Parallel()
 			must := func(err error) {
 				t.Helper()
 				if err != nil {
@@ -51,5 +53,30 @@ func TestCertificatesOfEveryVersionValidate(t *testing.T) {
 				must(c.Validate(t.Context(), pool))
 			}
 		})
+	}
+}
+
+// A field that no sample has could change its meaning unnoticed.
+func TestEveryFieldOfTheFormatIsInASample(t *testing.T) {
+	contents := func(pattern string) (all string) {
+		paths, _ := filepath.Glob(pattern)
+		for _, path := range paths {
+			data, err := os.ReadFile(path)
+			if err != nil {
+				t.Fatal(err)
+			}
+			all += string(data)
+		}
+		return all
+	}
+	samples := contents("../../testdata/certificates/v2/*.json")
+	fields := regexp.MustCompile("`json:\"(\\w+)").FindAllStringSubmatch(contents("json*.go"), -1)
+	if len(fields) == 0 {
+		t.Fatal("the format has no fields")
+	}
+	for _, field := range fields {
+		if !strings.Contains(samples, `"`+field[1]+`":`) {
+			t.Errorf("no sample has the field %s", field[1])
+		}
 	}
 }
