@@ -60,6 +60,8 @@ func (c Compiler) compileAsNeeded(ctx context.Context, language Language, name s
 	if language != Bitcode {
 		quoted := strings.NewReplacer(`\`, `\\`, `"`, `\"`, "\n", `\n`, "\r", `\r`).Replace(name)
 		contents = append([]byte(`#line 1 "`+quoted+"\"\n"), contents...)
+	} else if c.Dialect == llvm.Current {
+		c.Arguments = slices.Concat(c.Arguments, keepingTarget(contents))
 	}
 	if language == Bitcode || c.Dialect == llvm.Version1 {
 		return c.compile(ctx, path, language, name, contents)

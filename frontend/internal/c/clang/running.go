@@ -18,6 +18,8 @@ func (c Compiler) ForRunning(language Language, name string, contents []byte) []
 		if bytes.Contains(contents, []byte("__VERIFIER_")) {
 			c.Arguments = append(c.Arguments, "-D__noreturn__=__unused__", "-D_Noreturn=", "-Dnoreturn=__unused__")
 		}
+	} else {
+		c.Arguments = slices.Concat(c.Arguments, keepingTarget(contents))
 	}
 	arguments := c.flags(language)
 	if language != Bitcode && !canStandIn(name) {

@@ -146,7 +146,8 @@ func (p *parser) resolveGroups(as *Attributes) {
 
 // attachments are what comes around the essential part of a definition or an instruction.
 type attachments struct {
-	debug           *node
+	debug, bounds   *node
+	notNull         bool
 	section         string
 	align           int64
 	instrumentation bool
@@ -166,7 +167,11 @@ func (p *parser) attachment(attached *attachments) {
 	case t.kind == metaToken && t.text == "dbg":
 		p.next()
 		attached.debug = p.metadata()
+	case t.kind == metaToken && t.text == "range":
+		p.next()
+		attached.bounds = p.metadata()
 	case t.kind == metaToken:
+		attached.notNull = attached.notNull || t.text == "nonnull"
 		attached.instrumentation = attached.instrumentation || t.text == "nosanitize"
 		if p.next(); p.is("(") || t.text == "" && p.is("{") {
 			p.skip()

@@ -117,6 +117,20 @@ func (d *debugInfo) locate(instructions []*Instruction, location *node) {
 	}
 }
 
+// ranges turns each pair of bounds into an attribute.
+func (d *debugInfo) ranges(bounds *node, t *Type) (ranges Attributes) {
+	var values []Value
+	for _, item := range d.resolve(bounds).items {
+		if n, ok := logic.ParseInt(strings.TrimPrefix(item.text, "i"+strconv.Itoa(t.Bits))); ok {
+			values = append(values, Value{Kind: Number, Type: t, Int: n})
+		}
+	}
+	for ; len(values) >= 2; values = values[2:] {
+		ranges = append(ranges, Attribute{Name: "range", Bounds: values[:2]})
+	}
+	return ranges
+}
+
 // A Scope is a block of the source within a function. The function's outermost block is nil.
 type Scope struct{ outer *Scope }
 

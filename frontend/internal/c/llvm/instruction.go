@@ -173,6 +173,12 @@ func (p *parser) complete(i *Instruction, attached attachments) {
 		if i.Align = attached.align; i.Align == 0 {
 			p.debug.later(func() { i.Align = max(i.Accessed().Align, 1) })
 		}
+		if attached.notNull {
+			i.Flags |= NotNull
+		}
+		if bounds := attached.bounds; bounds != nil {
+			p.debug.later(func() { i.Attributes = p.debug.ranges(bounds, i.Type) })
+		}
 	}
 }
 
@@ -409,6 +415,10 @@ func (p *parser) call(i *Instruction) {
 	i.Type, i.Call = written, &Call{}
 	p.expect("(")
 	p.list(")", func() {
+		if p.dialect == Current && p.accept("...") { // a thunk hands on its own variable arguments
+			i.Flags |= UnknownFlag
+			return
+		}
 		argument, attributes := p.argument()
 		i.Operands, i.Call.Arguments = append(i.Operands, argument), append(i.Call.Arguments, attributes)
 	})

@@ -130,7 +130,7 @@ type Instruction struct {
 	Predicate string  // of a comparison, or the operation of an atomicrmw
 	Indices   []int64 // of extractvalue and insertvalue
 	Align     int64   // in bytes, of an alloca or an access
-	// Attributes are those of a parameter, or those of a call and its result.
+	// Attributes are those of a parameter, those of a call and its result, or the ranges that a load is promised to give one of.
 	Attributes Attributes
 	// Call is set for a call.
 	Call     *Call
@@ -156,7 +156,7 @@ const (
 	NoSignedWrap Flags = 1 << iota
 	Exact
 	Volatile
-	NotNull           // of a parameter, such as a reference
+	NotNull           // of a parameter or a load, such as a reference
 	Instrumentation   // a sanitizer added the instruction
 	Located           // the position comes from debug information
 	InBounds          // also nusw

@@ -46,12 +46,21 @@ func (t *translator) unlessOverflow(x logic.Term, bits int) value {
 	switch inRange := (form{bits, signed}).contains(x); {
 	case t.wraps(bits):
 		return number(x, bits, 0)
+	case t.options.Fault == SignedOverflow && t.mayBeSpeculative():
+		t.mayGo(logic.Not(inRange), t.failure)
+		t.guard(inRange)
 	case t.options.Fault == SignedOverflow:
 		t.require(inRange, t.failure)
 	case !inRange.IsTrue() && !t.isInternal():
 		t.note(noOverflow)
 	}
 	return number(x, bits, signed)
+}
+
+// mayBeSpeculative reports whether an optimiser may have moved the current instruction ahead of the test that guards it.
+func (t *translator) mayBeSpeculative() bool {
+	f := t.frame
+	return !t.module.InSourceOrder && !f.Library && f.block != nil && !f.Attributes.Has("optnone") && !f.Needed[f.block.Instructions[f.index]]
 }
 
 func (t *translator) divide(i *llvm.Instruction, a, b value) value {

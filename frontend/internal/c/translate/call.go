@@ -75,6 +75,8 @@ func (t *translator) entryArguments() [][]value {
 	t.keepRestrictedApart(arguments)
 	if f.Name == "main" {
 		t.findTerminated()
+	} else if f.IsCPlusPlus && slices.ContainsFunc(t.all, func(s *storage) bool { return s.Pointers && s.class.Is(alias.External) }) {
+		t.note("Within an object from outside, a reference or the pointer to the virtual functions may be null or invalid.")
 	}
 	if f.Name == "main" && len(arguments) > 0 && f.Parameters[0].Type.Kind == llvm.Integer {
 		count := t.as(arguments[0][0], signed)

@@ -1,5 +1,5 @@
 // This file keeps counterexamples from what C leaves undefined, and the model lets pass: overlapping copies, bad
-// arguments of the library, reading on beyond a string of the command line, and a _Bool that is neither 0 nor 1.
+// arguments of the library, reading on beyond a string of the command line, and a value that its type does not have.
 // It only says where a step is sure, so no proof rests on it, and it may be stricter than C.
 
 package translate
@@ -124,15 +124,35 @@ func (t *translator) copyOnlyMeasuredArguments(from place) {
 
 // avoidInvalidBool is given a truncation and its operand, since that is how a _Bool is read.
 func (t *translator) avoidInvalidBool(f *alias.Frame, i *llvm.Instruction, v value) {
-	load := i.Operands[0].Instruction
-	if i.Type.Bits != 1 || v.form.bits != 8 || load == nil || load.Opcode != "load" {
-		return
-	}
-	p := t.Of(f, load.Operands[0], 0)
-	if p.Class.Is(alias.Shared) && t.hasEscaped || load.Flags.Has(llvm.Volatile) && t.ChangesUnseen(p.Class) {
-		return // a counterexample must hold for every byte
-	}
-	if s := t.storageAt(p); s != nil && (s.isArbitrary || s.Computed || p.Class.Is(alias.Filled) || !s.isMap && p.Class.Sole().Source == nil) {
+	if load := i.Operands[0].Instruction; i.Type.Bits == 1 && v.form.bits == 8 && load != nil && load.Opcode == "load" && t.mayPick(f, load) {
 		t.sure(bit.contains(t.as(v, common(v))))
 	}
+}
+
+// keepPromises follows a load of IR that may be optimised, where only its metadata tells a _Bool or a reference.
+func (t *translator) keepPromises(load *llvm.Instruction, values []value) {
+	if t.dead || t.module.InSourceOrder || !load.Type.IsScalar() || !t.mayPick(t.frame.Frame, load) {
+		return
+	}
+	if load.Flags.Has(llvm.NotNull) {
+		t.sure(values[0].isSet())
+	}
+	var ranges []logic.Formula
+	for _, promise := range load.Attributes {
+		f, low, end := form{load.Type.Bits, unsigned}, logic.Const(promise.Bounds[0].Int), logic.Const(promise.Bounds[1].Int)
+		ranges = append(ranges, logic.Lt(f.wrap(values[0].term.Sub(low)), f.wrap(end.Sub(low))))
+	}
+	if len(ranges) > 0 {
+		t.sure(logic.Or(ranges...))
+	}
+}
+
+// mayPick reports whether a counterexample may choose what a load finds.
+func (t *translator) mayPick(f *alias.Frame, load *llvm.Instruction) bool {
+	p := t.Of(f, load.Operands[0], 0)
+	if p.Class.Is(alias.Shared) && t.hasEscaped || load.Flags.Has(llvm.Volatile) && t.ChangesUnseen(p.Class) {
+		return false // it must hold for every byte
+	}
+	s := t.storageAt(p)
+	return s != nil && (s.isArbitrary || s.Computed || p.Class.Is(alias.Filled) || !s.isMap && p.Class.Sole().Source == nil)
 }

@@ -161,7 +161,9 @@ func (t *translator) access(i *llvm.Instruction) []value {
 		if architecture, _, _ := strings.Cut(t.module.Triple, "-"); i.Type.Kind == llvm.Float && strings.HasSuffix(architecture, "86") {
 			t.note("No float is a signalling NaN, which the x87 makes quiet as it copies.")
 		}
-		return t.fetch(t.reach(t.placeOf(i.Operands[0]), i), i)
+		values := t.fetch(t.reach(t.placeOf(i.Operands[0]), i), i)
+		t.keepPromises(i, values)
+		return values
 	case "store":
 		values := t.operand(i.Operands[0])
 		t.store(t.reach(t.placeOf(i.Operands[1]), i), i.Operands[0].Type, values)

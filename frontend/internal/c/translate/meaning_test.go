@@ -285,11 +285,15 @@ func TestNoCounterexampleUsesAValueOfCAfterItsStatement(t *testing.T) {
 		{"int *p; do p = &(int){1}; while (0); out = *p;", "unsure"},
 		{"int *p, n = 1; switch (n) case 1: p = &(int){1}; out = *p;", "unsure"},
 		{"int *p; switch (*(p = &(int){1})) { default:; } out = *p;", "unsure"},
+		{"int *p, n = 1; do p = n ? &(int){1} : 0; while (0); out = *p;", "unsure"},
+		{"int *p, n = 1; switch (n) case 1: n = n && n, p = !n ? 0 : n > 1 ? &n : &(int){1}; out = *p;", "unsure"},
+		{"int *p, n = 1; switch (*(p = n ? &(int){1} : &n)) { default:; } out = *p;", "unsure"},
 
 		{"out = get(big().a); out = small().a[0] + 1;", "1 2 end"},
 		{"struct big *p = &(struct big){{1}}; void *q = &(struct big){{2}}; out = p->a[0]; out = get(q);", "1 2 end"},
 		{"int i = 0; while (i < 2) { int *p = (int[]){++i}; out = *p; }", "1 2 end"},
 		{"int i = 0; while (i < 2) out = get(&(int){++i});", "1 2 end"},
+		{"int n = 1; do { n++; } while (0); if (n) n++; int *p = n ? &(int){1} : 0; out = *p;", "1 end"},
 		{"int *p, i = 0; again: p = &(int){++i}; if (i < 2) goto again; out = *p;", "2 end"},
 	})
 }

@@ -78,9 +78,9 @@ func (t *translator) baseOf(object logic.Term) logic.Term {
 
 // possibleBase adds what is known of an address. The true one has these properties, so it stays as it is.
 func (t *translator) possibleBase(object logic.Term, align int64) logic.Term {
-	base, page := t.baseOf(object), logic.Num(alias.Page)
-	possible := logic.And(between(page, base, t.word(unsigned).high().Sub(page)), logic.Divides(logic.NewInt(align), base))
-	return logic.If(logic.Or(logic.Eq(object, zero), possible), base, page)
+	base, margin := t.baseOf(object), logic.Num(t.Margin())
+	possible := logic.And(between(margin, base, t.word(unsigned).high().Sub(margin)), logic.Divides(logic.NewInt(align), base))
+	return logic.If(logic.Or(logic.Eq(object, zero), possible), base, logic.Num(alias.Page))
 }
 
 func (t *translator) toNumber(p place, bits int) value {
@@ -113,8 +113,8 @@ func (t *translator) alignmentOf(c *alias.Class) int64 {
 // toPointer returns a pointer with the given address. Which object that lies in is abstracted.
 func (t *translator) toPointer(address logic.Term) value {
 	address = t.word(unsigned).wrap(address)
-	page := logic.Num(alias.Page)
-	nowhere := logic.Or(logic.Lt(address, page), logic.Gt(address, t.word(unsigned).high().Sub(page)))
+	margin := logic.Num(t.Margin())
+	nowhere := logic.Or(logic.Lt(address, margin), logic.Gt(address, t.word(unsigned).high().Sub(margin)))
 	if nowhere.IsTrue() {
 		return value{term: address}
 	}

@@ -25,7 +25,7 @@ import (
 	"github.com/t2verify/t2verify/logic"
 )
 
-// Ints says what signed integers of 32 bits and more are.
+// Ints says what signed integers as wide as int and wider are.
 type Ints uint8
 
 // The meanings of signed integers.

@@ -70,8 +70,9 @@ func (f form) wrap(x logic.Term) logic.Term {
 }
 
 // isUnbounded leaves narrow types bounded: C computes in int, so their overflow is a defined narrowing.
+// Where pointers have 16 bits, so has int.
 func (t *translator) isUnbounded(f form) bool {
-	return f.signs == signed && f.bits >= 32 && t.options.Ints != Machine && t.options.Fault != SignedOverflow
+	return f.signs == signed && f.bits >= min(32, t.module.PointerBits) && t.options.Ints != Machine && t.options.Fault != SignedOverflow
 }
 
 // A value is an integer, the bits of a float, or a pointer, whose term is its offset in its object.

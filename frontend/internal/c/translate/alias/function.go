@@ -19,6 +19,7 @@ type Function struct {
 	Cyclic map[*llvm.Block]bool
 	// LastUse is the index of a value's last use in its own block, or the largest int if another uses it.
 	LastUse     map[*llvm.Instruction]int
+	Needed      map[*llvm.Instruction]bool // the values that their own block surely makes use of
 	Signs       map[*llvm.Instruction]Signs
 	ResultSigns Signs
 	HasLabels   bool
@@ -60,7 +61,7 @@ func SignsOf(sign llvm.Sign) Signs {
 func newFunction(f *llvm.Function) *Function {
 	fn := &Function{Function: f, Heads: map[*llvm.Block]bool{}, Cyclic: map[*llvm.Block]bool{}, LastUse: map[*llvm.Instruction]int{},
 		Signs: map[*llvm.Instruction]Signs{}, kept: map[*llvm.Instruction]bool{}, numeric: map[*llvm.Instruction]bool{}, bound: map[*llvm.Instruction]bool{},
-		addressed: map[*llvm.Instruction]bool{}}
+		addressed: map[*llvm.Instruction]bool{}, Needed: map[*llvm.Instruction]bool{}}
 	fn.findCycles()
 	fn.findScopes()
 	home := map[*llvm.Instruction]*llvm.Block{}
@@ -91,6 +92,7 @@ func newFunction(f *llvm.Function) *Function {
 				if fn.Signs[used] |= takes; i.Opcode == "ret" {
 					returned = append(returned, used)
 				}
+				fn.Needed[used] = fn.Needed[used] || home[used] == b && fn.needs(i, n)
 				fn.kept[used] = fn.kept[used] || !fn.onlyAccesses(i, n)
 				fn.addressed[used] = fn.addressed[used] || takesAddress(i, n) || i.Opcode == "bitcast" && fn.addressed[i]
 				fn.numeric[used] = fn.numeric[used] || !isDifference(i)
@@ -201,6 +203,19 @@ func (fn *Function) onlyAccesses(i *llvm.Instruction, n int) bool {
 		return used && !kept && len(i.Operands) > 1 && i.Operands[1].IsZero()
 	}
 	return false
+}
+
+// needs reports whether the program goes wrong if the n'th operand of i is poison.
+func (fn *Function) needs(i *llvm.Instruction, n int) bool {
+	switch i.Opcode {
+	case "store", "load", "br", "switch", "ret":
+		return true
+	case "call":
+		return fn.Needed[i] || i.Called() == nil || !strings.HasPrefix(i.Called().Name, "llvm.")
+	case "phi", "freeze", "insertvalue", "insertelement", "shufflevector":
+		return false
+	}
+	return fn.Needed[i] && (i.Opcode != "select" || n == 0)
 }
 
 func isDifference(i *llvm.Instruction) bool {

@@ -60,7 +60,7 @@ func (a *Analysis) instruction(f *Frame, b *llvm.Block, i *llvm.Instruction) {
 			a.differences = append(a.differences, [2]Pointer{a.Of(f, i.Operands[0].Instruction.Operands[0], 0), a.Of(f, i.Operands[1].Instruction.Operands[0], 0)})
 		}
 	case "inttoptr":
-		if n, small := i.Operands[0].Int.Int64(); i.Operands[0].Kind != llvm.Number || !small || n < -Page || n >= Page {
+		if n, small := i.Operands[0].Int.Int64(); i.Operands[0].Kind != llvm.Number || !small || n < -a.Margin() || n >= a.Margin() {
 			a.arrive(a.register(f, i), Forged|Cast)
 		} else if n < 0 {
 			a.HasSentinels = true
@@ -74,8 +74,17 @@ func (a *Analysis) instruction(f *Frame, b *llvm.Block, i *llvm.Instruction) {
 	}
 }
 
-// Page is the number of addresses at either end of memory where no object lies.
+// Page is the size of the smallest page of memory.
 const Page = 4096
+
+// Margin returns the number of addresses at either end of memory where no object lies. Only an operating system keeps a page free.
+func (a *Analysis) Margin() int64 {
+	names := func(part string) bool { return strings.Contains(a.module.Triple, part) }
+	if a.module.Triple == "" || slices.ContainsFunc([]string{"linux", "apple", "windows", "bsd", "solaris"}, names) {
+		return Page
+	}
+	return 1
+}
 
 // transfer notes a load or a store.
 func (a *Analysis) transfer(p Pointer, t *llvm.Type, contents []Pointer, signs Signs) {

@@ -102,6 +102,9 @@ func (a *Analysis) Indices(f *Frame, i *llvm.Instruction) (constant int64, indic
 			indices = append(indices, Index{v, scale, limit})
 		}
 	}
+	if unused := max(64-a.module.PointerBits, 0); !i.Flags.Has(llvm.InBounds) {
+		constant = constant << unused >> unused
+	}
 	return constant, indices, true
 }
 

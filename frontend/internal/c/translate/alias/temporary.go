@@ -37,21 +37,33 @@ func (fn *Function) mayLackBraces(at usage) bool {
 	if at.block == nil {
 		return false
 	}
-	if end := at.block.Terminator(); end.Opcode == "switch" && end.Scope == at.scope &&
-		(end.Position.Line < at.position.Line || end.Position.Line == at.position.Line && end.Position.Column <= at.position.Column) {
-		return true
-	}
-	var entries []*llvm.Instruction
+	// A switch that starts before the place and branches after it has the place in its condition.
+	inCondition := slices.ContainsFunc(fn.Blocks[slices.Index(fn.Blocks, at.block):], func(b *llvm.Block) bool {
+		end := b.Terminator()
+		return end.Opcode == "switch" && end.Scope == at.scope &&
+			(end.Position.Line < at.position.Line || end.Position.Line == at.position.Line && end.Position.Column <= at.position.Column)
+	})
+	return inCondition || fn.mayBeInBody(at.scope, at.block) || fn.Cyclic[at.block] && fn.loopsWithin(at.scope, at.block)
+}
+
+// mayBeInBody reports whether only the branches of expressions lie between the start of the body of a switch, or
+// of do ... while (0), and a block.
+func (fn *Function) mayBeInBody(scope *llvm.Scope, block *llvm.Block) bool {
+	var entries []*llvm.Block
 	for _, b := range fn.order {
-		if slices.Contains(b.Terminator().Targets, at.block) {
-			entries = append(entries, b.Terminator())
+		if end := b.Terminator(); slices.Contains(end.Targets, block) {
+			if entries = append(entries, b); end.Position.Line > 0 && end.Scope != scope {
+				return false
+			}
 		}
 	}
-	// The second is how do ... while (0) begins.
-	if len(entries) == 1 && entries[0].Scope == at.scope && (entries[0].Opcode == "switch" || len(entries[0].Targets) == 1 && at.block.Label == "") {
+	if len(entries) == 0 || fn.Heads[block] {
+		return false
+	}
+	if end := entries[0].Terminator(); len(entries) == 1 && (end.Opcode == "switch" || len(end.Targets) == 1 && block.Label == "") {
 		return true
 	}
-	return fn.Cyclic[at.block] && fn.loopsWithin(at.scope, at.block)
+	return block.Label == "" && fn.mayBeInBody(scope, entries[0])
 }
 
 // loopsWithin reports whether a path leads from a block back to it without leaving the scope, and without
