@@ -33,7 +33,9 @@ func (c *check) termination(ctx context.Context) (*gate.Verdict, error) {
 	}
 	listing := c.listing(q, goal)
 	list := listing.Run
-	listing.Delay, listing.Run = max(listing.Delay, 300*time.Millisecond), func(ctx context.Context) (*gate.Verdict, error) {
+	// It waits until the first ranks can have been found, which takes longer in a larger program.
+	simplification := min(time.Duration(len(c.program.Transitions()))*25*time.Microsecond, time.Second)
+	listing.Delay, listing.Run = max(listing.Delay, 300*time.Millisecond, simplification), func(ctx context.Context) (*gate.Verdict, error) {
 		c.standing.giveWay(ctx)
 		return list(ctx)
 	}
