@@ -68,6 +68,7 @@ func Parse(p *logic.Program, kind logic.PropertyKind, text string) (*logic.Tempo
 	}
 	formula := r.temporal(tree)
 	r.checkLogic(kind, tree)
+	r.checkInitial(tree)
 	if kind == logic.LTL || unquantified(tree) != nil {
 		formula = &logic.Temporal{Connective: logic.All, Operands: []*logic.Temporal{formula}}
 	}
