@@ -397,6 +397,9 @@ func (t *translator) callUnknown(i *llvm.Instruction, callee *llvm.Function) []v
 	if has("returns_twice") {
 		t.refuse("a function that returns twice (" + callee.SourceName + ")")
 	}
+	if callee.Name == "_CxxThrowException" || strings.HasPrefix(callee.Name, "?") && strings.Contains(callee.Name, "@std@@") {
+		t.refuse("a call of " + callee.SourceName + " in Microsoft's C++ library")
+	}
 	if (has("noreturn") || t.isStandard(callee)) && !has("nounwind") && t.catches() {
 		t.refuse("catching an exception from " + callee.SourceName)
 	}

@@ -85,3 +85,18 @@ func TestObjectsOfCPlusPlusFromOutside(t *testing.T) {
 		}
 	}
 }
+
+func TestMicrosoftsCPlusPlus(t *testing.T) {
+	const target = "--target=x86_64-windows-msvc"
+	t.Run("names", func(t *testing.T) {
+		checkRuns(t, clang.CPP, translate.Options{Fault: translate.ErrorCall},
+			"void reach_error(); namespace { void __VERIFIER_error() {} } namespace own { void reach_error() {} }", []behaviour{
+				{"reach_error();", "error"},
+				{"__VERIFIER_error();", "error"},
+				{"own::reach_error();", "end"},
+			}, target)
+	})
+	t.Run("exceptions", func(t *testing.T) {
+		eachFunction(t, clang.CPP, "", []behaviour{{"try { throw 1; } catch (int) {}", "2: a call of _CxxThrowException in Microsoft's C++ library"}}, refusal, target)
+	})
+}

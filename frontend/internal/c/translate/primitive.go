@@ -121,7 +121,8 @@ func (t *translator) primitive(name string, i *llvm.Instruction, callee *llvm.Fu
 }
 
 func (t *translator) afterAssertion(callee *llvm.Function) *steps.Node {
-	isErrorCall := callee.SourceName == "reach_error" || strings.HasPrefix(callee.SourceName, "__VERIFIER_")
+	name := alias.PlainName(callee.Name)
+	isErrorCall := name == "reach_error" || strings.HasPrefix(name, "__VERIFIER_")
 	if t.options.Fault != FailedAssertion && (t.options.Fault != ErrorCall || !isErrorCall) {
 		return t.end
 	}

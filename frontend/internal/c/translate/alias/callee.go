@@ -16,7 +16,7 @@ import (
 // known, or else an intrinsic without its types, a primitive or a function of the verification
 // competitions. Then the call is known to have the operands that go with the name.
 func Meaning(f *llvm.Function, call *llvm.Instruction) string {
-	name := plainName(f.Name)
+	name := PlainName(f.Name)
 	switch {
 	case name == "reach_error" || name == "__VERIFIER_error":
 		return "__t2_fail"
@@ -85,8 +85,13 @@ func fits(call *llvm.Instruction, signature string) bool {
 	return true
 }
 
-// plainName drops the mangling from the name of a C++ function outside any class or named namespace.
-func plainName(name string) string {
+// PlainName drops the mangling from the name of a C++ function outside any class or named namespace.
+func PlainName(name string) string {
+	if mangled, found := strings.CutPrefix(name, "?"); found { // Microsoft's
+		if plain, rest, _ := strings.Cut(mangled, "@"); strings.HasPrefix(rest, "@Y") || strings.HasPrefix(rest, "?A0x") && strings.Index(rest, "@") == strings.Index(rest, "@@Y") {
+			return plain
+		}
+	}
 	if mangled, found := strings.CutPrefix(name, "_Z"); found {
 		mangled = strings.TrimPrefix(strings.TrimPrefix(mangled, "N12_GLOBAL__N_1"), "L")
 		rest := strings.TrimLeft(mangled, "0123456789")
