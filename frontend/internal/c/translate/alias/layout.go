@@ -102,7 +102,7 @@ func (a *Analysis) Indices(f *Frame, i *llvm.Instruction) (constant int64, indic
 			indices = append(indices, Index{v, scale, limit})
 		}
 	}
-	if unused := max(64-a.module.PointerBits, 0); !i.Flags.Has(llvm.InBounds) {
+	if unused := 64 - i.Type.Bits; i.Type.Kind == llvm.Pointer && unused > 0 && !i.Flags.Has(llvm.InBounds) {
 		constant = constant << unused >> unused
 	}
 	return constant, indices, true
