@@ -119,6 +119,33 @@ func TestCCounterexamplesChooseOnlyWhatIsDefined(t *testing.T) {
 	})
 }
 
+func TestCInputComesOnlyFromWhatMayHoldIt(t *testing.T) {
+	const heading = "#include <assert.h>\n#include <fcntl.h>\n#include <stdio.h>\n#include <unistd.h>\nint get_nprocs(void), getwchar(void);"
+	var cases []cCase
+	for _, c := range []struct{ want, body string }{
+		{"fails", `FILE *f = fopen("data.txt", "rb"); assert(!f || getc(f) != 'a');`},
+		{"fails", `char c; int d = open("data.txt", O_RDONLY); assert(d < 0 || read(d, &c, 1) < 1);`},
+		{"fails", `assert(fopen("data.txt", "r"));`},
+		{"fails", `fopen("a", "r"), fopen("a", "r"), getpid(); assert(getchar() != 'a');`},
+		{"never fails", `FILE *f = fopen("/dev/null", "r"); assert(!f || getc(f) == EOF);`},
+		{"never fails", `FILE *f = fopen(".", "r"); assert(!f || getc(f) == EOF);`},
+		{"never fails", `FILE *f = fopen("a", "r"), *g = fopen("a", "r"); assert(!f || !g || getc(f) == getc(g));`},
+		{"never fails", `char c; int d = open("a", O_RDONLY | O_DIRECTORY); assert(d < 0 || read(d, &c, 1) < 1);`},
+		{"never fails", `assert(!fopen("a", "wx") || !fopen("a", "wx"));`},
+		{"never fails", `unlink("a"); assert(!fopen("a", "r"));`},
+		{"never fails", `FILE *f = fopen("a", "r"); close(3); assert(!f || getc(f) == EOF);`},
+		{"never fails", `getwchar(); assert(getchar() == EOF);`},
+		{"never fails", `int n; FILE *f = fopen("a", "r"); if (f && scanf("%d", &n) == 1) { getc(f); assert(getchar() != '5'); }`},
+		{"never fails", `int n; assert(scanf("%*s%n,%d", &n, &n) != 1);`},
+		{"never fails", `assert(get_nprocs() > 0);`},
+	} {
+		cases = append(cases, cCase{name: c.body, claim: "safe", want: c.want, text: heading + "int main() {" + c.body + "}"})
+	}
+	runC(t, solver.Z3, append(cases,
+		cCase{name: "opening and closing", want: "fails", text: heading + `int main() { for (FILE *f; f = fopen("a", "r");) fclose(f); }`},
+		cCase{name: "only opening", want: "never fails", text: heading + `int main() { while (fopen("a", "r")); }`}))
+}
+
 func TestCLibrary(t *testing.T) {
 	calls := func(body string) string {
 		return "#include <assert.h>\n#include <errno.h>\n#include <stdio.h>\n#include <string.h>\n#include <unistd.h>" + inMain(body)

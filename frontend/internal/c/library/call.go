@@ -133,6 +133,7 @@ func mayBeInvalid(v llvm.Value) bool {
 func (l *linker) withoutModel(call llvm.Instruction, p plan) (code []*llvm.Instruction) {
 	for _, step := range p.before {
 		code = append(code, l.call(l.models[step]))
+		l.losesTrack = l.losesTrack || step == loseTrack
 	}
 	g, arguments := call.Called(), call.Arguments()
 	if g == nil {

@@ -2,6 +2,8 @@ package library
 
 import (
 	"crypto/sha256"
+	"debug/elf"
+	"errors"
 	"flag"
 	"fmt"
 	"maps"
@@ -92,6 +94,39 @@ func TestOnlyKnownFunctionsTakeNull(t *testing.T) {
 	for word := range strings.FieldsSeq(regexp.MustCompile(`#.*`).ReplaceAllString(nullableText, "")) {
 		if name, places, _ := strings.Cut(word, ":"); !Standard(name) || places == "" || !TakesNull(name, int(places[0]-'1')) {
 			t.Errorf("%s is no standard function with the places of its arguments", word)
+		}
+	}
+}
+
+// A function that is not known by name would count as the user's own, of which a counterexample may pick the result.
+func TestAllThatTheSystemsLibraryExportsIsKnown(t *testing.T) {
+	for _, name := range []string{"libc.so.6", "libm.so.6"} {
+		file, err := elf.Open(strings.TrimSpace(pipe(t, "", "clang-19", "-print-file-name="+name)))
+		if err != nil {
+			t.Fatal(err)
+		}
+		symbols, err := file.DynamicSymbols()
+		if err = errors.Join(err, file.Close()); err != nil || len(symbols) < 100 {
+			t.Fatal(name, len(symbols), err)
+		}
+		for _, s := range symbols {
+			kind := elf.ST_TYPE(s.Info)
+			isLinkable := s.Section != elf.SHN_UNDEF && !s.VersionIndex.IsHidden() && s.Version != "GLIBC_PRIVATE"
+			if (kind == elf.STT_FUNC || kind == elf.STT_GNU_IFUNC) && isLinkable && !Standard(s.Name) && !isBuiltIn(s.Name) {
+				t.Errorf("names.txt lacks %s of %s", s.Name, name)
+			}
+		}
+	}
+}
+
+func TestOtherNamesOfAFunction(t *testing.T) {
+	for name, want := range map[string]group{
+		"__isoc23_wcstol_l": inert, "__isoc99_vfscanf": abstracted, "__isoc23_sscanf": inert, "__wait4_time64": inert, "sinf128": inert,
+		"__sem_timedwait64": concurrent, "__pthread_cond_timedwait64": concurrent, "__getcwd_chk": ending, "__obstack_printf_chk": unexamined,
+		"_IO_ungetc": unexamined, "__mine_chk": foreign, "__isoc23_": foreign, "sem_mine": foreign,
+	} {
+		if got := groupOf(name); got != want {
+			t.Errorf("%s is %q, want %q", name, got, want)
 		}
 	}
 }

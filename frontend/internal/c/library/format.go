@@ -110,12 +110,6 @@ func complainsAndMayStore(name string, arguments []llvm.Value) bool {
 		mayStore(arguments[format], arguments[format+1:])
 }
 
-// leavesInput reports whether a standard function looks at a character of a stream that it may not take.
-func leavesInput(name string) bool {
-	return strings.HasSuffix(name, "scanf") && !strings.HasSuffix(name, "sscanf") && !strings.HasSuffix(name, "swscanf") ||
-		hasAnyPrefix(name, "_ZNSirsE", "_ZStrsI")
-}
-
 // firstAccesses are the steps for a first argument that is a stream or a text.
 var firstAccesses = map[formatter]string{
 	{printsToStream, "pp"}: "access_stream", {printsList, "pp"}: "access_stream", {scansStream, "pp"}: "read_from", {scansText, "pp"}: "access_string",
@@ -286,15 +280,16 @@ func (d *draft) scan(directives []directive, from action) (result string) {
 	if from == scansText {
 		result = d.emit("i32", "scan_text", narrow(fields))
 	} else {
-		if pick = "__t2_choose"; !canAllMatch(directives) || !slices.ContainsFunc(directives, directive.needsInput) {
+		reading := slices.DeleteFunc(slices.Clone(directives), directive.counts)
+		if pick = "__t2_choose"; !canAllMatch(reading) || !slices.ContainsFunc(reading, directive.needsInput) {
 			d.emit("void", "bind_input")
 		}
 		endsInSpace := 0
-		if n := len(directives); n > 0 && strings.TrimRight(directives[n-1].text, spaces) != directives[n-1].text {
+		if n := len(reading); n > 0 && strings.TrimRight(reading[n-1].text, spaces) != reading[n-1].text {
 			endsInSpace = 1
 		}
 		startsWithText := 0
-		if len(directives) > 0 && directives[0].conversion == 0 && !strings.Contains(spaces, directives[0].text[:1]) {
+		if len(reading) > 0 && reading[0].conversion == 0 && !strings.Contains(spaces, reading[0].text[:1]) {
 			startsWithText = 1
 		}
 		result = d.emit("i32", "scan_input", narrow(fields), narrow(startsWithText), narrow(endsInSpace))

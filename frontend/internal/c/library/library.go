@@ -4,6 +4,7 @@
 package library
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"maps"
@@ -21,6 +22,9 @@ const (
 	effectOf = "__t2_effect_of_"
 )
 
+// loseTrack is the step before each standard function that runs without a model and is not known to be inert.
+const loseTrack = "lose_track"
+
 // Options say what the models are needed for.
 type Options struct {
 	// ChecksAccesses adds the reads that matter only if they are invalid, such as those of puts.
@@ -37,8 +41,9 @@ type linker struct {
 	models    map[string]*llvm.Global
 	copies    map[*llvm.Global]*llvm.Global
 	variadic  map[*llvm.Function]bool // the models that ignore further arguments
+	streams   []*llvm.Global          // stdin and its kin, as far as the program declares them
 
-	readsErrno, catches, hasStreams bool
+	readsErrno, catches, hasStreams, losesTrack bool
 }
 
 // A plan says what becomes of a call.
@@ -77,17 +82,17 @@ func Link(ctx context.Context, module *llvm.Module, options Options) error {
 	for _, g := range declared {
 		pointers[g] = l.planPointer(g)
 	}
-	streams := l.standardStreams()
-	for _, g := range streams {
+	for _, g := range l.streams {
 		l.wanted = append(l.wanted, g.Name)
 	}
-	if err := l.load(ctx); err != nil {
+	models, err := l.load(ctx)
+	if err != nil {
 		return err
 	}
-	for _, g := range streams {
+	for _, g := range l.streams {
 		g.ReplaceBy(l.models[g.Name])
 	}
-	module.Globals = slices.DeleteFunc(module.Globals, func(g *llvm.Global) bool { return slices.Contains(streams, g) })
+	module.Globals = slices.DeleteFunc(module.Globals, func(g *llvm.Global) bool { return slices.Contains(l.streams, g) })
 	for _, g := range defined {
 		for _, b := range g.Function.Blocks {
 			l.rewrite(b, calls)
@@ -96,6 +101,7 @@ func Link(ctx context.Context, module *llvm.Module, options Options) error {
 	for _, g := range declared {
 		l.forward(g, pointers[g])
 	}
+	l.simplify(models)
 	return nil
 }
 
@@ -117,7 +123,8 @@ func newLinker(module *llvm.Module, options Options) *linker {
 		l.symbols[alias.Name] = module.Address(alias).Global()
 	}
 	l.readsErrno = l.symbols["__errno_location"] != nil || l.symbols["__error"] != nil || l.symbols["_errno"] != nil
-	l.hasStreams = len(l.standardStreams()) > 0 || isMissing(l.symbols["fopen"]) || isMissing(l.symbols["fopen64"])
+	l.streams = l.standardStreams()
+	l.hasStreams = len(l.streams) > 0 || isMissing(l.symbols["fopen"]) || isMissing(l.symbols["fopen64"])
 	l.catches = l.symbols["__cxa_begin_catch"] != nil && slices.ContainsFunc(module.Globals, hasHandler)
 	return l
 }
@@ -183,6 +190,9 @@ func (l *linker) planCalls(f *llvm.Function, calls map[*llvm.Instruction]plan) {
 		if l.hasStreams && i.Opcode == "getelementptr" && hasAnyPrefix(i.Element.Name, "struct._IO_FILE", "struct.__sFILE") {
 			calls[i] = l.want(plan{before: []string{l.refusal("a member of FILE")}})
 		}
+		if i.Opcode == "store" && slices.Contains(l.streams, i.Operands[1].Global()) {
+			calls[i] = l.want(plan{before: []string{l.refusal("an assignment to " + i.Operands[1].Global().Name)}})
+		}
 		if !isMissing(i.Called()) {
 			continue
 		}
@@ -217,19 +227,19 @@ func (l *linker) planCall(call *llvm.Instruction, result use) plan {
 }
 
 func (l *linker) planByName(name string) (p plan) {
-	switch g := groupOf(name); {
+	g := groupOf(name)
+	switch {
 	case refusals[g] != "":
 		return plan{model: l.refusal("a call of " + name + ", which " + refusals[g] + ",")}
-	case (name == "error" || name == "error_at_line") && (l.symbols["error_message_count"] != nil || l.symbols["error_print_progname"] != nil):
+	case (name == "error" || name == "error_at_line") &&
+		cmp.Or(l.symbols["error_message_count"], l.symbols["error_print_progname"], l.symbols["error_one_per_line"]) != nil:
 		return plan{model: l.refusal("a call of " + name + " in a program that uses its variables")}
-	case isModelled(name) && hasAnyPrefix(name, "pthread_", "sem_", "thrd_", "mtx_", "cnd_", "call_once"):
+	case isModelled(name) && concernsThreads(name):
 		return plan{model: name, before: []string{l.refusal("a call of " + name + " with other types than the library's")}}
 	case isModelled(name) && !l.differsOnWindows(name):
 		p.model = name
 	case g == binding:
 		p.before = []string{"feed_input"}
-	case g != foreign && leavesInput(name):
-		p.before = []string{"bind_input"}
 	case g == waiting && (l.symbols["pthread_create"] != nil || l.symbols["thrd_create"] != nil):
 		p.before = []string{"may_wait"}
 	case g == mapping:
@@ -238,6 +248,9 @@ func (l *linker) planByName(name string) (p plan) {
 		p.before = []string{"may_end"}
 	case g == throwing:
 		p.before = []string{"may_throw"}
+	}
+	if g != foreign && g != inert {
+		p.before = append(p.before, loseTrack)
 	}
 	if l.readsErrno {
 		p.before = append(p.before, "errno_may_change")
@@ -281,13 +294,13 @@ func (l *linker) sharedData() (data []*llvm.Global) {
 }
 
 // load reads the wanted models into the module.
-func (l *linker) load(ctx context.Context) error {
+func (l *linker) load(ctx context.Context) (*llvm.Module, error) {
 	if len(l.sharedData()) > 0 {
 		l.wanted = append(l.wanted, "__t2_abstract_bytes")
 	}
 	models, err := llvm.Parse(ctx, "the models of the library", l.catalogue.excerpt(append(l.wanted, "access_unknown")))
 	if err != nil {
-		return err
+		return nil, err
 	}
 	for _, g := range models.Globals {
 		if l.models[g.Name] = g; l.isReplaced(g) {
@@ -298,8 +311,7 @@ func (l *linker) load(ctx context.Context) error {
 			l.adopt(g)
 		}
 	}
-	l.simplify(models)
-	return nil
+	return models, nil
 }
 
 // isReplaced reports whether the program has its own allocator, which the rest of the library then calls.

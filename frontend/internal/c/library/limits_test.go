@@ -12,7 +12,7 @@ import (
 
 func TestLimitsAreSaid(t *testing.T) {
 	const heading = `long a[8], t; char b[8]; void *w(void *p) { return p; } void leave(void) { pthread_exit((void *)0); }
-		extern struct _IO_FILE { int flags; } *stdout; extern int error_message_count; int pthread_join(), errx(), fseek();`
+		extern struct _IO_FILE { int flags; } *stdout; extern int error_message_count, error_one_per_line; int pthread_join(), errx(), fseek();`
 	for _, c := range []struct{ body, want string }{
 		{`pipe(a);`, "refused: a call of pipe, which lets output wait"},
 		{`mq_send(1, b, 1L, 0);`, "refused: a call of mq_send, which may wait"},
@@ -27,6 +27,10 @@ func TestLimitsAreSaid(t *testing.T) {
 		{`sem_wait(1.0);`, "refused: a call of sem_wait with other types"},
 		{`pthread_once(a, leave);`, "refused: the exit of a thread through pthread_once"},
 		{`static int m[10] = {[4] = 2}; pthread_mutex_unlock(m);`, "refused: a lock whose initialiser is not the default one"},
+		{`error_at_line(1, 0, "", 1, ""); return error_one_per_line;`, "refused: a call of error_at_line in a program that uses its variables"},
+		{`stdout = 0; puts("");`, "refused: an assignment to stdout"},
+		{`unshare(0);`, "refused: a call of unshare, which belongs to the C library"},
+		{`rand();`, "may give any sequence of numbers"},
 		{`mmap(a, 1L, 1, 1, 0, 0L);`, "No output, other mapping or other process"},
 		{`fseek(stdout, 0L, 0);`, "Input holds no address"},
 		{`open("a", 1);`, "Input holds no address"},

@@ -11,7 +11,7 @@ import (
 func (l *linker) simplify(models *llvm.Module) {
 	var blocks []*llvm.Block
 	for _, g := range models.Globals {
-		if g.Function != nil {
+		if g.Function != nil && (l.losesTrack || g != l.models[loseTrack]) { // that step is loaded in case a model does not fit
 			blocks = append(blocks, g.Function.Blocks...)
 		}
 	}

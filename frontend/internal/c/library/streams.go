@@ -11,8 +11,10 @@ import (
 
 // isStream reports whether name is an operator or a manipulator of C++ streams. These throw only on request.
 func isStream(name string) bool {
-	return hasAnyPrefix(name, "_ZNSolsE", "_ZNSirsE", "_ZStlsI", "_ZStrsI", "_ZSt4endlI", "_ZSt5flushI", "_ZSt16__ostream_insertI")
+	return hasAnyPrefix(name, "_ZNSolsE", "_ZStlsI", "_ZSt4endlI", "_ZSt5flushI", "_ZSt16__ostream_insertI") || isInputStream(name)
 }
+
+func isInputStream(name string) bool { return hasAnyPrefix(name, "_ZNSirsE", "_ZStrsI") }
 
 func simplifyStreams(module *llvm.Module) {
 	for _, g := range module.Globals {

@@ -166,7 +166,7 @@ func (p *Project) Unseen(i *llvm.Instruction) Effect {
 	case strings.HasPrefix(g.Name, "llvm."),
 		library.Standard(g.Name) && !slices.Contains([]string{"qsort", "qsort_r", "bsearch", "lfind", "lsearch", "raise", "pthread_once", "call_once",
 			"twalk", "twalk_r", "tdestroy", "tsearch", "tfind", "tdelete", "ftw", "nftw", "ftw64", "nftw64", "scandir", "scandir64", "glob", "glob64"}, g.Name) &&
-			!strings.HasPrefix(g.Name, "pthread_") && !strings.HasPrefix(g.Name, "_Z") && len(p.handedOver(i)) == 0:
+			!library.Unexamined(g.Name) && !strings.HasPrefix(g.Name, "pthread_") && !strings.HasPrefix(g.Name, "_Z") && len(p.handedOver(i)) == 0:
 		if rewinds(g.Name) {
 			return Effect{Writes: true, Members: map[Member]bool{Rewinding: true}}
 		}

@@ -12,28 +12,37 @@ FILE *__stdinp = input_stream, *__stdoutp = output_stream, *__stderrp = error_st
 STEP void access_stream(FILE *f) { access_bytes(f, 1); }
 STEP void access_any_stream(FILE *f) { if (f) access_stream(f); }
 
-// Once the program may read what it wrote or has read before, a counterexample cannot pick input.
-static int input_is_bound;
+// A counterexample picks input only from a source that may hold anything. That is standard input, the first file that the
+// program opens, and what it was started with. These flags are never cleared.
+static int input_is_bound;  // the program may read what it wrote or has read before
+static int files_are_bound; // only standard input is left
+static int names_are_bound; // the program may have settled whether a file opens
 STEP void bind_input(void) { input_is_bound = 1; }
 STEP void feed_input(void) { __t2_assumption("Input holds no address of an object."), bind_input(); }
+STEP void lose_track(void) { input_is_bound = names_are_bound = 1; }
+
+// A system need not let a program have more files open than this.
+enum { MOST_FILES = 16 };
+static int open_files, has_opened;
+static int last_opened; // the complement of a descriptor that is still open, or 0
 
 STEP void access_for_the_last_time(FILE *f) {
   if (f == input_stream || f == output_stream || f == error_stream) return bind_input(), access_unknown(); // a later use would go unseen
   __t2_free(f);
+  files_are_bound = 1;
+  if (open_files > 0) open_files--;
 }
-
-// After scanf, the next character is one at which it stopped.
-static int follows_field;
-enum { NEWLINE_MAY_FOLLOW = 1 };
-
-// Once a descriptor is closed, only standard input and the one that was opened last are known to be open.
-static int has_closed, last_opened; // the complement of that, or 0
 
 static void release(int descriptor) {
-  has_closed = 1;
-  if (~descriptor == last_opened) last_opened = 0;
+  files_are_bound = 1;
+  if (descriptor >= 0 && ~descriptor == last_opened) last_opened = 0, open_files--;
   else if (descriptor == 0) bind_input();
 }
+
+// After scanf, the next character of its stream is one at which it stopped. Streams are not told apart, so once
+// another than standard input is read, that is never known to be over.
+static int follows_field, reads_files;
+enum { NEWLINE_MAY_FOLLOW = 1 };
 
 static void start_input(void) {
   __t2_assumption("Calls that wait for input return.");
@@ -71,27 +80,49 @@ OUTPUT(int, usleep, (unsigned microseconds), NOTHING, __t2_abstract(-1, 0))
 void perror(const char *s) { access_any_string(s), errno_may_change(); }
 void clearerr(FILE *f) { access_stream(f); }
 
+// Only a name in the working directory may be any file. Others lead to devices, directories and what the system keeps.
+static int is_ordinary(const char *path) {
+  ssize_t n = 0;
+  int last = '.';
+  for (int c; (c = path[n]) && c != '/'; n++) last = c;
+  return !path[n] & (last != '.') & (n <= 255);
+}
+
 // opens decides whether opening succeeds. A counterexample may withhold a file to be read, but
 // does not count on a failure to write.
-static int opens(const char *path, int writes) {
+static int opens(const char *path, int has_ordinary_mode, int writes) {
   access_string(path);
-  if (writes) feed_input();
-  if (__t2_choose(0, 1)) return __t2_sure(*path != 0), errno_may_change(), 1;
+  __t2_sure(is_ordinary(path) & has_ordinary_mode & !names_are_bound);
+  if (writes || !has_ordinary_mode) feed_input();
+  if (__t2_choose(0, 1)) {
+    __t2_sure(open_files < MOST_FILES);
+    if (has_opened) files_are_bound = 1; // it may be the same file
+    has_opened = 1, open_files++;
+    return errno_may_change(), 1;
+  }
   __t2_sure(!input_is_bound);
   errno_tells_why();
   return 0;
 }
 
+static int is_modifier(char c) { return (c == 0) | (c == '+') | (c == 'b') | (c == 't') | (c == 'e'); }
+
 FILE *fopen(const char *path, const char *mode) {
   __t2_sure((mode[0] == 'r') | (mode[0] == 'w') | (mode[0] == 'a'));
-  if (!opens(path, mode[0] != 'r' || mode[1] == '+' || (mode[1] && mode[2] == '+'))) return NULL;
+  char first = mode[0] ? mode[1] : 0, second = first ? mode[2] : 0, third = second ? mode[3] : 0;
+  if (!opens(path, is_modifier(first) & is_modifier(second) & !third, (mode[0] != 'r') | (first == '+') | (second == '+'))) return NULL;
   FILE *f = __t2_allocate(STREAM_BYTES);
   __t2_abstract_bytes(f, STREAM_BYTES);
   return f;
 }
 
+// The values of Linux.
+enum { O_ACCMODE = 3, O_CREAT = 0100, O_TRUNC = 01000, O_APPEND = 02000, O_NONBLOCK = 04000, O_CLOEXEC = 02000000 };
+
 int open(const char *path, int flags, ...) {
-  int descriptor = opens(path, flags & 3) ? __t2_abstract(0, INT_MAX) : -1;
+  int writing = flags & (O_ACCMODE | O_CREAT | O_TRUNC | O_APPEND);
+  if (!opens(path, (flags & ~(O_NONBLOCK | O_CLOEXEC)) == writing, writing != 0)) return -1;
+  int descriptor = __t2_abstract(0, INT_MAX);
   last_opened = ~descriptor;
   return descriptor;
 }
@@ -103,7 +134,7 @@ int getchar(void) {
   start_input();
   int c = __t2_choose(EOF, 255);
   if (follows_field) __t2_sure(c == EOF || (c == '\n' && follows_field == NEWLINE_MAY_FOLLOW));
-  follows_field = 0;
+  if (!reads_files) follows_field = 0;
   errno_may_change();
   return c;
 }
@@ -111,6 +142,8 @@ int getchar(void) {
 STEP void read_from(FILE *f) {
   __t2_valid(f != NULL);
   __t2_sure((f != output_stream) & (f != error_stream));
+  __t2_sure((f == input_stream) | !files_are_bound);
+  if (f != input_stream) reads_files = 1;
   access_stream(f);
 }
 
@@ -142,6 +175,7 @@ size_t fread(void *buffer, size_t size, size_t count, FILE *f) {
   start_input();
   __t2_sure(!follows_field);
   size_t items = __t2_choose(0, at_most(count));
+  __t2_sure(items <= SSIZE_MAX / size); // so that the product does not wrap
   __t2_choose_bytes(buffer, items * size);
   if (items < count && size > 1) { // part of a further item may have come
     size_t part = __t2_choose(0, at_most(size - 1));
@@ -157,11 +191,14 @@ STEP void errno_tells_why_no_input(int is_bad) {
   __t2_sure(is_bad ? error_number == EBADF : error_number == EINTR || error_number == EIO);
 }
 
+enum { MOST_AT_ONCE = 0x7ffff000, MOST_DESCRIPTORS = 1024 }; // on Linux
+
 ssize_t read(int descriptor, void *buffer, size_t size) {
   start_input();
   ssize_t n = __t2_choose(-1, at_most(size));
   int is_bad = descriptor < 0;
-  __t2_sure(!has_closed | (descriptor <= 0) | (~descriptor == last_opened));
+  __t2_sure(!files_are_bound | (descriptor <= 0));
+  __t2_sure((n <= MOST_AT_ONCE) & ((descriptor < MOST_DESCRIPTORS) | (~descriptor == last_opened)));
   __t2_sure(!is_bad | (n < 0));
   if (n > 0) __t2_choose_bytes(buffer, n);
   if (n < 0) errno_tells_why_no_input(is_bad);
@@ -213,7 +250,7 @@ STEP int scan_input(int fields, int starts_with_text, int ends_in_space) {
   int result = __t2_choose(EOF, fields);
   __t2_sure(result == EOF || result == fields);
   if (starts_with_text) __t2_sure(!follows_field); // which may have swallowed that text
-  follows_field = NEWLINE_MAY_FOLLOW + ends_in_space;
+  if (!reads_files || follows_field <= NEWLINE_MAY_FOLLOW) follows_field = NEWLINE_MAY_FOLLOW + ends_in_space;
   errno_may_change();
   return result;
 }

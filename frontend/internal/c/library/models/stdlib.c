@@ -61,6 +61,7 @@ unsigned short ntohs(unsigned short n) { return __builtin_bswap16(n); }
 static int has_drawn, may_repeat;
 
 int rand(void) {
+  __t2_assumption("rand and random may give any sequence of numbers, whatever the seed.");
   __t2_sure(!may_repeat);
   has_drawn = 1;
   return __t2_choose(0, INT_MAX);
