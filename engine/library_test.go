@@ -125,7 +125,7 @@ func TestCInputComesOnlyFromWhatMayHoldIt(t *testing.T) {
 	for _, c := range []struct{ want, body string }{
 		{"fails", `FILE *f = fopen("data.txt", "rb"); assert(!f || getc(f) != 'a');`},
 		{"fails", `char c; int d = open("data.txt", O_RDONLY); assert(d < 0 || read(d, &c, 1) < 1);`},
-		{"fails", `assert(fopen("data.txt", "r"));`},
+		{"fails", `assert(fopen("/etc/data.txt", "r"));`},
 		{"fails", `fopen("a", "r"), fopen("a", "r"), getpid(); assert(getchar() != 'a');`},
 		{"never fails", `FILE *f = fopen("/dev/null", "r"); assert(!f || getc(f) == EOF);`},
 		{"never fails", `FILE *f = fopen(".", "r"); assert(!f || getc(f) == EOF);`},

@@ -92,10 +92,9 @@ static int is_ordinary(const char *path) {
 // does not count on a failure to write.
 static int opens(const char *path, int has_ordinary_mode, int writes) {
   access_string(path);
-  __t2_sure(is_ordinary(path) & has_ordinary_mode & !names_are_bound);
   if (writes || !has_ordinary_mode) feed_input();
   if (__t2_choose(0, 1)) {
-    __t2_sure(open_files < MOST_FILES);
+    __t2_sure(is_ordinary(path) & has_ordinary_mode & !names_are_bound & (open_files < MOST_FILES));
     if (has_opened) files_are_bound = 1; // it may be the same file
     has_opened = 1, open_files++;
     return errno_may_change(), 1;
