@@ -63,6 +63,7 @@ func NewHarness(ctx context.Context, name string, data []byte, options Options) 
 	if err := h.prepareBuild(inputs, options); err != nil {
 		return nil, err
 	}
+	chosen.Deliveries = h.harness.Deliveries
 	if h.Program, err = translate.Translate(ctx, module, chosen); err == nil {
 		h.Program, err = h.harness.Open(h.Program)
 	}

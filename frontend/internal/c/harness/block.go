@@ -6,33 +6,22 @@ package harness
 import (
 	"bytes"
 	"fmt"
-	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 
+	"github.com/t2verify/t2verify/frontend/internal/c/translate"
 	"github.com/t2verify/t2verify/logic"
 )
 
-// A delivery is what the name of a choice says about some bytes that a function writes.
-type delivery struct {
-	stream   string // of the function's counts
-	size     int    // of a cell
-	isSigned bool
-	at       int // the offset in the buffer, unless the choice is a map from such offsets
+type delivery translate.Delivery
+
+func (h *Harness) deliveryOf(name string) (delivery, bool) {
+	d, found := h.Deliveries[name]
+	return delivery(d), found
 }
 
-var deliveryName = regexp.MustCompile(`^what (\w+) writes \((u?)int(\d{1,4})_t(?: at (\d{1,9}))?\)$`)
-
-func deliveryOf(name string) (d delivery, found bool) {
-	parts := deliveryName.FindStringSubmatch(name)
-	if parts == nil {
-		return d, false
-	}
-	bits, _ := strconv.Atoi(parts[3])
-	at, _ := strconv.Atoi(parts[4]) // it is 0 for a map
-	return delivery{parts[1] + "()", bits / 8, parts[2] == "", at}, true
-}
+// stream names that of the function's counts.
+func (d delivery) stream() string { return d.Function + "()" }
 
 // blocksOf names the stream of the blocks that go with a stream of counts.
 func blocksOf(counts string) string { return "the bytes of " + counts }
@@ -42,24 +31,24 @@ const largestBlock = 1 << 16
 
 // put returns the block with the bytes of a choice, and without zeros at its end.
 func (d delivery) put(block []byte, c logic.Choice) []byte {
-	for _, cell := range append([]logic.Cell{{Offset: logic.NewInt(int64(d.at)), Value: c.Value}}, c.Cells...) {
+	for _, cell := range append([]logic.Cell{{Offset: logic.NewInt(int64(d.At)), Value: c.Value}}, c.Cells...) {
 		at, isSmall := cell.Offset.Int64()
 		if !isSmall || at < 0 || at >= largestBlock || cell.Value.Sign() == 0 {
 			continue
 		}
-		block = append(block, make([]byte, max(0, int(at)+d.size-len(block)))...)
-		slices.Reverse(cell.Value.Mod(logic.PowerOfTwo(8 * d.size)).Big().FillBytes(block[at : int(at)+d.size]))
+		block = append(block, make([]byte, max(0, int(at)+d.Size-len(block)))...)
+		slices.Reverse(cell.Value.Mod(logic.PowerOfTwo(8 * d.Size)).Big().FillBytes(block[at : int(at)+d.Size]))
 	}
 	return bytes.TrimRight(block, "\x00")
 }
 
 // cell returns the number that a block has at an offset.
 func (d delivery) cell(block []byte, at int) (n logic.Int) {
-	for i := min(at+d.size, len(block)) - 1; i >= at; i-- {
+	for i := min(at+d.Size, len(block)) - 1; i >= at; i-- {
 		n = n.Add(logic.NewInt(int64(block[i])).Mul(logic.PowerOfTwo(8 * (i - at))))
 	}
-	if d.isSigned && n.Cmp(logic.PowerOfTwo(8*d.size-1)) >= 0 {
-		return n.Sub(logic.PowerOfTwo(8 * d.size))
+	if d.IsSigned && n.Cmp(logic.PowerOfTwo(8*d.Size-1)) >= 0 {
+		return n.Sub(logic.PowerOfTwo(8 * d.Size))
 	}
 	return n
 }
@@ -102,7 +91,7 @@ func (p *Plan) delivered(d delivery, isMap bool, number logic.Term) (x logic.Ter
 		return cell
 	}
 	if !isMap {
-		return cellAt(d.at)
+		return cellAt(d.At)
 	}
 	for at := range len(slices.MaxFunc(p.blocks, func(a, b []byte) int { return len(a) - len(b) })) {
 		if cell := cellAt(at); cell.Compare(logic.Term{}) != 0 {

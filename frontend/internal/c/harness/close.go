@@ -105,13 +105,13 @@ func (d *closing) close(t *logic.Transition) {
 		}
 		local.Role = logic.Defined
 		s, blocks := d.stream(local.Name), blocksOf(local.Name)
-		switch bytes, isDelivery := deliveryOf(local.Name); {
-		case isDelivery && d.stream(blocksOf(bytes.stream)).length == 1:
-			local.Value = d.delivered(bytes, local.IsMap, logic.Const(d.stream(blocksOf(bytes.stream)).stretches[0].value))
+		switch bytes, isDelivery := d.deliveryOf(local.Name); {
+		case isDelivery && d.stream(blocksOf(bytes.stream())).length == 1:
+			local.Value = d.delivered(bytes, local.IsMap, logic.Const(d.stream(blocksOf(bytes.stream())).stretches[0].value))
 		case isDelivery:
-			number, isFresh := changed[d.ghost(blocksOf(bytes.stream))]
+			number, isFresh := changed[d.ghost(blocksOf(bytes.stream()))]
 			if !isFresh {
-				number = before(blocksOf(bytes.stream))
+				number = before(blocksOf(bytes.stream()))
 			}
 			local.Value = d.delivered(bytes, local.IsMap, number)
 		case local.IsMap:

@@ -17,11 +17,15 @@ import (
 
 	"github.com/t2verify/t2verify/frontend/internal/c/library"
 	"github.com/t2verify/t2verify/frontend/internal/c/llvm"
+	"github.com/t2verify/t2verify/frontend/internal/c/translate"
 	"github.com/t2verify/t2verify/frontend/internal/c/translate/alias"
 )
 
 // A Harness knows what a driver for a module has to supply.
 type Harness struct {
+	// Deliveries is for the translation of the module to fill.
+	Deliveries map[string]translate.Delivery
+
 	module     *llvm.Module
 	entry      *llvm.Function
 	standIns   []standIn
@@ -57,7 +61,7 @@ func New(module *llvm.Module, entry *llvm.Function) (*Harness, error) {
 	if err := checkTarget(module.Triple); err != nil {
 		return nil, err
 	}
-	h := &Harness{module: module, entry: entry}
+	h := &Harness{Deliveries: map[string]translate.Delivery{}, module: module, entry: entry}
 	if !identifier.MatchString(entry.Name) || slices.ContainsFunc(entry.Parameters, func(p *llvm.Instruction) bool {
 		return cType(p.Type, p.Attributes) == "" || p.Element != nil || p.Attributes.Has("sret")
 	}) {
@@ -176,8 +180,8 @@ func (h *Harness) forces(name string) bool {
 	if number, isArgument := strings.CutPrefix(name, "argument "); isArgument || isExternalMap(name) {
 		return number != ""
 	}
-	if d, found := deliveryOf(name); found {
-		return slices.ContainsFunc(h.standIns, func(s standIn) bool { return s.stream == d.stream && s.role == mirrors })
+	if d, found := h.deliveryOf(name); found {
+		return slices.ContainsFunc(h.standIns, func(s standIn) bool { return s.stream == d.stream() && s.role == mirrors })
 	}
 	name = strings.TrimSuffix(name, " offset")
 	return name == callback || slices.ContainsFunc(h.standIns, func(s standIn) bool { return s.stream == name && s.role <= mirrors })

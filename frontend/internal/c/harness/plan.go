@@ -57,12 +57,12 @@ func (h *Harness) Plan(choices []logic.Choice) (*Plan, error) {
 	for _, c := range choices {
 		if isExternalMap(c.Name) {
 			p.tables[c.Name] = slices.Clone(c.Cells)
-		} else if d, found := deliveryOf(c.Name); found {
-			if blocks[d.stream] == nil {
-				blocks[d.stream] = map[int][]byte{}
+		} else if d, found := h.deliveryOf(c.Name); found {
+			if blocks[d.stream()] == nil {
+				blocks[d.stream()] = map[int][]byte{}
 			}
-			latest := len(values[d.stream]) - 1
-			blocks[d.stream][latest] = d.put(blocks[d.stream][latest], c)
+			latest := len(values[d.stream()]) - 1
+			blocks[d.stream()][latest] = d.put(blocks[d.stream()][latest], c)
 		} else if h.forces(c.Name) {
 			values[c.Name] = append(values[c.Name], c.Value)
 		}

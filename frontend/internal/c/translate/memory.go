@@ -279,8 +279,8 @@ func (t *translator) abstractBytes(p place, length logic.Term, constant int64, w
 	})
 }
 
-// chooseBytes fills a range of bytes with input. Package harness tells by the names which bytes a choice is.
-func (t *translator) chooseBytes(p place, length logic.Term, constant int64, what string) {
+// chooseBytes fills a range of bytes with the input that a function delivers.
+func (t *translator) chooseBytes(p place, length logic.Term, constant int64, function string) {
 	t.overwrite(p, number(length, t.module.PointerBits, unsigned), constant, func(s *storage) content {
 		if s.Pointers {
 			t.note("Input holds no address of an object.")
@@ -290,9 +290,13 @@ func (t *translator) chooseBytes(p place, length logic.Term, constant int64, wha
 			kind = kind[1:]
 		}
 		return func(at logic.Term) value {
-			name := fmt.Sprintf("%s (%s)", what, kind)
+			name, offset := fmt.Sprintf("what %s writes (%s)", function, kind), zero
 			if !s.isMap {
-				name = fmt.Sprintf("%s (%s at %v)", what, kind, at.Sub(p.term))
+				offset = at.Sub(p.term)
+				name = fmt.Sprintf("what %s writes (%s at %v)", function, kind, offset)
+			}
+			if n, isSmall := offset.Constant().Int64(); t.options.Deliveries != nil && offset.IsConstant() && isSmall && n >= 0 {
+				t.options.Deliveries[name] = Delivery{function, int(s.Unit), s.form.signs == signed, int(n)}
 			}
 			return t.anything(s, zero, at.Sub(p.term), logic.Chosen, name)
 		}

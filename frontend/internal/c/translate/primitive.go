@@ -80,7 +80,7 @@ func (t *translator) primitive(name string, i *llvm.Instruction, callee *llvm.Fu
 	case "__t2_is_string":
 		return []value{number(truth(t.isString(t.placeOf(arguments[0]))).term, i.Type.Bits, signed|unsigned)}
 	case "__t2_choose_bytes":
-		t.chooseBytes(t.within(t.writable, t.placeOf(arguments[0]), argument(1)), t.as(argument(1), unsigned), alias.Length(arguments[1]), "what "+service+" writes")
+		t.chooseBytes(t.within(t.writable, t.placeOf(arguments[0]), argument(1)), t.as(argument(1), unsigned), alias.Length(arguments[1]), service)
 	case "__t2_abstract_bytes":
 		t.abstractBytes(t.within(t.writable, t.placeOf(arguments[0]), argument(1)), t.as(argument(1), unsigned), alias.Length(arguments[1]), "what "+service+" writes")
 	case "llvm.memmove", "llvm.memset":

@@ -61,6 +61,16 @@ type Options struct {
 	IsStandard func(name string) bool
 	// TakesNull tells the arguments of those, counted from 0, that may be null. It may be nil.
 	TakesNull func(name string, argument int) bool
+	// Deliveries, unless it is nil, gets the choices that are bytes of input, by their names.
+	Deliveries map[string]Delivery
+}
+
+// A Delivery is a choice of some bytes that a function writes to a buffer.
+type Delivery struct {
+	Function string
+	Size     int // of a cell
+	IsSigned bool
+	At       int // the offset in the buffer, or 0 if the choice is a map from such offsets
 }
 
 // Translate translates the functions that the entry function may call. It does not change the module.
