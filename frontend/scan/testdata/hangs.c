@@ -118,3 +118,9 @@ void callee(void) { for (int i = 0; i < 2; i++) spin(); }
 static void inner(void) { for (int i = 0; i < 200; i++) {} }
 // the loop repeats for ever
 void outer(void) { for (;;) inner(); }
+// none
+void prints_wide(int n) { int text[1] = {'a'}; while (n) printf("%ls", (void *)text); }
+// none
+void prints_too_much(int n) { char text[2] = "ab"; while (n) printf("%.*d %s", 1, 1, text); }
+// for n = 1, the loop repeats for ever with n == 1
+void prints_a_part(int n) { char text[2] = "ab"; while (n) printf("%*.*s %.2s", 9, 2, text, text); }

@@ -3,9 +3,7 @@
 package interpreter
 
 import (
-	"regexp"
-	"strconv"
-
+	"github.com/t2verify/t2verify/frontend/internal/c/library"
 	"github.com/t2verify/t2verify/frontend/internal/c/llvm"
 )
 
@@ -37,8 +35,6 @@ func (m *Machine) text(p Value, most uint64) (text []byte, isKnown bool) {
 	return text, true
 }
 
-var conversion = regexp.MustCompile(`%[-+ #0']*(\*|\d*)(?:\.(\*|\d*))?(hh|h|ll|l|j|z|t)?(.?)`)
-
 func (m *Machine) checkFormat(callee printer, arguments []Value) {
 	if len(arguments) <= callee.format || callee.takesList && (len(arguments) != callee.format+2 || m.listSize() == 0) {
 		m.stop = Unsupported
@@ -68,29 +64,24 @@ func (m *Machine) checkFormat(callee printer, arguments []Value) {
 		}
 		return v
 	}
-	for _, parts := range conversion.FindAllStringSubmatch(string(format), -1) {
-		if m.fuel -= 20; m.stop != running {
-			return
-		}
-		if parts[1] == "*" {
-			next()
-		}
-		most, err := strconv.ParseUint(parts[2], 10, 32)
-		if parts[2] == "*" {
-			most = next().highest() & mask(32)
-		} else if err != nil {
-			most = MostBytes
-		}
-		switch parts[4] {
-		case "%", "m":
-		case "d", "i", "u", "o", "x", "X", "c", "p", "a", "A", "e", "E", "f", "F", "g", "G":
-			next()
-		case "s":
-			if p := next(); m.stop == running {
-				m.text(p, most)
-			}
-		default:
+	printed, understood := library.PrintedBy(string(format))
+	if !understood && m.stop == running {
+		m.stop = Unsupported
+	}
+	for most := uint64(MostBytes); len(printed) > 0 && m.stop == running; printed = printed[1:] {
+		m.fuel -= 20
+		switch v, p := next(), printed[0]; {
+		case m.stop != running:
+		case p.Conversion == '.':
+			most = v.highest() & mask(32)
+			continue
+		case p.Conversion == 'n':
 			m.stop = Unsupported
+		case p.Conversion == 's' && p.Precision >= 0:
+			m.text(v, uint64(p.Precision))
+		case p.Conversion == 's':
+			m.text(v, most)
 		}
+		most = MostBytes
 	}
 }

@@ -77,6 +77,29 @@ func parseFormat(format string, by action) (directives []directive, understood b
 	return directives, true
 }
 
+// A Printed is an argument that a format of printf takes.
+type Printed struct {
+	Conversion byte  // or '*' for a width, and '.' for the precision of the next one
+	Precision  int64 // -1 unless the format itself has one
+}
+
+// PrintedBy fails on what ISO C lacks, and on wide characters.
+func PrintedBy(format string) (arguments []Printed, understood bool) {
+	directives, understood := parseFormat(format, printsToStream)
+	for _, c := range directives {
+		if c.stars == 2 || c.stars == 1 && !c.takesPrecision {
+			arguments = append(arguments, Printed{'*', -1})
+		}
+		if c.takesPrecision {
+			arguments, c.precision = append(arguments, Printed{'.', -1}), -1
+		}
+		if c.conversion != 0 {
+			arguments = append(arguments, Printed{c.conversion, c.precision})
+		}
+	}
+	return arguments, understood
+}
+
 // canAllMatch reports whether input surely exists that fills every field of a scanf with any values.
 // None does for "%s,%d", whose word swallows the comma.
 func canAllMatch(directives []directive) bool {
