@@ -124,3 +124,8 @@ void prints_wide(int n) { int text[1] = {'a'}; while (n) printf("%ls", (void *)t
 void prints_too_much(int n) { char text[2] = "ab"; while (n) printf("%.*d %s", 1, 1, text); }
 // for n = 1, the loop repeats for ever with n == 1
 void prints_a_part(int n) { char text[2] = "ab"; while (n) printf("%*.*s %.2s", 9, 2, text, text); }
+// none
+void waits_for_a_thread(_Atomic int *flag) { while (!*flag) {} }
+struct registers { int ready, data; };
+// none
+void copies_registers(volatile struct registers *device) { struct registers now; do now = *device; while (!now.ready); }

@@ -259,7 +259,10 @@ func (m *Machine) primitive(o *op, a, result []Value) bool {
 		if gap := max(a[0].Bits-a[1].Bits, a[1].Bits-a[0].Bits); (o.callee == "llvm.memcpy" || o.callee == "memcpy") && a[0].object == a[1].object && gap != 0 && -gap < a[2].Bits {
 			m.stop = Undefined
 		}
-		m.copy(a[0], a[1], a[2])
+		// An intrinsic's fourth argument says that the copy is volatile.
+		if m.copy(a[0], a[1], a[2]); a[3].Bits != 0 && m.stop == running && !m.isOnStack(a[1]) {
+			m.fill(a[0], a[2], unset)
+		}
 		result[0] = a[0]
 	case "llvm.memset", "memset":
 		content := m.number(a[1])

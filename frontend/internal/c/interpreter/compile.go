@@ -410,7 +410,7 @@ func (c *compiler) access(i *llvm.Instruction) {
 		if i.Opcode == "store" {
 			o.code, o.b = store, c.operands(i.Operands[0])[n]
 		}
-		if i.Flags.Has(llvm.Volatile) {
+		if i.Flags.Has(llvm.Volatile | llvm.Atomic) {
 			o.flags = isVolatile
 		}
 		c.emit(o)

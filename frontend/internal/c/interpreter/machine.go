@@ -167,6 +167,11 @@ func (m *Machine) Path() (path []*project.Function) {
 	return path
 }
 
+// isOnStack reports whether a valid pointer leads to a local, which nothing changes unseen even if it is volatile.
+func (m *Machine) isOnStack(p Value) bool {
+	return m.object(p.object).storage == automatic || m.object(p.object).storage == stacked
+}
+
 func (m *Machine) blame(s Stop, culprit Value) { m.stop, m.culprit = s, culprit }
 
 func (f *frame) value(r []Value, n int32) Value {
@@ -214,7 +219,7 @@ func (m *Machine) execute() {
 			r[o.to] = m.moved(f.value(r, o.a), f.value(r, o.b).Bits).confined(o.n)
 		case load:
 			p := f.value(r, o.a)
-			if r[o.to] = m.fetch(p, o.width, uint64(o.n), o.Type); o.flags&isVolatile != 0 && m.stop == running && m.object(p.object).storage != automatic && m.object(p.object).storage != stacked {
+			if r[o.to] = m.fetch(p, o.width, uint64(o.n), o.Type); o.flags&isVolatile != 0 && m.stop == running && !m.isOnStack(p) {
 				r[o.to] = anything(o.width)
 			}
 		case store:
