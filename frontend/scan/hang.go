@@ -79,14 +79,20 @@ func (t *trial) endsWithItsChains() bool {
 	return t.proof != nil && t.proof.isBold() && !slices.ContainsFunc(t.proof.conditions(), func(c sketch.Condition) bool { return c.IsBold && (c.Kind != sketch.Acyclic || c.IsRelinked) })
 }
 
-func (t *trial) needsOnlyAcyclicData() bool {
+// needsOnly reports whether the subject has a proof with conditions, all of which are of those kinds.
+func (t *trial) needsOnly(kinds ...sketch.Kind) bool {
 	return t.proof != nil && len(t.proof.conditions()) > 0 &&
-		!slices.ContainsFunc(t.proof.conditions(), func(c sketch.Condition) bool { return c.Kind != sketch.Acyclic })
+		!slices.ContainsFunc(t.proof.conditions(), func(c sketch.Condition) bool { return !slices.Contains(kinds, c.Kind) })
+}
+
+// findOwnHang looks briefly for one in subjects that end on acyclic and separate data, since the call may itself break that.
+func (p *Project) findOwnHang(ctx context.Context, suspects []*trial) *witness {
+	return p.provoke(ctx, suspects, provoke.Goal{Effort: p.effort() / 32, Data: provoke.PlainData})
 }
 
 // findBuiltHang looks for one in subjects that end on acyclic data, since the project may build cycles itself.
 func (p *Project) findBuiltHang(ctx context.Context, suspects []*trial) *witness {
-	return p.provoke(ctx, suspects, provoke.Goal{Effort: p.effort() / 3, NeedsSetUp: true})
+	return p.provoke(ctx, suspects, provoke.Goal{Effort: p.effort() / 3, Data: provoke.BuiltData})
 }
 
 func (p *Project) provoke(ctx context.Context, suspects []*trial, goal provoke.Goal) *witness {
@@ -133,7 +139,7 @@ func (p *Project) search(ctx context.Context, searcher *provoke.Searcher, goal p
 		p.log("%s, runs: %v", f.SourceName, tally)
 		return hang
 	}
-	key := digest("runs", p.files[f.Unit].path, f.Name, fmt.Sprint(goal.Suspects, goal.Chained, goal.NeedsSetUp, goal.Effort))
+	key := digest("runs", p.files[f.Unit].path, f.Name, fmt.Sprint(goal.Suspects, goal.Chained, goal.Data, goal.Effort))
 	earlier, _ := recall[provoke.Record](p.cache.store, key)
 	if earlier != nil && searcher.IsCurrent(goal, earlier) {
 		return earlier.Hang

@@ -87,9 +87,15 @@ func (p *Project) judge(ctx context.Context, r *Result) (err error) {
 			open = append(open, t)
 		}
 	}
+	needingOnly := func(kinds ...sketch.Kind) []*trial {
+		return slices.DeleteFunc(slices.Clone(trials), func(t *trial) bool { return slices.Contains(open, t) || !t.needsOnly(kinds...) })
+	}
 	w := p.findHang(ctx, open)
 	if w == nil {
-		w = p.findBuiltHang(ctx, slices.DeleteFunc(slices.Clone(trials), func(t *trial) bool { return slices.Contains(open, t) || !t.needsOnlyAcyclicData() }))
+		w = p.findOwnHang(ctx, needingOnly(sketch.Acyclic, sketch.Separate))
+	}
+	if w == nil {
+		w = p.findBuiltHang(ctx, needingOnly(sketch.Acyclic))
 	}
 	for _, t := range trials {
 		if w == nil && t.isOpen() {

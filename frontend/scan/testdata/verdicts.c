@@ -66,3 +66,10 @@ void restock(struct alias *a) { *a->to = 5; }
 void names_its_count_twice(void) { int n = 5; struct alias a = {&n}; while (n > 0) { n--; restock(&a); } }
 // conditional; acyclic: the chain through code[at] ends
 void follows_jumps(const int *code) { for (int at = 0; code[at] >> 1 != 0;) at += code[at] >> 1; }
+// fails
+void goes_round_its_own_table(void) { static const int next[2] = {1, 0}; for (int at = 0; at >= 0;) at = next[at]; }
+// fails
+void makes_a_ring(void) { struct node a, b = {0, &a}; a.next = &b; for (struct node *p = &a; p;) p = p->next; }
+size_t *place(struct buffer *b) { return &b->at; }
+// fails
+void asks_for_another_name(struct buffer *b) { while (b->at > 0) { b->at--; *place(b) = 5; } }

@@ -56,10 +56,27 @@ type Goal struct {
 	Suspects []int
 	// Chained are those of them that are known to end if the chains of numbers which they follow do.
 	Chained []int
-	// NeedsSetUp says that only data which the project has built itself can make them hang.
-	NeedsSetUp bool
+	Data    Data
 	// Effort is the most steps to take. The search gives up sooner if it gets no nearer, or learns nothing new.
 	Effort int
+}
+
+// Data says on which a hang counts.
+type Data uint8
+
+// The kinds of data. All are finite, acyclic and separate as they are given.
+const (
+	AnyData   Data = iota
+	BuiltData      // by earlier calls
+	PlainData      // for a single call, and with one pointer to each object
+)
+
+func (d Data) admits(input *interpreter.Input) bool {
+	if len(input.Calls) > 1 {
+		return d != PlainData && isBuilt(input)
+	}
+	owners, _ := input.Owners()
+	return d == AnyData || d == PlainData && slices.Max(owners) <= 1
 }
 
 // A Tally says what a search has done.
@@ -136,15 +153,15 @@ func (s *Searcher) search(ctx context.Context, goal Goal, seeds []*interpreter.I
 	h.isSeeding = false
 	patience, isSetUp := goal.Effort/32, limit < goal.Effort
 	for h.found == nil && len(h.corpus) > 0 && h.Steps < limit && ctx.Err() == nil {
-		if !isSetUp && (goal.NeedsSetUp || h.Steps-h.lastGain > patience/3 || h.Steps > goal.Effort/12) {
-			if isSetUp = true; !h.seedSetUps() && goal.NeedsSetUp {
+		if !isSetUp && goal.Data != PlainData && (goal.Data == BuiltData || h.Steps-h.lastGain > patience/3 || h.Steps > goal.Effort/12) {
+			if isSetUp = true; !h.seedSetUps() && goal.Data == BuiltData {
 				break
 			}
 		}
 		if h.Steps-h.lastGain > max(patience, h.lastGain/2) || h.Steps > max(goal.Effort/4, 3*h.lastAdvance) {
 			break
 		}
-		h.breed(h.choose(), isSetUp)
+		h.breed(h.choose(), isSetUp && goal.Data != PlainData)
 	}
 	for _, global := range h.ran {
 		h.entered = append(h.entered, s.Module.Globals[global].Name)
@@ -187,7 +204,7 @@ func (h *search) choose() (best *specimen) {
 			lag += 16
 		}
 		if s.isSide {
-			if lag += 2; !h.NeedsSetUp && 5*h.aside > h.Steps && best != nil {
+			if lag += 2; h.Data != BuiltData && 5*h.aside > h.Steps && best != nil {
 				continue
 			}
 		}

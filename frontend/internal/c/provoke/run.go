@@ -96,6 +96,9 @@ func (h *search) run(input *interpreter.Input, turns int) interpreter.Stop {
 func (h *search) recurs(input *interpreter.Input, turns int) bool {
 	suspect := h.Suspect()
 	periods := h.periods(suspect)
+	if h.Data == PlainData { // the turns round a small ring of pointers all look alike
+		periods = append(periods, 12)
+	}
 	for n, period := range periods {
 		if n > 0 && h.run(input, turns) != interpreter.Turned {
 			return false
@@ -107,7 +110,7 @@ func (h *search) recurs(input *interpreter.Input, turns int) bool {
 		}
 		stop, steps := h.Repeat(period, fuel)
 		h.recurring = nil
-		if h.Steps += steps; stop == interpreter.Turned && (isBuilt(input) || !h.NeedsSetUp && len(input.Calls) == 1) && !h.hasCycle(period) {
+		if h.Steps += steps; stop == interpreter.Turned && h.Data.admits(input) && !h.hasCycle(period) {
 			h.found = &interpreter.Hang{Input: *input, Suspect: suspect, Turns: turns, Period: period}
 			return true
 		}

@@ -13,7 +13,9 @@ import (
 func (h *search) simplify(ctx context.Context) {
 	tally := h.Tally
 	defer func() { h.Tally = tally }()
-	h.Suspects, h.NeedsSetUp = []int{h.found.Suspect}, false
+	if h.Suspects = []int{h.found.Suspect}; h.Data == BuiltData {
+		h.Data = AnyData
+	}
 	current := func() *interpreter.Input { return &h.found.Input }
 	serves := func(input *interpreter.Input) bool {
 		if input == nil || ctx.Err() != nil || h.Steps > tally.Steps+h.Effort/2 {
