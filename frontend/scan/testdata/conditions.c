@@ -71,3 +71,22 @@ static const int one[1] = {1};
 void is_given_a_step(union large u, int k) { if (k) u.step = one; for (unsigned char i = 0; i < 10;) i += *u.step; }
 // none
 void has_any_base(char *s, int base) { for (char *p = s + 1; *p;) { char *end = s; strtol(p, &end, base); p = end + 1; } }
+
+static void set_by_a_local(struct count *c) { int *left = &c->left; *left = 5; }
+// none
+void has_it_set_by_a_local(struct count *c) { while (c->left > 0) { c->left--; set_by_a_local(c); } }
+static void put(int *to) { *to++ = 5; }
+// none
+void has_it_put(struct count *c) { while (c->left > 0) { c->left--; put(&c->left); } }
+// none
+void copies_its_pointer(int *left) { int *same = left; while (*left > 0) { --*left; *same = 5; } }
+struct holder { long unused; struct count count; char *text; };
+static void set_all(struct holder *h) { memset(h, 1, sizeof *h); }
+// none
+void has_all_around_it_set(struct holder *h) { while (h->count.left > 0) { h->count.left--; set_all(h); } }
+static void set_letter(struct holder *h) { *h->text = 5; }
+// none
+void has_a_byte_set(struct holder *h) { while (*h->text > 0) { --*h->text; set_letter(h); } }
+static int links[4] = {1, -1};
+// the chain through links[at] ends, however its links are changed on the way
+void relinks_a_table(void) { for (int at = 0; at >= 0; at = links[at]) links[1] = 0; }

@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/t2verify/t2verify/frontend/internal/c/llvm"
-	"github.com/t2verify/t2verify/frontend/internal/c/translate/alias"
 )
 
 // A Spot is a member at an offset from what a parameter points to.
@@ -170,16 +169,7 @@ func isLocal(address llvm.Value) bool {
 
 // anchor returns the parameter that an address is at a fixed distance after, if there is one that f never changes.
 func (f *Function) anchor(address llvm.Value) (parameter int, offset int64, isFixed bool) {
-	i := address.Instruction
-	for ; i != nil && derives(i); i = i.Operands[0].Instruction {
-		if i.Opcode == "bitcast" {
-			continue
-		}
-		step, indices, fits := new(alias.Analysis).Indices(nil, i)
-		if offset += step; !fits || len(indices) > 0 || step < 0 {
-			return 0, 0, false
-		}
-	}
+	i, offset := displaced(address)
 	parameter = f.fixedParameter(i)
 	return parameter, offset, parameter >= 0
 }

@@ -23,6 +23,7 @@ type Project struct {
 
 	// These are worked out when they are first needed.
 	streams func() streams
+	spans   func() map[*Function][]Span
 	mutex   sync.Mutex
 	fates   map[Spot]Fate
 }
@@ -75,7 +76,7 @@ type Datum struct {
 func New(units []llvm.Unit) (*Project, error) {
 	p := &Project{functions: map[*llvm.Function]*Function{}, data: map[*llvm.Global]*Datum{}, units: map[*llvm.Global]int{},
 		exposed: map[Member]bool{}, pointed: map[string][]*Function{}, needs: make([][]int, len(units))}
-	p.streams, p.fates = sync.OnceValue(p.findStreams), map[Spot]Fate{}
+	p.streams, p.spans, p.fates = sync.OnceValue(p.findStreams), sync.OnceValue(p.findSpans), map[Spot]Fate{}
 	exported := map[*llvm.Global]bool{}
 	for n, u := range units {
 		for _, g := range slices.Concat(u.Module.Globals, u.Module.Aliases()) {

@@ -156,7 +156,7 @@ func (s *slice) changes(n *node, c *cell, locate func(*node) place) bool {
 	case !s.Separate || c.isOwn() || isAlike && (overlaps || p.size == 0 && (m.Struct == 0 || n.member.Struct == 0 || n.op == smear)):
 		return true
 	default:
-		return m.Struct > 0 && (n.member == m || n.member == project.Whole(m.Struct))
+		return m.Struct > 0 && (n.member == m || n.member == project.Whole(m.Struct)) || p.size > 0 && s.isNamedBy(c, n.args[0], 0, p.size)
 	}
 }
 
@@ -176,7 +176,7 @@ func (s *slice) reaches(n *node, c *cell) bool {
 			return e.Writes && slices.ContainsFunc(n.args, func(argument *node) bool { return argument.origin() == c.node })
 		default:
 			isStandard := n.effect.Writes && !n.effect.Outside
-			return e.Has(m) && (m.Struct > 0 || m.Size > 1 && n.mayName(c)) || (e.Has(m) || isStandard) && n.isGiven(c) || s.isHanded(n, m)
+			return e.Has(m) && (m.Struct > 0 || n.mayName(c)) || isStandard && n.isGiven(c) || s.isHanded(n, m)
 		}
 	}
 	if c.isOwn() && c.node.global == nil {
@@ -184,7 +184,7 @@ func (s *slice) reaches(n *node, c *cell) bool {
 	}
 	return writes(n.effect) || n.source.Opcode == "call" && slices.ContainsFunc(s.Targets(n.source), func(f *project.Function) bool {
 		return writes(f.Effect) && !s.isRestored(f, c) && !s.isForLocal(n, c)
-	})
+	}) || s.Separate && s.overwrites(n, c)
 }
 
 // isForLocal reports whether a call writes the member of c only in a local that it is handed, while c is found by a parameter.

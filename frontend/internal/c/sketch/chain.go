@@ -125,8 +125,13 @@ func (s *slice) isAt(write *node, c *cell) bool {
 
 // isRelinked reports whether the subject appears to write the member that n loads, or lets other code do so.
 func (s *slice) isRelinked(n *node) bool {
-	if n.op != load || s.placeOf(n).isObject() {
+	if n.op != load {
 		return false
+	}
+	if p := s.placeOf(n); p.isObject() { // a variable, or with an index a table
+		return p.size == 0 && s.anyInside(func(m *node) bool {
+			return (m.op == store || m.op == smear) && m.args[0].origin() == p.node && (m.member == n.member || m.op == smear)
+		})
 	}
 	isLink := func(m project.Member) bool {
 		return m == n.member || n.member.Struct > 0 && m == project.Whole(n.member.Struct)

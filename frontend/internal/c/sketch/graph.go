@@ -56,6 +56,7 @@ type node struct {
 	escapes   bool // of an object: pointers that are not computed from this node may point into it
 	isJoin    bool // of an object: it stands for a phi node or a result
 	place     *place
+	names     []place // of a pointer
 	described *expression
 }
 
