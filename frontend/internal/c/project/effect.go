@@ -272,7 +272,7 @@ func (p *Project) addOwn(e *Effect, i *llvm.Instruction) {
 		e.Members[m] = true
 	}
 	address, member, written := p.Written(i)
-	switch root := Root(address); {
+	switch root := address.Root(); {
 	case !written, isLocal(address):
 	case root.Global() != nil:
 		e.globals[root.Global()] = true

@@ -163,7 +163,7 @@ func (p *Project) eventOf(s Spot, i *llvm.Instruction) event {
 }
 
 func isLocal(address llvm.Value) bool {
-	root := Root(address)
+	root := address.Root()
 	return root.Kind == llvm.Register && root.Instruction.Opcode == "alloca"
 }
 

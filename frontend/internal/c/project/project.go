@@ -178,14 +178,6 @@ func (f *Function) Each(visit func(*llvm.Instruction)) {
 	}
 }
 
-// Root returns what an address is computed from by getelementptr and casts.
-func Root(v llvm.Value) llvm.Value {
-	for v.Instruction != nil && derives(v.Instruction) {
-		v = v.Instruction.Operands[0]
-	}
-	return v
-}
-
 func derives(i *llvm.Instruction) bool {
 	return (i.Opcode == "getelementptr" || i.Opcode == "bitcast") && i.Operands[0].Type.Kind == llvm.Pointer
 }
@@ -200,7 +192,7 @@ func (p *Project) findUses() {
 	}
 	var take func(v llvm.Value)
 	take = func(v llvm.Value) {
-		v = Root(v)
+		v = v.Root()
 		if g := v.Global(); g != nil {
 			if use(g); p.data[g] != nil {
 				p.data[g].Private = false
@@ -226,7 +218,7 @@ func (p *Project) findUses() {
 		for _, b := range g.Function.Blocks {
 			for _, i := range b.Instructions {
 				for n, v := range i.Operands {
-					named := Root(v).Global()
+					named := v.Root().Global()
 					isAccess := i.Opcode == "load" || i.Opcode == "store" && n == 1
 					if !isAccess && !derives(i) && v.Type.Kind == llvm.Pointer {
 						p.exposed[MemberAt(v, 0)] = true

@@ -49,9 +49,9 @@ func holderAt(address llvm.Value) holder {
 		return holder{member: m}
 	}
 	if isLocal(address) {
-		return holder{local: Root(address).Instruction}
+		return holder{local: address.Root().Instruction}
 	}
-	return holder{global: Root(address).Global()}
+	return holder{global: address.Root().Global()}
 }
 
 // A tracing follows input from holder to holder, in any order of statements.
@@ -148,7 +148,7 @@ func (t *tracing) follow(f *Function, i *llvm.Instruction) {
 }
 
 func (t *tracing) fill(buffer llvm.Value) {
-	if array, pointer := holderAt(buffer), Root(buffer).Instruction; array != (holder{}) {
+	if array, pointer := holderAt(buffer), buffer.Root().Instruction; array != (holder{}) {
 		t.isChanged, t.filled[array] = t.isChanged || !t.filled[array], true
 	} else if pointer != nil && pointer.Opcode == "load" {
 		t.note(holderAt(pointer.Operands[0]), origin{isBuffer: true})
@@ -197,7 +197,7 @@ func (t *tracing) origin(v llvm.Value) (o origin) {
 			constants = append(constants, source)
 		case i == nil:
 		case derives(i):
-			o.isBuffer = o.isBuffer || t.filled[holderAt(source)] || t.origin(Root(source)).isBuffer
+			o.isBuffer = o.isBuffer || t.filled[holderAt(source)] || t.origin(source.Root()).isBuffer
 		case i.Opcode == "load" && i.Type.Bits == 8 && t.origin(i.Operands[0]).isBuffer:
 			o.isItem = true
 		case i.Opcode == "load":

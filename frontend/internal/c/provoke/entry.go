@@ -116,7 +116,7 @@ func findWords(functions []*project.Function) (words []string) {
 	for _, f := range functions[:min(len(functions), 2*most)] {
 		f.Each(func(i *llvm.Instruction) {
 			for _, v := range i.Operands {
-				if g := project.Root(v).Global(); g != nil && g.Constant && g.Initializer != nil && len(words) < most {
+				if g := v.Root().Global(); g != nil && g.Constant && g.Initializer != nil && len(words) < most {
 					if word := g.Initializer.Bytes; len(word) > 2 && len(word) <= longest && !slices.Contains(words, word) {
 						words = append(words, word)
 					}
@@ -206,7 +206,7 @@ type setUps struct {
 func eachVariable(f *project.Function, visit func(*llvm.Instruction, *llvm.Global)) {
 	f.Each(func(i *llvm.Instruction) {
 		for _, v := range i.Operands {
-			if g := project.Root(v).Global(); g != nil && g.Function == nil && !g.Constant {
+			if g := v.Root().Global(); g != nil && g.Function == nil && !g.Constant {
 				visit(i, g)
 			}
 		}
@@ -222,7 +222,7 @@ func (s *Searcher) findSetUps() *setUps {
 	for _, f := range s.Functions {
 		f.Each(func(i *llvm.Instruction) {
 			isLink := i.Opcode == "store" && i.Operands[0].Type.Kind == llvm.Pointer && i.Operands[0].Kind != llvm.Number
-			if target := i.Operands; isLink && project.Root(target[1]).Instruction != nil && project.Root(target[1]).Instruction.Opcode == "load" ||
+			if target := i.Operands; isLink && target[1].Root().Instruction != nil && target[1].Root().Instruction.Opcode == "load" ||
 				i.Opcode == "call" && i.Type.Kind == llvm.Pointer && s.Of(i) == nil {
 				builds[f] = true
 			}

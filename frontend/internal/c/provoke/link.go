@@ -36,7 +36,7 @@ func (r *runner) Index(s *interpreter.Site, index, element interpreter.Value, si
 func movesACursor(s *interpreter.Site) bool {
 	for _, i := range s.Block.Instructions {
 		if i.Opcode == "store" && i.Operands[0].Instruction == s.Instruction && s.Operands[0].Instruction != nil && s.Operands[0].Instruction.Opcode == "load" {
-			return s.Element.Size == 1 || project.Root(i.Operands[1]).Instruction == project.Root(s.Operands[0].Instruction.Operands[0]).Instruction
+			return s.Element.Size == 1 || i.Operands[1].Root().Instruction == s.Operands[0].Instruction.Operands[0].Root().Instruction
 		}
 	}
 	return false
