@@ -78,3 +78,6 @@ void pages(struct device *d, struct page *p) { while (p->next) if (fetch_far(d, 
 void pages_again(struct device *d, struct page *p) { while (p->next) { p->next = 1; if (fetch_far(d, p, p->next) < 0) return; } }
 // conditional; no-overflow
 int counts(double x) { int n = 0; while (x > 1) x /= 2, n++; return n; }
+struct item { struct item *next; int is_kept; };
+// conditional; separate; acyclic
+void unlinks(struct item **link) { for (struct item *i; (i = *link);) if (i->is_kept) link = &i->next; else *link = i->next, i->next = i; }

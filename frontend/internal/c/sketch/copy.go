@@ -20,7 +20,7 @@ func (s *slice) names(pointer *node) []place {
 		for _, b := range s.blocks {
 			for _, n := range b.nodes {
 				if n.op == store && n.args[0].op == object && n.kind.Kind == llvm.Pointer {
-					s.copied[n.args[0]] = append(s.copied[n.args[0]], n.args[1])
+					s.copied[n.args[0]] = append(s.copied[n.args[0]], n)
 				}
 			}
 		}
@@ -33,15 +33,22 @@ func (s *slice) names(pointer *node) []place {
 			continue
 		}
 		followed = append(followed, p.node.args[0])
-		for _, source := range s.copied[p.node.args[0]] {
+		for _, copying := range s.copied[p.node.args[0]] {
 			// A step such as p++ gives no other name.
-			if q := firstByte(source); q.size > 0 && !isFollowed(q) {
+			if q := firstByte(copying.args[1]); q.size > 0 && !isFollowed(q) {
 				places = append(places, place{base: q.base, offset: q.offset + p.offset, size: p.size})
 			}
 		}
 	}
-	pointer.names = places
-	return places
+	// After link = &p->next and a step of p, *link and p->next are different places.
+	pointer.names = append(places[:1], slices.DeleteFunc(places[1:], func(p place) bool { return s.isReassigned(p.node) })...)
+	return pointer.names
+}
+
+// isReassigned reports whether a pointer is found from a variable that the subject stores to.
+func (s *slice) isReassigned(pointer *node) bool {
+	return pointer.op == load && (s.isReassigned(pointer.args[0].origin()) ||
+		slices.ContainsFunc(s.copied[pointer.args[0]], func(copying *node) bool { return s.inside[copying.block] }))
 }
 
 func firstByte(pointer *node) place {

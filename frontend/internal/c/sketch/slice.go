@@ -17,7 +17,7 @@ type slice struct {
 	cells    map[cellKey]*cell
 	stale    map[*node]map[*block]bool
 	changers map[cellInBlock][]*node
-	copied   map[*node][]*node // the pointers that are stored in a variable
+	copied   map[*node][]*node // the stores of pointers to a variable
 
 	entries []*block
 	// region has the blocks that a run may pass before it is at a head of the subject for the last time.
