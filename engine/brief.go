@@ -42,6 +42,11 @@ func (c *check) briefly(ctx context.Context) (*gate.Verdict, error) {
 	if err == nil || ctx.Err() != nil {
 		return verdict, err
 	}
+	return c.byOrders(ctx, model)
+}
+
+// byOrders goes on with what it can find of the order among the variables.
+func (c *check) byOrders(ctx context.Context, model *memory.Model) (_ *gate.Verdict, err error) {
 	if c.property.Kind == logic.Termination {
 		if model, err = model.Retentive(ctx); err != nil {
 			return nil, err

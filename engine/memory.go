@@ -141,7 +141,10 @@ func (c *check) reason(ctx context.Context) (*gate.Verdict, error) {
 	}})
 	if c.property.Kind == logic.Termination {
 		techniques = append(techniques, technique{Name: "measures", Delay: 40 * time.Millisecond, IsQuiet: true, IsMinor: isMinor, Run: func(ctx context.Context) (*gate.Verdict, error) {
-			return c.directly(ctx, model, nil)
+			if verdict, err := c.directly(ctx, model, nil); err == nil || len(c.program.Maps()) == 0 {
+				return verdict, err
+			}
+			return c.byOrders(ctx, model)
 		}})
 	}
 	if c.property.Kind == logic.Safety && c.isAuto() {

@@ -116,7 +116,7 @@ func (h *heap) ages() (list []logic.Formula) {
 func (h *heap) links() (list []logic.Formula) {
 	for _, m := range h.maps {
 		target := anyCell(m)
-		list = append(list, logic.Le(target, h.counter.Term()), logic.Or(isNull(target), logic.Le(anyObject, h.counter.Term())),
+		list = append(list, logic.Le(target, h.counter.Term()), logic.Lt(target, h.counter.Term()), logic.Or(isNull(target), logic.Le(anyObject, h.counter.Term())),
 			logic.Or(isNull(target), logic.Not(h.isOld(target))), logic.Or(h.isOld(anyObject), isNull(target), logic.Not(h.isOld(target))))
 		for _, way := range []logic.Formula{logic.Lt(target, anyObject), logic.Gt(target, anyObject)} {
 			list = append(list, logic.Or(way, isNull(target)), logic.Or(way, h.isOld(anyObject), h.isOld(target)))
@@ -167,7 +167,8 @@ func (h *heap) sinceTheCall(p *logic.Program, f logic.Procedure, isObject []bool
 	copies := question.AtExit(p, f)
 	before := copies[i].Term()
 	list = append(list, logic.Ge(h.counter.Term(), before), logic.Le(h.counter.Term(), before))
-	for _, pointer := range h.pointers {
+	own := slices.Clone(h.pointers)
+	for _, pointer := range own {
 		list = append(list, logic.Or(isNull(pointer), logic.Gt(pointer, before)))
 	}
 	for j, v := range f.Inputs {
@@ -175,6 +176,10 @@ func (h *heap) sinceTheCall(p *logic.Program, f logic.Procedure, isObject []bool
 			same := logic.Eq(anyCell(v), anyCell(copies[j]))
 			list = append(list, same, logic.Or(same, logic.Gt(anyObject, before)))
 		} else if !p.IsMap(v) && isObject[v] && v != h.counter {
+			// What is given null may come back as a new object.
+			for _, pointer := range own {
+				list = append(list, logic.Eq(pointer, copies[j].Term()), logic.Or(logic.Not(isNull(copies[j].Term())), logic.Gt(pointer, before)))
+			}
 			h.pointers = append(h.pointers, copies[j].Term())
 		}
 	}

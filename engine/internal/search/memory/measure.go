@@ -117,7 +117,7 @@ func (s *measuring) encode(e *path.Encoder, from logic.Location, session *solver
 		}
 		p.taken = e.Plain(end.Reached)
 		for _, m := range s.measures[loop] {
-			p.before[m], p.after[m] = e.PlainTerm(m.term), e.PlainTerm(m.term.Substitute(end.Value))
+			p.before[m], p.after[m] = e.PlainTerm(m.at(from)), e.PlainTerm(m.at(p.to).Substitute(end.Value))
 		}
 		for _, f := range s.endings[loop] {
 			p.leaves, p.arrives = append(p.leaves, e.Plain(f)), append(p.arrives, e.Plain(f.Substitute(end.Value)))
@@ -187,7 +187,7 @@ const deepest, mostWhole = 24, 6
 // lower adds a component to the ranks of a loop, and reports whether it found one.
 func (s *measuring) lower(ctx context.Context, cuts []logic.Location, loop []*passage) bool {
 	steady := slices.DeleteFunc(slices.Clone(s.measures[s.loops[cuts[0]]]), func(m *measure) bool {
-		return slices.ContainsFunc(cuts, func(l logic.Location) bool { return !s.isLive(l, m.term) })
+		return slices.ContainsFunc(cuts, func(l logic.Location) bool { return !s.isLive(l, m.at(l)) })
 	})
 	for _, p := range loop {
 		steady = p.never(ctx, steady, func(m *measure) logic.Formula { return logic.Gt(p.after[m], p.before[m]) })
@@ -218,7 +218,7 @@ func (s *measuring) lower(ctx context.Context, cuts []logic.Location, loop []*pa
 				p.narrow(falls(p))
 			}
 			for _, l := range cuts {
-				s.ranks[l] = append(s.ranks[l], argument.Component{Term: m.term.Sub(floor)})
+				s.ranks[l] = append(s.ranks[l], argument.Component{Term: m.at(l).Sub(floor)})
 			}
 			journal.Printf(ctx, "%s falls in the loop at %s", m.term.Text(s.program.Name), s.program.Locations()[cuts[0]].Name)
 			return true

@@ -11,6 +11,7 @@ import (
 	"github.com/t2verify/t2verify/engine/internal/search/journal"
 	"github.com/t2verify/t2verify/engine/internal/search/lia"
 	"github.com/t2verify/t2verify/engine/internal/trusted/argument"
+	"github.com/t2verify/t2verify/engine/internal/trusted/ground"
 	"github.com/t2verify/t2verify/logic"
 	"github.com/t2verify/t2verify/solver"
 )
@@ -46,7 +47,7 @@ func (m *Model) Orders(ctx context.Context, pool *solver.Pool) (argument.Invaria
 }
 
 func (m *Model) orders() map[logic.Location][]logic.Formula {
-	candidates, tests, kin := map[logic.Location][]logic.Formula{}, m.tests(), m.kinships()
+	candidates, tests, kin, counts := map[logic.Location][]logic.Formula{}, m.tests(), m.kinships(), m.counts()
 	goals := map[int][]logic.Formula{} // by loop
 	for l, atoms := range m.goals() {
 		for _, atom := range atoms {
@@ -60,7 +61,7 @@ func (m *Model) orders() map[logic.Location][]logic.Formula {
 		if candidates[l] = nil; l == m.program.Start() || frame == nil {
 			continue
 		}
-		list := slices.Concat(hopes(goals[m.loops[l]], tests[m.loops[l]]), relations(tests[m.loops[l]]), m.words())
+		list := slices.Concat(hopes(goals[m.loops[l]], tests[m.loops[l]]), relations(tests[m.loops[l]]), m.words(), counts[m.loops[l]])
 		for x := range logic.Var(len(kin)) {
 			list = append(list, logic.Ge(x.Term(), logic.Num(1)))
 			for y := range x {
@@ -77,6 +78,42 @@ func (m *Model) orders() map[logic.Location][]logic.Formula {
 		candidates[l] = slices.CompactFunc(list, lia.Same)
 	}
 	return candidates
+}
+
+// counts guesses, by loop, that a counter which might wrap around is how far a cursor has moved, and so does not.
+func (m *Model) counts() map[int][]logic.Formula {
+	const mostCounts = 24
+	counters, distances, starts := map[int][]logic.Term{}, map[int][]logic.Term{}, map[logic.Var][]logic.Term{}
+	for _, t := range m.analysis.Transitions {
+		for _, u := range t.Updates {
+			if lia.Size(u.Value) <= 1 && ground.IsPlainTerm(u.Value) && u.Value.Coefficient(u.Var).Sign() == 0 && !lia.Mentions(u.Value, lia.IsLocal) {
+				starts[u.Var] = append(starts[u.Var], u.Value)
+			}
+		}
+	}
+	m.inLoop(func(loop int, t *logic.Transition) {
+		for _, u := range t.Updates {
+			switch afterZero := u.Value.Substitute(func(v logic.Var) (logic.Term, bool) { return logic.Term{}, v == u.Var }); {
+			case afterZero.Compare(logic.Num(1)) != 0:
+			case len(u.Value.Operations()) > 0:
+				counters[loop] = append(counters[loop], u.Var.Term())
+			case !u.Value.IsConstant():
+				for _, start := range starts[u.Var] {
+					distances[loop] = append(distances[loop], u.Var.Term().Sub(start))
+				}
+			}
+		}
+	})
+	counts := map[int][]logic.Formula{}
+	for loop := range counters {
+		for _, counter := range counters[loop] {
+			for _, distance := range distances[loop] {
+				counts[loop] = append(counts[loop], logic.Le(counter, distance), logic.Ge(counter, distance))
+			}
+		}
+		counts[loop] = counts[loop][:min(len(counts[loop]), mostCounts)]
+	}
+	return counts
 }
 
 // goals returns, for each location, the atoms that are tested just before the target, as they read there.

@@ -17,6 +17,42 @@ import (
 type measure struct {
 	term   logic.Term
 	floors []logic.Term
+	// inBody, unless it is nil, gives the term at the cuts of a procedure other than its entry.
+	inBody map[logic.Location]logic.Term
+}
+
+func (m *measure) at(l logic.Location) logic.Term {
+	if t, differs := m.inBody[l]; differs {
+		return t
+	}
+	return m.term
+}
+
+// followed returns the measure that reads the parameters from the locals which hold them, since each call overwrites
+// the parameters themselves. It returns nil unless l is an entry and t mentions one.
+func (m *Model) followed(l logic.Location, t logic.Term, floors []logic.Term) *measure {
+	procedure := slices.IndexFunc(m.induction.Procedures, func(f logic.Procedure) bool { return f.Entry == l })
+	if procedure < 0 || len(m.program.Outgoing(l)) != 1 {
+		return nil
+	}
+	copies := m.program.Transitions()[m.program.Outgoing(l)[0]].Updates
+	later := t.Substitute(func(v logic.Var) (logic.Term, bool) {
+		i := slices.IndexFunc(copies, func(u logic.Update) bool { return u.Value.Compare(v.Term()) == 0 })
+		if i < 0 {
+			return logic.Term{}, false
+		}
+		return copies[i].Var.Term(), true
+	})
+	if later.Compare(t) == 0 {
+		return nil
+	}
+	inBody := map[logic.Location]logic.Term{}
+	for cut, owner := range owners(m.program) {
+		if owner == procedure && cut != l {
+			inBody[cut] = later
+		}
+	}
+	return &measure{t, floors, inBody}
 }
 
 const mostMeasures, mostEndings, largestMeasure = 80, 24, 10
@@ -95,6 +131,9 @@ func (s *measuring) propose(ctx context.Context) error {
 		return err
 	}
 	changed, tests, marks, isObject := s.changes(), s.tests(), s.marks(), objects(s.program)
+	isLink := func(t logic.Term) bool {
+		return slices.ContainsFunc(holders(&logic.Transition{}, logic.Sum(each(t.Operations(), logic.Operation.Term)...)), func(v logic.Var) bool { return isObject[v] })
+	}
 	anyNumber := logic.Const(logic.PowerOfTwo(65).Neg())
 	add := func(l logic.Location, t logic.Term, floors ...logic.Term) {
 		loop, form := s.loops[l], t.Sub(logic.Const(t.Constant()))
@@ -102,21 +141,25 @@ func (s *measuring) propose(ctx context.Context) error {
 			slices.ContainsFunc(s.measures[loop], func(m *measure) bool { return m.term.Compare(form) == 0 }) {
 			return
 		}
-		// What is in a cell of another object each time, or of a map that never changes, hardly falls.
+		// What is in a cell of another object each time, or of a map that never changes, hardly falls, unless it is a link.
 		isNoise := false
 		ground.TermReads(t, func(read logic.Operation) {
 			varies := func(v logic.Var) bool { return changed[loop][v] }
 			isNoise = isNoise || lia.Mentions(read.Left, func(v logic.Var) bool { return varies(v) && !s.program.IsMap(v) }) ||
 				lia.Mentions(read.Right, varies) && !lia.Mentions(read.Map(), varies)
 		})
-		if isNoise {
+		if isNoise && !isLink(t) {
 			return
 		}
 		floors = each(floors, func(floor logic.Term) logic.Term { return floor.Sub(logic.Const(t.Constant())) })
 		if _, within := s.analysis.At(l).Term(form); within.Low.Finite {
 			floors = append(floors, logic.Const(within.Low.Value))
 		}
-		s.measures[loop] = append(s.measures[loop], &measure{form, append(floors, anyNumber)})
+		floors = append(floors, anyNumber)
+		s.measures[loop] = append(s.measures[loop], &measure{term: form, floors: floors})
+		if followed := s.followed(l, form, floors); followed != nil {
+			s.measures[loop] = append(s.measures[loop], followed)
+		}
 	}
 	end := func(l logic.Location, f logic.Formula) {
 		if loop := s.loops[l]; len(s.endings[loop]) < mostEndings && !lia.Mentions(f, lia.IsLocal) && s.isLive(l, f) && lia.Size(f) <= 2*largestMeasure &&
@@ -140,14 +183,24 @@ func (s *measuring) propose(ctx context.Context) error {
 			}
 		}
 		subjects := each(cells.cellsAt(l), func(c cell) logic.Term { return cells.reads[c].Term() })
+		var pointers []logic.Term
 		for v := range logic.Var(len(isObject)) {
 			if changed[loop][v] && cells.at[l].variables.Has(v) {
 				if subjects = slices.Insert(subjects, 0, v.Term()); isObject[v] {
-					end(l, isNull(v.Term()))
-					for _, counter := range counters(s.program) {
-						add(l, counter.Term().Sub(v.Term()), logic.Term{})
-					}
+					pointers = append(pointers, v.Term())
 				}
+			}
+		}
+		// A cursor may point to the link that leads to a node.
+		for _, t := range subjects {
+			if isLink(t) {
+				pointers = append(pointers, t)
+			}
+		}
+		for _, t := range pointers {
+			end(l, isNull(t))
+			for _, counter := range counters(s.program) {
+				add(l, counter.Term().Sub(t), logic.Term{})
 			}
 		}
 		for _, t := range subjects {
