@@ -45,20 +45,6 @@ func (c *check) briefly(ctx context.Context) (*gate.Verdict, error) {
 	return c.byOrders(ctx, model)
 }
 
-// byOrders goes on with what it can find of the order among the variables.
-func (c *check) byOrders(ctx context.Context, model *memory.Model) (_ *gate.Verdict, err error) {
-	if c.property.Kind == logic.Termination {
-		if model, err = model.Retentive(ctx); err != nil {
-			return nil, err
-		}
-	}
-	orders, err := model.Orders(ctx, c.Pool)
-	if err != nil {
-		return nil, err
-	}
-	return c.directly(ctx, model, orders)
-}
-
 // byGuards ranks the loops without a solver.
 func (c *check) byGuards(ctx context.Context, model *memory.Model) (*gate.Verdict, error) {
 	view, err := model.View(ctx)

@@ -126,12 +126,15 @@ func (c *check) reason(ctx context.Context) (*gate.Verdict, error) {
 	}
 	isMinor := c.property.Kind == logic.Termination && len(c.program.Maps()) == 0
 	techniques = append(techniques, technique{Name: "facts", Delay: 200 * time.Millisecond, IsQuiet: true, IsMinor: isMinor, Run: func(ctx context.Context) (*gate.Verdict, error) {
-		facts, err := model.Facts(ctx, c.Pool)
-		if err != nil {
-			return nil, err
-		}
-		if verdict, err := c.directly(ctx, model, facts); err == nil {
-			return verdict, nil
+		var facts argument.Invariant
+		for _, breadth := range model.Breadths() {
+			var err error
+			if facts, err = model.Facts(ctx, c.Pool, breadth); err != nil {
+				return nil, err
+			}
+			if verdict, err := c.directly(ctx, model, facts); err == nil {
+				return verdict, nil
+			}
 		}
 		informed, err := model.Informed(ctx, facts)
 		if err != nil {
@@ -167,4 +170,18 @@ func (c *check) directly(ctx context.Context, model *memory.Model, facts argumen
 		return nil, err
 	}
 	return c.validate(ctx, body)
+}
+
+// byOrders goes on with what it can find of the order among the variables.
+func (c *check) byOrders(ctx context.Context, model *memory.Model) (_ *gate.Verdict, err error) {
+	if c.property.Kind == logic.Termination {
+		if model, err = model.Retentive(ctx); err != nil {
+			return nil, err
+		}
+	}
+	orders, err := model.Orders(ctx, c.Pool)
+	if err != nil {
+		return nil, err
+	}
+	return c.directly(ctx, model, orders)
 }

@@ -21,10 +21,27 @@ import (
 
 const queryLimit = 5 * time.Second
 
+// A Breadth says how many facts are guessed.
+type Breadth uint8
+
+// The breadths.
+const (
+	Narrow Breadth = iota // leaves out the costly facts about links: those for rings, and for objects of several kinds
+	Broad
+)
+
+// Breadths returns those that differ for the program, in the order to try them.
+func (m *Model) Breadths() []Breadth {
+	if m.hasLinks() {
+		return []Breadth{Narrow, Broad}
+	}
+	return []Breadth{Broad}
+}
+
 // Facts returns an invariant on the cuts, which is inductive where the bounds hold.
-func (m *Model) Facts(ctx context.Context, pool *solver.Pool) (argument.Invariant, error) {
+func (m *Model) Facts(ctx context.Context, pool *solver.Pool, breadth Breadth) (argument.Invariant, error) {
 	defer journal.Phase(ctx, "facts about memory")()
-	return m.inductive(ctx, pool, m.guesses)
+	return m.inductive(ctx, pool, func() map[logic.Location][]logic.Formula { return m.guesses(breadth) })
 }
 
 func (m *Model) inductive(ctx context.Context, pool *solver.Pool, guess func() map[logic.Location][]logic.Formula) (argument.Invariant, error) {

@@ -19,11 +19,12 @@ const (
 )
 
 // guesses returns the candidates for each cut.
-func (m *Model) guesses() map[logic.Location][]logic.Formula {
+func (m *Model) guesses(breadth Breadth) map[logic.Location][]logic.Formula {
 	candidates := map[logic.Location][]logic.Formula{}
 	shared, isObject, owner := append(m.terminators(), m.words()...), objects(m.program), owners(m.program)
-	for v, isOffset := range offsets(m.program) {
-		if isOffset && slices.ContainsFunc(m.program.Maps(), func(m logic.Var) bool { return isObject[m] }) && !m.program.IsMap(logic.Var(v)) {
+	isOffset := offsets(m.program)
+	for v := range isOffset {
+		if isOffset[v] && slices.ContainsFunc(m.program.Maps(), func(m logic.Var) bool { return isObject[m] }) && !m.program.IsMap(logic.Var(v)) {
 			shared = append(shared, isNull(logic.Var(v).Term()))
 		}
 	}
@@ -40,6 +41,12 @@ func (m *Model) guesses() map[logic.Location][]logic.Formula {
 				list = append(list, h.sinceTheCall(m.program, m.induction.Procedures[i], isObject)...)
 			}
 			list = slices.Concat(list, h.ages(), h.links(), m.companions(h))
+			if breadth == Broad {
+				list = append(list, h.rings()...)
+			}
+			if m.property.Kind == logic.Safety && len(h.maps) > 0 {
+				list = append(list, m.intact(h, isOffset, breadth)...)
+			}
 		}
 		frame := m.analysis.At(l)
 		list = slices.DeleteFunc(list, func(f logic.Formula) bool {
@@ -112,14 +119,28 @@ func (h *heap) ages() (list []logic.Formula) {
 	return list
 }
 
-// links says which way the links point. A ring has one that goes against the rest, to its head.
+// links says which way the links point.
 func (h *heap) links() (list []logic.Formula) {
 	for _, m := range h.maps {
 		target := anyCell(m)
 		list = append(list, logic.Le(target, h.counter.Term()), logic.Lt(target, h.counter.Term()), logic.Or(isNull(target), logic.Le(anyObject, h.counter.Term())),
 			logic.Or(isNull(target), logic.Not(h.isOld(target))), logic.Or(h.isOld(anyObject), isNull(target), logic.Not(h.isOld(target))))
-		for _, way := range []logic.Formula{logic.Lt(target, anyObject), logic.Gt(target, anyObject)} {
+		for _, way := range ways(target) {
 			list = append(list, logic.Or(way, isNull(target)), logic.Or(way, h.isOld(anyObject), h.isOld(target)))
+		}
+	}
+	return list
+}
+
+func ways(target logic.Term) []logic.Formula {
+	return []logic.Formula{logic.Lt(target, anyObject), logic.Gt(target, anyObject)}
+}
+
+// rings lets one link go against the rest, to or from a head.
+func (h *heap) rings() (list []logic.Formula) {
+	for _, m := range h.maps {
+		target := anyCell(m)
+		for _, way := range ways(target) {
 			for _, head := range slices.Concat(h.pointers, h.fixed) {
 				list = append(list, logic.Or(way, isNull(target), logic.Eq(target, head)), logic.Or(way, isNull(target), logic.Eq(anyObject, head)),
 					logic.Or(way, isNull(target), logic.Eq(target, head), logic.Eq(anyObject, head)))

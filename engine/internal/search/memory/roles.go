@@ -163,7 +163,6 @@ const mostRemembered = 40
 func (m *Model) remembered() []logic.Var {
 	p := m.program
 	found := counters(p)
-	hasCounter, isObject := len(found) > 0, objects(p)
 	add := func(v logic.Var) {
 		if v >= 0 && !p.IsMap(v) && len(found) < mostRemembered && !slices.Contains(found, v) {
 			found = append(found, v)
@@ -178,14 +177,20 @@ func (m *Model) remembered() []logic.Var {
 			})
 		}
 	}
-	if hasCounter && slices.ContainsFunc(p.Maps(), func(v logic.Var) bool { return isObject[v] }) {
-		for v := range logic.Var(len(isObject)) {
-			if isObject[v] {
-				add(v)
+	if m.hasLinks() {
+		for v, isObject := range objects(p) {
+			if isObject {
+				add(logic.Var(v))
 			}
 		}
 	}
 	return found
+}
+
+// hasLinks reports whether the program makes objects by a counter, and keeps pointers in a map.
+func (m *Model) hasLinks() bool {
+	isObject := objects(m.program)
+	return len(counters(m.program)) > 0 && slices.ContainsFunc(m.program.Maps(), func(v logic.Var) bool { return isObject[v] })
 }
 
 // rewound returns an expression about the state at l as one about the state at the head before it, as far as only
