@@ -82,7 +82,7 @@ func (s *standing) mayRepeat(r *flow.Rule) bool {
 func (s *standing) doubt(err error) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
-	if _, isAbstract := errors.AsType[*witness.AbstractionError](err); isAbstract && s.cause == "" {
+	if abstraction, isAbstract := errors.AsType[*witness.AbstractionError](err); isAbstract && abstraction.IsUnmodelled() && s.cause == "" {
 		s.cause = err.Error()
 	}
 	if len(s.doubts) < 3 && !slices.Contains(s.doubts, err.Error()) {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/t2verify/t2verify/engine/internal/search/lia"
 	"github.com/t2verify/t2verify/engine/internal/search/memory/bound"
+	"github.com/t2verify/t2verify/engine/internal/search/witness"
 	"github.com/t2verify/t2verify/engine/internal/trusted/ground"
 	"github.com/t2verify/t2verify/logic"
 	"github.com/t2verify/t2verify/smtlib"
@@ -249,7 +250,7 @@ func (s *stepper) nameOfRead(o logic.Operation) string {
 		return s.old.Locals[i].Name
 	}
 	if text, named := s.glossary[smtlib.Term(o.Term())]; named {
-		return "the value of " + text
+		return witness.Untracked + text
 	}
-	return "a value in memory"
+	return witness.Untracked + "memory"
 }

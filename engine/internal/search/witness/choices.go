@@ -10,6 +10,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/t2verify/t2verify/engine/internal/search/lia"
@@ -154,8 +155,18 @@ type AbstractionError struct {
 	Local *logic.Local
 }
 
+// Untracked begins the name of a local that stands for a cell which the program has exactly, but its view does not.
+const Untracked = "the content of "
+
+// IsUnmodelled reports whether the program itself lacks the value, so that no search can do better.
+func (e *AbstractionError) IsUnmodelled() bool { return !strings.HasPrefix(e.Local.Name, Untracked) }
+
 func (e *AbstractionError) Error() string {
-	return fmt.Sprintf("a possible counterexample depends on %s at %v, which is not modelled", cmp.Or(e.Local.Name, "a value"), e.Local.Position)
+	lack := "the search does not keep track of"
+	if e.IsUnmodelled() {
+		lack = "is not modelled"
+	}
+	return fmt.Sprintf("a possible counterexample depends on %s at %v, which %s", cmp.Or(e.Local.Name, "a value"), e.Local.Position, lack)
 }
 
 // checkAbstraction makes sure that the moves so far leave no abstracted value uncovered.
