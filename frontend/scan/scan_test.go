@@ -41,7 +41,7 @@ func write(t *testing.T, path, text string) string {
 
 func TestVerdictsAndTheirCertificates(t *testing.T) {
 	p := load(t, Options{}, "testdata/verdicts.c")
-	if len(p.Functions) != 28 {
+	if len(p.Functions) != 29 {
 		t.Errorf("there are %d functions", len(p.Functions))
 	}
 	for _, f := range p.Functions {

@@ -40,6 +40,8 @@ void fills(struct buffer *b, char *to) { while (b->at > 0) { b->at--; *to = 1; }
 void drains(void) { while (getchar() != EOF) {} }
 // conditional; environment: the callback next eventually returns 0
 void pulls(int (*next)(void)) { while (next()) {} }
+// conditional; environment: the callback next eventually returns 0 where the loop tests it
+void pulls_twice(int (*next)(void)) { while (next()) next(); }
 // conditional; environment: the volatile *status is eventually 0
 void waits(volatile int *status) { while (*status) {} }
 // conditional; precondition: step >= 1

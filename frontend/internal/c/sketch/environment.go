@@ -63,11 +63,11 @@ func (s *slice) offerEnvironment(inside []*node) {
 		case s.resultOf(n) == count:
 			s.offer(*promise("sle", 0, "%s does not keep returning 0 or -1", name))
 		case n.op == load && n.isVolatile() && n.place.cell == nil:
-			s.offerGuesses(n, "the volatile "+n.describe().String(), "is", "being", compared)
+			s.offerGuesses(n, inside, "the volatile "+n.describe().String(), "is", "being", compared)
 		case n.op == call && n.source.Opcode == "call" && s.Of(n.source) == nil && n.effect.Writes && s.resultOf(n) == unbounded && !strings.HasPrefix(name, "llvm.") &&
 			!slices.Contains([]string{"malloc", "calloc", "realloc", "strdup"}, name): // that memory runs out is no end to count on
 			if callee := value(n.source.Callee(), 0); !IsComparison(callee.kind) {
-				s.offerGuesses(n, cmp.Or(name, "the callback "+callee.String()), "returns", "returning", compared)
+				s.offerGuesses(n, inside, cmp.Or(name, "the callback "+callee.String()), "returns", "returning", compared)
 			}
 		}
 	}
@@ -88,9 +88,13 @@ func (s *slice) rewinds() bool {
 	return s.anyInside(func(n *node) bool { return s.appearsToWrite(n, project.Rewinding) })
 }
 
-func (s *slice) offerGuesses(n *node, subject, does, doing string, compared []int64) {
+func (s *slice) offerGuesses(n *node, tested []*node, subject, does, doing string, compared []int64) {
+	where := ""
+	if s.anyInside(func(m *node) bool { return !slices.Contains(tested, m) && asksTheSame(m, n) }) {
+		where = " where the loop tests it" // the awaited value might always come elsewhere
+	}
 	guess := func(o offer, text string) {
-		o.Condition, o.nodes = Condition{Kind: Environment, Text: subject + " " + text, IsGuess: true, IsRetry: o.relation == "eq" && o.number != 0}, []*node{n}
+		o.Condition, o.nodes = Condition{Kind: Environment, Text: subject + " " + text + where, IsGuess: true, IsRetry: o.relation == "eq" && o.number != 0}, []*node{n}
 		s.offer(o)
 	}
 	for _, number := range compared {
@@ -103,6 +107,11 @@ func (s *slice) offerGuesses(n *node, subject, does, doing string, compared []in
 			guess(offer{relation: "eq", number: number, refills: true}, "does not keep "+doing+" "+spelled)
 		}
 	}
+}
+
+// asksTheSame reports whether m calls what n calls.
+func asksTheSame(m, n *node) bool {
+	return m.op == call && n.op == call && m.source.Opcode == "call" && value(m.source.Callee(), 0).String() == value(n.source.Callee(), 0).String()
 }
 
 // offerRetries offers that a negative code which the subject tests for stops coming from outside, where functions of the
