@@ -146,6 +146,35 @@ func TestCInputComesOnlyFromWhatMayHoldIt(t *testing.T) {
 		cCase{name: "only opening", want: "never fails", text: heading + `int main() { while (fopen("a", "r")); }`}))
 }
 
+func TestCLibraryHidesNoInvalidAccess(t *testing.T) {
+	const heading = `#include <err.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <time.h>
+const int sorted[2] = {1, 2};
+int order(const void *a, const void *b) { return *(int *)a - *(int *)b; }`
+	var cases []cCase
+	for _, c := range []struct{ want, body string }{
+		{"never holds", `scanf("%d", 5);`},
+		{"never holds", `printf("%n", 5);`},
+		{"never holds", `printf("%f%s", 5, "a");`},
+		{"never holds", `printf("%*s%s", 0.5, "a", "b");`},
+		{"never holds", `errx(1, "%s", 5);`},
+		{"holds", `time(0); printf("%f%hd%p%s", 0.5, 5, stdin, "a"); errx(1, "%d", 5);`},
+		{"never holds", `mkstemp("aXXXXXX");`},
+		{"never holds", `ftell(0);`},
+		{"never holds", `fputs("a", (FILE *)"b");`},
+		{"never holds", `fclose(calloc(256, 1));`},
+		{"fails", `qsort((void *)sorted, 2, sizeof(int), order);`},
+		{"never fails", `sscanf("x", "%f", (float *)0);`},
+		{"never fails", `char b[2]; sscanf("ab", "%8c", b);`},
+	} {
+		cases = append(cases, cCase{name: c.body, claim: "safe", want: c.want, text: heading + "int main() {" + c.body + "}",
+			options: frontend.Options{Fault: frontend.InvalidAccess}})
+	}
+	runC(t, solver.Z3, cases)
+}
+
 func TestCLibrary(t *testing.T) {
 	calls := func(body string) string {
 		return "#include <assert.h>\n#include <errno.h>\n#include <stdio.h>\n#include <string.h>\n#include <unistd.h>" + inMain(body)
@@ -179,6 +208,7 @@ int main() { char *p = memset(malloc(4), 0, 4); assert(strlen(strcpy(p, "ab")) =
 		{name: "what an unknown format leaves", claim: "safe", want: "never fails", text: calls(`char *f = "%*d"; scanf(f); assert(getchar() != '5');`)},
 		{name: "a pattern is always read", claim: "safe", want: "fails", options: accesses, text: calls(`char *s = 0; return strspn("", s);`)},
 		{name: "a complaint that counts", claim: "safe", want: "never holds", text: "#include <error.h>\n" + calls(`int n = 0; error(0, 0, "a%n", &n); assert(!n);`)},
+		{name: "an error before a count", claim: "safe", want: "never holds", text: calls(`int n = 0; fprintf(stdin, "a%n", &n); assert(n);`)},
 		{name: "errno after a comparison", claim: "safe", want: "never holds",
 			text: "int order(const void *, const void *);\n" + calls(`char a[2] = ""; errno = 0; qsort(a, 2, 1, order); assert(!errno);`)},
 		{name: "realloc has its own blocks", claim: "safe", want: "fails",

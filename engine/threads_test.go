@@ -87,6 +87,8 @@ func TestCThreads(t *testing.T) {
 		safe("a barrier", "holds", "pthread_barrier_t b;", "x = 1; pthread_barrier_wait(&b); assert(y);",
 			"pthread_barrier_init(&b, 0, 2); START(a) y = 1; pthread_barrier_wait(&b); assert(x);"),
 		safe("once", "holds", "pthread_once_t o; void add(void) { x++; }", "pthread_once(&o, add); assert(x == 1);", two),
+		ends("once starves nobody", "never fails", "pthread_once_t o; void add(void) {}", "while (!x) pthread_once(&o, add);",
+			"START(a) START(b) pthread_once(&o, add); x = 1;"),
 		safe("C11", "holds", "mtx_t l; int run(void *p) { mtx_lock(&l); x++; mtx_unlock(&l); return 5; }", "",
 			"thrd_t t; int r; mtx_init(&l, mtx_plain); thrd_create(&t, run, 0); run(0); thrd_join(t, &r); assert(r == 5 && x == 2);"),
 		narrow,

@@ -91,8 +91,8 @@ func (l *linker) adapt(p plan, result *llvm.Type) (code []*llvm.Instruction) {
 		return nil
 	}
 	arguments := slices.Clone(p.arguments[:len(f.Parameters)])
-	if len(f.Parameters) > 0 { // the others end the run before they look at anything of the program's
-		code = l.unseenAccesses(p.arguments[len(f.Parameters):])
+	if p.unseen {
+		code = l.unseenAccesses()
 	}
 	for n, parameter := range f.Parameters {
 		if arguments[n].IsZero() && arguments[n].Type.Kind == llvm.Integer && parameter.Type.Kind == llvm.Pointer { // null, without a prototype
@@ -118,16 +118,22 @@ func (l *linker) adapt(p plan, result *llvm.Type) (code []*llvm.Instruction) {
 }
 
 // unseenAccesses keeps a proof from passing over pointers that the library reads in a way that is not modelled.
-func (l *linker) unseenAccesses(arguments []llvm.Value) []*llvm.Instruction {
-	if l.ChecksAccesses && slices.ContainsFunc(arguments, mayBeInvalid) {
-		return []*llvm.Instruction{l.call(l.models["access_unknown"])}
+func (l *linker) unseenAccesses() []*llvm.Instruction {
+	if !l.ChecksAccesses {
+		return nil
 	}
-	return nil
+	return []*llvm.Instruction{l.call(l.models["access_unknown"])}
 }
 
-func mayBeInvalid(v llvm.Value) bool {
-	_, isLiteral := literal(v)
-	return v.IsPointer() && !isLiteral && !v.IsZero()
+// followsPointer reports whether a standard function may access memory through an argument. Even a literal may be
+// too short, be written to, or be a format that makes pointers of the numbers after it.
+func followsPointer(name string, arguments []llvm.Value) bool {
+	for n, v := range arguments {
+		if v.IsPointer() && (!v.IsZero() || !TakesNull(name, n)) {
+			return true
+		}
+	}
+	return false
 }
 
 func (l *linker) withoutModel(call llvm.Instruction, p plan) (code []*llvm.Instruction) {
@@ -143,8 +149,8 @@ func (l *linker) withoutModel(call llvm.Instruction, p plan) (code []*llvm.Instr
 		bytes := &llvm.Type{Kind: llvm.Integer, Bits: 8, Size: 1, Align: 1}
 		return []*llvm.Instruction{{Opcode: "alloca", Type: call.Type, Element: bytes, Operands: arguments, Align: 16}}
 	}
-	if Standard(g.Name) {
-		code = append(l.unseenAccesses(arguments), code...)
+	if Standard(g.Name) && followsPointer(g.Name, arguments) {
+		code = append(l.unseenAccesses(), code...)
 	}
 	for _, data := range l.sharedData() {
 		abstract := l.models["__t2_abstract_bytes"]
@@ -181,4 +187,7 @@ func (l *linker) forward(g *llvm.Global, p plan) {
 	}
 	f.Blocks = []*llvm.Block{{Instructions: append(code, end)}}
 	g.Library, f.Library, f.Position, f.Attributes = true, true, logic.Position{}, nil
+	if isModelled(g.Name) {
+		f.SourceName = g.Name // its choices go by the model's name, also where a header redirects fopen to fopen64
+	}
 }

@@ -25,6 +25,7 @@ type directive struct {
 const spaces = " \t\n\v\f\r"
 
 func (c directive) counts() bool    { return c.conversion == 'n' }
+func (c directive) accesses() bool  { return c.conversion == 's' || c.counts() }
 func (c directive) assigns() bool   { return c.conversion != 0 && c.stars == 0 }
 func (c directive) isInteger() bool { return strings.IndexByte("diouxX", c.conversion) >= 0 }
 

@@ -77,7 +77,7 @@ func (l *linker) expand(name string, call *llvm.Instruction, result use) (string
 	case !known || f.action == printsList:
 		return "", nil
 	case f.action == printsToStream:
-		d.print(directives, "ptr null", d.size("0"), d.pass(fixed[len(fixed)-1]))
+		d.print(directives, noBuffer, d.size("0"), d.pass(fixed[len(fixed)-1]))
 		value = d.output(result)
 	case f.action == printsToBuffer:
 		to, size := d.pass(fixed[0]), d.size("-1")
@@ -103,11 +103,28 @@ func mayStore(format llvm.Value, rest []llvm.Value) bool {
 	return (!known || !understood || slices.ContainsFunc(directives, directive.counts)) && slices.ContainsFunc(rest, llvm.Value.IsPointer)
 }
 
+// complainers print with a format, whose place among the arguments is given. Their models ignore what follows it.
+var complainers = map[string]int{"err": 1, "errx": 1, "verr": 1, "verrx": 1, "error": 2, "error_at_line": 4}
+
+// complaint gives the format of a call of those and the arguments after it, or nothing.
+func complaint(name string, arguments []llvm.Value) []llvm.Value {
+	if format, complains := complainers[name]; complains && format < len(arguments) {
+		return arguments[format:]
+	}
+	return nil
+}
+
 // complainsAndMayStore tells the calls of error that may return, with an effect that its model lacks.
 func complainsAndMayStore(name string, arguments []llvm.Value) bool {
-	format, complains := map[string]int{"error": 2, "error_at_line": 4}[name]
-	return complains && format < len(arguments) && (arguments[0].Kind != llvm.Number || arguments[0].IsZero()) &&
-		mayStore(arguments[format], arguments[format+1:])
+	c := complaint(name, arguments)
+	return c != nil && strings.HasPrefix(name, "error") && (arguments[0].Kind != llvm.Number || arguments[0].IsZero()) && mayStore(c[0], c[1:])
+}
+
+// mayAccess reports whether printing with a format may take an argument for a pointer and follow it.
+func mayAccess(format llvm.Value) bool {
+	text, known := literal(format)
+	directives, understood := parseFormat(text, printsToStream)
+	return !known || !understood || slices.ContainsFunc(directives, directive.accesses)
 }
 
 // firstAccesses are the steps for a first argument that is a stream or a text.
@@ -117,16 +134,21 @@ var firstAccesses = map[formatter]string{
 
 // checkReads adds the reads of the strings to be printed.
 func (d *draft) checkReads(f formatter, directives []directive) {
-	next := 0
+	next, astray := 0, false // after an argument of the wrong type, the library may take any other for a pointer
 	for _, c := range directives {
 		if c.conversion == 0 || f.action >= scansStream {
 			continue
 		}
-		switch next += c.stars + 1; {
-		case next > len(d.rest) || c.conversion == 's' && (!d.rest[next-1].IsPointer() || c.takesPrecision && !isInt(d.rest[next-2])):
+		for range c.stars {
+			astray = astray || next < len(d.rest) && !d.isPassedAs(directive{conversion: 'd'}, d.rest[next].Type)
+			next++
+		}
+		switch next++; {
+		case next > len(d.rest) || c.accesses() && (astray || !d.rest[next-1].IsPointer() || c.takesPrecision && !isInt(d.rest[next-2])):
 			d.emit("void", "__t2_sure", narrow(0))
 			d.emit("void", "access_unknown")
 		case c.conversion != 's':
+			astray = astray || !d.isPassedAs(c, d.rest[next-1].Type)
 		case c.takesPrecision:
 			d.emit("void", "access_prefix", d.pass(d.rest[next-1]), d.pass(d.rest[next-2]))
 		case c.precision >= 0:
@@ -135,6 +157,15 @@ func (d *draft) checkReads(f formatter, directives []directive) {
 			d.emit("void", "access_string", d.pass(d.rest[next-1]))
 		}
 	}
+}
+
+// isPassedAs reports whether an argument of type t takes the registers or the room on the stack that c expects.
+func (d *draft) isPassedAs(c directive, t *llvm.Type) bool {
+	if strings.IndexByte("fFeEgGaA", c.conversion) >= 0 {
+		return t.Kind == llvm.Float && (t.Bits > 64) == (c.length == "L")
+	}
+	word := d.module.PointerBits
+	return t.Kind == llvm.Pointer && (c.counts() || d.bits(c.length) <= word) || t.Kind == llvm.Integer && max(t.Bits, word) == max(d.bits(c.length), word)
 }
 
 func isInt(v llvm.Value) bool { return v.Type.Kind == llvm.Integer && v.Type.Bits == 32 }
@@ -215,6 +246,8 @@ func (d *draft) storeInteger(c directive, result string, field int, value string
 	d.emit("void", fmt.Sprint("scan_", d.bits(c.length)), result, narrow(field), d.pass(d.take(llvm.Pointer)), value)
 }
 
+const noBuffer = "ptr null"
+
 // print gives the length of the text. Strings and characters are exact, and the rest is abstracted.
 func (d *draft) print(directives []directive, to, size, format string) string {
 	at := wide(0)
@@ -226,6 +259,8 @@ func (d *draft) print(directives []directive, to, size, format string) string {
 		case c.conversion == 0:
 			text := d.compute("ptr", fmt.Sprintf("getelementptr i8, %s, i32 %d", format, c.start))
 			at = d.emit("i64", "print_text", to, size, at, text, wide(int64(len(c.text))))
+		case c.counts() && to == noBuffer:
+			d.storeInteger(c, d.emit("i32", "gets_to_count"), 0, at)
 		case c.counts():
 			d.storeInteger(c, narrow(1), 0, at)
 		case c.conversion == 's' && plain:
@@ -319,8 +354,11 @@ func (d *draft) scanField(c directive, result string, field int, pick string) {
 		length := d.emit("i64", pick, wide(1), wide(cmp.Or(c.width, math.MaxInt32)))
 		d.emit("void", "scan_word", result, narrow(field), d.pass(d.take(llvm.Pointer)), length)
 		return
+	case c.conversion == 'c' && c.width > 1: // the input may end before all have come
+		d.emit("void", "scan_bytes", result, narrow(field), d.pass(d.take(llvm.Pointer)), d.emit("i64", "__t2_abstract", wide(1), wide(c.width)))
+		return
 	case c.conversion == 'c':
-		bytes = max(c.width, 1)
+		bytes = 1
 	case c.conversion == 'p':
 		d.storeInteger(directive{length: "z"}, result, field, d.emit("i64", "__t2_abstract", wide(math.MinInt64), wide(math.MaxInt64)))
 		return

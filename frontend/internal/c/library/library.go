@@ -51,6 +51,7 @@ type plan struct {
 	model     string // empty if there is none
 	arguments []llvm.Value
 	before    []string // the steps that come first if the function stays without a body
+	unseen    bool     // the function may make accesses that the model lacks
 }
 
 // Link adds to module the models of the functions that it calls and does not define, and sends the
@@ -212,6 +213,9 @@ func (l *linker) planCall(call *llvm.Instruction, result use) plan {
 	name := call.Called().Name
 	p := l.planByName(name)
 	p.arguments = call.Arguments()
+	if c := complaint(name, p.arguments); c != nil {
+		p.unseen = mayAccess(c[0])
+	}
 	variant := map[use]string{unused: effectOf, comparedWithZero: signOf}[result] + name
 	switch {
 	case formatters[name] != formatter{}:
@@ -268,6 +272,9 @@ func (l *linker) differsOnWindows(name string) bool {
 // and no model fits, the only step refuses.
 func (l *linker) planPointer(g *llvm.Global) plan {
 	p := l.planByName(g.Name)
+	if complainers[g.Name] > 0 {
+		p.model = "" // the format is out of sight
+	}
 	if p.model != "" || Standard(g.Name) && (len(p.before) > 0 || len(l.sharedData()) > 0 || l.ChecksAccesses) || g.Name == "alloca" {
 		return l.want(plan{model: p.model, before: []string{l.refusal("a call of " + g.Name + " through a pointer")}})
 	}
@@ -331,6 +338,9 @@ func (l *linker) adopt(g *llvm.Global) {
 	}
 	l.variadic[f] = l.catalogue.ignoresFurtherArguments(name)
 	name, _, _ = strings.Cut(strings.TrimPrefix(strings.TrimPrefix(name, signOf), effectOf), ".")
+	if name == "access_unknown" {
+		name = "an access within the library"
+	}
 	f.Name, f.SourceName, f.Library, f.Position = g.Name, name, true, logic.Position{}
 	for _, parameter := range f.Parameters {
 		parameter.Position = logic.Position{}

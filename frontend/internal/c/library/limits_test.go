@@ -12,7 +12,8 @@ import (
 
 func TestLimitsAreSaid(t *testing.T) {
 	const heading = `long a[8], t; char b[8]; void *w(void *p) { return p; } void leave(void) { pthread_exit((void *)0); }
-		extern struct _IO_FILE { int flags; } *stdout; extern int error_message_count, error_one_per_line; int pthread_join(), errx(), fseek();`
+		extern struct _IO_FILE { int flags; } *stdout; extern int error_message_count, error_one_per_line; int pthread_join(), errx(), fseek();
+		void error_at_line(int, int, const char *, unsigned, const char *, ...), err(int, const char *, ...);`
 	for _, c := range []struct{ body, want string }{
 		{`pipe(a);`, "refused: a call of pipe, which lets output wait"},
 		{`mq_send(1, b, 1L, 0);`, "refused: a call of mq_send, which may wait"},
@@ -23,6 +24,7 @@ func TestLimitsAreSaid(t *testing.T) {
 		{`error(0, 0, ""); return error_message_count;`, "refused: a call of error in a program that uses its variables"},
 		{`int (*f)() = pthread_join; f(t, a);`, "refused: a call of pthread_join through a pointer"},
 		{`int (*f)() = errx; f(1, "");`, "refused: a call of errx through a pointer"},
+		{`void (*f)(int, const char *, ...) = err; f(1, "%s", b);`, "refused: a call of err through a pointer"},
 		{`int (*f)() = fseek; f(stdout, 0L, 0);`, "refused: a call of fseek through a pointer"},
 		{`sem_wait(1.0);`, "refused: a call of sem_wait with other types"},
 		{`pthread_once(a, leave);`, "refused: the exit of a thread through pthread_once"},
@@ -30,11 +32,12 @@ func TestLimitsAreSaid(t *testing.T) {
 		{`error_at_line(1, 0, "", 1, ""); return error_one_per_line;`, "refused: a call of error_at_line in a program that uses its variables"},
 		{`stdout = 0; puts("");`, "refused: an assignment to stdout"},
 		{`unshare(0);`, "refused: a call of unshare, which belongs to the C library"},
+		{`void free(void *); free(0); } void free(void *p) {`, "call the program's own allocator"},
 		{`rand();`, "may give any sequence of numbers"},
 		{`mmap(a, 1L, 1, 1, 0, 0L);`, "No output, other mapping or other process"},
 		{`fseek(stdout, 0L, 0);`, "Input holds no address"},
 		{`open("a", 1);`, "Input holds no address"},
-		{`strerror(1);`, "neither compares the pointers that strerror returns"},
+		{`strerror(1);`, "What strerror returns is only read"},
 		{`strtok(b, "");`, "Only the program itself calls strtok"},
 		{`pthread_create(&t, 0, w, 0);`, "The identifier of a thread is only passed"},
 		{`leave();`, "No local of a thread is used after"},

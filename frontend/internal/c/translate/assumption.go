@@ -41,8 +41,9 @@ func (t *translator) sentences() (sentences []string) {
 	add(callsUnknown && t.countAccessed(func(g *llvm.Global) bool { return g.Library && g.Type.Kind == llvm.Pointer && !g.Constant }) > 0,
 		"Functions without a body assign no variable of the library, such as stdout.")
 	add(t.countAccessed(func(g *llvm.Global) bool { return !g.IsDefinition() }) > 1, "No two globals that the program only declares are one object.")
-	add(slices.ContainsFunc(t.module.Globals, func(g *llvm.Global) bool { return g.Name == "malloc" && g.IsDefinition() && !g.Library }),
-		"The library calls the program's malloc only for the blocks that it returns.")
+	add(slices.ContainsFunc(t.module.Globals, func(g *llvm.Global) bool {
+		return slices.Contains([]string{"malloc", "calloc", "realloc", "free"}, g.Name) && g.IsDefinition() && !g.Library
+	}), "Within the library, only strdup, strndup, reallocarray, new and delete call the program's own allocator.")
 	add(t.module.ReplacesInline, "An inline definition of a function does the same as the ordinary one.")
 	add(t.options.Fault == SignedOverflow, "No overflow hides in a constant initialiser or condition, in a vector, or in a shift that is exempt from sanitizers.")
 	return sentences

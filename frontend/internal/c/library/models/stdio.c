@@ -9,7 +9,13 @@ static byte input_stream[STREAM_BYTES], output_stream[STREAM_BYTES], error_strea
 FILE *stdin = input_stream, *stdout = output_stream, *stderr = error_stream;
 FILE *__stdinp = input_stream, *__stdoutp = output_stream, *__stderrp = error_stream;
 
-STEP void access_stream(FILE *f) { access_bytes(f, 1); }
+static int is_standard(FILE *f) { return f == input_stream || f == output_stream || f == error_stream; }
+
+// The library follows the pointers in a stream, so no other object will do. A mark tells those that fopen has made.
+enum { STREAM_MARK = 0x7bad0000 };
+STEP void access_whole_new_stream(int *f) { *f = STREAM_MARK; }
+STEP void access_whole_stream(int *f) { access_unknown_unless(is_standard(f) || *f == STREAM_MARK); }
+STEP void access_stream(FILE *f) { access_bytes(f, 1), access_whole_stream(f); }
 STEP void access_any_stream(FILE *f) { if (f) access_stream(f); }
 
 // A counterexample picks input only from a source that may hold anything. That is standard input, the first file that the
@@ -27,7 +33,8 @@ static int open_files, has_opened;
 static int last_opened; // the complement of a descriptor that is still open, or 0
 
 STEP void access_for_the_last_time(FILE *f) {
-  if (f == input_stream || f == output_stream || f == error_stream) return bind_input(), access_unknown(); // a later use would go unseen
+  if (is_standard(f)) return bind_input(), access_unknown(); // a later use would go unseen
+  access_whole_stream(f);
   __t2_free(f);
   files_are_bound = 1;
   if (open_files > 0) open_files--;
@@ -112,6 +119,7 @@ FILE *fopen(const char *path, const char *mode) {
   if (!opens(path, is_modifier(first) & is_modifier(second) & !third, (mode[0] != 'r') | (first == '+') | (second == '+'))) return NULL;
   FILE *f = __t2_allocate(STREAM_BYTES);
   __t2_abstract_bytes(f, STREAM_BYTES);
+  access_whole_new_stream(f);
   return f;
 }
 
@@ -206,6 +214,9 @@ ssize_t read(int descriptor, void *buffer, size_t size) {
 
 STEP int print_to_stream(void) { return errno_may_change(), __t2_abstract(-1, INT_MAX); }
 
+// An error of the stream may come before a count is stored.
+STEP int gets_to_count(void) { return __t2_abstract(0, 1); }
+
 // The steps of sprintf and snprintf. Each takes the length so far, and gives the new one.
 
 static wide room(size_t size, wide at, wide n) {
@@ -260,9 +271,10 @@ STEP int scan_text(int fields) { return errno_may_change(), __t2_abstract(EOF, f
   STEP void scan_##bits(int result, int field, type *to, wide value) { if (result > field) *to = value; }
 SCANS(signed char, 8) SCANS(short, 16) SCANS(int, 32) SCANS(wide, 64)
 
-// A field that fails may have been stored in part.
+// The first field that the result does not count may have been stored, or not even accessed.
 STEP void scan_bytes(int result, int field, void *to, wide n) {
-  if (result >= field || field == 0) __t2_abstract_bytes(to, n);
+  if (result < field && field > 0) return;
+  if (result > field || n <= __t2_remaining(to) || __t2_abstract(0, 1)) __t2_abstract_bytes(to, n);
 }
 
 STEP void scan_word(int result, int field, char *to, wide n) {

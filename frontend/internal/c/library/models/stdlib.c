@@ -76,7 +76,7 @@ char *secure_getenv(const char *name) { return getenv(name); }
 
 char *strerror(int number) {
   static char message[128];
-  __t2_assumption("The program neither compares the pointers that strerror returns, nor uses one after the next call.");
+  __t2_assumption("What strerror returns is only read as a string, before its next call, and is compared with no other pointer.");
   __t2_abstract_bytes(message, sizeof message - 1);
   return message;
 }
@@ -146,11 +146,17 @@ static void any_algorithm_will_do(void) {
   errno_may_change(); // the comparison may have no body
 }
 
+// A library may copy all elements back, even if they are in order.
+STEP void access_whole_array(char *base, size_t count, size_t size) {
+  if (count > 1) __builtin_memmove(base, base, count * size);
+}
+
 // Both count down, which the prover can rank whatever the comparisons say.
 
 void qsort(char *base, size_t count, size_t size, comparison *compare) {
   any_algorithm_will_do();
   __t2_valid(count <= SSIZE_MAX);
+  access_whole_array(base, count, size);
   char *spare = __t2_allocate(size), *next = base;
   for (ssize_t unsorted = (ssize_t)count - 1; unsorted > 0; unsorted--) {
     char *p = next += size;

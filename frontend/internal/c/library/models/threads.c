@@ -79,14 +79,6 @@ int pthread_join(thread t, void **result) {
   return 0;
 }
 
-// The flag is 0 at first, 1 at the end, and negative in between.
-int pthread_once(int *flag, void (*run)(void)) {
-  if (*flag == 1) return 0;
-  if (__t2_thread_await(flag, 0, 1, -2) == 0) errno_may_change(), run(); // which may have no body
-  *flag = 1;
-  return 0;
-}
-
 // attempt does what __t2_thread_await does, or else returns 0 at once.
 static int attempt(int *word, int low, int high, int change) {
   __t2_atomic_begin();
@@ -98,6 +90,14 @@ static int attempt(int *word, int low, int high, int change) {
   *word = low == high ? low + change : old + change;
   __t2_atomic_end();
   return 1;
+}
+
+// The flag is 0 at first, -1 in between, and then 1 for good, so that no thread that waits can starve.
+int pthread_once(int *flag, void (*run)(void)) {
+  if (!attempt(flag, 0, 0, -1)) return __t2_thread_await(flag, 1, 1, 0), 0;
+  errno_may_change(), run(); // which may have no body
+  *flag = 1;
+  return 0;
 }
 
 int pthread_mutex_init(int *mutex, void *attributes) { return access_whole(mutex, MUTEX), access_whole_or_null(attributes, ATTRIBUTES), *mutex = 0; }
