@@ -201,6 +201,9 @@ func (c Compiler) flags(language Language) []string {
 	if c.Overflows {
 		marks = append(marks, "-fno-wrapv", "-fsanitize=signed-integer-overflow", "-fsanitize-trap=signed-integer-overflow")
 	}
+	if language == CPP && c.Dialect == llvm.Current { // a load then says which values its enumeration has
+		marks = append(marks, "-fstrict-enums")
+	}
 	builtins := c.builtins
 	if builtins == nil {
 		builtins = []string{"-fno-builtin"}

@@ -269,7 +269,7 @@ func (v *Variable) Member(offset, size int64) (string, Sign) {
 
 // IsPlainPointer reports whether v is declared as a pointer, and not as a reference.
 func (v *Variable) IsPlainPointer() bool {
-	return v.debug != nil && v.debug.text(v.debug.underlying(v.kind), "tag") == "DW_TAG_pointer_type"
+	return v.Type.Kind == SourcePointer && !v.Type.IsReference
 }
 
 // underlying looks through typedefs, qualifiers and enumerations.

@@ -213,6 +213,8 @@ func (p *parser) debugRecord(b *Block, kind string) {
 		// An expression with operations would put the variable somewhere else.
 		p.debug.later(func() { address.Instruction.Source = p.debug.variable(nodes[0]) })
 		p.body.declared = append(p.body.declared, address.Instruction)
+	case kind == "declare" && address.Kind == Register && len(nodes) > 1 && len(nodes[1].items) == 1 && nodes[1].items[0].text == "DW_OP_deref":
+		p.debug.later(func() { address.Instruction.Indirect = p.debug.variable(nodes[0]) })
 	case kind == "label" && len(nodes) > 0:
 		b = p.blockForLabel(b)
 		p.debug.later(func() { b.Label = p.debug.text(nodes[0], "name") })

@@ -138,6 +138,7 @@ type Instruction struct {
 	Position logic.Position
 	Scope    *Scope    // of the position
 	Source   *Variable // the variable that lives where the result points
+	Indirect *Variable // the variable whose address is kept there
 	// Declares are the addresses of the variables whose declarations come just before.
 	Declares []*Instruction
 }

@@ -33,6 +33,7 @@ type SourceType struct {
 	Sign        Sign
 	Constant    bool
 	Volatile    bool
+	IsReference bool
 	Element     *SourceType // what a pointer points to, an array holds or a function returns
 	Count       int64       // of an array; 0 if it is not given
 	Fields      []Field     // of a struct or a union, or the parameters of a function
@@ -83,6 +84,7 @@ func (d *debugInfo) fill(t *SourceType, n *node) {
 	switch d.text(n, "tag") {
 	case "DW_TAG_pointer_type", "DW_TAG_reference_type", "DW_TAG_rvalue_reference_type":
 		t.Kind, t.Element = SourcePointer, d.sourceType(d.field(n, "baseType"))
+		t.IsReference = d.text(n, "tag") != "DW_TAG_pointer_type"
 	case "DW_TAG_array_type":
 		d.fillArray(t, d.field(n, "baseType"), elements)
 	case "DW_TAG_structure_type", "DW_TAG_class_type":

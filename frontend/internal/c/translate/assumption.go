@@ -45,7 +45,7 @@ func (t *translator) sentences() (sentences []string) {
 		return slices.Contains([]string{"malloc", "calloc", "realloc", "free"}, g.Name) && g.IsDefinition() && !g.Library
 	}), "Within the library, only strdup, strndup, reallocarray, new and delete call the program's own allocator.")
 	add(t.module.ReplacesInline, "An inline definition of a function does the same as the ordinary one.")
-	add(t.options.Fault == SignedOverflow, "No overflow hides in a constant initialiser or condition, in a vector, or in a shift that is exempt from sanitizers.")
+	add(t.options.Fault == SignedOverflow, "No overflow hides in a constant initialiser or condition, in a vector or a complex integer, or in a shift that is exempt from sanitizers.")
 	return sentences
 }
 

@@ -129,12 +129,12 @@ func (t *translator) avoidInvalidBool(f *alias.Frame, i *llvm.Instruction, v val
 	}
 }
 
-// keepPromises follows a load of IR that may be optimised, where only its metadata tells a _Bool or a reference.
+// keepPromises follows a load, whose metadata may be all that tells an enumeration of C++ or, once optimised, a _Bool or a reference.
 func (t *translator) keepPromises(load *llvm.Instruction, values []value) {
-	if t.dead || t.module.InSourceOrder || !load.Type.IsScalar() || !t.mayPick(t.frame.Frame, load) {
+	if t.dead || t.module.InSourceOrder && load.Type.Bits == 8 || !load.Type.IsScalar() || !t.mayPick(t.frame.Frame, load) {
 		return
 	}
-	if load.Flags.Has(llvm.NotNull) {
+	if load.Flags.Has(llvm.NotNull) && !t.module.InSourceOrder {
 		t.sure(values[0].isSet())
 	}
 	var ranges []logic.Formula

@@ -142,7 +142,7 @@ func (t *translator) loadScalar(p place, kind *llvm.Type) value {
 		}
 		t.sure(logic.Or(own, logic.And(logic.Gt(p.object, zero), logic.Eq(first.object, zero)), t.isSeparate(place{v, s.Target})))
 	}
-	if !oneObject.IsTrue() {
+	if t.avoidNullReference(s, p, v); !oneObject.IsTrue() {
 		v = t.choose(oneObject, v, t.abstract("a pointer made of the bytes of several", pointer))
 	}
 	return v

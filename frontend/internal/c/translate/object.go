@@ -252,13 +252,13 @@ func (t *translator) checkAccess(p place, valid logic.Formula) {
 }
 
 // doubt keeps a counterexample from resting on the size of an object that it does not choose: one that the
-// system or an unknown function gives to main, or that an abstracted pointer points into.
+// system or an unknown function gives to main, that an abstracted pointer points into, or that a reference promises.
 func (t *translator) doubt(p place, valid logic.Formula) {
 	if t.options.Fault != InvalidAccess || !p.Class.Is(alias.External) {
 		return
 	}
 	unchosen := logic.Lt(p.object, zero)
-	if t.Entry.Name != "main" {
+	if t.Entry.Name != "main" && !t.promised[p.Class] {
 		unchosen = logic.Le(p.object, logic.Num(-1-int64(len(t.outsiders))*outsiderObjects))
 	}
 	t.mayGo(logic.And(logic.Not(valid), unchosen), t.failure)
@@ -299,7 +299,9 @@ func (t *translator) firstOutsider(c *alias.Class) logic.Term {
 // only its own class has, at the class's own place. Then no two maps hold the same bytes.
 func (t *translator) isSeparate(p place) logic.Formula {
 	if len(p.Class.Fields) == 0 {
-		isAligned := logic.Divides(logic.NewInt(max(p.Class.Stride, 1)), p.term.Sub(logic.Num(p.At)))
+		// It may point into the object of another, as the end of a range does, but not into the middle of an element.
+		isAligned := logic.And(logic.Divides(logic.NewInt(max(p.Class.Stride, 1)), p.term.Sub(logic.Num(p.At))),
+			logic.Divides(logic.NewInt(max(t.elementSize[p.Class], 1)), p.term))
 		return logic.Or(logic.Not(p.isSet()), logic.And(logic.Lt(p.object, zero), isAligned))
 	}
 	first := t.firstOutsider(p.Class)

@@ -73,16 +73,13 @@ func TestBitcodeKeepsItsTarget(t *testing.T) {
 	}
 }
 
-func TestObjectsOfCPlusPlusFromOutside(t *testing.T) {
+func TestAThunkWithVariableArgumentsIsRead(t *testing.T) {
 	t.Parallel()
-	module := compile(t, "clang", clang.CPP, `struct A { int &r, n; virtual int f(int, ...) { return 1; } };
-		struct B { virtual void g() {} }; struct C : B, A { int f(int, ...) override; }; int C::f(int, ...) { return 2; } // it has a thunk
-		int reference(A &a) { return a.r; } int plain(A &a) { return a.n; }`)
-	for entry, want := range map[string]bool{"reference": true, "plain": false} {
-		assumed := mustTranslate(t, module, translate.Options{Entry: entry}).Assumptions()
-		if strings.Contains(strings.Join(assumed, " "), "may be null or invalid") != want {
-			t.Errorf("%s assumes %q", entry, assumed)
-		}
+	module := compile(t, "clang", clang.CPP, `struct A { virtual int f(int, ...) { return 1; } };
+		struct B { virtual void g() {} }; struct C : B, A { int f(int, ...) override; }; int C::f(int, ...) { return 2; }
+		int main() {}`)
+	if got := observe(t, mustTranslate(t, module, translate.Options{Entry: "main"})); got != "end" {
+		t.Errorf("got %s", got)
 	}
 }
 

@@ -33,6 +33,7 @@ type memory struct {
 	innerLocals  map[*alias.Frame][]innerLocal
 	ended        logic.Var             // has 1 at offset 0 of a local whose end the IR has marked
 	terminated   map[*alias.Class]bool // its external objects are the lists and strings that main is given
+	promises
 }
 
 // A storage holds the cells of a field: in a variable each, if the field is at one place in one object,
@@ -44,6 +45,8 @@ type storage struct {
 	form  form
 	cells []cell // one, if it is a map
 	isMap bool
+	// isPromised is set if its pointers come from outside, and may be references or lead to virtual functions.
+	isPromised bool
 
 	// A map cannot be told to hold only numbers of a range, so reads see to that.
 	isArbitrary bool       // its cells start as any integers
