@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
 	"slices"
 	"strings"
 
@@ -107,9 +108,21 @@ func dispatch(ctx context.Context, arguments []string, env Environment) (int, er
 		if i := named(arguments[1]); i >= 0 {
 			return all[i].start(ctx, []string{"--help"}, env)
 		}
-		return 0, fmt.Errorf("there is no command %q", arguments[1])
+		return 0, noCommand(arguments[1], all)
+	}
+	// T2's command line may begin with its file, but a plain word that names no file was meant as a command.
+	if _, err := os.Stat(arguments[0]); err != nil && !strings.ContainsAny(arguments[0], `-./\`) {
+		return 0, noCommand(arguments[0], all)
 	}
 	return imitate(ctx, arguments, env)
+}
+
+func noCommand(word string, all []command) error {
+	var names []string
+	for _, c := range all {
+		names = append(names, c.name)
+	}
+	return fmt.Errorf("%q is not a command; choose among %s", word, strings.Join(names, ", "))
 }
 
 // imitate runs a command line of T2, which exits with 0 whatever the verdict.
@@ -158,7 +171,7 @@ func application(env Environment, all []command, action cli.ActionFunc) *cli.App
 			HideHelpCommand: true, Action: action,
 			OnUsageError: func(_ *cli.Context, err error, _ bool) error { return err },
 		}
-		for _, f := range c.flags {
+		for _, f := range numbered(c.flags) {
 			command.Flags = append(command.Flags, f.declare())
 		}
 		app.Commands = append(app.Commands, command)

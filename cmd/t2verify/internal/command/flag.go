@@ -5,6 +5,7 @@ package command
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -57,6 +58,21 @@ func grouped(group string, flags ...flag) []flag {
 		flags[i].group = group
 	}
 	return flags
+}
+
+// numbered counts the groups in the order in which they first appear, since the help sorts them by name.
+func numbered(flags []flag) (result []flag) {
+	var groups []string
+	for _, f := range flags {
+		if f.group != "" {
+			if !slices.Contains(groups, f.group) {
+				groups = append(groups, f.group)
+			}
+			f.group = fmt.Sprintf("%d. %s", slices.Index(groups, f.group)+1, f.group)
+		}
+		result = append(result, f)
+	}
+	return result
 }
 
 // normalise checks the flags among the arguments, and returns them as --name=value before the
@@ -113,6 +129,8 @@ func isFlag(flags []flag, argument string) bool {
 	return slices.ContainsFunc(flags, func(f flag) bool { return name == "--"+f.name })
 }
 
+var compilerOption = regexp.MustCompile(`^-(std=|include|isystem|pthread|[OUWfgm])`)
+
 // recognise returns the flag that the argument names, and the value that is part of the argument.
 func recognise(flags []flag, argument string) (f flag, value string, attached bool, err error) {
 	spelling, value, attached := strings.Cut(argument, "=")
@@ -127,6 +145,9 @@ func recognise(flags []flag, argument string) (f flag, value string, attached bo
 			return f, value, true, nil
 		}
 		names = append(names, f.declare())
+	}
+	if compilerOption.MatchString(argument) && slices.ContainsFunc(flags, func(f flag) bool { return f.name == "cflags" }) {
+		return flag{}, "", false, fmt.Errorf("unknown flag %s (if it is for the compiler, give it in --cflags)", spelling)
 	}
 	nearest := cli.SuggestFlag(names, strings.ToLower(name), true)
 	if shared := min(2, len(name)); shared > 0 && strings.HasPrefix(nearest, "--"+strings.ToLower(name[:shared])) {

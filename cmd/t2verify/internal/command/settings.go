@@ -18,13 +18,13 @@ import (
 	"github.com/t2verify/t2verify/solver"
 )
 
-// The help lists groups of flags in the order of their names.
+// The headings of flags in the help.
 const (
-	propertyGroup = "1. Property"
-	outputGroup   = "2. Output"
-	limitGroup    = "3. Solvers and limits"
-	searchGroup   = "4. Search"
-	inputGroup    = "5. Input"
+	propertyGroup = "Property"
+	outputGroup   = "Output"
+	limitGroup    = "Solvers and limits"
+	searchGroup   = "Search"
+	inputGroup    = "Input"
 )
 
 func timeoutFlag() flag {

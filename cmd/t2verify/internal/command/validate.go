@@ -70,8 +70,10 @@ func validate(c *call) (int, error) {
 	switch {
 	case c.NArg() >= 2 && isFromScan(path):
 		return validateScan(c)
-	case c.NArg() < 2 || c.NArg() > 2 && !c.Bool("link"):
+	case c.NArg() < 2:
 		return 0, errors.New("validate needs a program and its certificate, in that order")
+	case c.NArg() > 2 && !c.Bool("link"):
+		return 0, errors.New("validate takes one program and its certificate; for a program of several files, add --link")
 	case file == problem.StandardInput && path == file:
 		return 0, errors.New("standard input can be the program or the certificate, not both")
 	}

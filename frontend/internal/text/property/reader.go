@@ -136,7 +136,11 @@ func location(p *logic.Program, name string) (at *logic.Temporal, complaint stri
 	if wider := name + ".or.return"; slices.Contains(names, wider) {
 		return nil, "the compiler may send return statements to the label " + source.Quote(name) + "; put a statement after it, or ask about " + source.Quote(wider)
 	}
-	return nil, "the program has no location " + source.Quote(name) + source.Suggest(name, names)
+	hint := source.Suggest(name, names)
+	if p.Legend() != nil && strings.Contains(name, "assert") {
+		hint = `; a failed assertion leads to "error"`
+	}
+	return nil, "the program has no location " + source.Quote(name) + hint
 }
 
 func (r *reader) lookup(n *syntax.Node) logic.Term {
