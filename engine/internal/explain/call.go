@@ -378,7 +378,7 @@ func (w *writer) sourceCondition(f logic.Formula) (condition string, isWhole boo
 			continue
 		}
 		text := w.inC(c)
-		if !c.IsAtom() {
+		if !c.IsAtom() && len(rest) > 1 {
 			text = "(" + text + ")"
 		}
 		if len(text) > widest || slices.ContainsFunc(notations, func(n notation) bool { return strings.Contains(text, n.mark) }) {

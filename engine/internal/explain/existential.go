@@ -151,8 +151,11 @@ func (w *writer) relevant(grounds []logic.Formula) []logic.Var {
 		}
 	}
 	if count := len(w.program.Variables()); count <= fewVariables {
-		for v := range count {
-			need(logic.Var(v))
+		for v := range logic.Var(count) {
+			// A C file's other globals have nothing to do with the run.
+			if w.legend == nil || w.isWritten(v) {
+				need(v)
+			}
 		}
 	}
 	for _, f := range grounds {
@@ -176,6 +179,15 @@ func (w *writer) relevant(grounds []logic.Formula) []logic.Var {
 		}
 	}
 	return slices.DeleteFunc(slices.Sorted(maps.Keys(needed)), func(v logic.Var) bool { return int(v) >= len(w.source.Variables()) })
+}
+
+// isWritten reports whether the run assigns v after its set-up.
+func (w *writer) isWritten(v logic.Var) bool {
+	return slices.ContainsFunc(w.Transitions, func(i int) bool {
+		t := &w.program.Transitions()[i]
+		_, isAssigned := t.Assigned(v)
+		return isAssigned && t.From != w.program.Start()
+	})
 }
 
 // recurrence words the loop of a run that never ends.
