@@ -19,7 +19,10 @@ func (t *translator) instruction(i *llvm.Instruction) []value {
 	case "br", "switch":
 		t.branch(i)
 	case "unreachable":
-		t.note("What the program marks as unreachable is not reached.")
+		// One without a position is clang's own: the default of its switch among the ways out of a block.
+		if i.Flags.Has(llvm.Located) || !t.module.InSourceOrder || t.frame.SourceType == nil {
+			t.note("What the program marks as unreachable is not reached.")
+		}
 		t.assume(logic.False())
 	case "alloca", "load", "store", "cmpxchg", "atomicrmw":
 		if t.isKnown(i) {

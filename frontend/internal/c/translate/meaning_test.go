@@ -247,6 +247,22 @@ func TestLifetimes(t *testing.T) {
 	}
 }
 
+func TestOnlyTheProgramMarksAsUnreachable(t *testing.T) {
+	t.Parallel()
+	const text = `void clangs(int n) { while (n--) { int x = n; if (x == 3) continue; if (x == 4) break; } }
+		void own(int n) { if (n) __builtin_unreachable(); }`
+	module, err := clang.Compiler{Lifetimes: true}.Compile(t.Context(), clang.C, "test.c", []byte(text))
+	if err != nil {
+		t.Fatal(err)
+	}
+	for entry, want := range map[string]bool{"clangs": false, "own": true} {
+		assumed := mustTranslate(t, module, translate.Options{Entry: entry, Fault: translate.InvalidAccess}).Assumptions()
+		if strings.Contains(strings.Join(assumed, " "), "unreachable") != want {
+			t.Errorf("%s assumes %q", entry, assumed)
+		}
+	}
+}
+
 func TestNoCounterexampleUsesALocalAfterItsBlock(t *testing.T) {
 	checkRuns(t, clang.C, translate.Options{}, `
 		static int *kept;
