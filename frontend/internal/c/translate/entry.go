@@ -77,7 +77,12 @@ func promisedSize(f *alias.Frame, parameter *llvm.Instruction) int64 {
 	if v := passedIndirectly(f, parameter); v != nil {
 		return v.Type.Size
 	}
-	return parameter.Attributes.Get("dereferenceable").Number
+	size, align := parameter.Attributes.Get("dereferenceable").Number, parameter.Attributes.Get("align").Number
+	if o := home(f, parameter); o != nil && o.Source != nil && o.Source.Name == "this" && align > 0 {
+		// The attribute leaves out the padding at the end, which a derived class may use. A copy still reads it.
+		return (size + align - 1) / align * align
+	}
+	return size
 }
 
 // passedIndirectly returns the variable that a parameter is the address of, if the caller makes the copy of that. It does

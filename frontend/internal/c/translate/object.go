@@ -298,15 +298,16 @@ func (t *translator) firstOutsider(c *alias.Class) logic.Term {
 // isSeparate returns the condition that a pointer from outside is null, or points into an object that
 // only its own class has, at the class's own place. Then no two maps hold the same bytes.
 func (t *translator) isSeparate(p place) logic.Formula {
-	if len(p.Class.Fields) == 0 {
-		// It may point into the object of another, as the end of a range does, but not into the middle of an element.
-		isAligned := logic.And(logic.Divides(logic.NewInt(max(p.Class.Stride, 1)), p.term.Sub(logic.Num(p.At))),
-			logic.Divides(logic.NewInt(max(t.elementSize[p.Class], 1)), p.term))
-		return logic.Or(logic.Not(p.isSet()), logic.And(logic.Lt(p.object, zero), isAligned))
+	// One that is never followed may point into the object of another, as the end of a range does.
+	isOwn, offset, stride := logic.Lt(p.object, zero), p.At, max(p.Class.Stride, 1)
+	if first := t.firstOutsider(p.Class); len(p.Class.Fields) > 0 {
+		isOwn, offset, stride = between(first.Sub(logic.Num(outsiderObjects-1)), p.object, first), p.At-p.Class.Origin(), p.Class.Stride
 	}
-	first := t.firstOutsider(p.Class)
-	return logic.Or(logic.Not(p.isSet()), logic.And(between(first.Sub(logic.Num(outsiderObjects-1)), p.object, first),
-		logic.Divides(logic.NewInt(p.Class.Stride), p.term.Sub(logic.Num(p.At-p.Class.Origin())))))
+	isPlaced := logic.Divides(logic.NewInt(stride), p.term.Sub(logic.Num(offset)))
+	if size := t.elementSize[p.Class]; size > 1 && stride%size != 0 && offset%size == 0 { // not into the middle of an element
+		isPlaced = logic.And(isPlaced, logic.Divides(logic.NewInt(size), p.term))
+	}
+	return logic.Or(logic.Not(p.isSet()), logic.And(isOwn, isPlaced))
 }
 
 // changesUnseen reports whether something other than the program may write a volatile object.
