@@ -30,6 +30,8 @@ func (r *reader) checkInitial(n *syntax.Node) {
 func beginsRecursiveEntry(p *logic.Program, l logic.Location) bool {
 	return slices.ContainsFunc(p.Procedures(), func(f logic.Procedure) bool {
 		return slices.ContainsFunc(p.Outgoing(f.Entry), func(edge int) bool { return p.Transitions()[edge].To == l }) &&
-			slices.ContainsFunc(f.Calls, func(call logic.Call) bool { return p.Locations()[call.From].Position == p.Locations()[f.Entry].Position })
+			slices.ContainsFunc(f.Calls, func(call logic.Call) bool {
+				return p.Locations()[call.From].Position == p.Locations()[f.Entry].Position
+			})
 	})
 }
