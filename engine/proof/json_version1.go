@@ -19,6 +19,10 @@ func (file *certificateJSON) version1(p *logic.Program) (*Certificate, error) {
 	if json.Unmarshal(file.Program, &hash) != nil || isLater {
 		return nil, malformed(errors.New("version 1 has a hash for its program, and none of the fields that came later"))
 	}
+	if file.Recursion != nil && file.Property.Formula != nil {
+		// The frozen translation does not say which variables a formula must see as a call has left them.
+		return nil, malformed(errors.New("version 1 has no recursion for a temporal formula"))
+	}
 	if hash == fingerprint(p) {
 		return file.about(p)
 	}

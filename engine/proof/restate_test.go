@@ -142,6 +142,32 @@ func TestVersion1FindsThePredecessor(t *testing.T) {
 	}
 }
 
+// A formula sees r as the call has left it. The frozen translation, read with a stack, gives it its old value back.
+func TestVersion1HasNoStackForAFormula(t *testing.T) {
+	const text = "int done; void f(int n) { int r = n + 5; if (r > 5) f(n - 1); } int main(void) { f(0); done = 1; for (;;); }"
+	load := func(options frontend.Options) *logic.Program {
+		p, err := frontend.Read(t.Context(), "last.c", strings.NewReader(text), options)
+		if err != nil {
+			t.Fatal(err)
+		}
+		return p
+	}
+	today, frozen := load(frontend.Options{}), load(frontend.Options{Translation: frontend.Version1})
+	spec, options := frontend.PropertySpec{Kind: logic.CTL, Text: "AG(done == 1 -> r == 5)"}, engine.Options{Pool: fixture.Pool(t, solver.Z3)}
+	refutation := certificateOf(t.Context(), t, frozen, spec, options)
+	if !certificateOf(t.Context(), t, today, spec, options).Holds() || refutation == nil || refutation.Holds() {
+		t.Fatal("the two translations do not disagree")
+	}
+	arguments, _, _ := strings.Cut(string(textOf(t, refutation)), `"program":`)
+	forged := strings.Replace(arguments, `"version": 2`, `"version": 1`, 1) + `"program": "` + proof.Fingerprint(frozen) + `"}`
+	c, err := proof.Parse([]byte(forged), today)
+	if err == nil {
+		t.Fatalf("it is read, and validating it gives %v", c.Validate(t.Context(), options.Pool))
+	} else if !strings.Contains(err.Error(), "version 1 has no recursion") {
+		t.Errorf("got %v", err)
+	}
+}
+
 func TestThreadsAreCarriedOverByName(t *testing.T) {
 	program := func(draft logic.Draft) *logic.Program {
 		draft.Locations = []logic.Label{{Name: "a"}}
