@@ -66,9 +66,7 @@ func (t Task) Run(ctx context.Context, file, path string, data []byte) (*Outcome
 	}
 	if version == 1 {
 		// That translation refuses later options, even where the user has only spelled out their defaults.
-		format := t.Loader.Reading.Format
-		t.Loader.Reading, t.Loader.Translation = o.Reading, frontend.Version1
-		t.Loader.Reading.Format = format
+		t.Loader.Reading.Allocations, t.Loader.Translation = o.Reading.Allocations, frontend.Version1
 	}
 	if version > 1 {
 		t.Loader.ForFormulas, t.Loader.ForErrors = purpose(data)

@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 	"testing"
+	"time"
 
 	"github.com/t2verify/t2verify/cmd/t2verify/internal/validation"
 	"github.com/t2verify/t2verify/engine"
@@ -50,5 +51,42 @@ func TestACertificateCannotChooseATranslationThatDoesNotSuitItsProperty(t *testi
 		if _, isRejected := errors.AsType[*proof.RejectedError](err); !isRejected {
 			t.Errorf("%v: a false certificate gives %v", spec, err)
 		}
+	}
+}
+
+// Through a link, a folder that is spelled like the one asked for can hold another header.
+func TestAVersion1CertificateCannotChooseItsFolders(t *testing.T) {
+	must := func(err error) {
+		t.Helper()
+		if err != nil {
+			t.Fatal(err)
+		}
+	}
+	const samples = "../../../../testdata/certificates/v1/"
+	terminating, err := os.ReadFile(samples + "gcd.c")
+	must(err)
+	text, err := os.ReadFile(samples + "gcd.ranking.json")
+	must(err)
+	t.Chdir(t.TempDir())
+	for name, content := range map[string]string{
+		"main.c": "#include <body.h>\n", "headers/body.h": "int gcd(int a, int b) { for (;;); }", "other/headers/body.h": string(terminating),
+	} {
+		must(os.MkdirAll(filepath.Dir(name), 0o700))
+		must(os.WriteFile(name, []byte(content), 0o600))
+	}
+	must(os.Symlink("other/headers", "link"))
+	pool, err := solver.NewPool(solver.Config{})
+	must(err)
+	defer pool.Close()
+	run := func(recorded, asked string) error {
+		forged := bytes.Replace(text, []byte(`"ints"`), []byte(`"includes": ["`+recorded+`"], "ints"`), 1)
+		claim := &validation.Claim{Reading: proof.Reading{Ints: "machine", Entry: "gcd", Includes: []string{asked}}}
+		_, err := validation.Task{Pool: pool, Claim: claim, Trial: time.Nanosecond}.Run(t.Context(), "main.c", "forged.json", forged)
+		return err
+	}
+	must(run("./other/headers", "other/headers"))
+	err = run("link/../headers", "headers")
+	if _, isRejected := errors.AsType[*proof.RejectedError](err); !isRejected {
+		t.Errorf("a false certificate gives %v", err)
 	}
 }
