@@ -2,8 +2,7 @@ package proof
 
 // This file keeps the check of a universal argument linear where many nodes share a location. Ranges show
 // which paths can leave a node and which nodes they can reach, and often that a lower one holds them all.
-// The solver gets only what is left. Nodes that ranges cannot
-// tell apart take time in the square of their number.
+// The solver gets only what is left. Nodes that ranges cannot tell apart take time in the square of their number.
 
 import (
 	"context"
@@ -50,6 +49,7 @@ func newCrowd(ctx context.Context, q *question.Question, u *argument.Universal, 
 	if err != nil {
 		return nil
 	}
+	machine.Doubt()
 	c := &crowd{nodes: u.Nodes, boxes: make([]box.Box, len(u.Nodes)), isEmpty: make([]bool, len(u.Nodes)), indexes: map[logic.Location]*box.Index{}}
 	for i, n := range u.Nodes {
 		b, possible := box.Around(n.Formula)

@@ -60,6 +60,32 @@ func TestAConditionThatNoValueMeetsProvesNothing(t *testing.T) {
 	}
 }
 
+// The loop counts down if a value is positive. That it lies from 1 to x - 5 says nothing where x is less than 6.
+func TestRangesBelieveNoMoreOfAConditionThanTheSolver(t *testing.T) {
+	pool, v, x, one := fixture.Pool(t, solver.Z3), logic.LocalVar(0).Term(), logic.Var(0).Term(), logic.Num(1)
+	for _, c := range []struct {
+		most      logic.Term
+		rejection string
+	}{{logic.Num(2), ""}, {x.Sub(logic.Num(5)), "lower rank"}} {
+		p := built(t, logic.Draft{Variables: []string{"x"}, Locations: make([]logic.Label, 2), Transitions: []logic.Transition{
+			{To: 1, Updates: []logic.Update{{Value: logic.Num(3)}}},
+			{From: 1, To: 1, Guard: logic.Ge(x, one), Updates: []logic.Update{{Value: logic.If(logic.Ge(v, one), x.Sub(one), x)}},
+				Locals: []logic.Local{{Role: logic.Abstracted, Given: logic.And(logic.Ge(v, one), logic.Le(v, c.most))}}},
+		}})
+		crowded := terminates(x)
+		u := crowded.Answer.Universal
+		loop := u.Nodes[1]
+		u.Nodes = u.Nodes[:1]
+		for most := range int64(10) {
+			if loop.Formula = logic.Le(x, logic.Num(3-most)); most < 3 {
+				loop.Formula = logic.Eq(x, logic.Num(3-most))
+			}
+			u.Nodes = append(u.Nodes, loop)
+		}
+		judged(t, pool, p, crowded, c.rejection)
+	}
+}
+
 // walk follows links from p. All are 0 but that of object 5, which is the target.
 func walk(t *testing.T, target int64) *logic.Program {
 	p, next := logic.Var(0).Term(), logic.Var(1).Term()

@@ -8,6 +8,7 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/t2verify/t2verify/engine/internal/trusted/ground"
 	"github.com/t2verify/t2verify/engine/internal/trusted/question"
 	"github.com/t2verify/t2verify/logic"
 )
@@ -78,6 +79,18 @@ func NewMachine(ctx context.Context, q *question.Question) (*Machine, error) {
 		e.isTest = len(t.Locals)+len(t.Updates) == 0 && slices.Equal(m.Live(t.From), m.Live(t.To))
 	}
 	return m, nil
+}
+
+// Doubt makes a new machine keep only the bounds on abstracted values that are [ground.Granted], as a
+// proof must. A search may hope for the others, which hold wherever the whole condition can.
+func (m *Machine) Doubt() {
+	for i, t := range m.Program.Transitions() {
+		m.edges[i].locals = slices.DeleteFunc(m.edges[i].locals, func(x Bound) bool {
+			n, _ := x.Var.Local()
+			granted, _ := Around(ground.Granted(x.Var, t.Locals[n].Given))
+			return !x.Covers(granted.Of(x.Var))
+		})
+	}
 }
 
 func newPlace(pairs []question.Pair, l logic.Location) (at place) {
