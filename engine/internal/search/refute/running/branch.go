@@ -28,7 +28,22 @@ const (
 type queue struct {
 	kind   int
 	effort int
+	diving int // the part of the effort that went to the deepest tasks
 	tasks  []task
+}
+
+// takeDeepest removes the task whose run has been round its loop most often.
+func (q *queue) takeDeepest() task {
+	turns := func(t task) int32 { return t.run.visits[t.run.Location] }
+	deepest := 0
+	for i, t := range q.tasks {
+		if turns(t) > turns(q.tasks[deepest]) {
+			deepest = i
+		}
+	}
+	t := q.tasks[deepest]
+	q.tasks = slices.Delete(q.tasks, deepest, deepest+1)
+	return t
 }
 
 type branches struct {
@@ -91,7 +106,13 @@ func (s *search) nextQueue() (next *queue) {
 func (s *search) branch(ctx context.Context) *argument.Answer {
 	q, before := s.nextQueue(), s.effort
 	t := q.tasks[0]
-	q.tasks[0], q.tasks = task{}, q.tasks[1:]
+	// An overrun or an overflow may take many turns, and the oldest tasks would first try all ways to make fewer.
+	if !s.seeksLoop() && q.kind >= 0 && 2*q.diving < q.effort {
+		t = q.takeDeepest()
+		defer func() { q.diving += s.effort - before + 1 }()
+	} else {
+		q.tasks[0], q.tasks = task{}, q.tasks[1:]
+	}
 	s.branches.count--
 	defer func() { q.effort += s.effort - before + 1 }()
 	if q.kind == repetition {

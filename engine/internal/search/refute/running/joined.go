@@ -5,8 +5,8 @@ package running
 import (
 	"context"
 	"errors"
+	"fmt"
 
-	"github.com/t2verify/t2verify/engine/internal/search/journal"
 	"github.com/t2verify/t2verify/engine/internal/trusted/argument"
 	"github.com/t2verify/t2verify/engine/internal/trusted/machine"
 )
@@ -18,24 +18,21 @@ const (
 	joinedSteps, joinedSymbols = 30_000, 10_000
 )
 
-// joined returns the proof by an execution with joins, or nil. It is tried once, when there have been many branches.
-func (s *search) joined(ctx context.Context) *argument.Answer {
-	if s.hasJoined || s.branches.added < manyBranches || len(s.Program.Procedures()) > 0 {
-		return nil
+// joined returns the proof by an execution with joins.
+func (options Search) joined(ctx context.Context) (argument.Answer, error) {
+	if len(options.Program.Procedures()) > 0 {
+		return argument.Answer{}, errors.New("the program is recursive")
 	}
-	s.hasJoined = true
-	// Its queries are few and large, and say nothing of how hard the others are.
-	own := s.newMeter()
-	w, steps := own.walk(s.blank.Another(), 150), 0
+	own := options.newMeter()
+	w, steps := own.walk(machine.New(options.Program), 150), 0
 	w.Step = func(*machine.State, machine.Attempt) error {
 		if steps++; steps > joinedSteps || len(w.Symbols()) > joinedSymbols {
 			return errors.New("the executions are too long")
 		}
 		return nil
 	}
-	if err := w.ExhaustJoined(ctx, w.Unknown(s.Program.Start()), s.Target, joinedSteps); err != nil {
-		journal.Printf(ctx, "execution with joins ends after %d steps: %v", steps, err)
-		return nil
+	if err := w.ExhaustJoined(ctx, w.Unknown(options.Program.Start()), options.Target, joinedSteps); err != nil {
+		return argument.Answer{}, fmt.Errorf("after %d steps, %w", steps, err)
 	}
-	return &argument.Answer{Exhaustion: &argument.Exhaustion{Steps: steps, Joins: true}}
+	return argument.Answer{Exhaustion: &argument.Exhaustion{Steps: steps, Joins: true}}, nil
 }

@@ -10,10 +10,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"sync"
 	"time"
 
 	"github.com/t2verify/t2verify/engine/internal/search/journal"
 	"github.com/t2verify/t2verify/engine/internal/search/lia"
+	"github.com/t2verify/t2verify/engine/internal/search/portfolio"
 	"github.com/t2verify/t2verify/engine/internal/trusted/argument"
 	"github.com/t2verify/t2verify/engine/internal/trusted/machine"
 	"github.com/t2verify/t2verify/engine/internal/trusted/question"
@@ -58,9 +60,9 @@ type search struct {
 	marathonEffort int
 	finishes       int // how many of the short runs have come to an end
 	// hasForks says that some run had another way to go, and hasChoices that dice could have sent it there.
-	hasForks, hasChoices  bool
-	hasJoined, hasDoubted bool
-	reprieves             int
+	hasForks, hasChoices bool
+	hasDoubted           bool
+	reprieves            int
 
 	// These serve one step, and are kept so that a step need not allocate.
 	chooser *run
@@ -75,6 +77,29 @@ func (options Search) Run(ctx context.Context) (argument.Answer, error) {
 	defer journal.Phase(ctx, "execution")()
 	s := &search{Search: options, meter: options.newMeter(), blank: machine.New(options.Program), shape: shapeOf(options.Program, options.Target), isCovered: make([]bool, len(options.Program.Transitions()))}
 	s.choose, s.watch = s.makeChoice, s.noteRead
+	isWanted := make(chan bool, 1)
+	var once sync.Once
+	decide := func() { once.Do(func() { isWanted <- s.branches.added >= manyBranches }) }
+	// One query of the joins may take seconds, in which a plain run could have come to the target.
+	return portfolio.Race(ctx,
+		portfolio.Technique[argument.Answer]{Name: "execution", Run: func(ctx context.Context) (argument.Answer, error) {
+			defer decide()
+			return s.explore(ctx, decide)
+		}},
+		portfolio.Technique[argument.Answer]{Name: "execution with joins", IsQuiet: true, Run: func(ctx context.Context) (argument.Answer, error) {
+			select {
+			case wanted := <-isWanted:
+				if wanted {
+					return options.joined(ctx)
+				}
+			case <-ctx.Done():
+			}
+			return argument.Answer{}, errors.New("there are few branches")
+		}})
+}
+
+// explore follows runs one by one. It calls forked whenever the branches have become too many for a proof that way.
+func (s *search) explore(ctx context.Context, forked func()) (argument.Answer, error) {
 	m := s.blank.Another()
 	s.branches.add(resumption, task{run: s.begin(m, m.Unknown(s.Program.Start()))})
 	for ctx.Err() == nil {
@@ -84,21 +109,17 @@ func (options Search) Run(ctx context.Context) (argument.Answer, error) {
 			return s.proof(ctx)
 		case s.effort-s.progress > s.Patience*closedPatience || s.hasForks && (s.effort-s.progress > s.Patience || s.effort > 4*s.Patience+s.marathonEffort),
 			s.branches.count == 0 && (!s.hasChoices || s.ProofOnly):
-			if answer = s.joined(ctx); answer != nil {
-				return *answer, nil
-			}
 			journal.Printf(ctx, "execution made %d runs with dice, and left %d branches", s.throws, s.branches.count)
 			return argument.Answer{}, errors.New("running the program settled nothing")
 		case !s.ProofOnly && s.prefersDice(len(m.Symbols())):
 			answer = s.throw(ctx)
 			s.thrown += s.effort - before
-		case s.seeksLoop():
-			// A loop that has no rank is seldom bounded, so joins come last, and leave the time to endless runs.
-			answer = s.branch(ctx)
 		default:
-			if answer = s.joined(ctx); answer == nil {
-				answer = s.branch(ctx)
+			// A loop that has no rank is seldom bounded, so there joins come last, and leave the time to endless runs.
+			if !s.seeksLoop() && s.branches.added >= manyBranches {
+				forked()
 			}
+			answer = s.branch(ctx)
 		}
 		if answer != nil {
 			return *answer, nil

@@ -91,6 +91,11 @@ func TestProgramsInC(t *testing.T) {
 			void f(void) { while (depth(40) == 40) {} }`, "fails"},
 		{"a loop that only a lucky float keeps going", `void f(void) { while (measure() * 3 > 1) {} }`, "unknown"},
 		{"safety of a word", `void f(const char *s) { if (s[0] == 'o' && s[1] == 'k' && !s[2]) reach_error(); }`, "fails"},
+		{"safety after many turns with two ways round", `void f(void) {
+				int n = 0, c;
+				while (c = __VERIFIER_nondet_int(), c == 500 + 7 * n || c == 900 + 3 * n) n++;
+				if (n == 8) reach_error();
+			}`, "fails"},
 		{"safety behind a lucky float", `void f(void) { if (measure() * 3 > 1) reach_error(); }`, "unknown"},
 		{"safety with bits", `void f(void) { unsigned x = 6; for (int i = 0; i < 9; i++) x ^= x << i % 3 + 1; if (!(x & 2)) reach_error(); }`, "holds"},
 	} {
