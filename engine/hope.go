@@ -7,10 +7,13 @@ import (
 	"context"
 	"errors"
 	"sync"
+	"sync/atomic"
 	"time"
 
+	"github.com/t2verify/t2verify/engine/internal/explain"
 	"github.com/t2verify/t2verify/engine/internal/search/witness"
 	"github.com/t2verify/t2verify/engine/internal/trusted/gate"
+	"github.com/t2verify/t2verify/logic"
 )
 
 // grace is how long the search goes on for another bad run, which does not depend on such a value.
@@ -59,4 +62,29 @@ func (c *check) only(verdict Verdict) *check {
 	inner := *c
 	inner.wanted = verdict
 	return &inner
+}
+
+// noting returns [check.decide], and sets the flag if that comes to the verdict which is not wanted.
+func (c *check) noting(flag *atomic.Bool) func(context.Context) (*gate.Verdict, error) {
+	return func(ctx context.Context) (*gate.Verdict, error) {
+		verdict, err := c.decide(ctx)
+		flag.Store(errors.Is(err, errOneSided))
+		return verdict, err
+	}
+}
+
+// unsureStep is the reason for a program whose bad runs all break what only a counterexample must keep to.
+func unsureStep(p *logic.Program) error {
+	var places []string
+	seen := map[logic.Position]bool{}
+	for _, t := range p.Transitions() {
+		if !t.Sure.IsTrue() && t.Position.Line > 0 && !seen[t.Position] {
+			places, seen[t.Position] = append(places, t.Position.String()), true
+		}
+	}
+	where := ""
+	if len(places) > 0 {
+		where = " (see " + explain.Abridged(places) + ")"
+	}
+	return errors.New("every possible counterexample takes a step that the compiled program may not, such as one with undefined behaviour" + where)
 }

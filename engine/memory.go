@@ -7,6 +7,7 @@ import (
 	"context"
 	"errors"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/t2verify/t2verify/engine/internal/search/family"
@@ -116,12 +117,13 @@ func (c *check) reason(ctx context.Context) (*gate.Verdict, error) {
 		return inner.decide(ctx)
 	}
 	techniques := []technique{{Name: "view", Run: inner.decide}}
+	var hasBadRun, hasNoSureOne atomic.Bool
 	if !view.IsSure() {
 		// One program for both would double its paths at each step that a counterexample must take care over.
-		techniques[0].Run = c.within(view.ForProofs()).only(Holds).decide
+		techniques[0].Run = c.within(view.ForProofs()).only(Holds).noting(&hasBadRun)
 		if !c.NoNonterm || c.property.Kind == logic.Safety {
 			techniques = append(techniques, technique{Name: "sure steps", Delay: 100 * time.Millisecond, IsQuiet: true,
-				Run: c.aside().within(view.ForCounterexamples()).only(Fails).decide})
+				Run: c.aside().within(view.ForCounterexamples()).only(Fails).noting(&hasNoSureOne)})
 		}
 	}
 	isMinor := c.property.Kind == logic.Termination && len(c.program.Maps()) == 0
@@ -153,7 +155,11 @@ func (c *check) reason(ctx context.Context) (*gate.Verdict, error) {
 	if c.property.Kind == logic.Safety && c.isAuto() {
 		techniques = append(techniques, c.backwards(model))
 	}
-	return portfolio.Race(ctx, techniques...)
+	verdict, err := portfolio.Race(ctx, techniques...)
+	if err != nil && hasBadRun.Load() && hasNoSureOne.Load() {
+		err = unsureStep(view.Program)
+	}
+	return verdict, err
 }
 
 // directly looks for a proof that needs no view: a rank among the program's own terms, or just the facts.
