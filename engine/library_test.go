@@ -182,6 +182,7 @@ func TestCLibrary(t *testing.T) {
 	const undeclared = `int abs(int n) { return 7; }
 int main() { char *p = memset(malloc(4), 0, 4); assert(strlen(strcpy(p, "ab")) == 2 && abs(1) == 7); free(p); }`
 	cpp, accesses := frontend.Options{Format: frontend.CPP}, frontend.Options{Fault: frontend.InvalidAccess}
+	cpp17 := frontend.Options{Format: frontend.CPP, ClangArgs: []string{"-std=c++17"}}
 	runC(t, solver.Z3, []cCase{
 		{name: "32 bits", claim: "safe", want: "holds", options: frontend.Options{ClangArgs: []string{"-m32", "-ffreestanding"}},
 			text: `long strtol(); typedef struct { int q, r; } d; d div(int, int); int main() { assert(strtol("5000000000", (char **)0, 10) == 2147483647 && div(7, 2).r == 1); }`},
@@ -259,6 +260,19 @@ int main() { char *p = memset(malloc(4), 0, 4); assert(strlen(strcpy(p, "ab")) =
 		{name: "waiting through a pointer", want: "refused", text: calls(`int (*f)(void) = pause; f();`)},
 		{name: "waiting elsewhere", want: "holds", text: "int pause(void); void f(void) { pause(); } int main() {}"},
 		{name: "new and delete", claim: "safe", want: "holds", options: cpp, text: calls(`int *p = new int[2](), *q = new int(3); assert(p[1] + *q == 3); delete[] p; delete q;`)},
+		{name: "new with an alignment", claim: "safe", want: "holds", options: cpp17,
+			text: "#include <new>\nstruct alignas(64) A {};\n" + calls(`A *p = new (std::nothrow) A, *q = new (std::nothrow) A[1]; assert(p && p != q); delete p; delete[] q;`)},
+		{name: "new with an alignment forwards", claim: "safe", want: "holds", options: cpp17,
+			text: "#include <new>\nstruct alignas(64) A {} pool; void *operator new(std::size_t, std::align_val_t) { return &pool; }\n" +
+				calls(`A *p = new (std::nothrow) A[1]; assert(p == &pool);`)},
+		{name: "a stream that is asked to throw", claim: "G(x == 1 -> F x == 2)", want: "never holds", options: cpp,
+			text: `void ask() asm("_ZNSt9basic_iosIcSt11char_traitsIcEE10exceptionsESt12_Ios_Iostate"), take() asm("_ZNSirsERi");
+				int x; int main() { ask(); x = 1; take(); x = 2; }`},
+		{name: "a narrow result without a declaration", claim: "safe", want: "holds", text: `int main() { assert(htons(128) == 32768); }`},
+		{name: "a function of stdatomic.h", claim: "safe", want: "never fails",
+			text: "_Bool flag, atomic_flag_test_and_set(void *); int main() { assert(!atomic_flag_test_and_set(&flag)); }"},
+		{name: "a read-write lock in too small a block", claim: "safe", want: "fails", options: accesses,
+			text: "#include <pthread.h>\n" + calls(`pthread_rwlock_wrlock(calloc(8, 1));`)},
 		{name: "streams", want: "holds", options: cpp, text: "#include <iostream>\nint main() { for (int i = 0; i < 9; i++) std::cout << i << \" \" << std::endl; }"},
 	})
 }

@@ -129,8 +129,12 @@ func TestCThreads(t *testing.T) {
 			text: "#include <pthread.h>\nint n; void *w(void *) { static int x = ++n; return 0; } int main() { pthread_t t; pthread_create(&t, 0, w, 0); w(0); }"},
 		{name: "an exit that runs a destructor", want: "refused", options: frontend.Options{Format: frontend.CPP},
 			text: "#include <pthread.h>\nint n; struct G { ~G() { n = 1; } }; int main() { G g; pthread_exit(0); }"},
-		safe("a lock on a stream", "never fails", "void flockfile(void *), funlockfile(void *); char f[1];", "flockfile(f); x++; funlockfile(f);",
+		safe("a lock on a stream", "refused", "void flockfile(void *), funlockfile(void *); char f[1];", "flockfile(f); x++; funlockfile(f);",
 			"START(a) START(b) JOIN(a) JOIN(b) assert(x == 2);"),
+		safe("two threads open one file", "never fails",
+			`void *fopen(const char *, const char *); int getc(void *);
+			int first(void) { void *f = fopen("a", "r"); return f && getc(f) == 1 ? 1 : f ? 2 : 0; }`,
+			"x = first();", "START(a) y = first(); JOIN(a) assert(x + y != 3);"),
 		safe("a struct that any number of threads copy under a lock", "holds", "struct two { long a, b; } g, h;", "LOCKED(g = h)",
 			"pthread_t t; while (__VERIFIER_nondet_int()) pthread_create(&t, 0, worker, 0); LOCKED(assert(g.a == g.b))"),
 		ends("a barrier that is used anew", "holds", "pthread_barrier_t b;", "pthread_barrier_wait(&b);",

@@ -110,7 +110,8 @@ func (l *linker) adapt(p plan, result *llvm.Type) (code []*llvm.Instruction) {
 	call := l.call(model, arguments...)
 	switch code = append(code, call); {
 	case hasResult && !f.Result.Equal(result):
-		code = append(code, convert(call.Result(), result, "sext"))
+		widening := map[bool]string{true: "zext", false: "sext"}[f.Result.Bits < 32] // only htons and ntohs are that narrow
+		code = append(code, convert(call.Result(), result, widening))
 	case !hasResult && result.Kind != llvm.Void: // to use it is undefined, unless the call never returns
 		code = append(code, new(zero(result)))
 	}

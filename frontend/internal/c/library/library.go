@@ -43,7 +43,8 @@ type linker struct {
 	variadic  map[*llvm.Function]bool // the models that ignore further arguments
 	streams   []*llvm.Global          // stdin and its kin, as far as the program declares them
 
-	readsErrno, catches, hasStreams, losesTrack bool
+	readsErrno, catches, hasStreams, losesTrack        bool
+	createsThreads, hasRecursiveMutex, streamsMayThrow bool
 }
 
 // A plan says what becomes of a call.
@@ -126,8 +127,15 @@ func newLinker(module *llvm.Module, options Options) *linker {
 	l.readsErrno = l.symbols["__errno_location"] != nil || l.symbols["__error"] != nil || l.symbols["_errno"] != nil
 	l.streams = l.standardStreams()
 	l.hasStreams = len(l.streams) > 0 || isMissing(l.symbols["fopen"]) || isMissing(l.symbols["fopen64"])
+	l.createsThreads = l.symbols["pthread_create"] != nil || l.symbols["thrd_create"] != nil
+	l.hasRecursiveMutex = l.hasSymbol("_ZNSt15recursive_mutex", "_ZNSt21recursive_timed_mutex")
+	l.streamsMayThrow = l.hasSymbol("_ZNSt9basic_iosIcSt11char_traitsIcEE10exceptions", "_ZNSt9basic_iosIwSt11char_traitsIwEE10exceptions")
 	l.catches = l.symbols["__cxa_begin_catch"] != nil && slices.ContainsFunc(module.Globals, hasHandler)
 	return l
+}
+
+func (l *linker) hasSymbol(prefixes ...string) bool {
+	return slices.ContainsFunc(l.module.Globals, func(g *llvm.Global) bool { return hasAnyPrefix(g.Name, prefixes...) })
 }
 
 // hasHandler leaves out the handlers of the C++ library, which only tidy up and throw again, and the one that ends the run.
@@ -147,13 +155,17 @@ func (l *linker) open() error {
 		}
 	}
 	for _, name := range []string{"_Znwm", "_Znam", "_Znwj", "_Znaj"} {
-		if l.defines(name) || l.defines(strings.Replace(name, "_Zna", "_Znw", 1)) {
-			l.catalogue.prefer("forwarding_", name+"RKSt9nothrow_t")
+		for _, form := range []string{name, name + "St11align_val_t"} {
+			if l.defines(form) || l.defines(strings.Replace(form, "_Zna", "_Znw", 1)) {
+				l.catalogue.prefer("forwarding_", form+"RKSt9nothrow_t")
+			}
 		}
 	}
 	end := "__t2_exit"
 	if l.catches {
 		end = l.refusal("an exception of the library in a program that catches exceptions")
+	} else if l.symbols["__cxa_begin_catch"] != nil {
+		end = "end_without_unwinding"
 	}
 	l.catalogue.entries["throw_exception"] = "define internal void @throw_exception() noreturn {\ncall void @" + end + "()\nunreachable\n}"
 	return nil
@@ -238,19 +250,27 @@ func (l *linker) planByName(name string) (p plan) {
 	case (name == "error" || name == "error_at_line") &&
 		cmp.Or(l.symbols["error_message_count"], l.symbols["error_print_progname"], l.symbols["error_one_per_line"]) != nil:
 		return plan{model: l.refusal("a call of " + name + " in a program that uses its variables")}
+	case g == locking && l.createsThreads:
+		return plan{model: l.refusal("a call of " + name + " in a program that creates threads")}
+	case strings.HasPrefix(name, "pthread_mutex_") && l.hasRecursiveMutex:
+		return plan{model: l.refusal("a mutex in a program that uses std::recursive_mutex")}
 	case isModelled(name) && concernsThreads(name):
 		return plan{model: name, before: []string{l.refusal("a call of " + name + " with other types than the library's")}}
 	case isModelled(name) && !l.differsOnWindows(name):
 		p.model = name
 	case g == binding:
 		p.before = []string{"feed_input"}
-	case g == waiting && (l.symbols["pthread_create"] != nil || l.symbols["thrd_create"] != nil):
+	case g == waiting && l.createsThreads:
 		p.before = []string{"may_wait"}
 	case g == mapping:
 		p.before = []string{"map_memory"}
-	case g == ending:
+	case g == ending && strings.HasPrefix(name, "__"): // a check of the fortified headers
 		p.before = []string{"may_end"}
-	case g == throwing:
+	case g == ending:
+		p.before = []string{"may_end", "may_act_later"}
+	case name == "_ZNSt6locale6globalERKS_":
+		p.before = []string{"may_throw", "change_locale"}
+	case g == throwing || isStream(name) && l.streamsMayThrow:
 		p.before = []string{"may_throw"}
 	}
 	if g != foreign && g != inert {
@@ -324,7 +344,7 @@ func (l *linker) load(ctx context.Context) (*llvm.Module, error) {
 // isReplaced reports whether the program has its own allocator, which the rest of the library then calls.
 func (l *linker) isReplaced(model *llvm.Global) bool {
 	own := l.symbols[model.Name]
-	return (slices.Contains([]string{"malloc", "realloc", "free"}, model.Name) || hasAnyPrefix(model.Name, "_Znw", "_Zna", "_Zdl", "_Zda")) &&
+	return (slices.Contains([]string{"malloc", "realloc", "aligned_alloc", "free"}, model.Name) || hasAnyPrefix(model.Name, "_Znw", "_Zna", "_Zdl", "_Zda")) &&
 		l.defines(model.Name) && own.Function != nil && own.Function.Result.Equal(model.Function.Result) &&
 		slices.EqualFunc(own.Function.Parameters, model.Function.Parameters, func(a, b *llvm.Instruction) bool { return a.Type.Equal(b.Type) })
 }

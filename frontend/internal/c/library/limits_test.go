@@ -45,22 +45,49 @@ func TestLimitsAreSaid(t *testing.T) {
 		{`sem_timedwait(a, b);`, "Each time limit of a wait is valid"},
 		{`pthread_rwlock_rdlock(a);`, "for writing does not wait for it again"},
 		{`return pthread_barrier_wait(a);`, "The last thread to reach a barrier"},
+		{`socket(2, 1, 0);`, "ends the run after the call that set it up"},
+		{`flockfile(stdout); pthread_create(&t, 0, w, 0);`, "refused: a call of flockfile in a program that creates threads"},
+		{`void *j(void *); pthread_create(&t, 0, j, 0); } void *j(void *p) { pthread_join(t, a);`, "No two threads join each other"},
 		{`mtx_trylock(a);`, "mtx_trylock fails only if"},
 	} {
 		t.Run(c.body, func(t *testing.T) {
 			t.Parallel()
-			var said string
-			p, err := frontend.Read(t.Context(), "case.c", strings.NewReader(heading+"int main() {"+c.body+"}"), frontend.Options{})
-			if refused, ok := errors.AsType[*frontend.UnsupportedError](err); ok {
-				said = "refused: " + refused.Construct
-			} else if err != nil {
-				t.Fatal(err)
-			} else {
-				said = strings.Join(p.Assumptions(), " ")
-			}
-			if !strings.Contains(said, c.want) {
-				t.Errorf("%q lacks %q", said, c.want)
-			}
+			wantSaid(t, heading+"int main() {"+c.body+"}", frontend.Options{}, c.want)
 		})
+	}
+}
+
+func TestLimitsOfCPlusPlusAreSaid(t *testing.T) {
+	const heading = `extern "C" int pthread_mutex_lock(void *);
+		namespace std {
+			[[noreturn]] void __throw_bad_alloc();
+			struct locale { static void global(const locale &); };
+			struct recursive_mutex { long m[5]; void lock() { pthread_mutex_lock(m); } };
+		}`
+	for _, c := range []struct{ body, want string }{
+		{`[]() noexcept { std::__throw_bad_alloc(); }();`, "no destructor runs"},
+		{`std::locale::global({});`, "Every locale treats"},
+		{`std::recursive_mutex().lock();`, "refused: a mutex in a program that uses std::recursive_mutex"},
+		{`new int;`, "may succeed whatever its size"},
+	} {
+		t.Run(c.body, func(t *testing.T) {
+			t.Parallel()
+			wantSaid(t, heading+"int main() {"+c.body+"}", frontend.Options{Format: frontend.CPP, Allocations: frontend.AllocationsMayFail}, c.want)
+		})
+	}
+}
+
+func wantSaid(t *testing.T, text string, options frontend.Options, want string) {
+	var said string
+	p, err := frontend.Read(t.Context(), "case.c", strings.NewReader(text), options)
+	if refused, ok := errors.AsType[*frontend.UnsupportedError](err); ok {
+		said = "refused: " + refused.Construct
+	} else if err != nil {
+		t.Fatal(err)
+	} else {
+		said = strings.Join(p.Assumptions(), " ")
+	}
+	if !strings.Contains(said, want) {
+		t.Errorf("%q lacks %q", said, want)
 	}
 }

@@ -20,6 +20,7 @@ const (
 	mathematical group = "mathematical"
 	binding      group = "binding"
 	waiting      group = "waiting"
+	locking      group = "locking"
 	mapping      group = "mapping"
 	ending       group = "ending"
 	concurrent   group = "concurrent"
@@ -117,9 +118,10 @@ func redirected(name string) string {
 	return plain
 }
 
+// inNamespaceStd includes the namespaces that the GNU C++ library keeps for itself.
 func inNamespaceStd(name string) bool {
 	rest, mangled := strings.CutPrefix(name, "_Z")
-	return mangled && hasAnyPrefix(strings.TrimLeft(rest, "NKRO"), "St", "Sa", "Sb", "Ss", "Si", "So", "Sd")
+	return mangled && hasAnyPrefix(strings.TrimLeft(rest, "NKRO"), "St", "Sa", "Sb", "Ss", "Si", "So", "Sd", "9__gnu_cxx", "11__gnu_debug", "10__cxxabiv1")
 }
 
 // Standard reports whether the linker's name of a function without a body is one of the standard
@@ -159,5 +161,5 @@ func NeedsPrototype(name string) bool {
 	if isModelled(name) {
 		return !hasAnyPrefix(lp64().entries[name], "define i32 ", "define void ")
 	}
-	return slices.Contains([]group{inert, abstracted, waiting, mapping, ending}, groups()[name]) || slices.Contains([]string{"memcpy", "memmove", "memset", "alloca"}, name)
+	return slices.Contains([]group{inert, abstracted, waiting, locking, mapping, ending}, groups()[name]) || slices.Contains([]string{"memcpy", "memmove", "memset", "alloca"}, name)
 }

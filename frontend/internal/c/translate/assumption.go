@@ -14,6 +14,7 @@ const (
 	noOverflow    = "Signed integers are unbounded, so they never overflow (--no-overflow checks that)."
 	validAccesses = "Memory accesses are valid (--valid-memory checks that)."
 	allocations   = "Allocations succeed."
+	ampleMemory   = "An allocation may succeed whatever its size, and however many came before it."
 )
 
 // note records an assumption, which is a sentence.

@@ -61,6 +61,7 @@ func (t *translator) primitive(name string, i *llvm.Instruction, callee *llvm.Fu
 			t.note(allocations)
 			return zeros(i.Type)
 		}
+		t.note(ampleMemory)
 		return []value{number(t.arbitraryInput(service+"()", bit).term, i.Type.Bits, signed|unsigned)}
 	case "__t2_allocate":
 		return []value{t.allocate(t.frame.Objects[i], t.as(argument(0), unsigned))}

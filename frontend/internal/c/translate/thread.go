@@ -189,6 +189,9 @@ func (t *translator) threadPrimitive(name string, i *llvm.Instruction) []value {
 		t.record(self, exitStatus, t.as(argument(1), signed))
 		t.jump(t.graph.Threading.Finished)
 	case "join":
+		if t.isInNewThread() {
+			t.note("No two threads join each other.") // a library may see that and return an error
+		}
 		thread := t.as(argument(0), unsigned)
 		if t.from.Joins = true; t.model != steps.Family {
 			t.check(between(one, thread, logic.Num(steps.MostThreads)))
@@ -219,6 +222,14 @@ func (t *translator) threadPrimitive(name string, i *llvm.Instruction) []value {
 
 // The numbers of threads are the model's own.
 const opaqueThreads = "The identifier of a thread is only passed to the library, or compared with that of a thread that is not yet joined."
+
+func (t *translator) isInNewThread() bool {
+	f := t.frame.Frame
+	for f != nil && !alias.StartsThread(f.Function.Function) {
+		f = f.Caller
+	}
+	return f != nil
+}
 
 // refuseUnwinding refuses the exit of a thread if that may run destructors or handlers of the calls that it is in.
 func (t *translator) refuseUnwinding() {

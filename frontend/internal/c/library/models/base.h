@@ -32,6 +32,11 @@ void __t2_valid(int); // the condition is like the validity of an access
 void __t2_assumption(const char *sentence);
 _Noreturn void __t2_exit(void);
 _Noreturn void __t2_fail(void);
+void __t2_atomic_begin(void);
+void __t2_atomic_end(void);
+
+// What a model remembers of earlier calls is tested and changed in one step, as under the library's own locks.
+#define AT_ONCE(...) ({ __t2_atomic_begin(); __VA_ARGS__; __t2_atomic_end(); })
 
 // A step is no function of the library. The linker adds the calls of it.
 #define STEP static __attribute__((used))

@@ -59,8 +59,10 @@ TABLE(unsigned short, b, CLASSES)
 TABLE(int, tolower, LOWERED)
 TABLE(int, toupper, RAISED)
 
+STEP void change_locale(void) { __t2_assumption("Every locale treats characters and numbers as the \"C\" locale does."); }
+
 char *setlocale(int category, const char *name) {
-  __t2_assumption("Every locale treats characters and numbers as the \"C\" locale does.");
+  change_locale();
   access_any_string(name);
   errno_may_change();
   return __t2_external();

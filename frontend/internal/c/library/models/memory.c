@@ -41,7 +41,7 @@ void *reallocarray(void *block, size_t count, size_t size) {
 
 static int is_power_of_two(size_t n) { return n != 0 && (n & (n - 1)) == 0; }
 
-void *aligned_alloc(size_t alignment, size_t size) {
+static void *aligned_block(size_t alignment, size_t size) {
   if (!is_power_of_two(alignment) && __t2_abstract(0, 1)) {
     set_errno(EINVAL);
     return NULL;
@@ -49,7 +49,8 @@ void *aligned_alloc(size_t alignment, size_t size) {
   return new_block(size);
 }
 
-void *memalign(size_t alignment, size_t size) { return aligned_alloc(alignment, size); }
+void *aligned_alloc(size_t alignment, size_t size) { return aligned_block(alignment, size); }
+void *memalign(size_t alignment, size_t size) { return aligned_block(alignment, size); }
 
 int posix_memalign(void **result, size_t alignment, size_t size) {
   if (alignment < sizeof(void *) || !is_power_of_two(alignment)) return EINVAL;
@@ -58,25 +59,38 @@ int posix_memalign(void **result, size_t alignment, size_t size) {
   return 0;
 }
 
-// The operators forward as the standard says, since a program may replace only some of them.
-void _ZdlPv(void *block) { free(block); }
-void _ZdaPv(void *block) { _ZdlPv(block); }
+static void *or_throw(void *block) {
+  if (!block) throw_exception();
+  return block;
+}
+
+// The operators forward as the standard says, since a program may replace only some of them. Each also has a form
+// that takes an alignment.
+#define ALIGNED_PARAMETER , size_t alignment
+#define ALIGNED_ARGUMENT , alignment
 
 // The linker puts in the second form if the program has the operator that it forwards to.
-#define NO_THROW(plain)                                                                      \
-  void *plain##RKSt9nothrow_t(size_t size, void *tag) { return malloc(size); }               \
-  STEP void *forwarding_##plain##RKSt9nothrow_t(size_t size, void *tag) { return __t2_allocation_fails() ? NULL : plain(size); }
+#define NO_THROW(plain, allocation, parameters, ...)                       \
+  void *plain##RKSt9nothrow_t parameters { return allocation; }            \
+  STEP void *forwarding_##plain##RKSt9nothrow_t parameters { return __t2_allocation_fails() ? NULL : plain(__VA_ARGS__); }
 
-#define OPERATORS(SIZE)                                                                      \
-  void *_Znw##SIZE(size_t size) {                                                            \
-    void *block = malloc(size);                                                              \
-    if (!block) throw_exception();                                                           \
-    return block;                                                                            \
-  }                                                                                          \
-  void *_Zna##SIZE(size_t size) { return _Znw##SIZE(size); }                                 \
-  NO_THROW(_Znw##SIZE) NO_THROW(_Zna##SIZE)                                                  \
-  void _ZdlPv##SIZE(void *block, size_t size) { _ZdlPv(block); }                             \
-  void _ZdaPv##SIZE(void *block, size_t size) { _ZdaPv(block); }
+#define NEW(SIZE, ALIGNED, allocation, parameter, argument)                                          \
+  void *_Znw##SIZE##ALIGNED(size_t size parameter) { return or_throw(allocation); }                  \
+  void *_Zna##SIZE##ALIGNED(size_t size parameter) { return _Znw##SIZE##ALIGNED(size argument); }    \
+  NO_THROW(_Znw##SIZE##ALIGNED, allocation, (size_t size parameter, void *tag), size argument)       \
+  NO_THROW(_Zna##SIZE##ALIGNED, allocation, (size_t size parameter, void *tag), size argument)
 
-OPERATORS(m)
-OPERATORS(j)
+#define DELETE(name, ALIGNED, release, parameter, argument)                                          \
+  void name##ALIGNED(void *block parameter) { release; }                                             \
+  void name##m##ALIGNED(void *block, size_t size parameter) { name##ALIGNED(block argument); }       \
+  void name##j##ALIGNED(void *block, size_t size parameter) { name##ALIGNED(block argument); }       \
+  void name##ALIGNED##RKSt9nothrow_t(void *block parameter, void *tag) { name##ALIGNED(block argument); }
+
+NEW(m, , malloc(size), , )
+NEW(j, , malloc(size), , )
+NEW(m, St11align_val_t, aligned_alloc(alignment, size), ALIGNED_PARAMETER, ALIGNED_ARGUMENT)
+NEW(j, St11align_val_t, aligned_alloc(alignment, size), ALIGNED_PARAMETER, ALIGNED_ARGUMENT)
+DELETE(_ZdlPv, , free(block), , )
+DELETE(_ZdaPv, , _ZdlPv(block), , )
+DELETE(_ZdlPv, St11align_val_t, free(block), ALIGNED_PARAMETER, ALIGNED_ARGUMENT)
+DELETE(_ZdaPv, St11align_val_t, _ZdlPvSt11align_val_t(block, alignment), ALIGNED_PARAMETER, ALIGNED_ARGUMENT)

@@ -37,13 +37,15 @@ STEP void access_for_the_last_time(FILE *f) {
   access_whole_stream(f);
   __t2_free(f);
   files_are_bound = 1;
-  if (open_files > 0) open_files--;
+  AT_ONCE(if (open_files > 0) open_files--);
 }
 
 static void release(int descriptor) {
   files_are_bound = 1;
-  if (descriptor >= 0 && ~descriptor == last_opened) last_opened = 0, open_files--;
-  else if (descriptor == 0) bind_input();
+  AT_ONCE({
+    if (descriptor >= 0 && ~descriptor == last_opened) last_opened = 0, open_files--;
+    else if (descriptor == 0) bind_input();
+  });
 }
 
 // After scanf, the next character of its stream is one at which it stopped. Streams are not told apart, so once
@@ -101,9 +103,12 @@ static int opens(const char *path, int has_ordinary_mode, int writes) {
   access_string(path);
   if (writes || !has_ordinary_mode) feed_input();
   if (__t2_choose(0, 1)) {
-    __t2_sure(is_ordinary(path) & has_ordinary_mode & !names_are_bound & (open_files < MOST_FILES));
-    if (has_opened) files_are_bound = 1; // it may be the same file
-    has_opened = 1, open_files++;
+    int may_exist = is_ordinary(path) & has_ordinary_mode;
+    AT_ONCE({
+      __t2_sure(may_exist & !names_are_bound & (open_files < MOST_FILES));
+      if (has_opened) files_are_bound = 1; // it may be the same file
+      has_opened = 1, open_files++;
+    });
     return errno_may_change(), 1;
   }
   __t2_sure(!input_is_bound);
@@ -140,8 +145,10 @@ int open64(const char *path, int flags, ...) { return open(path, flags); }
 int getchar(void) {
   start_input();
   int c = __t2_choose(EOF, 255);
-  if (follows_field) __t2_sure(c == EOF || (c == '\n' && follows_field == NEWLINE_MAY_FOLLOW));
-  if (!reads_files) follows_field = 0;
+  AT_ONCE({
+    if (follows_field) __t2_sure(c == EOF || (c == '\n' && follows_field == NEWLINE_MAY_FOLLOW));
+    if (!reads_files) follows_field = 0;
+  });
   errno_may_change();
   return c;
 }
@@ -259,8 +266,10 @@ STEP int scan_input(int fields, int starts_with_text, int ends_in_space) {
   start_input();
   int result = __t2_choose(EOF, fields);
   __t2_sure(result == EOF || result == fields);
-  if (starts_with_text) __t2_sure(!follows_field); // which may have swallowed that text
-  if (!reads_files || follows_field <= NEWLINE_MAY_FOLLOW) follows_field = NEWLINE_MAY_FOLLOW + ends_in_space;
+  AT_ONCE({
+    if (starts_with_text) __t2_sure(!follows_field); // which may have swallowed that text
+    if (!reads_files || follows_field <= NEWLINE_MAY_FOLLOW) follows_field = NEWLINE_MAY_FOLLOW + ends_in_space;
+  });
   errno_may_change();
   return result;
 }

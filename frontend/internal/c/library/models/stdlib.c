@@ -31,10 +31,20 @@ STEP void may_end(void) {
   if (__t2_abstract(0, 1)) __t2_exit();
 }
 
-// may_wait comes before a call such as flockfile or poll, which may rule out some schedules of the threads.
+STEP void may_act_later(void) {
+  __t2_assumption("No signal, limit, socket or other process ends the run after the call that set it up, or makes output wait for ever.");
+}
+
+// may_wait comes before a call such as flock or poll, which may rule out some schedules of the threads.
 STEP void may_wait(void) { __t2_sure(0); }
 
 STEP void map_memory(void) { __t2_assumption("No output, other mapping or other process changes memory that is mapped."); }
+
+// In the headers of C++, and at the border of a noexcept function, are handlers up to which the stack may be unwound.
+STEP void end_without_unwinding(void) {
+  __t2_assumption("An exception that the library throws ends the run at once, and no destructor runs.");
+  __t2_exit();
+}
 
 // may_throw comes before a call into the C++ library.
 STEP void may_throw(void) {
@@ -62,13 +72,12 @@ static int has_drawn, may_repeat;
 
 int rand(void) {
   __t2_assumption("rand and random may give any sequence of numbers, whatever the seed.");
-  __t2_sure(!may_repeat);
-  has_drawn = 1;
+  AT_ONCE(__t2_sure(!may_repeat), has_drawn = 1);
   return __t2_choose(0, INT_MAX);
 }
 
 long random(void) { return rand(); }
-void srand(unsigned seed) { may_repeat = has_drawn; }
+void srand(unsigned seed) { AT_ONCE(may_repeat = has_drawn); }
 void srandom(unsigned seed) { srand(seed); }
 
 char *getenv(const char *name) { return access_string(name), __t2_external(); }

@@ -30,8 +30,6 @@ int __t2_thread_leave(void);  // takes the thread out of the queue, and tells wh
 void __t2_thread_signal(void *condition);
 void __t2_thread_broadcast(void *condition);
 void __t2_thread_plain(void *lock, int size); // refuses a lock whose initialiser asks for a special kind
-void __t2_atomic_begin(void);
-void __t2_atomic_end(void);
 void __t2_refuse(const char *construct);
 
 // The functions that set the attributes which matter are refused, so attributes can be ignored.
@@ -102,7 +100,7 @@ int pthread_once(int *flag, void (*run)(void)) {
 
 int pthread_mutex_init(int *mutex, void *attributes) { return access_whole(mutex, MUTEX), access_whole_or_null(attributes, ATTRIBUTES), *mutex = 0; }
 ONLY_ACCESSES(pthread_mutex_destroy, MUTEX)
-int pthread_mutex_unlock(int *mutex) { return __t2_thread_plain(mutex, MUTEX_HEAD), *mutex = 0; }
+int pthread_mutex_unlock(int *mutex) { return access_whole(mutex, MUTEX), __t2_thread_plain(mutex, MUTEX_HEAD), *mutex = 0; }
 
 int pthread_mutex_lock(int *mutex) {
   access_whole(mutex, MUTEX);
@@ -165,13 +163,16 @@ int pthread_cond_timedwait(void *condition, int *mutex, void *limit) {
 // A read-write lock counts its readers, and is -1 while a writer has it.
 int pthread_rwlock_init(int *lock, void *attributes) { return access_whole(lock, RWLOCK), access_whole_or_null(attributes, RWLOCK_ATTRIBUTES), *lock = 0; }
 ONLY_ACCESSES(pthread_rwlock_destroy, RWLOCK)
-int pthread_rwlock_tryrdlock(int *lock) { return __t2_thread_plain(lock, RWLOCK), attempt(lock, 0, INT_MAX - 1, 1) ? 0 : EBUSY; }
-int pthread_rwlock_trywrlock(int *lock) { return attempt(lock, 0, 0, -1) ? 0 : EBUSY; }
+int pthread_rwlock_tryrdlock(int *lock) { return access_whole(lock, RWLOCK), __t2_thread_plain(lock, RWLOCK), attempt(lock, 0, INT_MAX - 1, 1) ? 0 : EBUSY; }
+int pthread_rwlock_trywrlock(int *lock) { return access_whole(lock, RWLOCK), attempt(lock, 0, 0, -1) ? 0 : EBUSY; }
 
-static void writer_asks_once(void) { __t2_assumption("A thread that has a read-write lock for writing does not wait for it again."); }
+static void ask_for(int *lock) {
+  access_whole(lock, RWLOCK);
+  __t2_assumption("A thread that has a read-write lock for writing does not wait for it again.");
+}
 
-int pthread_rwlock_rdlock(int *lock) { return writer_asks_once(), __t2_thread_plain(lock, RWLOCK), __t2_thread_await(lock, 0, INT_MAX - 1, 1), 0; }
-int pthread_rwlock_wrlock(int *lock) { return writer_asks_once(), __t2_thread_await(lock, 0, 0, -1), 0; }
+int pthread_rwlock_rdlock(int *lock) { return ask_for(lock), __t2_thread_plain(lock, RWLOCK), __t2_thread_await(lock, 0, INT_MAX - 1, 1), 0; }
+int pthread_rwlock_wrlock(int *lock) { return ask_for(lock), __t2_thread_await(lock, 0, 0, -1), 0; }
 
 int pthread_rwlock_unlock(int *lock) {
   access_whole(lock, RWLOCK);
@@ -195,6 +196,7 @@ int pthread_barrier_init(struct barrier *b, void *attributes, int parties) {
 }
 
 int EFFECT_OF(pthread_barrier_wait)(struct barrier *b) {
+  access_whole(b, BARRIER);
   __t2_atomic_begin();
   int next = b->round + 1, last = ++b->waiting == b->parties;
   if (last) b->waiting = 0, b->round = next;
@@ -210,11 +212,12 @@ int pthread_barrier_wait(struct barrier *b) {
 }
 
 ONLY_ACCESSES(sem_destroy, SEMAPHORE)
-int sem_wait(int *semaphore) { return __t2_thread_await(semaphore, 1, INT_MAX, -1), 0; }
-int sem_getvalue(int *semaphore, int *value) { return *value = *semaphore, 0; }
-int sem_trywait(int *semaphore) { return attempt(semaphore, 1, INT_MAX, -1) ? 0 : (set_errno(EAGAIN), -1); }
-int sem_timedwait(int *semaphore, void *limit) { return may_time_out(limit), attempt(semaphore, 1, INT_MAX, -1) ? 0 : (set_errno(ETIMEDOUT), -1); }
-int sem_post(int *semaphore) { return attempt(semaphore, 0, INT_MAX - 1, 1) ? 0 : (errno_tells_why(), -1); }
+static int try_to_take(int *semaphore) { return access_whole(semaphore, SEMAPHORE), attempt(semaphore, 1, INT_MAX, -1); }
+int sem_wait(int *semaphore) { return access_whole(semaphore, SEMAPHORE), __t2_thread_await(semaphore, 1, INT_MAX, -1), 0; }
+int sem_getvalue(int *semaphore, int *value) { return access_whole(semaphore, SEMAPHORE), *value = *semaphore, 0; }
+int sem_trywait(int *semaphore) { return try_to_take(semaphore) ? 0 : (set_errno(EAGAIN), -1); }
+int sem_timedwait(int *semaphore, void *limit) { return may_time_out(limit), try_to_take(semaphore) ? 0 : (set_errno(ETIMEDOUT), -1); }
+int sem_post(int *semaphore) { return access_whole(semaphore, SEMAPHORE), attempt(semaphore, 0, INT_MAX - 1, 1) ? 0 : (errno_tells_why(), -1); }
 
 int sem_init(int *semaphore, int shared, int value) {
   access_whole(semaphore, SEMAPHORE);
@@ -255,17 +258,18 @@ int thrd_equal(thread a, thread b) { return a == b; }
 int thrd_detach(thread t) { return 0; }
 void call_once(int *flag, void (*run)(void)) { pthread_once(flag, run); }
 void mtx_destroy(int *mutex) { access_whole(mutex, MUTEX); }
-int mtx_lock(int *mutex) { return __t2_thread_await(mutex, 0, 0, 1), 0; }
-int mtx_unlock(int *mutex) { return *mutex = 0; }
+int mtx_lock(int *mutex) { return access_whole(mutex, MUTEX), __t2_thread_await(mutex, 0, 0, 1), 0; }
+int mtx_unlock(int *mutex) { return access_whole(mutex, MUTEX), *mutex = 0; }
 ONLY_ACCESSES(cnd_init, CONDITION)
 void cnd_destroy(void *condition) { access_whole(condition, CONDITION); }
 int cnd_signal(void *condition) { return pthread_cond_signal(condition); }
 int cnd_broadcast(void *condition) { return pthread_cond_broadcast(condition); }
 int cnd_wait(void *condition, int *mutex) { return pthread_cond_wait(condition, mutex); }
 int cnd_timedwait(void *condition, int *mutex, void *limit) { return pthread_cond_timedwait(condition, mutex, limit) ? THRD_TIMEDOUT : 0; }
-int mtx_timedlock(int *mutex, void *limit) { return may_time_out(limit), attempt(mutex, 0, 0, 1) ? 0 : THRD_TIMEDOUT; }
+int mtx_timedlock(int *mutex, void *limit) { return may_time_out(limit), access_whole(mutex, MUTEX), attempt(mutex, 0, 0, 1) ? 0 : THRD_TIMEDOUT; }
 
 int mtx_trylock(int *mutex) {
   __t2_assumption("mtx_trylock fails only if the mutex is locked.");
+  access_whole(mutex, MUTEX);
   return attempt(mutex, 0, 0, 1) ? 0 : THRD_BUSY;
 }
