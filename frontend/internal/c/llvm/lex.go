@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/t2verify/t2verify/frontend/internal/source"
 	"github.com/t2verify/t2verify/logic"
@@ -104,8 +105,9 @@ func (l *lexer) scan(at token) (tokenKind, string) {
 		return localToken + tokenKind(sigil), l.name(at)
 	}
 	if c != '"' && !isNameByte(c) {
-		l.offset++
-		return markToken, l.text[l.offset-1 : l.offset]
+		_, size := utf8.DecodeRuneInString(l.text[l.offset:])
+		l.offset += size
+		return markToken, l.text[l.offset-size : l.offset]
 	}
 	text := l.name(at)
 	switch {

@@ -20,6 +20,8 @@ func TestLayout(t *testing.T) {
 		{"e-v128:64:128", "{ i8, <4 x i32> }", "24 [0 8]"},
 		{x86, "{ i8, <16 x i1>, <3 x i32> }", "32 [0 2 16]"},
 		{x86 + "-i128:128", "{ i8, i96 }", "32 [0 16]"},
+		{"e-p:16:16-i32:16", "{ i8, i24 }", "6 [0 2]"},
+		{x86 + "-p270:32:32", "{ i8, ptr addrspace(270), ptr addrspace(1) }", "16 [0 4 8]"},
 	} {
 		module, err := llvm.Parse(t.Context(), "t.ll", fmt.Sprintf("target datalayout = %q\n@g = external global %s\n%%later = type { i16, i8 }", c.layout, c.kind))
 		if err != nil {

@@ -250,7 +250,8 @@ func (p *parser) parameter() {
 			parameter.Attributes = append(parameter.Attributes, p.attribute())
 		}
 	}
-	if parameter.Element = parameter.Attributes.Get("byval").Type; parameter.Attributes.Has("nonnull") {
+	if parameter.Element = parameter.Attributes.Get("byval").Type; parameter.Attributes.Has("nonnull") ||
+		parameter.Attributes.Has("dereferenceable") && p.dialect == Current {
 		parameter.Flags |= NotNull
 	}
 	if name.kind != localToken {

@@ -34,6 +34,8 @@ type SourceType struct {
 	Constant    bool
 	Volatile    bool
 	IsReference bool
+	IsToMember  bool        // it is a pointer to a member of a class, and its Kind is SourceVoid
+	IsScoped    bool        // it is an enum class
 	Element     *SourceType // what a pointer points to, an array holds or a function returns
 	Count       int64       // of an array; 0 if it is not given
 	Fields      []Field     // of a struct or a union, or the parameters of a function
@@ -85,6 +87,8 @@ func (d *debugInfo) fill(t *SourceType, n *node) {
 	case "DW_TAG_pointer_type", "DW_TAG_reference_type", "DW_TAG_rvalue_reference_type":
 		t.Kind, t.Element = SourcePointer, d.sourceType(d.field(n, "baseType"))
 		t.IsReference = d.text(n, "tag") != "DW_TAG_pointer_type"
+	case "DW_TAG_ptr_to_member_type":
+		t.IsToMember = true
 	case "DW_TAG_array_type":
 		d.fillArray(t, d.field(n, "baseType"), elements)
 	case "DW_TAG_structure_type", "DW_TAG_class_type":
@@ -93,6 +97,7 @@ func (d *debugInfo) fill(t *SourceType, n *node) {
 		t.Kind, t.Fields = SourceUnion, d.fields(elements)
 	case "DW_TAG_enumeration_type":
 		t.Kind, t.Sign = SourceInteger, signOf(d.text(d.underlying(n), "encoding"))
+		t.IsScoped = strings.Contains(d.text(n, "flags"), "DIFlagEnumClass")
 		for _, e := range elements {
 			if value, ok := logic.ParseInt(d.text(e, "value")); ok {
 				t.Enumerators = append(t.Enumerators, Enumerator{d.text(e, "name"), value})

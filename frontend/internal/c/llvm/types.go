@@ -45,6 +45,11 @@ type Type struct {
 // IsScalar reports whether t is an integer or a pointer.
 func (t *Type) IsScalar() bool { return t.Kind == Integer || t.Kind == Pointer }
 
+// IsPackedVector reports whether t is a vector whose elements lie closer together than those of an array would.
+func (t *Type) IsPackedVector() bool {
+	return t.Kind == Vector && int64(t.Element.Bits) != t.Element.Size*8
+}
+
 // Bytes returns how many bytes a load or store of t touches.
 func (t *Type) Bytes() int64 {
 	if t.Bits > 0 {
@@ -243,12 +248,15 @@ func (p *parser) structType() *Type {
 // A dataLayout holds the width of pointers and the alignments of scalars, in bits.
 type dataLayout struct {
 	pointerBits int
+	spaces      map[int]pointerLayout // those other than 0
 	alignments  map[scalarKey]int
 	dialect     Dialect
 }
 
+type pointerLayout struct{ bits, alignment int }
+
 func defaultLayout(dialect Dialect) dataLayout {
-	return dataLayout{dialect: dialect, pointerBits: 64, alignments: map[scalarKey]int{{Integer, 64}: 32}}
+	return dataLayout{dialect: dialect, pointerBits: 64, spaces: map[int]pointerLayout{}, alignments: map[scalarKey]int{{Integer, 64}: 32}}
 }
 
 func (d *dataLayout) read(text string) {
@@ -263,6 +271,10 @@ func (d *dataLayout) read(text string) {
 		case fields[0] == "p" || fields[0] == "p0":
 			d.pointerBits = number(1)
 			d.alignments[scalarKey{Pointer, number(1)}] = number(2)
+		case strings.HasPrefix(item, "p"):
+			if space, err := strconv.Atoi(fields[0][1:]); err == nil {
+				d.spaces[space] = pointerLayout{number(1), number(2)}
+			}
 		case strings.HasPrefix(item, "i"):
 			d.alignments[scalarKey{Integer, number(0)}] = number(1)
 		case strings.HasPrefix(item, "f"):
@@ -281,12 +293,12 @@ func (d *dataLayout) alignment(t *Type) int64 {
 	if bits, found := d.alignments[scalarKey{t.Kind, t.Bits}]; found {
 		return int64(bits / 8)
 	}
-	wide, found := d.alignments[scalarKey{Integer, 128}]
+	next, found := d.alignments[scalarKey{Integer, int(min(natural*8, 128))}]
 	switch {
 	case t.Kind != Integer:
 		return natural
-	case natural > 8 && found && d.dialect == Current:
-		return int64(wide / 8)
+	case found && d.dialect == Current:
+		return int64(next / 8)
 	case natural >= 8:
 		return int64(d.alignments[scalarKey{Integer, 64}] / 8)
 	}
@@ -328,6 +340,9 @@ func (d *dataLayout) layOut(t *Type, depth int) bool {
 			t.Bits = d.pointerBits
 		}
 		t.Size, align = t.Bytes(), d.alignment(t)
+		if own, found := d.spaces[t.AddressSpace]; found {
+			t.Bits, t.Size, align = own.bits, int64(own.bits/8), int64(own.alignment/8)
+		}
 	case Array, Vector:
 		if !d.layOut(t.Element, depth+1) || t.Count > MaxSize/max(t.Element.Size, 1) {
 			return false

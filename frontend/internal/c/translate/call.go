@@ -287,7 +287,7 @@ func (t *translator) callUnknown(i *llvm.Instruction, callee *llvm.Function) []v
 		t.clobber("memory that " + callee.SourceName + " may change")
 	}
 	// The callee may not be able to give every value.
-	if t.isStandard(callee) || has("readnone", "readonly", "memory", "range", "nonnull", "returned") {
+	if t.isStandard(callee) || hidesPromise(t.resultType(callee), nil) || has("readnone", "readonly", "memory", "range", "nonnull", "returned") {
 		values := t.abstractAll("the result of "+callee.SourceName, i.Type)
 		if bounds := i.Attributes.Get("range").Bounds; i.Type.Kind == llvm.Integer && i.Type.Bits > 1 && bounds != nil && bounds[0].Int.Cmp(bounds[1].Int) < 0 {
 			t.narrow(values[0], logic.Const(bounds[0].Int), logic.Const(bounds[1].Int).Sub(one))
@@ -307,7 +307,9 @@ func (t *translator) result(i *llvm.Instruction, callee *llvm.Function, signs al
 		if leaf.Type.Kind == llvm.Pointer {
 			return t.outsider(name, t.Of(t.frame.Frame, i.Result(), n))
 		}
-		return t.input(name, formOf(leaf.Type, signs))
+		v := t.input(name, formOf(leaf.Type, signs))
+		t.sure(fitsEnumeration(t.resultType(callee), v.term, v.form.bits))
+		return v
 	})
 }
 
@@ -332,7 +334,9 @@ func (t *translator) isStandard(f *llvm.Function) bool {
 }
 
 func isOfCPlusPlus(f *llvm.Function) bool {
-	return slices.ContainsFunc([]string{"_ZSt", "_ZNSt", "_ZNKSt", "_ZNS", "__cxa_"}, func(prefix string) bool { return strings.HasPrefix(f.Name, prefix) })
+	member, isNested := strings.CutPrefix(f.Name, "_ZN")
+	isMember := isNested && strings.HasPrefix(strings.TrimLeft(member, "VKRO"), "S") // after the qualifiers of this
+	return isMember || strings.HasPrefix(f.Name, "_ZSt") || strings.HasPrefix(f.Name, "__cxa_")
 }
 
 // catches reports whether the program has a handler. Those of the library only tidy up and throw again.

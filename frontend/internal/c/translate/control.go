@@ -156,6 +156,7 @@ func (t *translator) translateBlock() {
 		if f.Cyclic[f.block] && t.module.InSourceOrder {
 			t.redeclare(i.Declares)
 		}
+		t.avoidNegativeLength(i)
 		t.define(i, t.instruction(i))
 	}
 	t.stop()

@@ -1,5 +1,6 @@
 // This file keeps counterexamples from what C leaves undefined, and the model lets pass: overlapping copies, bad
-// arguments of the library, reading on beyond a string of the command line, and a value that its type does not have.
+// arguments of the library, reading on beyond a string of the command line, a value that its type does not have,
+// and an array of negative length.
 // It only says where a step is sure, so no proof rests on it, and it may be stricter than C.
 
 package translate
@@ -131,7 +132,8 @@ func (t *translator) avoidInvalidBool(f *alias.Frame, i *llvm.Instruction, v val
 
 // keepPromises follows a load, whose metadata may be all that tells an enumeration of C++ or, once optimised, a _Bool or a reference.
 func (t *translator) keepPromises(load *llvm.Instruction, values []value) {
-	if t.dead || t.module.InSourceOrder && load.Type.Bits == 8 || !load.Type.IsScalar() || !t.mayPick(t.frame.Frame, load) {
+	isBool := t.module.InSourceOrder && load.Type.Bits == 8 && t.frame.block.Instructions[t.frame.index+1].Opcode == "trunc" // see avoidInvalidBool
+	if t.dead || isBool || !load.Type.IsScalar() || !t.mayPick(t.frame.Frame, load) {
 		return
 	}
 	if load.Flags.Has(llvm.NotNull) && !t.module.InSourceOrder {
@@ -144,6 +146,22 @@ func (t *translator) keepPromises(load *llvm.Instruction, values []value) {
 	}
 	if len(ranges) > 0 {
 		t.sure(logic.Or(ranges...))
+	}
+}
+
+// avoidNegativeLength precedes each instruction. Clang widens the length of an array as if it had no sign.
+func (t *translator) avoidNegativeLength(i *llvm.Instruction) {
+	for _, v := range i.Operands {
+		if !t.frame.TakesLengths[i] || v.Kind != llvm.Register {
+			continue
+		}
+		length, bits := t.scalar(v), v.Type.Bits
+		if v.Instruction.Opcode == "zext" {
+			bits = v.Instruction.Operands[0].Type.Bits
+		}
+		if bits > 1 {
+			t.sure(between(zero, t.as(length, common(length)), form{bits, signed}.high()))
+		}
 	}
 }
 

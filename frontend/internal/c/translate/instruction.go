@@ -147,10 +147,12 @@ func (t *translator) operation(f *alias.Frame, i *llvm.Instruction, result *llvm
 	return value{}
 }
 
+const packedVector = "a vector in memory whose elements are not whole bytes"
+
 // access translates the instructions on memory. Each is one step, so atomic ones are like the others.
 func (t *translator) access(i *llvm.Instruction) []value {
-	if kind := i.Accessed(); kind.Kind == llvm.Vector && kind.Element.Bits != int(kind.Element.Size)*8 {
-		t.refuse("a vector in memory whose elements are not whole bytes")
+	if i.Accessed().IsPackedVector() {
+		t.refuse(packedVector)
 		return nil
 	}
 	switch i.Opcode {

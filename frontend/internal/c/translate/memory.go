@@ -32,6 +32,7 @@ func (t *translator) cell(s *storage, p place) (v value) {
 		v.object = t.get(c.object)
 	}
 	t.avoidDangling(c, v.object, p.object)
+	t.avoidImpossibleCell(s, v)
 	return v
 }
 

@@ -302,6 +302,8 @@ func (t *translator) isSeparate(p place) logic.Formula {
 	isOwn, offset, stride := logic.Lt(p.object, zero), p.At, max(p.Class.Stride, 1)
 	if first := t.firstOutsider(p.Class); len(p.Class.Fields) > 0 {
 		isOwn, offset, stride = between(first.Sub(logic.Num(outsiderObjects-1)), p.object, first), p.At-p.Class.Origin(), p.Class.Stride
+	} else if t.isCode[p.Class] { // beyond all data
+		isOwn = logic.Le(p.object, logic.Num(-1-int64(len(t.outsiders))*outsiderObjects))
 	}
 	isPlaced := logic.Divides(logic.NewInt(stride), p.term.Sub(logic.Num(offset)))
 	if size := t.elementSize[p.Class]; size > 1 && stride%size != 0 && offset%size == 0 { // not into the middle of an element

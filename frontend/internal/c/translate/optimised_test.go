@@ -32,6 +32,16 @@ func TestPoisonAndPromises(t *testing.T) {
 	}
 }
 
+func TestBitsOfAVectorAreNotTakenForBytes(t *testing.T) {
+	module, err := llvm.Parse(t.Context(), "test.ll", "@g = global <2 x i1> <i1 false, i1 true>\ndefine i8 @main() {\n%v = load i8, ptr @g\nret i8 %v\n}")
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got := refusal(module, "main"); got != "2: a vector in memory whose elements are not whole bytes" {
+		t.Errorf("got %s", got)
+	}
+}
+
 func TestSixteenBits(t *testing.T) {
 	checkRuns(t, clang.C, translate.Options{Ints: translate.C}, "", []behaviour{
 		{"int x = 32767; out = x + 1; unsigned u = -1; out = u + 2;", "32768 1 end"},

@@ -1,5 +1,5 @@
-// This file reads from the types of the entry's parameters what a caller promises of the pointers that they lead to,
-// which IR does not show. Only counterexamples are held to that, so no proof rests on it.
+// This file reads from the source's types what IR does not show of the values that come from outside: the entry's
+// arguments, what those lead to, and results. Only counterexamples are held to that, so no proof rests on it.
 
 package translate
 
@@ -13,9 +13,14 @@ import (
 )
 
 type promises struct {
-	promised    map[*alias.Class]bool  // a pointer that isPromised leads into it
+	promised    map[*alias.Class]bool  // a pointer leads into it that promises an object of unknown size
 	elementSize map[*alias.Class]int64 // the least that its pointers are declared to point to
+	isCode      map[*alias.Class]bool  // one of its pointers is declared to point to a function
+	cellTests   map[*storage][]cellTest
 }
+
+// A cellTest gives a condition under which the bits of a cell are a value of their type.
+type cellTest func(cell logic.Term) logic.Formula
 
 // A typeWalk follows the source's types and the classes side by side.
 type typeWalk struct {
@@ -25,7 +30,7 @@ type typeWalk struct {
 
 // readPromises takes each pointer of C++ that no type shows to be plain for a reference, or for the one to the virtual functions.
 func (t *translator) readPromises() {
-	t.promises = promises{map[*alias.Class]bool{}, map[*alias.Class]int64{}}
+	t.promises = promises{map[*alias.Class]bool{}, map[*alias.Class]int64{}, map[*alias.Class]bool{}, map[*storage][]cellTest{}}
 	w, given := typeWalk{t, map[*storage][]*llvm.SourceType{}}, map[*alias.Class]bool{}
 	for _, o := range t.Entry.Locals {
 		if v := o.Source; v != nil && v.IsParameter {
@@ -34,6 +39,10 @@ func (t *translator) readPromises() {
 		}
 	}
 	for _, parameter := range t.Entry.Parameters {
+		// That is all that IR keeps of the length in int a[static n].
+		if has := parameter.Attributes.Has; has("nonnull") && has("align") && !has("dereferenceable") {
+			t.promised[t.Argument(t.Entry, parameter, 0).Class] = true
+		}
 		if v := passedIndirectly(t.Entry, parameter); v != nil {
 			w.visit(t.Argument(t.Entry, parameter, 0), v.Type, nil)
 		}
@@ -54,17 +63,90 @@ func (w typeWalk) visit(p alias.Pointer, kind *llvm.SourceType, around []*llvm.S
 		w.visit(p, kind.Element, append(around, kind))
 	case kind.Kind == llvm.SourceStruct || kind.Kind == llvm.SourceUnion:
 		for _, f := range kind.Fields {
-			if !strings.HasPrefix(f.Name, "_vptr") {
+			if f.Bits > 0 {
+				w.visitBits(p.Plus(f.Offset), f)
+			} else if !strings.HasPrefix(f.Name, "_vptr") {
 				w.visit(p.Plus(f.Offset), f.Type, append(around, kind))
 			}
+		}
+	case kind.IsToMember:
+		for _, f := range p.Overlapping(max(kind.Size, 1)) {
+			w.cellTests[w.storages[f]] = []cellTest{noValue}
 		}
 	case kind.Kind == llvm.SourcePointer && s != nil && s.Pointers && !slices.Contains(w.seen[s], kind):
 		w.seen[s] = append(w.seen[s], kind)
 		if size, least := max(kind.Element.Size, 1), w.elementSize[s.Target.Class]; least == 0 || size < least {
 			w.elementSize[s.Target.Class] = size
 		}
+		if kind.Element.Kind == llvm.SourceFunction {
+			w.isCode[s.Target.Class] = true
+		}
 		w.visit(s.Target, kind.Element, nil)
 	}
+}
+
+func noValue(logic.Term) logic.Formula { return logic.False() }
+
+// visitBits is given the first byte of a bit-field. Unlike that of a whole enumeration, its load does not tell its range.
+func (w typeWalk) visitBits(p alias.Pointer, f llvm.Field) {
+	if !w.Entry.IsCPlusPlus || fitsEnumeration(f.Type, logic.AnyOffset.Term(), int(f.Bits)).IsTrue() {
+		return
+	}
+	for _, field := range p.Overlapping((f.BitOffset%8 + f.Bits + 7) / 8) {
+		s, test := w.storages[field], cellTest(noValue)
+		if start, found := field.CellAt(p.At); found && (p.At-start)*8+f.BitOffset%8+f.Bits <= field.Unit*8 {
+			test = func(cell logic.Term) logic.Formula {
+				return fitsEnumeration(f.Type, cell.Div(power(int((p.At-start)*8+f.BitOffset%8))), int(f.Bits))
+			}
+		}
+		w.cellTests[s] = append(w.cellTests[s], test)
+	}
+}
+
+// fitsEnumeration returns a condition under which the lowest bits of x are a value of a type of C++. An enumeration may
+// have only as many bits as its enumerators need.
+func fitsEnumeration(kind *llvm.SourceType, x logic.Term, bits int) logic.Formula {
+	needed := form{0, unsigned}
+	if slices.ContainsFunc(kind.Enumerators, func(e llvm.Enumerator) bool { return e.Value.Sign() < 0 }) {
+		needed = form{1, signed}
+	}
+	for _, e := range kind.Enumerators {
+		for needed.bits < bits && !needed.contains(logic.Const(e.Value)).IsTrue() {
+			needed.bits++
+		}
+	}
+	if len(kind.Enumerators) == 0 || kind.IsScoped || needed.bits >= bits {
+		return logic.True()
+	}
+	return needed.contains(form{bits, needed.signs}.wrap(x))
+}
+
+// avoidImpossibleCell follows the read of a cell.
+func (t *translator) avoidImpossibleCell(s *storage, v value) {
+	for _, test := range t.cellTests[s] {
+		t.sure(test(v.term))
+	}
+}
+
+// resultType returns the declared result of a function that C++ calls, or an unknown type.
+func (t *translator) resultType(callee *llvm.Function) *llvm.SourceType {
+	if !t.frame.IsCPlusPlus || callee.SourceType == nil || callee.SourceType.Element == nil {
+		return &llvm.SourceType{}
+	}
+	return callee.SourceType.Element
+}
+
+// hidesPromise reports whether some bits are no value of a type, and no load will tell. It is given the types that this is a part of.
+func hidesPromise(kind *llvm.SourceType, around []*llvm.SourceType) bool {
+	switch {
+	case slices.Contains(around, kind): // only in malformed IR
+		return false
+	case kind.Kind == llvm.SourceArray:
+		return hidesPromise(kind.Element, append(around, kind))
+	}
+	return kind.IsReference || kind.IsToMember || slices.ContainsFunc(kind.Fields, func(f llvm.Field) bool {
+		return f.Bits > 0 && len(f.Type.Enumerators) > 0 || hidesPromise(f.Type, append(around, kind))
+	})
 }
 
 // avoidNullReference follows the read of the pointer v from p.

@@ -244,6 +244,8 @@ func (t *translator) initialise(o *alias.Object) {
 	alias.Parts(*o.Global.Initializer, 0, func(offset int64, v llvm.Value) {
 		switch {
 		case len(o.Start.Class.Fields) == 0:
+		case v.Type.IsPackedVector():
+			t.refuse(packedVector)
 		case v.Kind == llvm.Text:
 			for n, b := range []byte(v.Bytes) {
 				add(offset+int64(n), logic.Num(int64(b)), zero)

@@ -23,6 +23,8 @@ type Function struct {
 	Signs       map[*llvm.Instruction]Signs
 	ResultSigns Signs
 	HasLabels   bool
+	// TakesLengths has the arrays of variable length, and the products of their dimensions.
+	TakesLengths map[*llvm.Instruction]bool
 	// Scopes has for each block the innermost scope that all jumps to it come from.
 	Scopes map[*llvm.Block]*llvm.Scope
 
@@ -61,7 +63,7 @@ func SignsOf(sign llvm.Sign) Signs {
 func newFunction(f *llvm.Function) *Function {
 	fn := &Function{Function: f, Heads: map[*llvm.Block]bool{}, Cyclic: map[*llvm.Block]bool{}, LastUse: map[*llvm.Instruction]int{},
 		Signs: map[*llvm.Instruction]Signs{}, kept: map[*llvm.Instruction]bool{}, numeric: map[*llvm.Instruction]bool{}, bound: map[*llvm.Instruction]bool{},
-		addressed: map[*llvm.Instruction]bool{}, Needed: map[*llvm.Instruction]bool{}}
+		addressed: map[*llvm.Instruction]bool{}, Needed: map[*llvm.Instruction]bool{}, TakesLengths: map[*llvm.Instruction]bool{}}
 	fn.findCycles()
 	fn.findScopes()
 	home := map[*llvm.Instruction]*llvm.Block{}
@@ -80,7 +82,9 @@ func newFunction(f *llvm.Function) *Function {
 	for _, b := range slices.Backward(fn.order) {
 		for index, i := range slices.Backward(b.Instructions) {
 			takes, gives := fn.signs(i)
-			fn.Signs[i] |= gives
+			if fn.Signs[i] |= gives; i.Opcode == "alloca" && i.Source != nil {
+				fn.TakesLengths[i] = true
+			}
 			for n, v := range i.Operands {
 				used := v.Instruction
 				if v.Kind != llvm.Register {
@@ -93,6 +97,9 @@ func newFunction(f *llvm.Function) *Function {
 					returned = append(returned, used)
 				}
 				fn.Needed[used] = fn.Needed[used] || home[used] == b && fn.needs(i, n)
+				if fn.TakesLengths[i] && used.Opcode == "mul" && !used.Flags.Has(llvm.NoSignedWrap) {
+					fn.TakesLengths[used] = true
+				}
 				fn.kept[used] = fn.kept[used] || !fn.onlyAccesses(i, n)
 				fn.addressed[used] = fn.addressed[used] || takesAddress(i, n) || i.Opcode == "bitcast" && fn.addressed[i]
 				fn.numeric[used] = fn.numeric[used] || !isDifference(i)

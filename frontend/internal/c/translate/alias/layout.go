@@ -48,10 +48,10 @@ func Members(t *llvm.Type, indices []int64) (first, end int) {
 }
 
 // Parts visits the scalars and strings of a constant, with their offsets, leaving out what is zero.
-// What is undefined is padding, which is zero in a global.
+// What is undefined is padding, which is zero in a global. A vector whose elements have no offsets is one part.
 func Parts(v llvm.Value, offset int64, visit func(offset int64, v llvm.Value)) {
 	switch {
-	case v.Kind == llvm.Aggregate:
+	case v.Kind == llvm.Aggregate && !v.Type.IsPackedVector():
 		for n, element := range v.Elements {
 			if member, at := v.Type.Member(int64(n)); member != nil && member.Equal(element.Type) {
 				Parts(element, offset+at, visit)
