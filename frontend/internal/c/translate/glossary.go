@@ -53,9 +53,9 @@ func (t *translator) nameMemory() {
 	for _, f := range t.Frames {
 		g.function, g.isHidden = f.SourceName, false
 		for _, b := range f.Blocks {
-			for _, i := range b.Instructions {
+			for n, i := range b.Instructions {
 				if hasMemory && (i.Opcode == "load" || i.Opcode == "store") && f.Reaches(b) && !f.Library {
-					g.access(f, i)
+					g.access(f, b, n)
 				}
 			}
 		}
@@ -167,12 +167,15 @@ func (g *glossary) add(p place, l lvalue) bool {
 	return true
 }
 
-func (g *glossary) access(f *alias.Frame, i *llvm.Instruction) {
+// access names what the n'th instruction of a block reads or writes.
+func (g *glossary) access(f *alias.Frame, b *llvm.Block, n int) {
+	i := b.Instructions[n]
 	address := i.Operands[len(i.Operands)-1]
 	if address.Kind == llvm.Symbol || f.Objects[address.Instruction] != nil {
 		return
 	}
 	g.frame = g.newFrame(f)
+	g.frame.block, g.frame.index = b, n
 	l, named := g.lvalue(address, i.Accessed().Bytes(), longestName)
 	if !named || len(g.texts) >= mostNames && g.meanings[l.String()] == nil {
 		return

@@ -97,6 +97,17 @@ func TestNamesAndLines(t *testing.T) {
 	}
 }
 
+func TestAByteAsAnIndexHasAName(t *testing.T) {
+	t.Parallel()
+	const text = "int a[256]; void f(unsigned char c, unsigned char *s) { a[c] = a[*s]; }"
+	p := mustTranslate(t, compile(t, "clang", clang.C, text), translate.Options{Entry: "f"})
+	for _, want := range []string{"a[c]", "a[*s]"} {
+		if !slices.ContainsFunc(p.Names(), func(n logic.Name) bool { return n.Text == want }) {
+			t.Errorf("the glossary lacks %s", want)
+		}
+	}
+}
+
 func TestNoReturnCountsAsReachingALabel(t *testing.T) {
 	t.Parallel()
 	const text = `int g;
