@@ -16,8 +16,11 @@ import (
 	"github.com/t2verify/t2verify/logic"
 )
 
-// grace is how long the search goes on for another bad run, which does not depend on such a value.
-const grace = 3 * time.Second
+// grace is how long the search goes on for another bad run, which does not depend on such a value. A small
+// program has few to offer.
+func (c *check) grace() time.Duration {
+	return min(500*time.Millisecond+time.Duration(len(c.program.Transitions()))*100*time.Millisecond, 3*time.Second)
+}
 
 // whileHopeful runs a search in c's program, and ends it early if it can no longer give the wanted verdict.
 func (c *check) whileHopeful(ctx context.Context, search func(*check, context.Context) (*gate.Verdict, error)) (*gate.Verdict, error) {
@@ -32,7 +35,7 @@ func (c *check) whileHopeful(ctx context.Context, search func(*check, context.Co
 			cancel(err)
 		case isAbstract:
 			once.Do(func() {
-				left, stop := c.Pool.WithAllowance(ctx, grace)
+				left, stop := c.Pool.WithAllowance(ctx, c.grace())
 				context.AfterFunc(left, func() { stop(); cancel(err) })
 			})
 		}

@@ -221,9 +221,12 @@ __attribute__((weak)) void __VERIFIER_assume(int so) { if (!so) _exit(0); }
 }
 
 func run(program, kind string, marks int) error {
-	outcome := "the run went elsewhere"
+	outcome, limit := "the run went elsewhere", 5*time.Second
+	if kind == "invariant_set" {
+		limit = time.Second // a large input only tests the same invariants more often
+	}
 	for seed := range 10 {
-		ctx, cancel := context.WithTimeout(context.Background(), 5*time.Second)
+		ctx, cancel := context.WithTimeout(context.Background(), limit)
 		command := exec.CommandContext(ctx, program)
 		command.Env = []string{fmt.Sprint("SEED=", seed)}
 		err := command.Run()

@@ -49,8 +49,12 @@ func Files(ctx context.Context, pool *solver.Pool, c Counterexample) (map[string
 		return nil, err
 	}
 	first, err := s.harness.Driver(c.Result.Choices(ctx))
-	if err == nil && s.under(ctx, first, s.harness.Program).Verdict == engine.Fails {
-		return first.Files, nil
+	if err == nil {
+		result := s.under(ctx, first, s.harness.Program)
+		if result.Verdict == engine.Fails {
+			return first.Files, nil
+		}
+		err = dependence(result)
 	}
 	// Another counterexample may ask for less. It must still be one with the integers that the user chose.
 	if other := s.check(ctx, s.harness.Program); other.Verdict == engine.Fails {
@@ -65,16 +69,24 @@ func Files(ctx context.Context, pool *solver.Pool, c Counterexample) (map[string
 	return nil, err
 }
 
-var dependence = regexp.MustCompile(`depends on (.*?), which is not modelled`)
+var unmodelled = regexp.MustCompile(`depends on (.*?), which is not modelled`)
+
+// dependence names the value that a result is unknown for, or returns nil.
+func dependence(result *engine.Result) error {
+	if cause := unmodelled.FindStringSubmatch(result.Reason); cause != nil {
+		return fmt.Errorf("the run depends on %s, which cannot be set from outside", cause[1])
+	}
+	return nil
+}
 
 // obstacle says why the driver for the counterexample was not confirmed.
 func (s *search) obstacle(ctx context.Context, d *frontend.Driver) error {
 	result := s.under(ctx, d, s.Program)
-	switch cause := dependence.FindStringSubmatch(result.Reason); {
+	switch cause := dependence(result); {
 	case result.Verdict == engine.Fails && s.Options.Ints != frontend.MachineInts:
 		return errors.New("the run needs a signed integer to go beyond its type's range")
 	case cause != nil:
-		return fmt.Errorf("the run depends on %s, which cannot be set from outside", cause[1])
+		return cause
 	case result.Verdict == engine.Holds:
 		return errors.New("the run needs input that does not repeat")
 	}
