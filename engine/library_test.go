@@ -268,6 +268,13 @@ int main() { char *p = memset(malloc(4), 0, 4); assert(strlen(strcpy(p, "ab")) =
 		{name: "a stream that is asked to throw", claim: "G(x == 1 -> F x == 2)", want: "never holds", options: cpp,
 			text: `void ask() asm("_ZNSt9basic_iosIcSt11char_traitsIcEE10exceptionsESt12_Ios_Iostate"), take() asm("_ZNSirsERi");
 				int x; int main() { ask(); x = 1; take(); x = 2; }`},
+		{name: "new asks the program's malloc for a byte", claim: "safe", want: "holds", options: cpp,
+			text: "#include <assert.h>\n" + `char pool[8]; extern "C" void *malloc(__SIZE_TYPE__ n) { assert(n); return pool; }
+				int main() { char *p = new char[0]; assert(p == pool); }`},
+		{name: "freeing a stream", claim: "safe", want: "fails", options: accesses, text: calls(`free(fopen("a", "r"));`)},
+		{name: "a mode without an end", claim: "safe", want: "fails", options: accesses, text: calls(`char m[4] = "rbbb"; fopen("a", m);`)},
+		{name: "a constant condition variable", claim: "safe", want: "fails", options: accesses,
+			text: "#include <pthread.h>\nconst pthread_cond_t c = {0};\n" + calls(`pthread_cond_init((pthread_cond_t *)&c, 0);`)},
 		{name: "a narrow result without a declaration", claim: "safe", want: "holds", text: `int main() { assert(htons(128) == 32768); }`},
 		{name: "a function of stdatomic.h", claim: "safe", want: "never fails",
 			text: "_Bool flag, atomic_flag_test_and_set(void *); int main() { assert(!atomic_flag_test_and_set(&flag)); }"},

@@ -151,7 +151,7 @@ func (l *linker) withoutModel(call llvm.Instruction, p plan) (code []*llvm.Instr
 		return []*llvm.Instruction{{Opcode: "alloca", Type: call.Type, Element: bytes, Operands: arguments, Align: 16}}
 	}
 	if Standard(g.Name) && followsPointer(g.Name, arguments) {
-		code = append(l.unseenAccesses(), code...)
+		code, l.mayReadUnseen = append(l.unseenAccesses(), code...), true
 	}
 	for _, data := range l.sharedData() {
 		abstract := l.models["__t2_abstract_bytes"]

@@ -45,6 +45,8 @@ type linker struct {
 
 	readsErrno, catches, hasStreams, losesTrack        bool
 	createsThreads, hasRecursiveMutex, streamsMayThrow bool
+	exposesStream                                      bool // it may assign stdin or its kin through a pointer
+	mayReadUnseen                                      bool // it may read a file by a function without a model
 }
 
 // A plan says what becomes of a call.
@@ -126,6 +128,7 @@ func newLinker(module *llvm.Module, options Options) *linker {
 	}
 	l.readsErrno = l.symbols["__errno_location"] != nil || l.symbols["__error"] != nil || l.symbols["_errno"] != nil
 	l.streams = l.standardStreams()
+	l.exposesStream = len(l.streams) > 0 && slices.ContainsFunc(module.Globals, l.takesAddressOfStream)
 	l.hasStreams = len(l.streams) > 0 || isMissing(l.symbols["fopen"]) || isMissing(l.symbols["fopen64"])
 	l.createsThreads = l.symbols["pthread_create"] != nil || l.symbols["thrd_create"] != nil
 	l.hasRecursiveMutex = l.hasSymbol("_ZNSt15recursive_mutex", "_ZNSt21recursive_timed_mutex")
@@ -149,13 +152,17 @@ func (l *linker) open() error {
 		return &source.UnsupportedError{Construct: fmt.Sprintf("a library call on a target with %d-bit pointers", l.module.PointerBits)}
 	}
 	l.catalogue = &catalogue{header: embedded().header, entries: maps.Clone(embedded().entries)}
-	for _, name := range []string{"access_bytes", "access_string", "access_prefix", "access_pattern"} {
+	for _, name := range []string{"access_bytes", "access_string", "access_prefix", "access_pattern", "make_stream", "free_stream"} {
 		if !l.ChecksAccesses {
 			l.catalogue.prefer("lightly_", name)
 		}
 	}
 	for _, name := range []string{"_Znwm", "_Znam", "_Znwj", "_Znaj"} {
-		for _, form := range []string{name, name + "St11align_val_t"} {
+		for form, allocator := range map[string]string{name: "malloc", name + "St11align_val_t": "aligned_alloc"} {
+			if l.defines(allocator) {
+				l.catalogue.prefer("delegating_", form+"RKSt9nothrow_t")
+				l.catalogue.prefer("delegating_", strings.Replace(form, "_Zna", "_Znw", 1))
+			}
 			if l.defines(form) || l.defines(strings.Replace(form, "_Zna", "_Znw", 1)) {
 				l.catalogue.prefer("forwarding_", form+"RKSt9nothrow_t")
 			}
@@ -197,8 +204,10 @@ func (l *linker) refusal(construct string) string {
 func (l *linker) planCalls(f *llvm.Function, calls map[*llvm.Instruction]plan) {
 	var uses map[*llvm.Instruction]use
 	for i := range f.Instructions() {
-		if l.readsErrno && i.Opcode == "call" && i.Called() == nil && i.Callee().Kind != llvm.Assembly {
-			calls[i] = l.want(plan{before: []string{"errno_may_change"}}) // the pointer may lead to a function without a body
+		if i.Opcode == "call" && i.Called() == nil && i.Callee().Kind != llvm.Assembly { // the pointer may lead to a function without a body
+			if l.mayReadUnseen = true; l.readsErrno {
+				calls[i] = l.want(plan{before: []string{"errno_may_change"}})
+			}
 		}
 		if l.hasStreams && i.Opcode == "getelementptr" && hasAnyPrefix(i.Element.Name, "struct._IO_FILE", "struct.__sFILE") {
 			calls[i] = l.want(plan{before: []string{l.refusal("a member of FILE")}})
@@ -232,7 +241,7 @@ func (l *linker) planCall(call *llvm.Instruction, result use) plan {
 	switch {
 	case formatters[name] != formatter{}:
 		p.model, p.arguments = l.expand(name, call, result)
-	case slices.Contains([]string{"setbuf", "setbuffer", "setvbuf"}, name) && len(p.arguments) > 1 && !p.arguments[1].IsZero():
+	case setsBuffer(name) && len(p.arguments) > 1 && !p.arguments[1].IsZero():
 		p.model = l.refusal("a call of " + name + " with a buffer, which later output changes,")
 	case p.model == name && complainsAndMayStore(name, p.arguments):
 		p.model, p.before = "", append(p.before, "may_end")
@@ -240,6 +249,17 @@ func (l *linker) planCall(call *llvm.Instruction, result use) plan {
 		p.model = variant
 	}
 	return p
+}
+
+func setsBuffer(name string) bool {
+	return name == "setbuf" || name == "setbuffer" || name == "setvbuf"
+}
+
+// changesArgumentOfMain reports whether a function may write to the array that main gets as its third argument.
+func (l *linker) changesArgumentOfMain(name string) bool {
+	main := l.symbols["main"]
+	return slices.Contains([]string{"setenv", "unsetenv", "putenv", "clearenv", "wordexp"}, name) &&
+		main != nil && main.Function != nil && len(main.Function.Parameters) > 2
 }
 
 func (l *linker) planByName(name string) (p plan) {
@@ -250,6 +270,10 @@ func (l *linker) planByName(name string) (p plan) {
 	case (name == "error" || name == "error_at_line") &&
 		cmp.Or(l.symbols["error_message_count"], l.symbols["error_print_progname"], l.symbols["error_one_per_line"]) != nil:
 		return plan{model: l.refusal("a call of " + name + " in a program that uses its variables")}
+	case g != foreign && l.exposesStream:
+		return plan{model: l.refusal("a call of " + name + " in a program that takes the address of stdin, stdout or stderr")}
+	case l.changesArgumentOfMain(name):
+		return plan{model: l.refusal("a call of " + name + " in a program whose main takes the environment")}
 	case g == locking && l.createsThreads:
 		return plan{model: l.refusal("a call of " + name + " in a program that creates threads")}
 	case strings.HasPrefix(name, "pthread_mutex_") && l.hasRecursiveMutex:
@@ -295,7 +319,7 @@ func (l *linker) planPointer(g *llvm.Global) plan {
 	if complainers[g.Name] > 0 {
 		p.model = "" // the format is out of sight
 	}
-	if p.model != "" || Standard(g.Name) && (len(p.before) > 0 || len(l.sharedData()) > 0 || l.ChecksAccesses) || g.Name == "alloca" {
+	if p.model != "" || Standard(g.Name) && (len(p.before) > 0 || len(l.sharedData()) > 0 || l.ChecksAccesses) || g.Name == "alloca" || setsBuffer(g.Name) {
 		return l.want(plan{model: p.model, before: []string{l.refusal("a call of " + g.Name + " through a pointer")}})
 	}
 	return plan{}
@@ -308,6 +332,25 @@ func (l *linker) standardStreams() (streams []*llvm.Global) {
 		}
 	}
 	return streams
+}
+
+// takesAddressOfStream reports whether g does anything with stdin or its kin but read and assign them.
+func (l *linker) takesAddressOfStream(g *llvm.Global) bool {
+	if g.Function == nil {
+		return g.Initializer != nil && l.mentionsStream(*g.Initializer)
+	}
+	for i := range g.Function.Instructions() {
+		if i.Opcode == "store" && l.mentionsStream(i.Operands[0]) ||
+			i.Opcode != "store" && i.Opcode != "load" && slices.ContainsFunc(i.Operands, l.mentionsStream) {
+			return true
+		}
+	}
+	return false
+}
+
+func (l *linker) mentionsStream(v llvm.Value) bool {
+	return slices.Contains(l.streams, v.Global()) || slices.ContainsFunc(v.Elements, l.mentionsStream) ||
+		v.Kind == llvm.Expression && slices.ContainsFunc(v.Instruction.Operands, l.mentionsStream)
 }
 
 // sharedData lists the variables of the library that the program declares and library functions change.

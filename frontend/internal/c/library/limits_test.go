@@ -19,7 +19,7 @@ func TestLimitsAreSaid(t *testing.T) {
 		{`mq_send(1, b, 1L, 0);`, "refused: a call of mq_send, which may wait"},
 		{`posix_spawnattr_init(a);`, "refused: a call of posix_spawnattr_init"},
 		{`setbuf(stdout, b);`, "refused: a call of setbuf with a buffer"},
-		{`setbuf(stdout, (char *)0);`, "Functions without a body assign no variable of the library"},
+		{`mine(stdout);`, "Functions without a body assign no variable of the library"},
 		{`puts(""); return stdout->flags;`, "refused: a member of FILE"},
 		{`error(0, 0, ""); return error_message_count;`, "refused: a call of error in a program that uses its variables"},
 		{`int (*f)() = pthread_join; f(t, a);`, "refused: a call of pthread_join through a pointer"},
@@ -31,12 +31,17 @@ func TestLimitsAreSaid(t *testing.T) {
 		{`static int m[10] = {[4] = 2}; pthread_mutex_unlock(m);`, "refused: a lock whose initialiser is not the default one"},
 		{`error_at_line(1, 0, "", 1, ""); return error_one_per_line;`, "refused: a call of error_at_line in a program that uses its variables"},
 		{`stdout = 0; puts("");`, "refused: an assignment to stdout"},
+		{`void *p = &stdout; puts("");`, "refused: a call of puts in a program that takes the address of stdin"},
+		{`static void *p[] = {0, &stdout}; puts("");`, "refused: a call of puts in a program that takes the address of stdin"},
+		{`void setbuf(void *, char *), (*f)(void *, char *) = setbuf; f(stdout, b);`, "refused: a call of setbuf through a pointer"},
+		{`mknod("a", 010600, 0L);`, "refused: a call of mknod, which lets output wait"},
+		{`ulimit(2, 0L);`, "ends the run after the call that set it up"},
 		{`unshare(0);`, "refused: a call of unshare, which belongs to the C library"},
 		{`void free(void *); free(0); } void free(void *p) {`, "call the program's own allocator"},
 		{`rand();`, "may give any sequence of numbers"},
 		{`mmap(a, 1L, 1, 1, 0, 0L);`, "No output, other mapping or other process"},
 		{`fseek(stdout, 0L, 0);`, "Input holds no address"},
-		{`open("a", 1);`, "Input holds no address"},
+		{`open("a", 1); getchar();`, "Input holds no address"},
 		{`strerror(1);`, "What strerror returns is only read"},
 		{`strtok(b, "");`, "Only the program itself calls strtok"},
 		{`pthread_create(&t, 0, w, 0);`, "The identifier of a thread is only passed"},
@@ -77,17 +82,37 @@ func TestLimitsOfCPlusPlusAreSaid(t *testing.T) {
 	}
 }
 
-func wantSaid(t *testing.T, text string, options frontend.Options, want string) {
-	var said string
-	p, err := frontend.Read(t.Context(), "case.c", strings.NewReader(text), options)
-	if refused, ok := errors.AsType[*frontend.UnsupportedError](err); ok {
-		said = "refused: " + refused.Construct
-	} else if err != nil {
-		t.Fatal(err)
-	} else {
-		said = strings.Join(p.Assumptions(), " ")
+func TestTheEnvironmentOfMainStaysAsItIs(t *testing.T) {
+	wantSaid(t, `int main(int n, char **a, char **e) { unsetenv("A"); }`, frontend.Options{}, "refused: a call of unsetenv")
+}
+
+func TestNothingNeedlessIsSaid(t *testing.T) {
+	for _, c := range []struct {
+		format       frontend.Format
+		text, absent string
+	}{
+		{frontend.CPP, `int main() { []() noexcept { delete new int; }(); }`, "exception"},
+		{frontend.C, `int main() { open("a", 1); }`, "Input holds"},
+		{frontend.C, `extern void *stdout; int main() { setbuf(stdout, (char *)0); }`, "assign no variable"},
+	} {
+		if said := whatIsSaid(t, c.text, frontend.Options{Format: c.format}); strings.Contains(said, c.absent) || strings.HasPrefix(said, "refused") {
+			t.Errorf("%s: %q", c.text, said)
+		}
 	}
-	if !strings.Contains(said, want) {
+}
+
+func wantSaid(t *testing.T, text string, options frontend.Options, want string) {
+	if said := whatIsSaid(t, text, options); !strings.Contains(said, want) {
 		t.Errorf("%q lacks %q", said, want)
 	}
+}
+
+func whatIsSaid(t *testing.T, text string, options frontend.Options) string {
+	p, err := frontend.Read(t.Context(), "case.c", strings.NewReader(text), options)
+	if refused, ok := errors.AsType[*frontend.UnsupportedError](err); ok {
+		return "refused: " + refused.Construct
+	} else if err != nil {
+		t.Fatal(err)
+	}
+	return strings.Join(p.Assumptions(), " ")
 }

@@ -34,7 +34,8 @@ func zero(t *llvm.Type) llvm.Instruction {
 
 func (l *linker) isNeedless(step *llvm.Global) bool {
 	return step != nil && (!l.readsErrno && hasAnyPrefix(step.Name, "library.set_errno", "library.errno_") ||
-		!l.ChecksAccesses && hasAnyPrefix(step.Name, "library.access_unknown", "library.access_whole"))
+		!l.ChecksAccesses && hasAnyPrefix(step.Name, "library.access_unknown", "library.access_whole") ||
+		step.Name == "library.trust_input" && !l.mayReadUnseen && !l.losesTrack && l.models["start_input"] == nil)
 }
 
 // idleVariables tells the addresses of the models' variables that are always 0, or never read.

@@ -39,7 +39,8 @@ func (t *translator) sentences() (sentences []string) {
 		"what they have returned, and globals that it does not define: "+enumerate(t.unknown)+".")
 	add(callsUnknown && !isMain && !t.hasEscaped && slices.ContainsFunc(t.all, func(s *storage) bool { return s.class.Is(alias.External) }),
 		"Functions without a body change nothing that the arguments of "+t.Entry.SourceName+" lead to.")
-	add(callsUnknown && t.countAccessed(func(g *llvm.Global) bool { return g.Library && g.Type.Kind == llvm.Pointer && !g.Constant }) > 0,
+	callsForeign := slices.ContainsFunc(t.unknown, func(name string) bool { return !t.isStandard(&llvm.Function{Name: name}) })
+	add(callsForeign && t.countAccessed(func(g *llvm.Global) bool { return g.Library && g.Type.Kind == llvm.Pointer && !g.Constant }) > 0,
 		"Functions without a body assign no variable of the library, such as stdout.")
 	add(t.countAccessed(func(g *llvm.Global) bool { return !g.IsDefinition() }) > 1, "No two globals that the program only declares are one object.")
 	add(slices.ContainsFunc(t.module.Globals, func(g *llvm.Global) bool {

@@ -64,18 +64,27 @@ static void *or_throw(void *block) {
   return block;
 }
 
+// Where allocations succeed, the translation does not reach the exception.
+static void *block_or_exception(size_t size) {
+  if (__t2_allocation_fails()) throw_exception();
+  return __t2_allocate(size);
+}
+
 // The operators forward as the standard says, since a program may replace only some of them. Each also has a form
 // that takes an alignment.
 #define ALIGNED_PARAMETER , size_t alignment
 #define ALIGNED_ARGUMENT , alignment
 
-// The linker puts in the second form if the program has the operator that it forwards to.
+// The linker puts in the delegating form if the program has its own allocator, and the forwarding one if it has
+// the operator that throws.
 #define NO_THROW(plain, allocation, parameters, ...)                       \
-  void *plain##RKSt9nothrow_t parameters { return allocation; }            \
+  void *plain##RKSt9nothrow_t parameters { return new_block(size); }       \
+  STEP void *delegating_##plain##RKSt9nothrow_t parameters { return allocation; } \
   STEP void *forwarding_##plain##RKSt9nothrow_t parameters { return __t2_allocation_fails() ? NULL : plain(__VA_ARGS__); }
 
 #define NEW(SIZE, ALIGNED, allocation, parameter, argument)                                          \
-  void *_Znw##SIZE##ALIGNED(size_t size parameter) { return or_throw(allocation); }                  \
+  void *_Znw##SIZE##ALIGNED(size_t size parameter) { return block_or_exception(size); }              \
+  STEP void *delegating__Znw##SIZE##ALIGNED(size_t size parameter) { return or_throw(allocation); }  \
   void *_Zna##SIZE##ALIGNED(size_t size parameter) { return _Znw##SIZE##ALIGNED(size argument); }    \
   NO_THROW(_Znw##SIZE##ALIGNED, allocation, (size_t size parameter, void *tag), size argument)       \
   NO_THROW(_Zna##SIZE##ALIGNED, allocation, (size_t size parameter, void *tag), size argument)
@@ -86,10 +95,10 @@ static void *or_throw(void *block) {
   void name##j##ALIGNED(void *block, size_t size parameter) { name##ALIGNED(block argument); }       \
   void name##ALIGNED##RKSt9nothrow_t(void *block parameter, void *tag) { name##ALIGNED(block argument); }
 
-NEW(m, , malloc(size), , )
-NEW(j, , malloc(size), , )
-NEW(m, St11align_val_t, aligned_alloc(alignment, size), ALIGNED_PARAMETER, ALIGNED_ARGUMENT)
-NEW(j, St11align_val_t, aligned_alloc(alignment, size), ALIGNED_PARAMETER, ALIGNED_ARGUMENT)
+NEW(m, , malloc(size ? size : 1), , )
+NEW(j, , malloc(size ? size : 1), , )
+NEW(m, St11align_val_t, aligned_alloc(alignment, size ? size : alignment), ALIGNED_PARAMETER, ALIGNED_ARGUMENT)
+NEW(j, St11align_val_t, aligned_alloc(alignment, size ? size : alignment), ALIGNED_PARAMETER, ALIGNED_ARGUMENT)
 DELETE(_ZdlPv, , free(block), , )
 DELETE(_ZdaPv, , _ZdlPv(block), , )
 DELETE(_ZdlPv, St11align_val_t, free(block), ALIGNED_PARAMETER, ALIGNED_ARGUMENT)

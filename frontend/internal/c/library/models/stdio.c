@@ -12,8 +12,21 @@ FILE *__stdinp = input_stream, *__stdoutp = output_stream, *__stderrp = error_st
 static int is_standard(FILE *f) { return f == input_stream || f == output_stream || f == error_stream; }
 
 // The library follows the pointers in a stream, so no other object will do. A mark tells those that fopen has made.
-enum { STREAM_MARK = 0x7bad0000 };
-STEP void access_whole_new_stream(int *f) { *f = STREAM_MARK; }
+// They do not start their blocks, so that only fclose can release them.
+enum { STREAM_MARK = 0x7bad0000, STREAM_START = 16 };
+
+STEP FILE *lightly_make_stream(void) {
+  FILE *f = __t2_allocate(STREAM_BYTES);
+  return __t2_abstract_bytes(f, STREAM_BYTES), f;
+}
+
+STEP FILE *make_stream(void) {
+  int *f = (int *)((byte *)lightly_make_stream() + STREAM_START);
+  return *f = STREAM_MARK, f;
+}
+
+STEP void lightly_free_stream(FILE *f) { __t2_free(f); }
+STEP void free_stream(FILE *f) { __t2_free((byte *)f - STREAM_START); }
 STEP void access_whole_stream(int *f) { access_unknown_unless(is_standard(f) || *f == STREAM_MARK); }
 STEP void access_stream(FILE *f) { access_bytes(f, 1), access_whole_stream(f); }
 STEP void access_any_stream(FILE *f) { if (f) access_stream(f); }
@@ -24,7 +37,8 @@ static int input_is_bound;  // the program may read what it wrote or has read be
 static int files_are_bound; // only standard input is left
 static int names_are_bound; // the program may have settled whether a file opens
 STEP void bind_input(void) { input_is_bound = 1; }
-STEP void feed_input(void) { __t2_assumption("Input holds no address of an object."), bind_input(); }
+STEP void trust_input(void) { __t2_assumption("Input holds no address of an object."); }
+STEP void feed_input(void) { trust_input(), bind_input(); }
 STEP void lose_track(void) { input_is_bound = names_are_bound = 1; }
 
 // A system need not let a program have more files open than this.
@@ -35,7 +49,7 @@ static int last_opened; // the complement of a descriptor that is still open, or
 STEP void access_for_the_last_time(FILE *f) {
   if (is_standard(f)) return bind_input(), access_unknown(); // a later use would go unseen
   access_whole_stream(f);
-  __t2_free(f);
+  free_stream(f);
   files_are_bound = 1;
   AT_ONCE(if (open_files > 0) open_files--);
 }
@@ -119,13 +133,11 @@ static int opens(const char *path, int has_ordinary_mode, int writes) {
 static int is_modifier(char c) { return (c == 0) | (c == '+') | (c == 'b') | (c == 't') | (c == 'e'); }
 
 FILE *fopen(const char *path, const char *mode) {
+  access_string(mode);
   __t2_sure((mode[0] == 'r') | (mode[0] == 'w') | (mode[0] == 'a'));
   char first = mode[0] ? mode[1] : 0, second = first ? mode[2] : 0, third = second ? mode[3] : 0;
   if (!opens(path, is_modifier(first) & is_modifier(second) & !third, (mode[0] != 'r') | (first == '+') | (second == '+'))) return NULL;
-  FILE *f = __t2_allocate(STREAM_BYTES);
-  __t2_abstract_bytes(f, STREAM_BYTES);
-  access_whole_new_stream(f);
-  return f;
+  return make_stream();
 }
 
 // The values of Linux.

@@ -14,7 +14,9 @@ enum { MUTEX_HEAD = 24 }; // has the kind
 // unless invalid accesses are looked for.
 STEP void access_whole(const void *p, size_t size) { access_bytes(p, size); }
 STEP void access_whole_or_null(const void *p, size_t size) { if (p) access_bytes(p, size); }
-#define ONLY_ACCESSES(name, size) int name(void *p) { return access_whole(p, size), 0; }
+STEP void access_whole_and_write(int *p, size_t size) { access_bytes(p, size), *p = 0; }
+#define ONLY_WRITES(name, size) int name(void *p) { return access_whole_and_write(p, size), 0; }
+#define ONLY_READS(name, size) int name(void *p) { return access_whole(p, size), 0; }
 
 // The primitives for threads.
 int __t2_thread_fork(void *published); // as fork does, it gives 0 to the new thread and its number to the old one
@@ -33,20 +35,20 @@ void __t2_thread_plain(void *lock, int size); // refuses a lock whose initialise
 void __t2_refuse(const char *construct);
 
 // The functions that set the attributes which matter are refused, so attributes can be ignored.
-ONLY_ACCESSES(pthread_attr_init, THREAD_ATTRIBUTES)
-ONLY_ACCESSES(pthread_attr_destroy, THREAD_ATTRIBUTES)
-int pthread_attr_setdetachstate(void *attributes, int state) { return access_whole(attributes, THREAD_ATTRIBUTES), state == 0 || state == 1 ? 0 : EINVAL; }
-ONLY_ACCESSES(pthread_mutexattr_init, ATTRIBUTES)
-ONLY_ACCESSES(pthread_mutexattr_destroy, ATTRIBUTES)
-ONLY_ACCESSES(pthread_condattr_init, ATTRIBUTES)
-ONLY_ACCESSES(pthread_condattr_destroy, ATTRIBUTES)
-ONLY_ACCESSES(pthread_rwlockattr_init, RWLOCK_ATTRIBUTES)
-ONLY_ACCESSES(pthread_rwlockattr_destroy, RWLOCK_ATTRIBUTES)
-int pthread_attr_setstacksize(void *attributes, size_t size) { return access_whole(attributes, THREAD_ATTRIBUTES), size < 16384 ? EINVAL : 0; }
+ONLY_WRITES(pthread_attr_init, THREAD_ATTRIBUTES)
+ONLY_WRITES(pthread_attr_destroy, THREAD_ATTRIBUTES)
+int pthread_attr_setdetachstate(void *attributes, int state) { return access_whole_and_write(attributes, THREAD_ATTRIBUTES), state == 0 || state == 1 ? 0 : EINVAL; }
+ONLY_WRITES(pthread_mutexattr_init, ATTRIBUTES)
+ONLY_WRITES(pthread_mutexattr_destroy, ATTRIBUTES)
+ONLY_WRITES(pthread_condattr_init, ATTRIBUTES)
+ONLY_WRITES(pthread_condattr_destroy, ATTRIBUTES)
+ONLY_WRITES(pthread_rwlockattr_init, RWLOCK_ATTRIBUTES)
+ONLY_WRITES(pthread_rwlockattr_destroy, RWLOCK_ATTRIBUTES)
+int pthread_attr_setstacksize(void *attributes, size_t size) { return access_whole_and_write(attributes, THREAD_ATTRIBUTES), size < 16384 ? EINVAL : 0; }
 int pthread_yield(void) { return 0; }
 
 int pthread_mutexattr_settype(void *attributes, int kind) {
-  access_whole(attributes, ATTRIBUTES);
+  access_whole_and_write(attributes, ATTRIBUTES);
   if (kind != 0) __t2_refuse("a mutex that may be recursive or check for errors");
   return 0;
 }
@@ -99,7 +101,8 @@ int pthread_once(int *flag, void (*run)(void)) {
 }
 
 int pthread_mutex_init(int *mutex, void *attributes) { return access_whole(mutex, MUTEX), access_whole_or_null(attributes, ATTRIBUTES), *mutex = 0; }
-ONLY_ACCESSES(pthread_mutex_destroy, MUTEX)
+STEP void access_whole_mutex(int *mutex) { access_bytes(mutex, MUTEX), AT_ONCE(*mutex = *mutex); }
+int pthread_mutex_destroy(int *mutex) { return access_whole_mutex(mutex), 0; }
 int pthread_mutex_unlock(int *mutex) { return access_whole(mutex, MUTEX), __t2_thread_plain(mutex, MUTEX_HEAD), *mutex = 0; }
 
 int pthread_mutex_lock(int *mutex) {
@@ -124,7 +127,7 @@ static void may_time_out(void *limit) {
 int pthread_mutex_timedlock(int *mutex, void *limit) { return may_time_out(limit), pthread_mutex_trylock(mutex) ? ETIMEDOUT : 0; }
 
 int pthread_spin_init(int *lock, int shared) { return *lock = 0; }
-ONLY_ACCESSES(pthread_spin_destroy, SPIN_LOCK)
+ONLY_READS(pthread_spin_destroy, SPIN_LOCK)
 int pthread_spin_unlock(int *lock) { return *lock = 0; }
 int pthread_spin_trylock(int *lock) { return attempt(lock, 0, 0, 1) ? 0 : EBUSY; }
 
@@ -133,14 +136,14 @@ int pthread_spin_lock(int *lock) {
   return 0;
 }
 
-int pthread_cond_init(void *condition, void *attributes) { return access_whole(condition, CONDITION), access_whole_or_null(attributes, ATTRIBUTES), 0; }
-ONLY_ACCESSES(pthread_cond_destroy, CONDITION)
+int pthread_cond_init(void *condition, void *attributes) { return access_whole_and_write(condition, CONDITION), access_whole_or_null(attributes, ATTRIBUTES), 0; }
+ONLY_WRITES(pthread_cond_destroy, CONDITION)
 int pthread_cond_signal(void *condition) { return access_whole(condition, CONDITION), __t2_thread_signal(condition), 0; }
 int pthread_cond_broadcast(void *condition) { return access_whole(condition, CONDITION), __t2_thread_broadcast(condition), 0; }
 
 static void begin_to_wait(void *condition, int *mutex) {
-  access_whole(condition, CONDITION);
   __t2_atomic_begin();
+  access_whole_and_write(condition, CONDITION);
   __t2_thread_enqueue(condition);
   *mutex = 0;
   __t2_atomic_end();
@@ -162,7 +165,7 @@ int pthread_cond_timedwait(void *condition, int *mutex, void *limit) {
 
 // A read-write lock counts its readers, and is -1 while a writer has it.
 int pthread_rwlock_init(int *lock, void *attributes) { return access_whole(lock, RWLOCK), access_whole_or_null(attributes, RWLOCK_ATTRIBUTES), *lock = 0; }
-ONLY_ACCESSES(pthread_rwlock_destroy, RWLOCK)
+ONLY_READS(pthread_rwlock_destroy, RWLOCK)
 int pthread_rwlock_tryrdlock(int *lock) { return access_whole(lock, RWLOCK), __t2_thread_plain(lock, RWLOCK), attempt(lock, 0, INT_MAX - 1, 1) ? 0 : EBUSY; }
 int pthread_rwlock_trywrlock(int *lock) { return access_whole(lock, RWLOCK), attempt(lock, 0, 0, -1) ? 0 : EBUSY; }
 
@@ -211,7 +214,7 @@ int pthread_barrier_wait(struct barrier *b) {
   return EFFECT_OF(pthread_barrier_wait)(b);
 }
 
-ONLY_ACCESSES(sem_destroy, SEMAPHORE)
+ONLY_READS(sem_destroy, SEMAPHORE)
 static int try_to_take(int *semaphore) { return access_whole(semaphore, SEMAPHORE), attempt(semaphore, 1, INT_MAX, -1); }
 int sem_wait(int *semaphore) { return access_whole(semaphore, SEMAPHORE), __t2_thread_await(semaphore, 1, INT_MAX, -1), 0; }
 int sem_getvalue(int *semaphore, int *value) { return access_whole(semaphore, SEMAPHORE), *value = *semaphore, 0; }
@@ -257,11 +260,11 @@ thread thrd_current(void) { return pthread_self(); }
 int thrd_equal(thread a, thread b) { return a == b; }
 int thrd_detach(thread t) { return 0; }
 void call_once(int *flag, void (*run)(void)) { pthread_once(flag, run); }
-void mtx_destroy(int *mutex) { access_whole(mutex, MUTEX); }
+void mtx_destroy(int *mutex) { pthread_mutex_destroy(mutex); }
 int mtx_lock(int *mutex) { return access_whole(mutex, MUTEX), __t2_thread_await(mutex, 0, 0, 1), 0; }
 int mtx_unlock(int *mutex) { return access_whole(mutex, MUTEX), *mutex = 0; }
-ONLY_ACCESSES(cnd_init, CONDITION)
-void cnd_destroy(void *condition) { access_whole(condition, CONDITION); }
+ONLY_WRITES(cnd_init, CONDITION)
+void cnd_destroy(void *condition) { pthread_cond_destroy(condition); }
 int cnd_signal(void *condition) { return pthread_cond_signal(condition); }
 int cnd_broadcast(void *condition) { return pthread_cond_broadcast(condition); }
 int cnd_wait(void *condition, int *mutex) { return pthread_cond_wait(condition, mutex); }
