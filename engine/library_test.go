@@ -272,6 +272,8 @@ int main() { char *p = memset(malloc(4), 0, 4); assert(strlen(strcpy(p, "ab")) =
 			text: "#include <assert.h>\n" + `char pool[8]; extern "C" void *malloc(__SIZE_TYPE__ n) { assert(n); return pool; }
 				int main() { char *p = new char[0]; assert(p == pool); }`},
 		{name: "freeing a stream", claim: "safe", want: "fails", options: accesses, text: calls(`free(fopen("a", "r"));`)},
+		{name: "closing a stream twice", claim: "safe", want: "fails", options: accesses, text: calls(`FILE *f = fopen("a", "r"); if (f) fclose(f), fclose(f);`)},
+		{name: "reading a closed stream", claim: "safe", want: "fails", options: accesses, text: calls(`FILE *f = fopen("a", "r"); if (f) fclose(f), getc(f);`)},
 		{name: "a mode without an end", claim: "safe", want: "fails", options: accesses, text: calls(`char m[4] = "rbbb"; fopen("a", m);`)},
 		{name: "a constant condition variable", claim: "safe", want: "fails", options: accesses,
 			text: "#include <pthread.h>\nconst pthread_cond_t c = {0};\n" + calls(`pthread_cond_init((pthread_cond_t *)&c, 0);`)},

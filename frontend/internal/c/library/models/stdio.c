@@ -29,6 +29,7 @@ STEP void lightly_free_stream(FILE *f) { __t2_free(f); }
 STEP void free_stream(FILE *f) { __t2_free((byte *)f - STREAM_START); }
 STEP void access_whole_stream(int *f) { access_unknown_unless(is_standard(f) || *f == STREAM_MARK); }
 STEP void access_stream(FILE *f) { access_bytes(f, 1), access_whole_stream(f); }
+STEP void access_whole_live_stream(FILE *f) { access_stream(f); }
 STEP void access_any_stream(FILE *f) { if (f) access_stream(f); }
 
 // A counterexample picks input only from a source that may hold anything. That is standard input, the first file that the
@@ -47,8 +48,8 @@ static int open_files, has_opened;
 static int last_opened; // the complement of a descriptor that is still open, or 0
 
 STEP void access_for_the_last_time(FILE *f) {
+  access_whole_live_stream(f);
   if (is_standard(f)) return bind_input(), access_unknown(); // a later use would go unseen
-  access_whole_stream(f);
   free_stream(f);
   files_are_bound = 1;
   AT_ONCE(if (open_files > 0) open_files--);
@@ -167,10 +168,10 @@ int getchar(void) {
 
 STEP void read_from(FILE *f) {
   __t2_valid(f != NULL);
+  access_stream(f); // first, since the pointer to a closed stream cannot be compared exactly
   __t2_sure((f != output_stream) & (f != error_stream));
   __t2_sure((f == input_stream) | !files_are_bound);
   if (f != input_stream) reads_files = 1;
-  access_stream(f);
 }
 
 int getchar_unlocked(void) { return getchar(); }
