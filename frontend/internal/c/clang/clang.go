@@ -91,7 +91,7 @@ func (c Compiler) compileReturning(ctx context.Context, path string, language La
 		return module, err
 	}
 	// The attribute came from a header or a macro.
-	if contents, err = c.output(ctx, path, append(c.arguments(language, name), "-E"), name, contents); err != nil {
+	if contents, err = c.preprocess(ctx, path, language, name, contents); err != nil {
 		return nil, err
 	}
 	if module, err = c.compile(ctx, path, language, name, withoutFalseNoReturn(contents)); err == nil && hasFalseNoReturn(module) {
@@ -127,7 +127,7 @@ func output(ctx context.Context, path string, arguments []string, name string, i
 }
 
 func (c Compiler) compile(ctx context.Context, path string, language Language, name string, contents []byte) (*llvm.Module, error) {
-	ir, err := c.output(ctx, path, c.arguments(language, name), name, contents)
+	ir, err := c.markedIR(ctx, path, language, name, contents)
 	if err != nil {
 		return nil, err
 	}
@@ -194,26 +194,22 @@ func (c Compiler) flags(language Language) []string {
 		defaults = append(defaults, "-Wno-implicit-function-declaration", "-Wno-implicit-int", "-Wno-int-conversion",
 			"-Wno-incompatible-function-pointer-types", "-Wno-return-type")
 	}
-	var marks []string
+	var promises []string
 	if !c.Lifetimes {
-		marks = []string{"-Xclang", "-disable-lifetime-markers"}
-	}
-	if c.Overflows {
-		marks = append(marks, "-fno-wrapv", "-fsanitize=signed-integer-overflow", "-fsanitize-trap=signed-integer-overflow")
+		promises = []string{"-Xclang", "-disable-lifetime-markers"}
 	}
 	if language == CPP && c.Dialect == llvm.Current { // a load then says which values its enumeration has
-		marks = append(marks, "-fstrict-enums")
+		promises = append(promises, "-fstrict-enums")
 	}
 	builtins := c.builtins
 	if builtins == nil {
 		builtins = []string{"-fno-builtin"}
 	}
-	return slices.Concat(defaults, c.Arguments, marks, builtins, []string{
+	return slices.Concat(defaults, c.Arguments, promises, builtins, []string{
 		// At -O0 clang drops the bodies of C99 inline functions. No pass runs at -O1 either.
 		"-O1", "-U__OPTIMIZE__", "-D__NO_INLINE__",
 		// With this root, debug information gives file names as they were written.
-		"-g", "-fdebug-compilation-dir=.", "-fno-strict-aliasing", "-fno-threadsafe-statics",
-		"-fsanitize=shift-base", "-fsanitize-trap=shift-base", // see markSignedShifts
+		"-g", "-fdebug-compilation-dir=.", "-fno-strict-aliasing",
 	}, output)
 }
 
@@ -236,47 +232,4 @@ func (c Compiler) find() (string, error) {
 		install = "winget install LLVM.LLVM"
 	}
 	return "", fmt.Errorf("reading C, C++ or bitcode needs clang, which is not on PATH; install it (%s) or name one with --clang", install)
-}
-
-// markSignedShifts marks the left shifts whose overflow is undefined. Clang emits the same
-// instruction for signed and unsigned shifts, but its sanitizer guards only the former. The
-// guards are bypassed once they have told them apart.
-func (c Compiler) markSignedShifts(module *llvm.Module, language Language) {
-	flags := llvm.NoSignedWrap
-	if language == CPP {
-		flags |= llvm.MaySetSign
-	}
-	for _, g := range module.Globals {
-		if g.Function == nil {
-			continue
-		}
-		for _, b := range g.Function.Blocks {
-			branch := b.Terminator()
-			if !branch.Flags.Has(llvm.Instrumentation) || branch.Opcode != "br" || len(branch.Targets) != 2 {
-				continue
-			}
-			passed, other := branch.Targets[0], branch.Targets[1]
-			switch {
-			case passed.Terminator().Opcode == "br" && slices.Equal(passed.Terminator().Targets, []*llvm.Block{other}) &&
-				passed.Terminator().Flags.Has(llvm.Instrumentation):
-				branch.Operands, branch.Targets = nil, branch.Targets[1:] // around the computation of the test
-			case b.Instructions[0].Opcode == "phi" && b.Instructions[0].Flags.Has(llvm.Instrumentation):
-				if c.Overflows && slices.ContainsFunc(b.Instructions[0].Operands, failsAsConstant) {
-					// The test also fails for a negative operand, so it is open whether this is an overflow.
-					branch.Operands[0] = llvm.Value{Kind: llvm.Undefined, Type: branch.Operands[0].Type}
-					continue
-				}
-				branch.Operands, branch.Targets = nil, branch.Targets[:1]
-				// A shift of constants is folded with its test, and what follows is another shift.
-				computed := slices.ContainsFunc(b.Instructions[0].Operands, func(v llvm.Value) bool { return v.Kind == llvm.Register })
-				if shift := passed.Instructions[0]; computed && shift.Opcode == "shl" {
-					shift.Flags |= flags
-				}
-			}
-		}
-	}
-}
-
-func failsAsConstant(test llvm.Value) bool {
-	return test.Kind != llvm.Register && (test.Kind != llvm.Number || test.Int.Sign() == 0)
 }

@@ -21,7 +21,7 @@ func (c Compiler) ForRunning(language Language, name string, contents []byte) []
 	} else {
 		c.Arguments = slices.Concat(c.Arguments, keepingTarget(contents))
 	}
-	arguments := c.flags(language)
+	arguments := append(c.flags(language), c.marks(language)...)
 	if language != Bitcode && !canStandIn(name) {
 		arguments = append([]string{"-iquote", filepath.Dir(name)}, arguments...)
 	}
