@@ -340,7 +340,7 @@ func (d *dataLayout) layOut(t *Type, depth int) bool {
 			t.Bits = d.pointerBits
 		}
 		t.Size, align = t.Bytes(), d.alignment(t)
-		if own, found := d.spaces[t.AddressSpace]; found {
+		if own, found := d.spaces[t.AddressSpace]; found && d.dialect == Current {
 			t.Bits, t.Size, align = own.bits, int64(own.bits/8), int64(own.alignment/8)
 		}
 	case Array, Vector:
