@@ -210,3 +210,15 @@ func TestRecursiveC(t *testing.T) {
 		{name: "the caller goes on", claim: "G(done == 0)", want: "never holds", text: "int done;" + flicker + inMain("f(1); done = 1;")},
 	})
 }
+
+func TestFormulasFindOnlyPossibleValuesFromOutside(t *testing.T) {
+	const types = "enum E { A, B }; struct S { bool b; int &r; S *next; int v; }; int g; extern \"C\" "
+	entry := frontend.Options{Entry: "f", Format: frontend.CPP}
+	runC(t, solver.Z3, []cCase{
+		{"enumeration", "e <= 1", "never fails", types + "void f(E e) {}", entry},
+		{"enumerator", "e <= 0", "fails", types + "void f(E e) {}", entry},
+		{"reference", `p == 0 || "p->r" != 0`, "never fails", types + "void f(S *p, int c) { if (c) g = p->r; }", entry},
+		{"alias", `p != 0 && "p->next" == p -> "p->next->v" == "p->v"`, "never fails", types + "void f(S *p, int c) { if (c) g = p->v + p->next->v; }", entry},
+		{name: "argument", claim: `argc > 1 -> "argv[1]" != 0`, want: "never fails", text: "int main(int argc, char **argv) { return argc > 5 && *argv[1]; }"},
+	})
+}

@@ -1,5 +1,5 @@
 // This file writes the glossary: the source's text for what the program keeps in memory, such as a[2] or
-// b->len, with its value as a term. It adds nothing to the program, but formulas may use these names.
+// b->len, with its value as a term. It adds no run to the program and removes none, but formulas may use these names.
 
 package translate
 
@@ -28,6 +28,8 @@ type glossary struct {
 	described map[string][]logic.Term // the values of the legend's symbols
 	function  string                  // in which the texts at hand have their meaning
 	isHidden  bool                    // they are for the legend only
+	isGiven   bool                    // they are parts of a parameter of the entry
+	variables int                     // how many the program has; later ones are locals of dropped edges
 }
 
 // nameMemory comes last, since it translates instructions again, on edges that it drops.
@@ -37,7 +39,7 @@ func (t *translator) nameMemory() {
 	}
 	hasMemory := slices.ContainsFunc(t.all, func(s *storage) bool { return s.Pointers || s.isMap })
 	g, assumed, converted := &glossary{translator: t, meanings: map[string][]logic.Term{}, isLost: map[string]bool{},
-		described: map[string][]logic.Term{}}, t.assumed, t.converted
+		described: map[string][]logic.Term{}, variables: len(t.graph.Variables)}, t.assumed, t.converted
 	g.describeEntry()
 	calls := map[*llvm.Instruction]int{}
 	for _, o := range t.Objects {
@@ -46,12 +48,13 @@ func (t *translator) nameMemory() {
 	for _, o := range t.Objects {
 		if o.Source != nil && o.Source.Type != nil && !o.Many {
 			g.function, g.isHidden = o.Source.Function, !hasMemory || o.Site != nil && calls[o.Site] > 1
+			g.isGiven = o.Frame == t.Entry && o.Source.IsParameter
 			left := mostMembers
 			g.members(place{value{object: t.numbers[o]}, o.Start}, lvalue{text: t.qualified[o.Source], kind: o.Source.Type}, &left)
 		}
 	}
 	for _, f := range t.Frames {
-		g.function, g.isHidden = f.SourceName, false
+		g.function, g.isHidden, g.isGiven = f.SourceName, false, false
 		for _, b := range f.Blocks {
 			for n, i := range b.Instructions {
 				if hasMemory && (i.Opcode == "load" || i.Opcode == "store") && f.Reaches(b) && !f.Library {
@@ -144,6 +147,9 @@ func (g *glossary) add(p place, l lvalue) bool {
 		kind.Kind = llvm.Pointer
 	}
 	v := g.loadScalar(p, kind)
+	if g.options.ForFormulas && (g.isGiven || p.Class.Is(alias.External)) {
+		g.promise(p, l.kind, v)
+	}
 	if g.describe(l, s, v); g.isHidden {
 		return true
 	}
@@ -165,6 +171,30 @@ func (g *glossary) add(p place, l lvalue) bool {
 		g.meanings[text] = append(g.meanings[text], meaning)
 	}
 	return true
+}
+
+// promise follows the read of a value from outside. A formula may read that in any state, even if the run never does,
+// so a counterexample must meet in every state what it would have to meet there.
+func (g *glossary) promise(p place, kind *llvm.SourceType, v value) {
+	if kind.Sign == llvm.Boolean && g.isGiven {
+		g.sure(bit.contains(g.as(v, unsigned)))
+	} else if kind.Kind == llvm.SourceInteger && g.Entry.IsCPlusPlus {
+		g.sure(fitsEnumeration(kind, v.term, v.form.bits))
+	}
+	condition := logic.Or(logic.Eq(p.object, zero), g.edge.Sure)
+	var mentioned []logic.Var
+	condition.Visit(func(v logic.Var) { mentioned = append(mentioned, v) })
+	// No formula has a name whose value needs such a variable.
+	isFleeting := func(v logic.Var) bool {
+		return int(v) >= g.variables || g.graph.Variables[v].Private && !g.graph.Variables[v].Visible
+	}
+	if len(mentioned) == 0 || slices.ContainsFunc(mentioned, isFleeting) {
+		return
+	}
+	for _, v := range mentioned {
+		g.graph.Variables[v].Visible = true
+	}
+	g.graph.Promises = append(g.graph.Promises, condition)
 }
 
 // access names what the n'th instruction of a block reads or writes.

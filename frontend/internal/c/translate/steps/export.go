@@ -41,6 +41,10 @@ func (g *Graph) Program(ctx context.Context, file string, assumptions []string) 
 			return nil, fmt.Errorf("%s: %w", file, ErrUnwritten)
 		}
 	}
+	if len(g.Promises) > 0 && g.Threading == nil {
+		g.keepPromises(nodes)
+		l = g.liveness(ctx, nodes)
+	}
 	signatures := g.signatures(nodes, l)
 	if g.ForFormulas && len(signatures) > 0 {
 		g.keepLastValues(nodes, signatures)
@@ -78,6 +82,34 @@ func (g *Graph) Program(ctx context.Context, file string, assumptions []string) 
 	x.glossary()
 	x.legend()
 	return logic.NewProgram(x.draft)
+}
+
+// keepPromises lets an edge be sure only if the promises hold after it. Where it abstracts a value, a counterexample
+// must allow for the true one anyway.
+func (g *Graph) keepPromises(nodes []*Node) {
+	for _, n := range nodes {
+		for _, e := range n.edges {
+			for _, promise := range g.Promises {
+				isTouched := n == g.Start
+				if promise.Visit(func(v logic.Var) { _, sets := e.Updates[v]; isTouched = isTouched || sets }); !isTouched {
+					continue
+				}
+				if after := promise.Substitute(e.after); !e.isAbstracted(after.Visit) {
+					e.Sure = Conjoin(e.Sure, after)
+				}
+			}
+		}
+	}
+}
+
+// isAbstracted reports whether what mentions the visited variables depends on an abstracted local of e.
+func (e *Edge) isAbstracted(visit func(func(logic.Var))) (found bool) {
+	visit(func(v logic.Var) {
+		found = found || slices.ContainsFunc(e.Locals, func(l Local) bool {
+			return l.Var == v && (l.Role == logic.Abstracted || e.isAbstracted(l.Value.Visit))
+		})
+	})
+	return found
 }
 
 // A nameTable hands out each name once, and counts how often it was asked for.

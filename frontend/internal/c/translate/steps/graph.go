@@ -88,9 +88,10 @@ type Graph struct {
 	Labels      []*Node // pinned nodes that the program has even if nothing leads to them
 	Procedures  []*Procedure
 	Names       []logic.Name
-	Threading   *Threading   // nil for a sequential program
-	Legend      logic.Legend // without its sites
-	ForFormulas bool         // the visible variables must be right even where the program cannot read them
+	Promises    []logic.Formula // over visible variables; a counterexample keeps them in every state after the start
+	Threading   *Threading      // nil for a sequential program
+	Legend      logic.Legend    // without its sites
+	ForFormulas bool            // the visible variables must be right even where the program cannot read them
 }
 
 // NewVariable adds a variable.
