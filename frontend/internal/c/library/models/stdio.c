@@ -112,15 +112,13 @@ static int is_ordinary(const char *path) {
   return !path[n] & (last != '.') & (n <= 255);
 }
 
-// opens decides whether opening succeeds. A counterexample may withhold a file to be read, but
+// may_open decides whether opening succeeds. A counterexample may withhold a file to be read, but
 // does not count on a failure to write.
-static int opens(const char *path, int has_ordinary_mode, int writes) {
-  access_string(path);
-  if (writes || !has_ordinary_mode) feed_input();
+static int may_open(int writes) {
+  if (writes) feed_input();
   if (__t2_choose(0, 1)) {
-    int may_exist = is_ordinary(path) & has_ordinary_mode;
     AT_ONCE({
-      __t2_sure(may_exist & !names_are_bound & (open_files < MOST_FILES));
+      __t2_sure(!names_are_bound & (open_files < MOST_FILES));
       if (has_opened) files_are_bound = 1; // it may be the same file
       has_opened = 1, open_files++;
     });
@@ -130,6 +128,16 @@ static int opens(const char *path, int has_ordinary_mode, int writes) {
   errno_tells_why();
   return 0;
 }
+
+static int opens(const char *path, int has_ordinary_mode, int writes) {
+  access_string(path);
+  if (!may_open(writes || !has_ordinary_mode)) return 0;
+  __t2_sure(is_ordinary(path) & has_ordinary_mode);
+  return 1;
+}
+
+// This serves for fopen where the linker sees that the name and the mode are ordinary.
+STEP FILE *open_ordinary_file(int writes) { return may_open(writes) ? make_stream() : NULL; }
 
 static int is_modifier(char c) { return (c == 0) | (c == '+') | (c == 'b') | (c == 't') | (c == 'e'); }
 
