@@ -341,7 +341,7 @@ func (c *compiler) instruction(i *llvm.Instruction) {
 		c.emit(op{code: ret})
 	case "call":
 		if c.gather(i.Arguments()); i.Called() != nil {
-			c.site.callee, c.site.printer = plainName(i.Called().Name), printerOf(i.Callee().Global())
+			c.site.callee, c.site.printer = plainName(i.Called().Name), printerOf(i.Called())
 		}
 		c.emit(op{code: call, to: c.register(i), a: c.operand(i.Callee())})
 	default:
