@@ -251,6 +251,8 @@ int main() { char *p = memset(malloc(4), 0, 4); assert(strlen(strcpy(p, "ab")) =
 		{name: "scanned numbers", claim: "safe", want: "fails", text: calls(`int a; short b; assert(scanf("%d,%hd", &a, &b) != 2 || a - b != 7);`)},
 		{name: "what was pushed back", claim: "safe", want: "never fails", text: calls(`ungetc('a', stdin); assert(getchar() == 'a');`)},
 		{name: "a seed repeats its numbers", claim: "safe", want: "never fails", text: calls(`srand(1); int a = rand(); srand(1); assert(a == rand());`)},
+		{name: "unmapped memory", want: "never fails",
+			text: "int munmap(void *, unsigned long); _Alignas(4096) char b[4096];" + inMain(`munmap(b, 4096); for (b[0] = 1;;);`)},
 		{name: "protected memory", want: "never fails",
 			text: "int mprotect(void *, unsigned long, int); _Alignas(4096) char b[4096];" + inMain(`mprotect(b, 4096, 0); for (b[0] = 1;;);`)},
 		{name: "a signal may end the run", want: "never fails", text: "int raise(int);" + inMain(`raise(9); for (;;);`)},
