@@ -156,13 +156,22 @@ func (t *translator) avoidNegativeLength(i *llvm.Instruction) {
 			continue
 		}
 		length, bits := t.scalar(v), v.Type.Bits
-		if v.Instruction.Opcode == "zext" {
+		if v.Instruction.Opcode == "zext" && !t.isSmallUnsigned(v.Instruction.Operands[0]) {
 			bits = v.Instruction.Operands[0].Type.Bits
 		}
 		if bits > 1 {
 			t.sure(between(zero, t.as(length, common(length)), form{bits, signed}.high()))
 		}
 	}
+}
+
+// isSmallUnsigned reports whether v is read from something that is declared unsigned, and has at most 16 bits.
+func (t *translator) isSmallUnsigned(v llvm.Value) bool {
+	if v.Type.Bits > 16 || v.Kind != llvm.Register || v.Instruction.Opcode != "load" {
+		return false
+	}
+	l, named := (&glossary{translator: t}).lvalue(v.Instruction.Operands[0], v.Type.Bytes(), longestName)
+	return named && l.kind.Sign == llvm.Unsigned
 }
 
 // mayPick reports whether a counterexample may choose what a load finds.

@@ -13,6 +13,9 @@ func TestLengthsOfArrays(t *testing.T) {
 	checkRuns(t, clang.C, translate.Options{}, "__attribute__((pure)) long length(void);", []behaviour{
 		{"int n = -1; char a[n];", "unsure"},
 		{"short n = -1, m = 2; char a[m][n];", "unsure"},
+		{"unsigned char n = 200; char a[n]; out = sizeof a;", "200 end"},
+		{"struct { unsigned short n; } s = {40000}, *p = &s; char a[p->n]; out = sizeof a;", "40000 end"},
+		{"struct { short n; } s = {-1}, *p = &s; char a[p->n];", "unsure"},
 		{"char a[length()];", "end"},
 		{"int n = 0, m = 3; char a[m][n + 2], b[n]; out = sizeof a;", "6 end"},
 	})
