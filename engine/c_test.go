@@ -211,6 +211,19 @@ func TestRecursiveC(t *testing.T) {
 	})
 }
 
+func TestLaterElementsFromOutsideKeepTheirTypes(t *testing.T) {
+	const types = "void assert(bool); enum E { A, B }; struct Bits { E e : 4; }; struct Three { int *p[3]; }; " +
+		"struct Base { int *p; }; struct Derived : Base { int &r; }; extern \"C\" "
+	entry := frontend.Options{Entry: "f", Format: frontend.CPP}
+	runC(t, solver.Z3, []cCase{
+		{"member", "safe", "fails", types + "void f(Three *t) { assert(t->p[1]); }", entry},
+		{"by value", "safe", "fails", types + "void f(Three t) { assert(t.p[1]); }", entry},
+		{"pointer", "safe", "fails", types + "void f(int **p) { assert(p[1]); }", entry},
+		{"bit-field", "safe", "never fails", types + "void f(Bits *b) { assert(b[1].e < 2); }", entry},
+		{"derived", "safe", "never fails", types + "void f(Base *b) { int *p = &((Derived *)b)->r; assert(p); }", entry},
+	})
+}
+
 func TestFormulasFindOnlyPossibleValuesFromOutside(t *testing.T) {
 	const types = "enum E { A, B }; struct S { bool b; int &r; S *next; int v; }; int g; extern \"C\" "
 	entry := frontend.Options{Entry: "f", Format: frontend.CPP}

@@ -4,6 +4,7 @@
 package translate
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -26,12 +27,14 @@ type cellTest func(cell logic.Term) logic.Formula
 type typeWalk struct {
 	*translator
 	seen map[*storage][]*llvm.SourceType // as which pointers
+	// guessed is seen for what follows a struct, which may be the next one or the rest of a derived one.
+	guessed map[*storage][]*llvm.SourceType
 }
 
 // readPromises takes each pointer of C++ that no type shows to be plain for a reference, or for the one to the virtual functions.
 func (t *translator) readPromises() {
 	t.promises = promises{map[*alias.Class]bool{}, map[*alias.Class]int64{}, map[*alias.Class]bool{}, map[*storage][]cellTest{}}
-	w, given := typeWalk{t, map[*storage][]*llvm.SourceType{}}, map[*alias.Class]bool{}
+	w, given := typeWalk{t, map[*storage][]*llvm.SourceType{}, map[*storage][]*llvm.SourceType{}}, map[*alias.Class]bool{}
 	for _, o := range t.Entry.Locals {
 		if v := o.Source; v != nil && v.IsParameter {
 			w.visit(o.Start, v.Type, nil)
@@ -43,7 +46,7 @@ func (t *translator) readPromises() {
 		if has := parameter.Attributes.Has; has("nonnull") && has("align") && !has("dereferenceable") {
 			t.promised[t.Argument(t.Entry, parameter, 0).Class] = true
 		}
-		if v := passedIndirectly(t.Entry, parameter); v != nil {
+		if v := cmp.Or(passedIndirectly(t.Entry, parameter), parameter.Source); v != nil && parameter.Type.Kind == llvm.Pointer {
 			w.visit(t.Argument(t.Entry, parameter, 0), v.Type, nil)
 		}
 	}
@@ -61,6 +64,7 @@ func (w typeWalk) visit(p alias.Pointer, kind *llvm.SourceType, around []*llvm.S
 	case slices.Contains(around, kind): // only in malformed IR
 	case kind.Kind == llvm.SourceArray:
 		w.visit(p, kind.Element, append(around, kind))
+		w.visitLater(p, kind.Element, kind.Count, append(around, kind))
 	case kind.Kind == llvm.SourceStruct || kind.Kind == llvm.SourceUnion:
 		for _, f := range kind.Fields {
 			if f.Bits > 0 {
@@ -81,7 +85,26 @@ func (w typeWalk) visit(p alias.Pointer, kind *llvm.SourceType, around []*llvm.S
 		if kind.Element.Kind == llvm.SourceFunction {
 			w.isCode[s.Target.Class] = true
 		}
-		w.visit(s.Target, kind.Element, nil)
+		if w.visit(s.Target, kind.Element, nil); kind.Element.Kind != llvm.SourcePointer {
+			w.seen = w.guessed
+		}
+		if w.Entry.IsCPlusPlus {
+			w.visitLater(s.Target, kind.Element, llvm.MaxSize, nil)
+		}
+	}
+}
+
+// visitLater visits those of so many elements that come after the first, and have fields of their own.
+func (w typeWalk) visitLater(p alias.Pointer, kind *llvm.SourceType, count int64, around []*llvm.SourceType) {
+	if kind.Size <= 0 {
+		return
+	}
+	visited := map[int64]bool{}
+	for _, f := range p.Class.Fields {
+		if n := (f.Phase - p.At) / kind.Size; 0 < n && n < count && !visited[n] {
+			visited[n] = true
+			w.visit(p.Plus(n*kind.Size), kind, around)
+		}
 	}
 }
 
