@@ -86,6 +86,7 @@ func TestCThreads(t *testing.T) {
 		safe("writers do not", "holds", "pthread_rwlock_t l;", "pthread_rwlock_wrlock(&l); x++; pthread_rwlock_unlock(&l);", two+"assert(x == 2);"),
 		safe("a barrier", "holds", "pthread_barrier_t b;", "x = 1; pthread_barrier_wait(&b); assert(y);",
 			"pthread_barrier_init(&b, 0, 2); START(a) y = 1; pthread_barrier_wait(&b); assert(x);"),
+		safe("a barrier for too many", "fails", "pthread_barrier_t b;", "", "assert(pthread_barrier_init(&b, 0, 0x7fffffff) == 0);"),
 		safe("once", "holds", "pthread_once_t o; void add(void) { x++; }", "pthread_once(&o, add); assert(x == 1);", two),
 		ends("once starves nobody", "never fails", "pthread_once_t o; void add(void) {}", "while (!x) pthread_once(&o, add);",
 			"START(a) START(b) pthread_once(&o, add); x = 1;"),

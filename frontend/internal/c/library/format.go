@@ -279,10 +279,11 @@ func (d *draft) print(directives []directive, to, size, format string) string {
 // longest takes the argument of c and bounds the length of its text, padding apart.
 func (d *draft) longest(c directive) (n int64) {
 	const sign, prefix, digitsOfAnyFloat = 1, 2, 5000
+	const tooLong = math.MaxInt32 + 1 // for the result, so that the call fails
 	switch c.conversion {
 	case 's':
 		if d.take(llvm.Pointer); c.precision < 0 {
-			return math.MaxInt32
+			return tooLong
 		}
 	case 'p':
 		d.compute("i64", "ptrtoint "+d.pass(d.take(llvm.Pointer))+" to i64") // the text may be read back as a pointer
@@ -298,7 +299,7 @@ func (d *draft) longest(c directive) (n int64) {
 		n = digitsOfAnyFloat
 	}
 	if c.stars > 0 {
-		return math.MaxInt32
+		return tooLong
 	}
 	return n + max(c.precision, 0)
 }

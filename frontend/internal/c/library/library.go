@@ -243,6 +243,8 @@ func (l *linker) planCall(call *llvm.Instruction, result use) plan {
 		p.model, p.arguments = l.expand(name, call, result)
 	case setsBuffer(name) && len(p.arguments) > 1 && !p.arguments[1].IsZero():
 		p.model = l.refusal("a call of " + name + " with a buffer, which later output changes,")
+	case groupOf(name) == mapping && len(p.arguments) > 0 && !p.arguments[0].IsZero(): // it may replace an object, as munmap may remove one
+		p.before = append(p.before, "may_end")
 	case p.model == "fopen" && opensOrdinaryFile(p.arguments):
 		p.model, p.arguments = l.openOrdinaryFile(p.arguments[1]), nil
 	case p.model == name && complainsAndMayStore(name, p.arguments):

@@ -193,7 +193,7 @@ int pthread_barrier_destroy(struct barrier *b) { return access_whole(b, BARRIER)
 
 int pthread_barrier_init(struct barrier *b, void *attributes, int parties) {
   access_whole(b, BARRIER), access_whole_or_null(attributes, ATTRIBUTES);
-  if (parties <= 0) return EINVAL;
+  if (parties <= 0 || parties == INT_MAX) return EINVAL; // the limit of glibc
   b->parties = parties, b->waiting = 0, b->round = 0, b->inside = 0;
   return 0;
 }
