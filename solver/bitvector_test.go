@@ -76,3 +76,13 @@ func TestAWrapIsARemainder(t *testing.T) {
 		}
 	})
 }
+
+// Without the cases z3 stalls on a struct that is packed into a word, and with them on multiples.
+func TestOnlySumsAndPackedBytesGetTheCasesOfAWrap(t *testing.T) {
+	x, y := logic.Var(0).Term(), logic.Var(1).Term()
+	for factor, want := range map[int64]bool{1: true, -2: true, 1 << 8: true, 1 << 24: true, 3: false, 1 << 20: false, -1 << 8: false} {
+		if f := logic.Eq(x.AddScaled(y, logic.NewInt(factor)).Mod(logic.Num(1<<32)), logic.Num(5)); wrapsOnlySums(f) != want {
+			t.Errorf("the factor %d gets them: %v", factor, !want)
+		}
+	}
+}

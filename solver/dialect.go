@@ -68,13 +68,17 @@ const wrapDefinition = "(define-fun wrap ((n Int) (d Int)) Int (ite (< d 4294967
 var wrapSpelling = strings.NewReplacer("(mod n d)", "(mod n d)", "(mod ", "(wrap ")
 
 // wrapsOnlySums reports whether f takes no remainder of a multiple, which may wrap many times. The cases then only distract.
+// The bytes of a word, each at its place, are no such multiples.
 func wrapsOnlySums(f logic.Formula) bool {
 	return !slices.ContainsFunc(f.Operands(), func(g logic.Formula) bool { return !wrapsOnlySums(g) }) && termWrapsOnlySums(f.Term())
 }
 
 func termWrapsOnlySums(t logic.Term) bool {
 	const largestFactor = 2
-	isMultiple := func(m logic.Monomial) bool { return m.Coefficient.Abs().Cmp(logic.NewInt(largestFactor)) > 0 }
+	isMultiple := func(m logic.Monomial) bool {
+		isByte := m.Coefficient.Cmp(logic.PowerOfTwo(m.Coefficient.Big().BitLen()/8*8)) == 0
+		return !isByte && m.Coefficient.Abs().Cmp(logic.NewInt(largestFactor)) > 0
+	}
 	return !slices.ContainsFunc(t.Operations(), func(o logic.Operation) bool {
 		return o.Operator == logic.Remainder && slices.ContainsFunc(o.Left.Monomials(), isMultiple) ||
 			!termWrapsOnlySums(o.Left) || !termWrapsOnlySums(o.Right) || !wrapsOnlySums(o.Condition)
