@@ -211,6 +211,7 @@ int main() { char *p = memset(malloc(4), 0, 4); assert(strlen(strcpy(p, "ab")) =
 		{name: "what an unknown format leaves", claim: "safe", want: "never fails", text: calls(`char *f = "%*d"; scanf(f); assert(getchar() != '5');`)},
 		{name: "a pattern is always read", claim: "safe", want: "fails", options: accesses, text: calls(`char *s = 0; return strspn("", s);`)},
 		{name: "a complaint that counts", claim: "safe", want: "never holds", text: "#include <error.h>\n" + calls(`int n = 0; error(0, 0, "a%n", &n); assert(!n);`)},
+		{name: "a count on standard output", claim: "safe", want: "fails", text: calls(`int n = 0; printf("abc%n", &n); assert(n != 3);`)},
 		{name: "an error before a count", claim: "safe", want: "never holds", text: calls(`int n = 0; fprintf(stdin, "a%n", &n); assert(n);`)},
 		{name: "errno after a comparison", claim: "safe", want: "never holds",
 			text: "int order(const void *, const void *);\n" + calls(`char a[2] = ""; errno = 0; qsort(a, 2, 1, order); assert(!errno);`)},

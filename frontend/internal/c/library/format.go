@@ -44,6 +44,7 @@ type draft struct {
 	arguments  []llvm.Value // those that the model needs
 	parameters []string
 	lines      []string
+	countStep  string // tells whether printing to a stream gets as far as a %n
 	failed     bool
 }
 
@@ -77,6 +78,9 @@ func (l *linker) expand(name string, call *llvm.Instruction, result use) (string
 	case !known || f.action == printsList:
 		return "", nil
 	case f.action == printsToStream:
+		if d.countStep = "gets_to_count"; len(fixed) == 1 {
+			d.countStep = "gets_to_count_on_stdout"
+		}
 		d.print(directives, noBuffer, d.size("0"), d.pass(fixed[len(fixed)-1]))
 		value = d.output(result)
 	case f.action == printsToBuffer:
@@ -260,7 +264,7 @@ func (d *draft) print(directives []directive, to, size, format string) string {
 			text := d.compute("ptr", fmt.Sprintf("getelementptr i8, %s, i32 %d", format, c.start))
 			at = d.emit("i64", "print_text", to, size, at, text, wide(int64(len(c.text))))
 		case c.counts() && to == noBuffer:
-			d.storeInteger(c, d.emit("i32", "gets_to_count"), 0, at)
+			d.storeInteger(c, d.emit("i32", d.countStep), 0, at)
 		case c.counts():
 			d.storeInteger(c, narrow(1), 0, at)
 		case c.conversion == 's' && plain:

@@ -245,6 +245,13 @@ STEP int print_to_stream(void) { return errno_may_change(), __t2_abstract(-1, IN
 // An error of the stream may come before a count is stored.
 STEP int gets_to_count(void) { return __t2_abstract(0, 1); }
 
+// Standard output can always be one that takes the text.
+STEP int gets_to_count_on_stdout(void) {
+  int does = __t2_choose(0, 1);
+  __t2_sure(does);
+  return does;
+}
+
 // The steps of sprintf and snprintf. Each takes the length so far, and gives the new one.
 
 static wide room(size_t size, wide at, wide n) {
