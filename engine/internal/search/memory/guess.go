@@ -29,13 +29,14 @@ func (m *Model) guesses(breadth Breadth) map[logic.Location][]logic.Formula {
 		}
 	}
 	counters, segments, tests := counters(m.program), m.segments(), m.tests()
+	makeups := each(counters, func(counter logic.Var) makeup { return m.makeupOf(counter, isOffset) })
 	for _, l := range m.analysis.Cuts() {
 		if l == m.program.Start() || m.analysis.At(l) == nil {
 			candidates[l] = nil
 			continue
 		}
 		list := slices.Concat(shared, relations(tests[m.loops[l]]), segments.at(m.analysis.At(l), func(v logic.Var) bool { return m.analysis.IsLive(l, v) }))
-		for _, counter := range counters {
+		for n, counter := range counters {
 			h := m.heapAt(l, counter, isObject)
 			if i, isOwned := owner[l]; isOwned && len(m.induction.Procedures) > 0 {
 				list = append(list, h.sinceTheCall(m.program, m.induction.Procedures[i], isObject)...)
@@ -45,7 +46,7 @@ func (m *Model) guesses(breadth Breadth) map[logic.Location][]logic.Formula {
 				list = append(list, h.rings()...)
 			}
 			if m.property.Kind == logic.Safety && len(h.maps) > 0 {
-				list = append(list, m.intact(h, isOffset, breadth)...)
+				list = append(list, h.intact(makeups[n], breadth)...)
 			}
 		}
 		frame := m.analysis.At(l)

@@ -20,8 +20,14 @@ func (t trait) of(object logic.Term) logic.Formula {
 
 const mostTraits = 6
 
-// traits returns those that objects get when they are made or linked, and whether one may be lost, as by free.
-func (m *Model) traits(counter logic.Var, isOffset []bool) (traits []trait, areLost bool) {
+// A makeup is the traits that the objects of one counter get when they are made or linked.
+type makeup struct {
+	traits  []trait
+	areLost bool // one may be, as by free
+}
+
+func (m *Model) makeupOf(counter logic.Var, isOffset []bool) makeup {
+	var traits []trait
 	var changed []logic.Var
 	for i := range m.analysis.Transitions {
 		t := &m.analysis.Transitions[i]
@@ -42,28 +48,27 @@ func (m *Model) traits(counter logic.Var, isOffset []bool) (traits []trait, areL
 			}
 		})
 	}
-	return traits, slices.ContainsFunc(traits, func(t trait) bool { return slices.Contains(changed, t.table) })
+	return makeup{traits, slices.ContainsFunc(traits, func(t trait) bool { return slices.Contains(changed, t.table) })}
 }
 
 // intact guesses that all objects have each trait or, more broadly, those that a pointer or link leads to. Where
 // objects are freed in order, that is true only on one side of a pointer.
-func (m *Model) intact(h *heap, isOffset []bool, breadth Breadth) (list []logic.Formula) {
-	traits, areLost := m.traits(h.counter, isOffset)
+func (h *heap) intact(made makeup, breadth Breadth) (list []logic.Formula) {
 	for _, p := range h.pointers {
 		list = append(list, logic.Not(isNull(p)))
 	}
-	for _, t := range traits {
+	for _, t := range made.traits {
 		claims := []logic.Formula{logic.Or(h.isOld(anyObject), logic.Gt(anyObject, h.counter.Term()), t.of(anyObject))}
-		for _, links := range h.maps {
-			if breadth == Broad {
+		if breadth == Broad {
+			for _, links := range h.maps {
 				claims = append(claims, logic.Or(isNull(anyCell(links)), t.of(anyCell(links))))
 			}
 		}
 		list = append(list, claims...)
 		for _, p := range h.pointers {
 			list = append(list, logic.Or(isNull(p), t.of(p)))
-			for _, claim := range claims {
-				if areLost {
+			if made.areLost {
+				for _, claim := range claims {
 					list = append(list, logic.Or(claim, logic.Gt(anyObject, p)), logic.Or(claim, isNull(p), logic.Lt(anyObject, p)))
 				}
 			}
